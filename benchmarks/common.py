@@ -1,0 +1,38 @@
+"""What the benchmark scripts share: the reference set, and a log that lets them resume."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+REFERENCE_SET = (
+    *("mk06", "mk07", "mk10", "mk13", "mk15"),
+    *("dpp01a", "dpp07a", "dpp09a", "dpp13a", "dpp18a"),
+    *("abz8_edata", "la40_edata", "la27_rdata", "la40_rdata", "abz7_vdata", "la29_vdata"),
+    *("behnke10", "behnke20", "behnke35", "behnke60"),
+)
+
+
+class Log:
+    """One JSON line per finished measurement. A measurement already there is not taken again."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lines = path.read_text().splitlines() if path.exists() else []
+        self.rows: list[dict[str, Any]] = [json.loads(line) for line in lines]
+
+    def once(self, measure: Callable[[], dict[str, Any]], **key: Any) -> dict[str, Any]:
+        for row in self.rows:
+            if key.items() <= row.items():
+                return row
+        row = key | measure()
+        self.rows.append(row)
+        with self.path.open("a") as file:
+            print(json.dumps(row), file=file)
+        return row
+
+
+def instance_files(folder: Path) -> dict[str, Path]:
+    suffixes = (".fjs", ".txt")
+    return {path.stem: path for path in sorted(folder.rglob("*")) if path.suffix in suffixes}

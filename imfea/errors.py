@@ -1,0 +1,15 @@
+"""What imfea raises and warns of when its input is at fault."""
+
+
+class InputError(ValueError):
+    """A file, setting or name that cannot be used. The message gives the cause and the place."""
+
+
+class InputWarning(UserWarning):
+    """Part of a file was left out, such as a column of due dates."""
+
+
+def quoted(value: object) -> str:
+    """Users' text for a message: on one line, and short enough to read."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -1,0 +1,117 @@
+"""What .fjs and the classic job-shop format share: a header, then lines of numbers."""
+
+import re
+from dataclasses import dataclass
+
+from imfea.errors import InputError, quoted
+from imfea.formats.text import parse_duration, parse_number
+from imfea.shop import limits
+from imfea.shop.instance import Duration, Instance
+
+_COMMENT = re.compile(r"(#|//).*")
+_RULE = re.compile(r"[+=*_-]{3,}")
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    words: list[str]
+
+
+@dataclass(frozen=True)
+class NumericFile:
+    header: Line
+    jobs: int
+    machines: int
+    body: list[Line]
+
+
+@dataclass(frozen=True)
+class RawOperation:
+    line: int
+    words: list[str]  # machine, duration, machine, duration, ...
+
+
+def whole_number(word: str, what: str, line: int) -> int:
+    if len(word) < 15 and word.isascii() and word.isdigit():
+        return int(word)
+    value = parse_number(word)
+    if value is None or value < 0 or value != value.to_integral_value():
+        raise InputError(f"line {line}: {what} must be a whole number, not {quoted(word)}")
+    return int(value)
+
+
+def split(text: str) -> NumericFile:
+    """Drop comments and title lines, and read the header."""
+    lines = (
+        Line(number, words)
+        for number, line in enumerate(_COMMENT.sub("", text).split("\n"), 1)
+        if (words := line.split()) and not _RULE.fullmatch(words[0])
+    )
+    header = next((line for line in lines if all(map(_is_number, line.words[:4]))), None)
+    if header is None:
+        raise InputError(
+            "found no shop: expected a line 'jobs machines', or a table with the columns "
+            "job, operation, machine and duration"
+        )
+    if len(header.words) not in (2, 3):
+        raise InputError(
+            f"line {header.number}: the header must be 'jobs machines' with an optional third "
+            f"number, but it has {len(header.words)}"
+        )
+    jobs = whole_number(header.words[0], "the number of jobs", header.number)
+    machines = whole_number(header.words[1], "the number of machines", header.number)
+    limits.require_within(jobs, limits.OPERATIONS, f"jobs on line {header.number}")
+    limits.require_within(machines, limits.MACHINES, f"machines on line {header.number}")
+    if not jobs or not machines:
+        raise InputError(f"line {header.number}: the shop is empty without jobs and machines")
+    return NumericFile(header, jobs, machines, list(lines))
+
+
+def _is_number(word: str) -> bool:
+    return parse_number(word) is not None
+
+
+def missing_job(file: NumericFile, job: int) -> InputError:
+    return InputError(
+        f"line {file.header.number} announces {file.jobs} jobs, but the file ends before job {job}"
+    )
+
+
+def leftovers(file: NumericFile, extra: list[Line]) -> InputError:
+    matrix = len(extra) > 1 and len({len(line.words) for line in extra}) == 1
+    hint = "; they look like a setup-time matrix, and setup times are not supported"
+    return InputError(
+        f"line {extra[0].number}: {len(extra)} more line(s) follow the last of the {file.jobs} "
+        f"jobs, starting with {quoted(' '.join(extra[0].words[:12]))}{hint if matrix else ''}"
+    )
+
+
+def build(file: NumericFile, jobs: list[list[RawOperation]]) -> Instance:
+    """Machines count from 0 if any operation names machine 0, and from 1 otherwise."""
+    numbers = {word for job in jobs for operation in job for word in operation.words[::2]}
+    base = 0 if any(parse_number(word) == 0 for word in numbers) else 1
+    names = range(base, base + file.machines)
+    return Instance.from_jobs(
+        [
+            [_options(operation, job, step, names) for step, operation in enumerate(operations, 1)]
+            for job, operations in enumerate(jobs, 1)
+        ],
+        list(names),
+    )
+
+
+def _options(operation: RawOperation, job: int, step: int, names: range) -> dict[int, Duration]:
+    options: dict[int, Duration] = {}
+    for word, duration_word in zip(operation.words[::2], operation.words[1::2], strict=True):
+        machine = whole_number(word, "a machine", operation.line)
+        try:
+            duration = parse_duration(duration_word)
+            if machine not in names:
+                raise InputError(f"machine {machine} is not among {names[0]} to {names[-1]}")
+            if options.setdefault(machine - names[0], duration) != duration:
+                raise InputError(f"machine {machine} is listed twice with different durations")
+        except InputError as error:
+            place = f"line {operation.line} (job {job}, operation {step})"
+            raise InputError(f"{place}: {error}") from None
+    return options

@@ -1,0 +1,63 @@
+"""Bytes to text and text to numbers, for every reader."""
+
+import codecs
+import re
+from decimal import Decimal
+
+from imfea.errors import InputError, quoted
+from imfea.shop import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+
+
+def decode(content: bytes) -> str:
+    """Follow a byte-order mark; else try UTF-16, UTF-8 and Western Windows, in that order."""
+    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)]
+    if marked:
+        candidates = marked[:1]
+    elif b"\0" in content[:200]:
+        little = content[1:200:2].count(0) > content[0:200:2].count(0)
+        candidates = ["utf-16-le" if little else "utf-16-be"]
+    else:
+        candidates = ["utf-8", "cp1252", "latin-1"]
+    for encoding in candidates:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\x1a").lstrip("\ufeff")
+        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError("the file is neither text nor an .xlsx workbook; save it as CSV or .xlsx")
+
+
+def parse_number(text: str) -> Decimal | None:
+    """A number written with a decimal point or a decimal comma; None for anything else."""
+    text = text.replace("−", "-")
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def parse_duration(text: str) -> int | Decimal:
+    if len(text) < 15 and text.isascii() and text.isdigit():
+        return int(text)
+    value = parse_number(text)
+    if value is None:
+        raise InputError(f"the duration {quoted(text)} is not a number")
+    if value < 0:
+        raise InputError(f"the duration {text} is negative")
+    if value > limits.TOTAL_DURATION:
+        raise InputError(f"the duration {text} is too large: the limit is {limits.TOTAL_DURATION:,}")
+    if -int(value.normalize().as_tuple().exponent) > limits.DECIMALS:
+        raise InputError(f"the duration {text} is over the limit of {limits.DECIMALS} decimals")
+    return value
+
+
+def format_number(value: Decimal) -> str:
+    return f"{value.normalize():f}"

@@ -1,0 +1,45 @@
+"""Where things live, in a checkout and once installed."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from imfea.errors import InputError
+
+PACKAGE = Path(__file__).resolve().parent
+APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app" / "app.py").exists() else PACKAGE.parent
+BUILT_IN_INSTANCES = APP_ROOT / "instances"
+
+
+def user_folder(kind: str) -> Path:
+    """The user's `instances` or `lessons`: IMFEA_<KIND> if set, or else a per-user data folder."""
+    chosen = os.environ.get(f"IMFEA_{kind.upper()}")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("imfea") / kind
+
+
+def cache_folder() -> Path:
+    return platformdirs.user_cache_path("imfea")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the place of `path` once complete, so a failed write loses nothing."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(content)

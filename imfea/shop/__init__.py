@@ -1,0 +1,1 @@
+"""The problem: instances, schedules, feasibility, bounds and a generator."""

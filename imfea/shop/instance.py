@@ -1,0 +1,227 @@
+"""A flexible job shop: jobs are chains of operations, and each operation has machine options."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from html import escape
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from imfea.errors import InputError
+from imfea.shop import limits
+from imfea.shop.bounds import lower_bound_ticks
+from imfea.shop.catalogue import Reference, find_reference
+
+Label = int | str
+Duration = int | float | Decimal
+Integers = NDArray[np.int64]
+Jobs = Sequence[Sequence[Mapping[int, Duration]]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Build one with `imfea.read`, `imfea.generate` or `Instance.from_jobs`.
+
+    Operations are numbered job by job, and options operation by operation in machine order.
+    Durations are whole *ticks* of 10**-decimals time units, so decimal input stays exact.
+    """
+
+    name: str
+    first_operation: Integers  # per job, plus an end marker
+    first_option: Integers  # per operation, plus an end marker
+    option_machine: Integers
+    option_ticks: Integers
+    decimals: int
+    job_names: tuple[Label, ...]
+    operation_names: tuple[Label, ...]
+    machine_names: tuple[Label, ...]
+    warnings: tuple[str, ...] = ()
+    file_sha256: str | None = None
+
+    @classmethod
+    def from_jobs(
+        cls,
+        jobs: Jobs,
+        machines: int | Sequence[Label] | None = None,
+        *,
+        name: str = "shop",
+        job_names: Sequence[Label] | None = None,
+        operation_names: Sequence[Label] | None = None,
+    ) -> Instance:
+        """`jobs[j][k]` maps each machine (from 0) able to do that operation to its duration."""
+        _require_complete(jobs)
+        operations = [options for job in jobs for options in job]
+        limits.require_within(len(operations), limits.OPERATIONS, "operations")
+        limits.require_within(sum(map(len, operations)), limits.OPTIONS, "machine options")
+        pairs = [pair for options in operations for pair in sorted(options.items())]
+        used = {machine for machine, _ in pairs}
+        if machines is None:
+            machines = max(used) + 1
+        count = machines if isinstance(machines, int) else len(machines)
+        limits.require_within(count, limits.MACHINES, "machines")
+        if strays := used - set(range(count)):
+            raise InputError(f"machine {strays.pop()} is not among machines 0 to {count - 1}")
+
+        ticks, decimals = _as_ticks([duration for _, duration in pairs])
+        job_names = job_names or range(1, len(jobs) + 1)
+        operation_names = operation_names or [k + 1 for job in jobs for k in range(len(job))]
+        if (len(job_names), len(operation_names)) != (len(jobs), len(operations)):
+            raise InputError("give exactly one name per job and one per operation")
+        return cls(
+            name=name,
+            first_operation=np.cumsum([0, *map(len, jobs)], dtype=np.int64),
+            first_option=np.cumsum([0, *map(len, operations)], dtype=np.int64),
+            option_machine=np.array([machine for machine, _ in pairs], dtype=np.int64),
+            option_ticks=np.array(ticks, dtype=np.int64),
+            decimals=decimals,
+            job_names=tuple(job_names),
+            operation_names=tuple(operation_names),
+            machine_names=tuple(range(1, count + 1) if isinstance(machines, int) else machines),
+        )
+
+    @property
+    def jobs(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def machines(self) -> int:
+        return len(self.machine_names)
+
+    @property
+    def operations(self) -> int:
+        return len(self.operation_names)
+
+    @property
+    def options(self) -> int:
+        return len(self.option_machine)
+
+    @property
+    def flexibility(self) -> float:
+        """The mean number of machines an operation can choose from."""
+        return self.options / self.operations
+
+    @property
+    def total_duration(self) -> float:
+        return self.time(int(self.option_ticks.sum()))
+
+    @cached_property
+    def operation_job(self) -> Integers:
+        return np.repeat(np.arange(self.jobs), np.diff(self.first_operation))
+
+    @cached_property
+    def option_operation(self) -> Integers:
+        return np.repeat(np.arange(self.operations), np.diff(self.first_option))
+
+    @cached_property
+    def lower_bound_ticks(self) -> int:
+        return lower_bound_ticks(self)
+
+    @property
+    def lower_bound(self) -> float:
+        """No schedule is shorter. Computed from the instance alone."""
+        return self.time(self.lower_bound_ticks)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for the same problem, whatever its names, numbering base or unused machines."""
+        _, machine_rank = np.unique(self.option_machine, return_inverse=True)
+        sizes = [self.jobs, self.operations, self.decimals]
+        parts = [sizes, self.first_operation, self.first_option, machine_rank, self.option_ticks]
+        return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
+
+    @property
+    def reference(self) -> Reference | None:
+        """What the catalogue knows of this problem. For display and scoring only."""
+        return find_reference(self.fingerprint, self.file_sha256)
+
+    @property
+    def best_known(self) -> float | None:
+        return self.reference.best_known if self.reference else None
+
+    def time(self, ticks: Any) -> Any:
+        """Ticks (a number or an array) in the instance's own time unit."""
+        return ticks / 10**self.decimals if self.decimals else ticks
+
+    def exact_time(self, ticks: int) -> Decimal:
+        return Decimal(ticks).scaleb(-self.decimals)
+
+    def describe_operation(self, operation: int) -> str:
+        job = self.job_names[self.operation_job[operation]]
+        return f"job {job}, operation {self.operation_names[operation]}"
+
+    def to_jobs(self) -> list[list[dict[int, Decimal]]]:
+        """The inverse of `from_jobs`."""
+        durations = map(self.exact_time, self.option_ticks.tolist())
+        pairs = list(zip(self.option_machine.tolist(), durations, strict=True))
+        operations = [dict(pairs[start:end]) for start, end in pairwise(self.first_option)]
+        return [operations[start:end] for start, end in pairwise(self.first_operation)]
+
+    def label_columns(self, operations: Integers, machines: Integers) -> dict[str, Any]:
+        """The job, operation and machine names of some rows, as table columns."""
+        return {
+            "job": _label_array(self.job_names)[self.operation_job[operations]],
+            "operation": _label_array(self.operation_names)[operations],
+            "machine": _label_array(self.machine_names)[machines],
+        }
+
+    def table(self) -> pd.DataFrame:
+        """One row per operation–machine pair."""
+        labels = self.label_columns(self.option_operation, self.option_machine)
+        return pd.DataFrame({**labels, "duration": self.time(self.option_ticks)})
+
+    def info(self) -> dict[str, Any]:
+        facts = ("name", "jobs", "machines", "operations", "options", "flexibility")
+        figures = ("total_duration", "lower_bound", "best_known")
+        return {key: getattr(self, key) for key in (*facts, *figures)}
+
+    def __repr__(self) -> str:
+        best = "" if self.best_known is None else f", best known {self.best_known}"
+        return (
+            f"{self.name}: {self.jobs} jobs, {self.machines} machines, "
+            f"{self.operations} operations, lower bound {self.lower_bound}{best}"
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>{self.table().to_html(index=False, max_rows=8)}"
+
+
+def _label_array(labels: Sequence[Label]) -> NDArray[Any]:
+    numeric = all(isinstance(label, int) for label in labels)
+    return np.array(labels) if numeric else np.array([str(label) for label in labels], dtype=object)
+
+
+def _require_complete(jobs: Jobs) -> None:
+    if not jobs:
+        raise InputError("the shop is empty: it has no jobs")
+    for number, job in enumerate(jobs, 1):
+        if not job:
+            raise InputError(f"job {number} has no operations")
+        for step, options in enumerate(job, 1):
+            if not options:
+                raise InputError(f"job {number}, operation {step} has no machine")
+
+
+def _as_ticks(durations: list[Duration]) -> tuple[list[int], int]:
+    exact = {duration: Decimal(str(duration)) for duration in set(durations)}
+    decimals = 0
+    for value in exact.values():
+        if not value.is_finite() or value < 0:
+            raise InputError(f"the duration {value} is negative or not a number")
+        decimals = max(decimals, -int(value.normalize().as_tuple().exponent))
+        limits.require_within(decimals, limits.DECIMALS, f"decimal places in the duration {value}")
+    ticks_of = {duration: int(value.scaleb(decimals)) for duration, value in exact.items()}
+    ticks = [ticks_of[duration] for duration in durations]
+    if sum(ticks) > limits.TOTAL_DURATION:
+        raise InputError(
+            "the durations are too large: their sum is over the limit of "
+            f"{limits.TOTAL_DURATION // 10**decimals:,}; use a longer time unit"
+        )
+    return ticks, decimals

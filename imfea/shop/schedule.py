@@ -1,0 +1,53 @@
+"""A schedule: a machine, a start and an end for every operation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from imfea.shop.instance import Instance, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Arrays are indexed by operation; times are in ticks."""
+
+    instance: Instance
+    machine: Integers
+    start: Integers
+    end: Integers
+
+    @property
+    def makespan(self) -> float:
+        return self.instance.time(int(self.end.max()))
+
+    def table(self) -> pd.DataFrame:
+        instance = self.instance
+        labels = instance.label_columns(np.arange(instance.operations), self.machine)
+        times = {"start": instance.time(self.start), "end": instance.time(self.end)}
+        return pd.DataFrame(labels | times)
+
+    def machine_order(self) -> Integers:
+        """The operations machine by machine, each machine's in the order they run."""
+        return np.lexsort((self.end, self.start, self.machine))
+
+    def critical_path(self) -> NDArray[np.bool_]:
+        """Marks one chain of operations, each waiting for the last, that ends at the makespan."""
+        order = self.machine_order()
+        machine_previous = np.full(len(order), -1)
+        follows = self.machine[order[1:]] == self.machine[order[:-1]]
+        machine_previous[order[1:][follows]] = order[:-1][follows]
+        job = self.instance.operation_job
+
+        critical = np.zeros(len(order), dtype=bool)
+        operation = int(self.end.argmax())
+        while operation >= 0 and not critical[operation]:
+            critical[operation] = True
+            job_previous = operation - 1 if job[operation - 1] == job[operation] else -1
+            blockers = (job_previous, machine_previous[operation])
+            start = self.start[operation]
+            operation = next((b for b in blockers if b >= 0 and self.end[b] == start), -1)
+        return critical
