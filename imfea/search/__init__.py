@@ -1,0 +1,1 @@
+"""The solver: one engine, whose settings make every algorithm. Start reading at loop.py."""

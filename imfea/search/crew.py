@@ -1,0 +1,96 @@
+"""Workers that stay alive for a whole run and share out each phase's individuals.
+
+A call to joblib costs more than a small generation, so it is made once, and only when a run has
+shown itself long enough to gain. The calling thread is always worker 0.
+"""
+
+import threading
+from collections.abc import Callable
+from queue import SimpleQueue
+
+from joblib import Parallel, delayed
+
+Task = Callable[[int, int, int], None]  # worker, first item, end
+
+SHARE_ABOVE_SECONDS = 3e-4
+HIRE_AFTER_SECONDS = 0.02
+SHORTEST_CHUNK_SECONDS = 6e-5
+LONGEST_CHUNK_SECONDS = 0.01
+
+
+class _Batch:
+    """Hands out shrinking chunks of a range in order, so that workers finish together."""
+
+    def __init__(
+        self, task: Task, count: int, item_seconds: float, workers: int, halted: Callable[[], bool]
+    ) -> None:
+        self.task, self.count, self.halted = task, count, halted
+        self.parts = 1 if workers == 1 else workers + 1
+        self.shortest = int(SHORTEST_CHUNK_SECONDS / item_seconds) + 1
+        self.longest = int(LONGEST_CHUNK_SECONDS / item_seconds) + 1
+        self.taken = self.busy = 0
+        self.error: BaseException | None = None
+        self.changed = threading.Condition(threading.Lock())
+
+    def work(self, worker: int) -> None:
+        while True:
+            with self.changed:
+                begin = self.taken
+                if begin == self.count or self.error or (begin and self.halted()):
+                    return
+                size = min(max((self.count - begin) // self.parts, self.shortest), self.longest)
+                end = self.taken = min(begin + size, self.count)
+                self.busy += 1
+            try:
+                self.task(worker, begin, end)
+            except BaseException as error:
+                self.error = error
+            with self.changed:
+                self.busy -= 1
+                self.changed.notify()
+
+    def finish(self) -> int:
+        with self.changed:
+            self.changed.wait_for(lambda: not self.busy)
+        if self.error:
+            raise self.error
+        return self.taken
+
+
+class Crew:
+    def __init__(self, workers: int, halted: Callable[[], bool]) -> None:
+        self.workers, self.halted = workers, halted
+        self._inboxes: list[SimpleQueue[_Batch | None]] = []
+        self._shareable_seconds = 0.0
+
+    def run(self, task: Task, count: int, item_seconds: float) -> int:
+        """Do items 0 to count, or stop early when halted. Returns how many were done."""
+        seconds = count * item_seconds
+        if seconds < SHARE_ABOVE_SECONDS:
+            task(0, 0, count)
+            return count
+        self._shareable_seconds += seconds
+        if self.workers > 1 and not self._inboxes and self._shareable_seconds > HIRE_AFTER_SECONDS:
+            self._hire()
+        batch = _Batch(task, count, item_seconds, len(self._inboxes) + 1, self.halted)
+        for inbox in self._inboxes:
+            inbox.put(batch)
+        batch.work(0)
+        return batch.finish()
+
+    def dismiss(self) -> None:
+        for inbox in self._inboxes:
+            inbox.put(None)
+        self._inboxes = []
+
+    def _hire(self) -> None:
+        self._inboxes = [SimpleQueue() for _ in range(self.workers - 1)]
+        shifts = [delayed(_serve)(n, inbox) for n, inbox in enumerate(self._inboxes, 1)]
+        pool = Parallel(self.workers, backend="threading", batch_size=1, pre_dispatch="all")
+        # joblib blocks its caller and is slow to shut down, so it gets a thread of its own.
+        threading.Thread(target=pool, args=(shifts,), daemon=True).start()
+
+
+def _serve(worker: int, inbox: SimpleQueue[_Batch | None]) -> None:
+    while batch := inbox.get():
+        batch.work(worker)

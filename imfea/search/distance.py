@@ -1,0 +1,40 @@
+"""Schedule distance: the number of operations whose machine or machine predecessor differs."""
+
+import numpy as np
+
+from imfea.search.compiled import helper
+from imfea.search.layout import Indices, Scratch, Shop
+
+
+@helper
+def _begin_links(shop: Shop, scratch: Scratch) -> None:
+    for machine in range(len(scratch.machine_marks)):
+        scratch.machine_marks[machine] = len(shop.option_job) + machine
+
+
+@helper
+def _next_link(shop: Shop, option: int, scratch: Scratch) -> int:
+    """The option that ran last on this option's machine; one number names both."""
+    machine = shop.option_machine[option]
+    link = scratch.machine_marks[machine]
+    scratch.machine_marks[machine] = option
+    return link
+
+
+@helper
+def set_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> None:
+    _begin_links(shop, scratch)
+    for position in range(len(genes)):
+        option = genes[position]
+        scratch.links[shop.option_operation[option]] = _next_link(shop, option, scratch)
+
+
+@helper
+def distance_to_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> int:
+    _begin_links(shop, scratch)
+    differing = 0
+    for position in range(len(genes)):
+        option = genes[position]
+        link = _next_link(shop, option, scratch)
+        differing += np.int64(scratch.links[shop.option_operation[option]] != link)  # type: ignore[assignment]
+    return differing

@@ -1,0 +1,75 @@
+"""How much work a run is, and how deep each tabu search goes. Nothing here reads a clock."""
+
+from dataclasses import replace
+
+from imfea.search.settings import Settings
+from imfea.shop import limits
+from imfea.shop.instance import Instance
+
+DEFAULT_GENERATIONS = 200
+# Depth must not depend on the number of workers, so it is planned for this many.
+PLANNED_WORKERS = 2
+TUNE = {"depth": 1.0, "step": 0.5, "mode": 0, "power": 1.0}
+
+
+def child_seconds(instance: Instance) -> float:
+    """Rough costs on one core of a 2023 server. They size work; results never depend on speed."""
+    return 2e-7 + 5e-9 * instance.operations + 2e-9 * (instance.jobs + instance.machines)
+
+
+def move_seconds(instance: Instance) -> float:
+    critical = instance.operations / min(instance.jobs, instance.machines) * 1.5
+    return 3e-7 + 3e-9 * instance.operations + 2e-8 * critical * instance.flexibility**0.8
+
+
+def completed(instance: Instance, settings: Settings) -> Settings:
+    """Refuses a run that is too large, and fills in the stop rule and the tabu depth."""
+    limits.require_within(
+        settings.individuals * max(instance.operations, instance.machines),
+        limits.POPULATION_CELLS,
+        "genes (islands × population × operations)",
+    )
+    if not settings.has_stop_rule:
+        if settings.uses_tabu:
+            settings = replace(settings, time_limit=min(max(instance.operations / 20, 1.0), 10.0))
+        else:
+            settings = replace(settings, generations=DEFAULT_GENERATIONS)
+    if settings.tabu_depth == "auto":
+        settings = replace(settings, tabu_depth=_automatic_depth(instance, settings))
+    return settings
+
+
+def _automatic_depth(instance: Instance, settings: Settings) -> int:
+    """Extra time goes partly into deeper searches and partly into more generations."""
+    untimed = min(max(10 * instance.operations, 100), 5_000)
+    if settings.time_limit is None:
+        return untimed
+    moves = settings.time_limit * PLANNED_WORKERS / move_seconds(instance)
+    moves_per_line = moves / max(settings.individuals / 2, 1)
+    generations = 50 * (moves_per_line / 500_000) ** 0.3
+    depth = max(int(TUNE["depth"] * moves_per_line / generations), 20)
+    counted = settings.generations is not None or settings.evaluations is not None
+    return min(depth, untimed if counted else 2_000 * instance.operations)
+
+
+def relinking_step(instance: Instance, settings: Settings) -> float:
+    """Go halfway to the father, unless the tabu search is too shallow to repair that much."""
+    depth = int(settings.tabu_depth)
+    return min(TUNE["step"], depth / instance.operations) if depth else 0.5
+
+
+def estimated_seconds(instance: Instance, settings: Settings) -> float:
+    """Of a whole run on one core. Open-ended stop rules get a typical length."""
+    settings = completed(instance, settings)
+    children = max(settings.individuals / 2, 1)
+    child = child_seconds(instance) + int(settings.tabu_depth) * move_seconds(instance)
+    competition = 3e-9 * instance.operations * (settings.individuals + 3 * instance.machines)
+    generation = 4e-5 + children * child + settings.compete * competition
+    lengths = [
+        settings.generations,
+        settings.evaluations and settings.evaluations / children,
+        settings.patience and 5 * settings.patience,
+        20 if settings.paper_stop else None,
+    ]
+    times = [(length + 2) * generation for length in lengths if length is not None]
+    return min([*times, settings.time_limit or float("inf")])

@@ -1,0 +1,138 @@
+"""The arrays that kernels work on.
+
+An individual is one row of *genes*: all operations in an order that respects the jobs, each
+written as the option (operation and machine) chosen for it. Indices are unsigned, which spares
+numba its wrap-around check.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from imfea.shop.instance import Instance, Integers
+
+Indices = NDArray[np.uint32]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Stream = NDArray[np.uint64]
+
+_CACHE_LINE = 64
+
+
+def indices(values: ArrayLike) -> Indices:
+    return np.ascontiguousarray(values, dtype=np.uint32)
+
+
+def private(length: int, dtype: type) -> NDArray:
+    """Zeros with a margin, so that two threads' small arrays never share a cache line."""
+    return np.zeros(length + 2 * _CACHE_LINE, dtype)[_CACHE_LINE : _CACHE_LINE + length]
+
+
+class Shop(NamedTuple):
+    option_job: Indices
+    option_operation: Indices
+    option_machine: Indices
+    option_ticks: Integers
+    first_option: Indices
+    first_operation: Indices
+    operation_job: Indices
+    first_slot: Indices  # each machine's stretch of any array with one slot per option
+
+
+_shops: WeakKeyDictionary[Instance, Shop] = WeakKeyDictionary()
+
+
+def shop_of(instance: Instance) -> Shop:
+    if instance not in _shops:
+        per_machine = np.bincount(instance.option_machine, minlength=instance.machines)
+        _shops[instance] = Shop(
+            option_job=indices(instance.operation_job[instance.option_operation]),
+            option_operation=indices(instance.option_operation),
+            option_machine=indices(instance.option_machine),
+            option_ticks=np.array(instance.option_ticks),
+            first_option=indices(instance.first_option),
+            first_operation=indices(instance.first_operation),
+            operation_job=indices(instance.operation_job),
+            first_slot=indices(np.concatenate([[0], np.cumsum(per_machine)])),
+        )
+    return _shops[instance]
+
+
+class Population(NamedTuple):
+    genes: Indices  # individual × position
+    load: Integers  # individual × machine
+    makespan: Integers
+    score: Floats  # what its island ranks it by; lower is better
+    tiebreak: Floats
+    island: Integers
+
+    @staticmethod
+    def empty(instance: Instance, individuals: int) -> Population:
+        return Population(
+            genes=np.empty((individuals, instance.operations), np.uint32),
+            load=np.zeros((individuals, instance.machines), np.int64),
+            makespan=np.zeros(individuals, np.int64),
+            score=np.zeros(individuals),
+            tiebreak=np.zeros(individuals),
+            island=np.zeros(individuals, np.int64),
+        )
+
+
+class Islands(NamedTuple):
+    owns: Flags  # island × machine: the factors
+    ranks_by_load: bool
+    size: Integers
+    first: Integers  # where each island's stretch of `ranking` begins
+    ranking: Indices  # individuals island by island, best first
+    streams: Stream  # a row per island, and a last one for the archipelago
+
+
+class Brood(NamedTuple):
+    """The individuals about to be made. Each has its own stream, so any worker may make it."""
+
+    child: Indices
+    mother: Indices
+    father: Indices
+    streams: Stream
+    from_mother: Floats  # the share of its genes, once it is made
+
+    @staticmethod
+    def empty(individuals: int) -> Brood:
+        child, mother, father = np.zeros((3, individuals), np.uint32)
+        streams = np.zeros((individuals, 1), np.uint64)
+        return Brood(child, mother, father, streams, np.ones(individuals))
+
+
+class Scratch(NamedTuple):
+    """One worker's bench. `genes` holds the individual being made."""
+
+    genes: Indices
+    spare: Indices
+    links: Indices
+    keys: Floats
+    job_free_at: Integers
+    machine_free_at: Integers
+    load: Integers
+    job_marks: Indices
+    machine_marks: Indices
+    stream: Stream
+
+    @staticmethod
+    def empty(instance: Instance) -> Scratch:
+        operations, jobs, machines = instance.operations, instance.jobs, instance.machines
+        return Scratch(
+            genes=private(operations, np.uint32),
+            spare=private(operations + 1, np.uint32),
+            links=private(operations, np.uint32),
+            keys=private(operations, np.float64),
+            job_free_at=private(jobs, np.int64),
+            machine_free_at=private(machines, np.int64),
+            load=private(machines, np.int64),
+            job_marks=private(jobs, np.uint32),
+            machine_marks=private(machines, np.uint32),
+            stream=private(1, np.uint64),
+        )

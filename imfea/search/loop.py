@@ -1,0 +1,32 @@
+"""IM-FEA. Every algorithm runs this loop; its settings switch phases on and off."""
+
+from collections.abc import Callable
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.phases.adapt import adapt
+from imfea.search.phases.compete import compete
+from imfea.search.phases.found import found
+from imfea.search.phases.migrate import migrate
+from imfea.search.phases.optimise import optimise
+from imfea.search.phases.share import share
+from imfea.search.stop import StopRules
+
+Observer = Callable[[str, Archipelago], None]
+
+
+def evolve(world: Archipelago, observe: Observer) -> str:
+    """Run until a stop rule fires, and return its reason. `observe` sees the end of each phase."""
+    if world.settings.compete:
+        phases = [optimise, compete, share, migrate, adapt]
+    else:
+        phases = [optimise, migrate, adapt]
+    stop = StopRules(world.settings)
+
+    found(world)
+    observe("found", world)
+    while not (reason := stop(world)):
+        world.next_generation()
+        for phase in phases:
+            phase(world)
+            observe(phase.__name__, world)
+    return reason

@@ -1,0 +1,65 @@
+"""Adapt: islands that do better than average become more attractive to migrants."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from imfea.errors import InputError, quoted
+from imfea.search.archipelago import Archipelago
+from imfea.search.layout import Floats
+from imfea.search.settings import IslandReport, RateRule
+
+STEP = 0.01
+LOWEST_RATE, HIGHEST_RATE = 0.01, 0.99
+
+
+def paper_rate(rate: float, mean: float, overall_mean: float) -> float:
+    if math.isclose(mean, overall_mean, rel_tol=1e-13):
+        return rate
+    return rate + STEP if mean < overall_mean else rate - STEP
+
+
+def mean_makespans(world: Archipelago) -> Floats:
+    """Per island, in ticks."""
+    population = world.population
+    return np.bincount(population.island, population.makespan) / world.islands.size
+
+
+def adapt(world: Archipelago) -> None:
+    rule = world.settings.rate_rule
+    if rule == "static":
+        return
+    if callable(rule):
+        rates = _ask(rule, world)
+    else:
+        means = mean_makespans(world).tolist()
+        overall = sum(means) / len(means)
+        pairs = zip(world.rates.tolist(), means, strict=True)
+        rates = [paper_rate(rate, mean, overall) for rate, mean in pairs]
+    world.rates[:] = [min(max(rate, LOWEST_RATE), HIGHEST_RATE) for rate in rates]
+
+
+def _ask(rule: RateRule, world: Archipelago) -> list[float]:
+    """Call a user's rule once per island."""
+    population, time = world.population, world.instance.time
+    means = time(mean_makespans(world)).tolist()
+    quality = [
+        (time(int(population.makespan[population.island == island].min())), mean)
+        for island, mean in enumerate(means)
+    ]
+    previous, world.previous_quality = world.previous_quality or quality, quality
+    rates = []
+    for island, rate in enumerate(world.rates.tolist()):
+        size, overall = int(world.islands.size[island]), sum(means) / len(means)
+        report = IslandReport(
+            island + 1, world.generation, rate, size, *quality[island], *previous[island], overall
+        )
+        answer = rule(report)
+        if not isinstance(answer, Real) or math.isnan(answer):
+            raise InputError(
+                f"rate_rule must return a number, but gave {quoted(answer)} for island "
+                f"{island + 1} in generation {world.generation}"
+            )
+        rates.append(float(answer))
+    return rates

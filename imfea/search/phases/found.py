@@ -1,0 +1,26 @@
+"""Before the first generation: draw every individual afresh."""
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled import kernel
+from imfea.search.layout import Brood, Islands, Population
+from imfea.search.nursery import raise_brood
+from imfea.search.randomness import random_bits
+
+
+@kernel
+def _enrol_everyone(population: Population, islands: Islands, brood: Brood) -> None:
+    nobody = len(population.island)
+    for row in range(len(population.island)):
+        brood.child[row] = row
+        brood.mother[row] = brood.father[row] = nobody
+        brood.streams[row, 0] = random_bits(islands.streams[population.island[row]])
+
+
+def found(world: Archipelago) -> None:
+    population = world.population
+    _enrol_everyone(population, world.islands, world.brood)
+    raise_brood(world, len(population.island), afresh=True)
+    # A run halted this early still needs a valid individual in every row.
+    for column in (population.genes, population.load, population.makespan):
+        column[world.born :] = column[0]
+    world.changed()

@@ -1,0 +1,95 @@
+"""Migrate: individuals move (the paper's way) or the best are copied (the textbook's)."""
+
+import numpy as np
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled import helper, kernel
+from imfea.search.individual import clone
+from imfea.search.layout import Flags, Floats, Islands, Population, Stream
+from imfea.search.randomness import below, uniform
+from imfea.search.ranking import members_of
+from imfea.shop.instance import Integers
+
+SMALLEST_ISLAND = 3
+
+
+@helper
+def _random_neighbour(linked: Flags, stream: Stream) -> int:
+    """-1 for an island without neighbours."""
+    neighbours = 0
+    for island in range(len(linked)):
+        neighbours += linked[island]
+    wanted, chosen = below(stream, neighbours), 0
+    # Counting without branching: `chosen` advances until it has passed `wanted` neighbours.
+    for island in range(len(linked)):
+        wanted -= linked[island]
+        chosen += wanted >= 0
+    return chosen if neighbours else -1
+
+
+@kernel
+def move_at_random(
+    population: Population,
+    islands: Islands,
+    links: Flags,
+    rates: Floats,
+    smallest: int,
+    migrants: Integers,
+) -> None:
+    """Each individual draws a neighbour, and moves there with that neighbour's incoming rate."""
+    stream = islands.streams[len(rates)]
+    highest_rate = 0.0
+    for rate in rates:
+        highest_rate = max(highest_rate, rate)
+    for row in range(len(population.island)):
+        home, chance = population.island[row], uniform(stream)
+        if chance >= highest_rate or islands.size[home] <= smallest:
+            continue
+        target = _random_neighbour(links[home], stream)
+        if target >= 0 and chance < rates[target]:
+            population.island[row] = target
+            islands.size[home] -= 1
+            islands.size[target] += 1
+            migrants[home, target] += 1
+
+
+@kernel
+def copy_the_best(
+    population: Population,
+    islands: Islands,
+    senders: Flags,
+    rates: Floats,
+    migrants: Integers,
+    copy_of: Integers,
+) -> None:
+    """Each island takes rate × size of its neighbours' best over its own worst.
+
+    At most the worse half is replaced and only the better half sent, so no copy is copied again.
+    """
+    stream = islands.streams[len(rates)]
+    for island in range(len(rates)):
+        members = members_of(islands, island)
+        arrivals = min(int(rates[island] * len(members) + uniform(stream)), len(members) // 2)
+        for arrival in range(arrivals):
+            source = _random_neighbour(senders[island], stream)
+            if source >= 0:
+                original = members_of(islands, source)[migrants[source, island]]
+                row = members[len(members) - 1 - arrival]
+                clone(population, original, population, row)
+                copy_of[row] = original
+                migrants[source, island] += 1
+
+
+def migrate(world: Archipelago) -> None:
+    settings, population, rates = world.settings, world.population, world.rates
+    if world.generation % settings.migration_interval or len(rates) == 1:
+        return
+    if settings.migrants == "best":
+        senders = np.ascontiguousarray(world.links.T)
+        copy_of = world.arrived_as_copy_of
+        copy_of.fill(-1)
+        copy_the_best(population, world.ranked(), senders, rates, world.migrants, copy_of)
+    else:
+        smallest = min(SMALLEST_ISLAND, settings.population)
+        move_at_random(population, world.islands, world.links, rates, smallest, world.migrants)
+    world.changed()

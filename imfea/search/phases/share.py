@@ -1,0 +1,32 @@
+"""Share: each island's worst becomes the global solution, and its second worst is drawn afresh."""
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled import kernel
+from imfea.search.individual import clone
+from imfea.search.layout import Brood, Islands, Population
+from imfea.search.nursery import raise_brood
+from imfea.search.randomness import random_bits
+from imfea.search.ranking import members_of
+
+
+@kernel
+def _hand_out(population: Population, islands: Islands, solution: Population, brood: Brood) -> int:
+    """An island's best is never overwritten. Returns how many are to be drawn afresh."""
+    count = 0
+    for island in range(len(islands.size)):
+        members = members_of(islands, island)
+        if len(members) > 1:
+            clone(solution, 0, population, members[len(members) - 1])
+        if len(members) > 2:
+            brood.child[count] = members[len(members) - 2]
+            brood.mother[count] = brood.father[count] = len(population.island)
+            brood.streams[count, 0] = random_bits(islands.streams[island])
+            count += 1
+    return count
+
+
+def share(world: Archipelago) -> None:
+    assert world.contest is not None
+    count = _hand_out(world.population, world.ranked(), world.contest.solution, world.brood)
+    raise_brood(world, count, afresh=True)
+    world.changed()

@@ -1,0 +1,61 @@
+"""Orders each island's individuals, best first."""
+
+import numpy as np
+
+from imfea.search.arrays import clear, sort_by
+from imfea.search.compiled import kernel, view
+from imfea.search.distance import distance_to_landmark, set_landmark
+from imfea.search.individual import score_on
+from imfea.search.layout import Indices, Islands, Population, Scratch, Shop
+
+# Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
+SPACED_LEADERS = 24
+
+
+@view
+def members_of(islands: Islands, island: int) -> Indices:
+    return islands.ranking[islands.first[island] : islands.first[island + 1]]
+
+
+@kernel
+def rank(population: Population, islands: Islands, spare: Indices) -> None:
+    """Scores everyone on the island they now live on, which scores migrants anew."""
+    for island in range(len(islands.size)):
+        islands.first[island + 1] = islands.first[island] + islands.size[island]
+    clear(islands.size)
+    for row in range(len(population.island)):
+        home = population.island[row]
+        load, makespan = population.load[row], population.makespan[row]
+        population.score[row] = score_on(islands, home, load, makespan)
+        islands.ranking[islands.first[home] + islands.size[home]] = row
+        islands.size[home] += 1
+    for island in range(len(islands.size)):
+        sort_by(members_of(islands, island), population.score, population.tiebreak, spare)
+
+
+@kernel
+def space_out(
+    shop: Shop,
+    population: Population,
+    islands: Islands,
+    scratch: Scratch,
+    nearest: Indices,
+    least_distance: int,
+) -> None:
+    """Diversity control (ours): whoever is too near a better individual drops behind the others."""
+    for island in range(len(islands.size)):
+        members = members_of(islands, island)
+        for member in members:
+            nearest[member] = least_distance
+        for place in range(1, min(len(members) - len(members) // 2, SPACED_LEADERS)):
+            set_landmark(shop, population.genes[members[place - 1]], scratch)
+            chosen = place
+            for other in range(place, min(len(members), 4 * SPACED_LEADERS)):
+                row = members[other]
+                distance = distance_to_landmark(shop, population.genes[row], scratch)
+                nearest[row] = min(np.int64(nearest[row]), distance)
+                # Distances are capped, so this is the best who is far enough, or else the farthest.
+                if nearest[row] > nearest[members[chosen]]:
+                    chosen = other
+            for other in range(chosen, place, -1):
+                members[other], members[other - 1] = members[other - 1], members[other]

@@ -1,0 +1,209 @@
+"""The tabu search loop. It runs in short slices, so that a run can stop at any moment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from imfea.search import effort
+from imfea.search.arrays import sort_by
+from imfea.search.compiled import helper, kernel
+from imfea.search.layout import Flags, Floats, Indices, Scratch, Shop, Stream, private, shop_of
+from imfea.search.randomness import below
+from imfea.search.tabu.graph import Graph, apply_move, load_graph
+from imfea.search.tabu.moves import (
+    ARC_SLOTS,
+    Memory,
+    Move,
+    Situation,
+    arc_slot,
+    best_reassignment,
+    best_shift,
+)
+from imfea.shop.instance import Instance, Integers
+
+SLICE_SECONDS = 0.01
+KNOBS = dict(work=0.01, quad=0.0, rest=0.0, plateau=0.0, arc0=3, arc1=8, opt0=3, opt1=8, op0=0, op1=0, skip=1, asp=0, scale=0, strain=1)
+
+
+class Record(NamedTuple):
+    """The best schedule of this search."""
+
+    genes: Indices
+    makespan: Integers  # one entry
+    strain: Floats  # one entry: the summed squares of machine loads, which breaks ties
+
+
+@helper
+def _makespan(shop: Shop, graph: Graph) -> int:
+    makespan = 0
+    for job in range(1, len(shop.first_operation)):
+        makespan = max(makespan, graph.before.reach[np.uint32(shop.first_operation[job] - 1)])
+    return makespan
+
+
+@helper
+def _keep_if_best(graph: Graph, record: Record, makespan: int) -> None:
+    if makespan > record.makespan[0]:
+        return
+    strain = 0.0
+    for load in graph.load:
+        strain += float(load) * float(load)
+    if makespan < record.makespan[0] or strain <= record.strain[0]:
+        record.makespan[0], record.strain[0] = makespan, strain
+        for position in range(len(graph.order)):
+            record.genes[position] = graph.option[graph.order[position]]
+
+
+@helper
+def _critical_path(shop: Shop, graph: Graph, makespan: int, path: Indices, stream: Stream) -> int:
+    """Write a random critical path into the end of `path`, and return where it begins."""
+    ends, nobody = graph.before.reach, len(graph.order)
+    operation, candidates = np.uint32(0), 0
+    for job in range(1, len(shop.first_operation)):
+        last = np.uint32(shop.first_operation[job] - 1)
+        if ends[last] == makespan:
+            candidates += 1
+            if candidates == 1 or below(stream, candidates) == 0:
+                operation = last
+    begin = len(path)
+    while True:
+        begin -= 1
+        path[np.uint64(begin)] = operation
+        in_job, on_machine = graph.before.job[operation], graph.before.machine[operation]
+        if ends[in_job] != ends[on_machine]:
+            operation = in_job if ends[in_job] > ends[on_machine] else on_machine
+        elif in_job == nobody or on_machine == nobody:
+            operation = min(in_job, on_machine)
+            if operation == nobody:
+                return begin
+        else:
+            operation = in_job if below(stream, np.int64(2)) else on_machine
+
+
+@helper
+def _best_move(
+    shop: Shop, graph: Graph, memory: Memory, at: Situation, path: Indices, movable: Flags, stream: Stream
+) -> Move:
+    best = Move(np.inf, np.int64(-1), np.int64(0), np.int64(0))
+    first = 0
+    for last in range(len(path)):
+        if last + 1 < len(path) and graph.after.machine[path[last]] == path[last + 1]:
+            continue
+        if last > first and movable[shop.option_machine[graph.option[path[last]]]]:
+            # Changing who opens the first block or who closes the last cannot shorten the path.
+            opens, closes = first > 0 or memory.knobs[10] == 0, last + 1 < len(path) or memory.knobs[10] == 0
+            best = best_shift(graph, memory, at, path, first, last, np.int64(1), opens, closes, best, stream)
+            if last > first + 1:
+                best = best_shift(graph, memory, at, path, last, first, np.int64(-1), closes, opens, best, stream)
+        first = last + 1
+    for operation in path:
+        flexible = shop.first_option[operation + 1] > shop.first_option[operation] + 1
+        if flexible and movable[shop.option_machine[graph.option[operation]]]:
+            best = best_reassignment(shop, graph, memory, at, operation, best, stream)
+    return best
+
+
+@helper
+def _forbid_undoing(graph: Graph, memory: Memory, move: Move, operation: int, now: int, length: int, stream: Stream) -> None:
+    K = memory.knobs
+    f = 1.0 + K[12] * (length / 30.0 - 1.0)
+    if move.option != graph.option[operation]:
+        memory.options[graph.option[operation]] = now + 1 + int(f * K[6]) + below(stream, int(f * K[7]) + 1)
+        memory.operations[operation] = now + 1 + int(f * K[8]) + below(stream, int(f * K[9]) + 1)
+        return
+    until = now + 1 + int(K[4]) + below(stream, int(K[5]) + 1)
+    passed = operation
+    if move.previous != len(graph.order) and graph.position[move.previous] > graph.position[operation]:
+        while passed != move.previous:
+            passed = graph.after.machine[passed]
+            memory.arcs[arc_slot(operation, passed)] = until
+    else:
+        while graph.before.machine[passed] != move.previous:
+            passed = graph.before.machine[passed]
+            memory.arcs[arc_slot(passed, operation)] = until
+
+
+@kernel
+def advance(
+    shop: Shop,
+    graph: Graph,
+    memory: Memory,
+    record: Record,
+    scratch: Scratch,
+    movable: Flags,
+    begin: int,
+    end: int,
+    bound: int,
+) -> int:
+    """Make moves number `begin` to `end`, or until the bound is met. Returns the number reached."""
+    makespan = _makespan(shop, graph)
+    _keep_if_best(graph, record, makespan)
+    for now in range(begin, end):
+        if record.makespan[0] <= max(bound, 0):
+            return now
+        path = scratch.spare[_critical_path(shop, graph, makespan, scratch.spare, scratch.stream) :]
+        rec = record.makespan[0]
+        if memory.knobs[11] == 1 or (memory.knobs[11] == 2 and makespan == rec):
+            rec = 0
+        at = Situation(now, makespan, rec)
+        move = _best_move(shop, graph, memory, at, path, movable, scratch.stream)
+        if move.option >= 0:
+            _forbid_undoing(graph, memory, move, shop.option_operation[move.option], now, len(path), scratch.stream)
+            apply_move(shop, graph, np.uint32(move.option), np.uint32(move.previous))
+            makespan = _makespan(shop, graph)
+            _keep_if_best(graph, record, makespan)
+    return end
+
+
+@kernel
+def _write_by_start_time(shop: Shop, graph: Graph, scratch: Scratch) -> None:
+    """Positions then mean the same in every individual, which relinking relies on."""
+    for operation in range(len(graph.order)):
+        scratch.keys[operation] = graph.before.reach[operation] - graph.ticks[operation]
+    sort_by(graph.order, scratch.keys, scratch.keys, scratch.spare)
+    for position in range(len(graph.order)):
+        scratch.genes[position] = graph.option[graph.order[position]]
+
+
+class TabuSearch:
+    def __init__(self, instance: Instance) -> None:
+        self.shop = shop_of(instance)
+        self.graph = Graph.empty(instance)
+        self.memory = Memory(private(instance.options, np.int64), private(ARC_SLOTS, np.int64), private(instance.operations, np.int64), np.array(list(KNOBS.values()), float))
+        self.record = Record(
+            private(instance.operations, np.uint32), private(1, np.int64), private(1, np.float64)
+        )
+        self.all_machines = np.ones(instance.machines, dtype=bool)
+        self.slice = int(SLICE_SECONDS / effort.move_seconds(instance)) + 1
+
+    def improve(
+        self,
+        scratch: Scratch,
+        depth: int,
+        bound: int,
+        machines: Flags | None,
+        halted: Callable[[], bool],
+    ) -> tuple[int, float]:
+        """Improve `scratch.genes` by moving operations that are on `machines` (by default, any).
+
+        Returns the number of moves and the result's strain.
+        """
+        shop, graph, memory, record = self.shop, self.graph, self.memory, self.record
+        movable = self.all_machines if machines is None else machines
+        load_graph(shop, graph, scratch.genes)
+        memory.options.fill(0)
+        memory.arcs.fill(0)
+        memory.operations.fill(0)
+        record.makespan[0] = np.iinfo(np.int64).max
+        moves = 0
+        while True:
+            end = min(moves + self.slice, depth)
+            moves = advance(shop, graph, memory, record, scratch, movable, moves, end, bound)
+            if moves < end or moves == depth or halted():
+                break
+        load_graph(shop, graph, record.genes)
+        _write_by_start_time(shop, graph, scratch)
+        return moves, float(record.strain[0]) * KNOBS["strain"]

@@ -1,0 +1,92 @@
+"""The genetic operators. Each writes `scratch.genes` and keeps every job in order."""
+
+import numpy as np
+
+from imfea.search.arrays import copy
+from imfea.search.compiled import helper, kernel
+from imfea.search.layout import Indices, Scratch, Shop
+from imfea.search.randomness import below, poisson, random_bits
+
+
+@helper
+def _option_count(shop: Shop, operation: int) -> int:
+    return np.int64(shop.first_option[operation + 1]) - shop.first_option[operation]
+
+
+@kernel
+def draw_at_random(shop: Shop, scratch: Scratch) -> None:
+    """Every order and every choice of machines is equally likely."""
+    genes, next_operation = scratch.genes, scratch.job_marks
+    for position in range(len(genes)):
+        other = below(scratch.stream, position + 1)
+        genes[position] = genes[other]
+        genes[other] = shop.operation_job[position]
+    copy(shop.first_operation, next_operation)
+    for position in range(len(genes)):
+        job = genes[position]
+        operation = next_operation[job]
+        next_operation[job] += 1
+        choice = below(scratch.stream, _option_count(shop, operation))
+        genes[position] = shop.first_option[operation] + choice
+
+
+@helper
+def cross(shop: Shop, mother: Indices, father: Indices, scratch: Scratch) -> float:
+    """POX: a random half of the jobs keep the mother's places; the rest follow the father's order.
+
+    A job's machines come from the same parent as its order. Returns the mother's share.
+    """
+    from_father, donated = scratch.job_marks, scratch.spare
+    for job in range(len(from_father)):
+        from_father[job] = random_bits(scratch.stream) >> np.uint64(63)
+    # Both passes avoid branches, which would be mispredicted half the time.
+    count = np.uint64(0)
+    for position in range(len(father)):
+        donated[count] = father[position]
+        count += from_father[shop.option_job[father[position]]]
+    count = np.uint64(0)
+    for position in range(len(mother)):
+        own = mother[position]
+        replaced = from_father[shop.option_job[own]]
+        scratch.genes[position] = own + (donated[count] - own) * replaced
+        count += replaced
+    return 1.0 - float(count) / len(mother)
+
+
+@helper
+def _move_operation(shop: Shop, scratch: Scratch) -> None:
+    """Move one operation anywhere between its neighbours in its job."""
+    genes = scratch.genes
+    position = below(scratch.stream, len(genes))
+    option = genes[position]
+    job = shop.option_job[option]
+    earliest = latest = position
+    while earliest > 0 and shop.option_job[genes[earliest - 1]] != job:
+        earliest -= 1
+    while latest + 1 < len(genes) and shop.option_job[genes[latest + 1]] != job:
+        latest += 1
+    target = earliest + below(scratch.stream, latest - earliest + 1)
+    step = 1 if target > position else -1
+    while position != target:
+        genes[position] = genes[position + step]
+        position += step
+    genes[target] = option
+
+
+@helper
+def _change_machine(shop: Shop, scratch: Scratch) -> None:
+    position = below(scratch.stream, len(scratch.genes))
+    option = scratch.genes[position]
+    operation = shop.option_operation[option]
+    others = _option_count(shop, operation) - 1
+    if others > 0:
+        other = shop.first_option[operation] + below(scratch.stream, others)
+        scratch.genes[position] = other + (other >= option)
+
+
+@kernel
+def mutate(shop: Shop, scratch: Scratch, rate: float) -> None:
+    for _ in range(poisson(scratch.stream, rate)):
+        _move_operation(shop, scratch)
+    for _ in range(poisson(scratch.stream, rate)):
+        _change_machine(shop, scratch)
