@@ -1,0 +1,5 @@
+"""Start with `streamlit run app.py`."""
+
+from imfea.ui.navigation import run_app
+
+run_app()

@@ -1,0 +1,46 @@
+"""Island-model evolutionary algorithms on flexible job shop scheduling.
+
+Names are imported on first use, so that the command line and worker processes start quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from imfea.version import __version__ as __version__
+
+_HOMES = {
+    "errors": ("InputError", "InputWarning"),
+    "shop.instance": ("Instance",),
+    "shop.schedule": ("Schedule",),
+    "shop.generator": ("generate",),
+    "formats.library": ("read",),
+    "formats.reader": ("parse", "from_table"),
+    "formats.writer": ("write",),
+    "formats.fetch": ("fetch",),
+    "formats.schedules": ("check", "write_schedule"),
+    "search.settings": ("Settings", "IslandReport"),
+    "search.presets": ("PRESETS",),
+    "search.run": ("Run",),
+    "search.solve": ("solve",),
+    "search.stepper": ("steps",),
+    "study.comparison": ("compare", "sweep"),
+    "study.design": ("Plan", "Study", "Variant"),
+    "study.runner": ("run_study", "load_study"),
+    "study.saved_run": ("save_run", "load_run"),
+    "reports": ("run_report",),
+    "notebook": ("explore",),
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+__all__ = [*_HOME_OF, "charts"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return import_module("imfea.charts")
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'imfea' has no attribute {name!r}")
+    return getattr(import_module(f"imfea.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -79,7 +79,9 @@ def parse(file: NumericFile) -> Instance:
     if cursor.at < len(cursor.words):
         rest = [numeric.Line(cursor.line(cursor.at), cursor.words[cursor.at :])]
         several = len(file.body) > 1
-        raise numeric.leftovers(file, file.body[cursor.line_index(cursor.at) :] if several else rest)
+        raise numeric.leftovers(
+            file, file.body[cursor.line_index(cursor.at) :] if several else rest
+        )
     options = (cursor.at - file.jobs - operations) // 2
     limits.require_within(options, limits.OPTIONS, "machine options")
     raw = [[RawOperation(line, cursor.words[a:b]) for line, a, b in spans] for spans in jobs]

@@ -53,7 +53,9 @@ def parse_duration(text: str) -> int | Decimal:
     if value < 0:
         raise InputError(f"the duration {text} is negative")
     if value > limits.TOTAL_DURATION:
-        raise InputError(f"the duration {text} is too large: the limit is {limits.TOTAL_DURATION:,}")
+        raise InputError(
+            f"the duration {text} is too large: the limit is {limits.TOTAL_DURATION:,}"
+        )
     if -int(value.normalize().as_tuple().exponent) > limits.DECIMALS:
         raise InputError(f"the duration {text} is over the limit of {limits.DECIMALS} decimals")
     return value
@@ -61,3 +63,9 @@ def parse_duration(text: str) -> int | Decimal:
 
 def format_number(value: Decimal) -> str:
     return f"{value.normalize():f}"
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key under which M2 comes before M10."""
+    parts = re.findall(r"([0-9]{1,15})|([^0-9]+)", name.casefold())
+    return [(int(digits) if digits else -1, letters) for digits, letters in parts]

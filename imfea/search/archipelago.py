@@ -77,6 +77,9 @@ class Archipelago:
         self.first_genes: Indices | None = None  # a schedule to continue from
         self.born_afresh = True
         self.contest: Contest | None = None
+        self.given_global = np.full(
+            count, -1, np.int64
+        )  # per island, who became the global solution
         self.previous_quality: list[tuple[float, float]] = []
 
         self.crew = Crew(workers, self.halted)
@@ -124,6 +127,8 @@ class Archipelago:
     def next_generation(self) -> None:
         self.generation += 1
         self.migrants.fill(0)
+        if self.settings.spacing:
+            self._ranked = False  # the least distance has shrunk
 
     def changed(self) -> None:
         """Call after any change to the population."""
@@ -156,4 +161,4 @@ class Archipelago:
         settings = self.settings
         counted = settings.generations is not None or settings.evaluations is not None
         left = 1.0 - self.budget_used(by_clock=not counted)
-        return max(int(settings.spacing * left ** effort.TUNE["power"] * self.instance.operations), 1)
+        return max(int(settings.spacing * left * self.instance.operations), 1)

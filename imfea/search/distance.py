@@ -7,13 +7,13 @@ from imfea.search.layout import Indices, Scratch, Shop
 
 
 @helper
-def _begin_links(shop: Shop, scratch: Scratch) -> None:
+def begin_links(shop: Shop, scratch: Scratch) -> None:
     for machine in range(len(scratch.machine_marks)):
         scratch.machine_marks[machine] = len(shop.option_job) + machine
 
 
 @helper
-def _next_link(shop: Shop, option: int, scratch: Scratch) -> int:
+def next_link(shop: Shop, option: int, scratch: Scratch) -> int:
     """The option that ran last on this option's machine; one number names both."""
     machine = shop.option_machine[option]
     link = scratch.machine_marks[machine]
@@ -23,18 +23,18 @@ def _next_link(shop: Shop, option: int, scratch: Scratch) -> int:
 
 @helper
 def set_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> None:
-    _begin_links(shop, scratch)
+    begin_links(shop, scratch)
     for position in range(len(genes)):
         option = genes[position]
-        scratch.links[shop.option_operation[option]] = _next_link(shop, option, scratch)
+        scratch.links[shop.option_operation[option]] = next_link(shop, option, scratch)
 
 
 @helper
 def distance_to_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> int:
-    _begin_links(shop, scratch)
+    begin_links(shop, scratch)
     differing = 0
     for position in range(len(genes)):
         option = genes[position]
-        link = _next_link(shop, option, scratch)
+        link = next_link(shop, option, scratch)
         differing += np.int64(scratch.links[shop.option_operation[option]] != link)  # type: ignore[assignment]
     return differing

@@ -1,6 +1,7 @@
 """How much work a run is, and how deep each tabu search goes. Nothing here reads a clock."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from imfea.search.settings import Settings
 from imfea.shop import limits
@@ -9,7 +10,6 @@ from imfea.shop.instance import Instance
 DEFAULT_GENERATIONS = 200
 # Depth must not depend on the number of workers, so it is planned for this many.
 PLANNED_WORKERS = 2
-TUNE = {"depth": 1.0, "step": 0.5, "mode": 0, "power": 1.0}
 
 
 def child_seconds(instance: Instance) -> float:
@@ -47,22 +47,38 @@ def _automatic_depth(instance: Instance, settings: Settings) -> int:
     moves = settings.time_limit * PLANNED_WORKERS / move_seconds(instance)
     moves_per_line = moves / max(settings.individuals / 2, 1)
     generations = 50 * (moves_per_line / 500_000) ** 0.3
-    depth = max(int(TUNE["depth"] * moves_per_line / generations), 20)
+    depth = max(int(moves_per_line / generations), 20)
     counted = settings.generations is not None or settings.evaluations is not None
     return min(depth, untimed if counted else 2_000 * instance.operations)
 
 
-def relinking_step(instance: Instance, settings: Settings) -> float:
-    """Go halfway to the father, unless the tabu search is too shallow to repair that much."""
-    depth = int(settings.tabu_depth)
-    return min(TUNE["step"], depth / instance.operations) if depth else 0.5
+class Push(NamedTuple):
+    """How far a generation's children go from their mothers, and how hard they are then improved."""
+
+    deep: bool
+    step: float
+    depth: int
+
+
+def push(instance: Instance, settings: Settings, generation: int) -> Push:
+    """Deep generations find new basins, and the quick ones between polish and combine them.
+
+    Each kind gets about half the time. A step is never longer than the tabu search can repair.
+    """
+    deep = generation % settings.deep_every == 0
+    step, depth = 0.5 if deep else 0.2, int(settings.tabu_depth)
+    if depth:
+        step = min(step, depth / instance.operations)
+        depth = depth if deep else -(-depth // settings.deep_every)
+    return Push(deep, step, depth)
 
 
 def estimated_seconds(instance: Instance, settings: Settings) -> float:
     """Of a whole run on one core. Open-ended stop rules get a typical length."""
     settings = completed(instance, settings)
     children = max(settings.individuals / 2, 1)
-    child = child_seconds(instance) + int(settings.tabu_depth) * move_seconds(instance)
+    deep_child = int(settings.tabu_depth) * move_seconds(instance)
+    child = child_seconds(instance) + deep_child * min(2 / settings.deep_every, 1)
     competition = 3e-9 * instance.operations * (settings.individuals + 3 * instance.machines)
     generation = 4e-5 + children * child + settings.compete * competition
     lengths = [
@@ -71,5 +87,6 @@ def estimated_seconds(instance: Instance, settings: Settings) -> float:
         settings.patience and 5 * settings.patience,
         20 if settings.paper_stop else None,
     ]
-    times = [(length + 2) * generation for length in lengths if length is not None]
+    founding = 2 * children * (child_seconds(instance) + deep_child)
+    times = [founding + length * generation for length in lengths if length is not None]
     return min([*times, settings.time_limit or float("inf")])

@@ -6,6 +6,7 @@ from imfea.search import effort
 from imfea.search.archipelago import Archipelago, Bench
 from imfea.search.arrays import copy
 from imfea.search.compiled import kernel
+from imfea.search.effort import Push
 from imfea.search.individual import settle
 from imfea.search.layout import Brood, Islands, Population, Scratch, Shop
 from imfea.search.randomness import uniform
@@ -56,7 +57,7 @@ def _breed(
         settle(shop, population, islands, scratch, row, tiebreak, row == brood.mother[index])
 
 
-def _breed_one(world: Archipelago, bench: Bench, index: int, afresh: bool) -> None:
+def _breed_one(world: Archipelago, bench: Bench, index: int, afresh: bool, push: Push) -> None:
     """Any operators, one child at a time."""
     settings, shop, brood, scratch = world.settings, world.shop, world.brood, bench.scratch
     population, row = world.population, int(brood.child[index])
@@ -68,10 +69,11 @@ def _breed_one(world: Archipelago, bench: Bench, index: int, afresh: bool) -> No
     else:
         if settings.crossover == "relink":
             crossed = int(brood.streams[index, 0]) / 2**64 < settings.crossover_rate
-            step = effort.relinking_step(world.instance, settings) * crossed
-            mother, father = (population.genes[rows[index]] for rows in (brood.mother, brood.father))
-            mode = effort.TUNE["mode"]
-            relink(shop, mother, father, scratch, step, mode if mode < 3 else int(brood.streams[index, 0]) % 2)
+            step = push.step * crossed
+            mother, father = (
+                population.genes[rows[index]] for rows in (brood.mother, brood.father)
+            )
+            relink(shop, mother, father, scratch, step, not push.deep)
             brood.from_mother[index] = 1.0 - step
         else:
             _conceive(shop, population, brood, scratch, index, settings.crossover_rate)
@@ -81,8 +83,9 @@ def _breed_one(world: Archipelago, bench: Bench, index: int, afresh: bool) -> No
     if settings.uses_tabu:
         confined = settings.tabu_scope == "factor"
         machines = world.islands.owns[population.island[row]] if confined else None
-        depth = int(settings.tabu_depth)
-        moves, tiebreak = bench.tabu.improve(scratch, depth, world.bound, machines, world.halted)
+        moves, tiebreak = bench.tabu.improve(
+            scratch, push.depth, world.bound, machines, world.halted
+        )
         bench.tabu_moves += moves
     settle(shop, population, world.islands, scratch, row, tiebreak, row == int(brood.mother[index]))
 
@@ -96,11 +99,12 @@ def raise_brood(world: Archipelago, count: int, *, afresh: bool) -> None:
     seconds = effort.child_seconds(instance)
     own_start = settings.starts != "random" or world.first_genes is not None
     if settings.uses_tabu or (own_start if afresh else settings.crossover != "pox"):
-        seconds = 2e-5 + 10 * seconds + int(settings.tabu_depth) * effort.move_seconds(instance)
+        push = effort.push(instance, settings, 0 if afresh else world.generation)
+        seconds = 2e-5 + 10 * seconds + push.depth * effort.move_seconds(instance)
 
         def task(worker: int, begin: int, end: int) -> None:
             for index in range(begin, end):
-                _breed_one(world, world.benches[worker], index, afresh)
+                _breed_one(world, world.benches[worker], index, afresh, push)
     else:
         arrays = (world.shop, world.population, world.islands, world.brood)
         how = (afresh, (settings.crossover_rate, settings.mutation_rate), float(-world.generation))

@@ -1,37 +1,55 @@
-"""Path relinking (ours): a child part of the way from its mother to its father."""
+"""Path relinking (ours): a child part of the way from its mother to its father.
 
-from imfea.search.arrays import sort_by
-from imfea.search.compiled import kernel
+Whatever order and machines the parents agree on, the child has too.
+"""
+
+from imfea.search.arrays import clear, copy, sort_by
+from imfea.search.compiled import helper, kernel
 from imfea.search.layout import Indices, Scratch, Shop
-from imfea.search.randomness import uniform, below
+from imfea.search.randomness import below, uniform
 
 
-@kernel
-def relink(shop: Shop, mother: Indices, father: Indices, scratch: Scratch, step: float, mode: int) -> None:
-    """Whatever order and machines the parents agree on, the child has too."""
+@helper
+def _blend(shop: Shop, mother: Indices, father: Indices, scratch: Scratch, step: float) -> None:
+    """Every operation moves `step` of the way, and takes the father's machine with that chance."""
     operations, option_of, rank = scratch.genes, scratch.links, scratch.keys
-    n = len(mother)
-    width = int(step * n)
-    begin = min(max(below(scratch.stream, n + width) - width, 0), n - width) if mode == 1 else 0
-    for job in range(len(scratch.job_marks)):
-        scratch.job_marks[job] = uniform(scratch.stream) < step
     for position in range(len(mother)):
         operation = shop.option_operation[mother[position]]
         operations[position] = operation
         option_of[operation] = mother[position]
-        rank[operation] = (1.0 - step) * position if mode != 1 else position
-    seen = 0
+        rank[operation] = (1.0 - step) * position
     for position in range(len(father)):
         operation = shop.option_operation[father[position]]
-        if mode == 1:
-            if begin <= rank[operation] < begin + width:
-                rank[operation] = begin + seen
-                seen += 1
-                option_of[operation] = father[position]
-            continue
         rank[operation] += step * position
-        if (uniform(scratch.stream) < step) if mode == 0 else scratch.job_marks[shop.operation_job[operation]] == 1:
+        if uniform(scratch.stream) < step:
             option_of[operation] = father[position]
     sort_by(operations, rank, rank, scratch.spare)
     for position in range(len(operations)):
         scratch.genes[position] = option_of[operations[position]]
+
+
+@helper
+def _splice(shop: Shop, mother: Indices, father: Indices, scratch: Scratch, step: float) -> None:
+    """One stretch of the schedule, `step` of its length, goes all the way."""
+    count, in_stretch = len(mother), scratch.links
+    width = int(step * count)
+    # Drawn beyond both ends and pushed back, so that the ends are covered as often as the middle.
+    slot = min(max(below(scratch.stream, count + width) - width, 0), count - width)
+    copy(mother, scratch.genes)
+    clear(in_stretch)
+    for position in range(slot, slot + width):
+        in_stretch[shop.option_operation[mother[position]]] = 1
+    for option in father:
+        if in_stretch[shop.option_operation[option]]:
+            scratch.genes[slot] = option
+            slot += 1
+
+
+@kernel
+def relink(
+    shop: Shop, mother: Indices, father: Indices, scratch: Scratch, step: float, locally: bool
+) -> None:
+    if locally or uniform(scratch.stream) < 0.5:
+        _splice(shop, mother, father, scratch, step)
+    else:
+        _blend(shop, mother, father, scratch, step)

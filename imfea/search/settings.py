@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -46,6 +47,7 @@ WHOLE_RANGES: dict[str, tuple[int, int]] = {
     "migration_interval": (1, 10**9),
     "overlap": (0, limits.MACHINES),
     "tabu_depth": (0, 10**9),
+    "deep_every": (1, 10**6),
     "restart_after": (0, 10**9),
     "seed": (0, 2**63 - 1),
     "generations": (0, 10**12),
@@ -89,6 +91,7 @@ class Settings:
     rate_rule: str | RateRule = "static"
 
     tabu_depth: int | str = 0
+    deep_every: int = 1
     tabu_scope: str = "all"
     starts: str = "random"
     spacing: float = 0.0
@@ -174,12 +177,16 @@ def _number(name: str, value: Any, kind: type, least: float, most: float) -> Any
     number: Any = value
     if isinstance(value, bool) or not isinstance(value, kind) or not least <= number <= most:
         what = "a whole number" if kind is Integral else "a number"
-        raise InputError(f"{name} must be {what} from {least:,} to the limit of {most:,}, not {quoted(value)}")
+        raise InputError(
+            f"{name} must be {what} from {least:,} to the limit of {most:,}, not {quoted(value)}"
+        )
     return value
 
 
 def _matrix(value: Any, islands: int) -> Matrix:
-    problem = f"topology must be a name or a {islands} × {islands} matrix (islands={islands}) of 0 and 1"
+    problem = (
+        f"topology must be a name or a {islands} × {islands} matrix (islands={islands}) of 0 and 1"
+    )
     try:
         matrix = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
@@ -187,3 +194,11 @@ def _matrix(value: Any, islands: int) -> Matrix:
     if matrix.shape != (islands, islands) or not np.isin(matrix, (0, 1)).all():
         raise InputError(problem)
     return tuple(map(tuple, matrix.astype(bool).tolist()))
+
+
+def from_text(text: str) -> Any:
+    """A setting's value as typed on a command line or in a link. `Settings` then checks it."""
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(text)
+    return {"true": True, "false": False}.get(text.lower(), text)

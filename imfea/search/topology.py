@@ -21,7 +21,9 @@ def _torus(island: int, islands: int) -> Iterable[int]:
     row_start = island - island % columns
     row = range(row_start, min(row_start + columns, islands))
     column = range(island % columns, islands, columns)
-    return [line[(line.index(island) + way) % len(line)] for line in (row, column) for way in (-1, 1)]
+    return [
+        line[(line.index(island) + way) % len(line)] for line in (row, column) for way in (-1, 1)
+    ]
 
 
 TOPOLOGIES: dict[str, Callable[[int, int], Iterable[int]]] = {

@@ -17,7 +17,6 @@ from imfea.search.individual import begin_schedule, place, settle
 from imfea.search.layout import Flags, Floats, Indices, Islands, Population, Scratch, Shop
 from imfea.shop.instance import Instance, Integers
 
-
 # The paper expects the global solution to lead "after several generations"; we count from here.
 SETTLING_GENERATIONS = 5
 
@@ -84,7 +83,7 @@ def collect_bids(
 
 
 @kernel
-def _merge_bids(bids: Bids, other: Bids) -> None:
+def merge_bids(bids: Bids, other: Bids) -> None:
     for option in range(len(bids.load)):
         load, bidder = other.load[option], other.bidder[option]
         tied = load == bids.load[option] and bidder < bids.bidder[option]
@@ -210,7 +209,7 @@ def compete(world: Archipelago) -> None:
     world.crew.run(bid, len(contest.entrants), 1e-9 * world.instance.operations)
     bids, *others = bidding.values()
     for other in others:
-        _merge_bids(bids, other)
+        merge_bids(bids, other)
 
     contest.fallbacks = assemble(
         shop, population, islands, bids, contest.queues, contest.outcome, world.scratch

@@ -7,16 +7,21 @@ from imfea.search.layout import Brood, Islands, Population
 from imfea.search.nursery import raise_brood
 from imfea.search.randomness import random_bits
 from imfea.search.ranking import members_of
+from imfea.shop.instance import Integers
 
 
 @kernel
-def _hand_out(population: Population, islands: Islands, solution: Population, brood: Brood) -> int:
+def _hand_out(
+    population: Population, islands: Islands, solution: Population, brood: Brood, given: Integers
+) -> int:
     """An island's best is never overwritten. Returns how many are to be drawn afresh."""
     count = 0
     for island in range(len(islands.size)):
         members = members_of(islands, island)
+        given[island] = -1
         if len(members) > 1:
-            clone(solution, 0, population, members[len(members) - 1])
+            given[island] = members[len(members) - 1]
+            clone(solution, 0, population, given[island])
         if len(members) > 2:
             brood.child[count] = members[len(members) - 2]
             brood.mother[count] = brood.father[count] = len(population.island)
@@ -27,6 +32,8 @@ def _hand_out(population: Population, islands: Islands, solution: Population, br
 
 def share(world: Archipelago) -> None:
     assert world.contest is not None
-    count = _hand_out(world.population, world.ranked(), world.contest.solution, world.brood)
+    count = _hand_out(
+        world.population, world.ranked(), world.contest.solution, world.brood, world.given_global
+    )
     raise_brood(world, count, afresh=True)
     world.changed()

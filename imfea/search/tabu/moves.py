@@ -10,24 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from imfea.search.compiled import helper
-from imfea.search.layout import Floats, Indices, Shop, Stream
+from imfea.search.layout import Flags, Indices, Shop, Stream
 from imfea.search.randomness import below
 from imfea.search.tabu.graph import Graph, Side
-from imfea.shop.instance import Integers
+from imfea.search.tabu.memory import Memory, forbids_shift
 
-ARC_SLOTS = 4096
-
-
-class Memory(NamedTuple):
-    """The move number until which something is forbidden."""
-
-    options: Integers
-    arcs: Integers  # hashed, to stay linear in the instance; a collision only forbids a little more
-    operations: Integers
-    knobs: Floats
+NEVER = 2**62
 
 
 class Situation(NamedTuple):
+    path: Indices  # a critical path
+    memory: Memory
+    stream: Stream
     now: int
     makespan: int
     record: int  # a forbidden move that promises less than this is allowed
@@ -38,11 +32,6 @@ class Move(NamedTuple):
     option: int  # -1 for no move
     previous: int  # the operation it will follow on the machine
     ties: int
-
-
-@helper
-def arc_slot(earlier: int, later: int) -> int:
-    return (np.int64(earlier) * 2654435761 + np.int64(later) * 40503) >> 4 & (ARC_SLOTS - 1)
 
 
 @helper
@@ -73,7 +62,7 @@ def _best_insertion(shop: Shop, graph: Graph, operation: int, machine: int) -> t
         span >>= 1
 
     previous = graph.sequences[np.uint64(slot - 1)] if slot > first else nobody
-    shortest, chosen = 2**62, nobody
+    shortest, chosen = NEVER, nobody
     if slot > first and successor != nobody and ends[successor] <= ready:
         return shortest, chosen  # zero durations: `previous` might follow from the successor
     while True:
@@ -88,31 +77,31 @@ def _best_insertion(shop: Shop, graph: Graph, operation: int, machine: int) -> t
 
 
 @helper
-def best_reassignment(
-    shop: Shop, graph: Graph, memory: Memory, at: Situation, operation: int, best: Move, stream: Stream
-) -> Move:
-    """Try the operation on each of its other machines."""
-    K = memory.knobs
-    before, after, current = graph.before, graph.after, graph.option[operation]
-    around = before.reach[before.job[operation]] + after.reach[after.job[operation]]
+def _best_reassignment(shop: Shop, graph: Graph, at: Situation, operation: int, best: Move) -> Move:
+    """Try the operation on each of its other machines.
+
+    A move costs its estimated makespan plus the growth in squared machine loads. Without that
+    second term the search wanders onto slow machines, and never recovers where all are busy.
+    """
+    before, after, memory = graph.before, graph.after, at.memory
+    current, own = graph.option[operation], graph.ticks[operation]
+    in_job = before.reach[before.job[operation]] + after.reach[after.job[operation]]
     left_behind = before.reach[before.machine[operation]] + after.reach[after.machine[operation]]
-    own = graph.ticks[operation]
-    inv = K[1] / at.makespan
-    saved = own * (K[0] + inv * (graph.load[shop.option_machine[current]] - 0.5 * own))
-    frozen = memory.operations[operation] > at.now
+    weight = memory.thrift[0] / at.makespan
+    relief = own * (graph.load[shop.option_machine[current]] - 0.5 * own)
+    rested = memory.operations[operation] <= at.now
     for index in range(np.int64(shop.first_option[operation]), shop.first_option[operation + 1]):
         option = np.uint32(index)
         machine, ticks = shop.option_machine[option], shop.option_ticks[option]
-        extra_work = ticks * (K[0] + inv * (graph.load[machine] + 0.5 * ticks)) - saved
-        at_least = max(around, graph.load[machine]) + ticks
-        if option == current or at_least + K[2] * max(left_behind - at_least, 0) + extra_work > best.cost:
+        strain = weight * (ticks * (graph.load[machine] + 0.5 * ticks) - relief)
+        if option == current or max(in_job, graph.load[machine]) + ticks + strain > best.cost:
             continue
         length, previous = _best_insertion(shop, graph, operation, machine)
         estimate = length + ticks
-        cost = estimate + K[2] * max(left_behind - estimate, 0) + extra_work
-        allowed = (memory.options[option] <= at.now and not frozen) or max(estimate, left_behind) < at.record
-        if cost <= best.cost and allowed and length < 2**62:
-            best = _prefer(best, cost, option, previous, stream)
+        free = rested and memory.options[option] <= at.now
+        allowed = free or max(estimate, left_behind) < at.record
+        if estimate + strain <= best.cost and allowed and length != NEVER:
+            best = _prefer(best, estimate + strain, option, previous, at.stream)
     return best
 
 
@@ -122,76 +111,97 @@ def _may_pass(graph: Graph, ahead: Side, operation: int, target: int) -> bool:
     neighbour = ahead.job[operation]
     if neighbour == len(graph.order):
         return True
-    return neighbour != target and ahead.reach[neighbour] - graph.ticks[neighbour] < ahead.reach[target]
-
-
-@helper
-def _reverses_recent_move(
-    memory: Memory, now: int, path: Indices, source: int, target: int, step: int
-) -> bool:
-    for index in range(source + step, target + step, step):
-        slot = arc_slot(path[index], path[source]) if step > 0 else arc_slot(path[source], path[index])
-        if memory.arcs[slot] > now:
-            return True
-    return False
+    return (
+        neighbour != target
+        and ahead.reach[neighbour] - graph.ticks[neighbour] < ahead.reach[target]
+    )
 
 
 @helper
 def _consider_shift(
-    graph: Graph, memory: Memory, at: Situation, path: Indices, source: int, target: int, step: int,
-    estimate: int, best: Move, stream: Stream,
+    graph: Graph, at: Situation, source: int, target: int, estimate: int, best: Move
 ) -> Move:
-    cost = float(estimate)
-    if estimate >= at.makespan:
-        cost += memory.knobs[3] * graph.ticks[path[source]]
-    if cost > best.cost:
+    if estimate > best.cost:
         return best
-    if estimate >= at.record and _reverses_recent_move(memory, at.now, path, source, target, step):
+    if estimate >= at.record and forbids_shift(at.memory, at.now, at.path, source, target):
         return best
-    previous = path[target] if step > 0 else graph.before.machine[path[target]]
-    return _prefer(best, cost, graph.option[path[source]], previous, stream)
+    previous = at.path[target] if target > source else graph.before.machine[at.path[target]]
+    return _prefer(best, float(estimate), graph.option[at.path[source]], previous, at.stream)
 
 
 @helper
-def best_shift(
-    graph: Graph, memory: Memory, at: Situation, path: Indices, near: int, far: int, step: int,
-    open_near: bool, open_far: bool, best: Move, stream: Stream,
+def _shift_end_inwards(
+    graph: Graph, at: Situation, end: int, stop: int, step: int, best: Move
 ) -> Move:
-    """N7 moves one way along a critical block: its near end inwards, and any operation to its far end.
-
-    Each estimate extends the one before, so a block costs time linear in its length.
-    """
+    """Move a block's end past one more operation at a time. Each estimate extends the last."""
     behind, ahead = (graph.before, graph.after) if step > 0 else (graph.after, graph.before)
-    beyond = ahead.reach[ahead.machine[path[far]]]
+    mover = at.path[end]
+    ready, remaining = behind.reach[behind.job[mover]], ahead.reach[ahead.job[mover]]
+    finish, longest = behind.reach[behind.machine[mover]], 0
+    for target in range(end + step, stop, step):
+        passed = at.path[target]
+        if not _may_pass(graph, ahead, mover, passed):
+            break
+        finish = max(finish, behind.reach[behind.job[passed]]) + graph.ticks[passed]
+        longest = max(longest, finish + ahead.reach[ahead.job[passed]])
+        tail = max(remaining, ahead.reach[ahead.machine[passed]])
+        estimate = max(longest, max(finish, ready) + graph.ticks[mover] + tail)
+        best = _consider_shift(graph, at, end, target, estimate, best)
+    return best
 
-    if open_near:
-        mover = path[near]
-        ready, remaining = behind.reach[behind.job[mover]], ahead.reach[ahead.job[mover]]
-        end, longest = behind.reach[behind.machine[mover]], 0
-        for target in range(near + step, far + step * (not open_far), step):
-            passed = path[target]
-            if not _may_pass(graph, ahead, mover, passed):
-                break
-            end = max(end, behind.reach[behind.job[passed]]) + graph.ticks[passed]
-            longest = max(longest, end + ahead.reach[ahead.job[passed]])
-            tail = max(remaining, ahead.reach[ahead.machine[passed]])
-            estimate = max(longest, max(end, ready) + graph.ticks[mover] + tail)
-            best = _consider_shift(graph, memory, at, path, near, target, step, estimate, best, stream)
 
-    if open_far:
-        # The stretch that the mover passes: its work, and its longest paths from a job to the
-        # stretch's end (entering), from its start into a job (leaving), and from job to job.
-        work = entering = leaving = crossing = 0
-        for source in range(far - step, near - step, -step):
-            passed, mover = path[source + step], path[source]
-            work += graph.ticks[passed]
-            leaving = graph.ticks[passed] + max(leaving, ahead.reach[ahead.job[passed]])
-            entering = max(entering, behind.reach[behind.job[passed]] + work)
-            crossing = max(crossing, behind.reach[behind.job[passed]] + leaving)
-            if _may_pass(graph, ahead, mover, path[far]):
-                free = behind.reach[behind.machine[mover]]
-                start = max(free + work, entering, behind.reach[behind.job[mover]])
-                tail = max(beyond, ahead.reach[ahead.job[mover]])
-                estimate = max(start + graph.ticks[mover] + tail, free + leaving, crossing)
-                best = _consider_shift(graph, memory, at, path, source, far, step, estimate, best, stream)
+@helper
+def _shift_to_end(graph: Graph, at: Situation, near: int, far: int, step: int, best: Move) -> Move:
+    """Move each operation of a block past its far end. Each estimate extends the last."""
+    behind, ahead = (graph.before, graph.after) if step > 0 else (graph.after, graph.before)
+    beyond = ahead.reach[ahead.machine[at.path[far]]]
+    # Of the stretch that the mover passes: its work, and its longest paths from a job to its end
+    # (entering), from its start into a job (leaving), and from job to job (crossing).
+    work = entering = leaving = crossing = 0
+    for source in range(far - step, near - step, -step):
+        passed, mover = at.path[source + step], at.path[source]
+        work += graph.ticks[passed]
+        leaving = graph.ticks[passed] + max(leaving, ahead.reach[ahead.job[passed]])
+        entering = max(entering, behind.reach[behind.job[passed]] + work)
+        crossing = max(crossing, behind.reach[behind.job[passed]] + leaving)
+        if _may_pass(graph, ahead, mover, at.path[far]):
+            free = behind.reach[behind.machine[mover]]
+            start = max(free + work, entering, behind.reach[behind.job[mover]])
+            tail = max(beyond, ahead.reach[ahead.job[mover]])
+            estimate = max(start + graph.ticks[mover] + tail, free + leaving, crossing)
+            best = _consider_shift(graph, at, source, far, estimate, best)
+    return best
+
+
+@helper
+def _best_shift(graph: Graph, at: Situation, near: int, far: int, step: int, best: Move) -> Move:
+    """The N7 moves that go one way along a critical block.
+
+    Changing only who begins the path, or who ends it, cannot shorten it.
+    """
+    near_matters, far_matters = 0 < near < len(at.path) - 1, 0 < far < len(at.path) - 1
+    if near_matters:
+        best = _shift_end_inwards(graph, at, near, far if far_matters else far + step, step, best)
+    if far_matters:
+        best = _shift_to_end(graph, at, near, far, step, best)
+    return best
+
+
+@helper
+def best_move(shop: Shop, graph: Graph, at: Situation, movable: Flags) -> Move:
+    """Among the moves of operations that are on a `movable` machine."""
+    best = Move(np.inf, np.int64(-1), np.int64(0), np.int64(0))
+    path, first = at.path, 0
+    for last in range(len(path)):
+        if last + 1 < len(path) and graph.after.machine[path[last]] == path[last + 1]:
+            continue
+        if last > first and movable[shop.option_machine[graph.option[path[last]]]]:
+            best = _best_shift(graph, at, first, last, np.int64(1), best)
+            if last > first + 1:
+                best = _best_shift(graph, at, last, first, np.int64(-1), best)
+        first = last + 1
+    for operation in path:
+        flexible = shop.first_option[operation + 1] > shop.first_option[operation] + 1
+        if flexible and movable[shop.option_machine[graph.option[operation]]]:
+            best = _best_reassignment(shop, graph, at, operation, best)
     return best

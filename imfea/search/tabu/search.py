@@ -13,19 +13,11 @@ from imfea.search.compiled import helper, kernel
 from imfea.search.layout import Flags, Floats, Indices, Scratch, Shop, Stream, private, shop_of
 from imfea.search.randomness import below
 from imfea.search.tabu.graph import Graph, apply_move, load_graph
-from imfea.search.tabu.moves import (
-    ARC_SLOTS,
-    Memory,
-    Move,
-    Situation,
-    arc_slot,
-    best_reassignment,
-    best_shift,
-)
+from imfea.search.tabu.memory import Memory, begin_search, forbid_undoing
+from imfea.search.tabu.moves import NEVER, Situation, best_move
 from imfea.shop.instance import Instance, Integers
 
 SLICE_SECONDS = 0.01
-KNOBS = dict(work=0.01, quad=0.0, rest=0.0, plateau=0.0, arc0=3, arc1=8, opt0=3, opt1=8, op0=0, op1=0, skip=1, asp=0, scale=0, strain=1)
 
 
 class Record(NamedTuple):
@@ -83,49 +75,6 @@ def _critical_path(shop: Shop, graph: Graph, makespan: int, path: Indices, strea
             operation = in_job if below(stream, np.int64(2)) else on_machine
 
 
-@helper
-def _best_move(
-    shop: Shop, graph: Graph, memory: Memory, at: Situation, path: Indices, movable: Flags, stream: Stream
-) -> Move:
-    best = Move(np.inf, np.int64(-1), np.int64(0), np.int64(0))
-    first = 0
-    for last in range(len(path)):
-        if last + 1 < len(path) and graph.after.machine[path[last]] == path[last + 1]:
-            continue
-        if last > first and movable[shop.option_machine[graph.option[path[last]]]]:
-            # Changing who opens the first block or who closes the last cannot shorten the path.
-            opens, closes = first > 0 or memory.knobs[10] == 0, last + 1 < len(path) or memory.knobs[10] == 0
-            best = best_shift(graph, memory, at, path, first, last, np.int64(1), opens, closes, best, stream)
-            if last > first + 1:
-                best = best_shift(graph, memory, at, path, last, first, np.int64(-1), closes, opens, best, stream)
-        first = last + 1
-    for operation in path:
-        flexible = shop.first_option[operation + 1] > shop.first_option[operation] + 1
-        if flexible and movable[shop.option_machine[graph.option[operation]]]:
-            best = best_reassignment(shop, graph, memory, at, operation, best, stream)
-    return best
-
-
-@helper
-def _forbid_undoing(graph: Graph, memory: Memory, move: Move, operation: int, now: int, length: int, stream: Stream) -> None:
-    K = memory.knobs
-    f = 1.0 + K[12] * (length / 30.0 - 1.0)
-    if move.option != graph.option[operation]:
-        memory.options[graph.option[operation]] = now + 1 + int(f * K[6]) + below(stream, int(f * K[7]) + 1)
-        memory.operations[operation] = now + 1 + int(f * K[8]) + below(stream, int(f * K[9]) + 1)
-        return
-    until = now + 1 + int(K[4]) + below(stream, int(K[5]) + 1)
-    passed = operation
-    if move.previous != len(graph.order) and graph.position[move.previous] > graph.position[operation]:
-        while passed != move.previous:
-            passed = graph.after.machine[passed]
-            memory.arcs[arc_slot(operation, passed)] = until
-    else:
-        while graph.before.machine[passed] != move.previous:
-            passed = graph.before.machine[passed]
-            memory.arcs[arc_slot(passed, operation)] = until
-
-
 @kernel
 def advance(
     shop: Shop,
@@ -145,14 +94,13 @@ def advance(
         if record.makespan[0] <= max(bound, 0):
             return now
         path = scratch.spare[_critical_path(shop, graph, makespan, scratch.spare, scratch.stream) :]
-        rec = record.makespan[0]
-        if memory.knobs[11] == 1 or (memory.knobs[11] == 2 and makespan == rec):
-            rec = 0
-        at = Situation(now, makespan, rec)
-        move = _best_move(shop, graph, memory, at, path, movable, scratch.stream)
+        at = Situation(path, memory, scratch.stream, now, makespan, record.makespan[0])
+        move = best_move(shop, graph, at, movable)
         if move.option >= 0:
-            _forbid_undoing(graph, memory, move, shop.option_operation[move.option], now, len(path), scratch.stream)
-            apply_move(shop, graph, np.uint32(move.option), np.uint32(move.previous))
+            option, previous = np.uint32(move.option), np.uint32(move.previous)
+            operation = shop.option_operation[option]
+            forbid_undoing(graph, memory, operation, option, previous, now, scratch.stream)
+            apply_move(shop, graph, option, previous)
             makespan = _makespan(shop, graph)
             _keep_if_best(graph, record, makespan)
     return end
@@ -172,7 +120,7 @@ class TabuSearch:
     def __init__(self, instance: Instance) -> None:
         self.shop = shop_of(instance)
         self.graph = Graph.empty(instance)
-        self.memory = Memory(private(instance.options, np.int64), private(ARC_SLOTS, np.int64), private(instance.operations, np.int64), np.array(list(KNOBS.values()), float))
+        self.memory = Memory.empty(instance)
         self.record = Record(
             private(instance.operations, np.uint32), private(1, np.int64), private(1, np.float64)
         )
@@ -194,10 +142,8 @@ class TabuSearch:
         shop, graph, memory, record = self.shop, self.graph, self.memory, self.record
         movable = self.all_machines if machines is None else machines
         load_graph(shop, graph, scratch.genes)
-        memory.options.fill(0)
-        memory.arcs.fill(0)
-        memory.operations.fill(0)
-        record.makespan[0] = np.iinfo(np.int64).max
+        begin_search(memory, scratch.stream)
+        record.makespan[0] = NEVER
         moves = 0
         while True:
             end = min(moves + self.slice, depth)
@@ -206,4 +152,4 @@ class TabuSearch:
                 break
         load_graph(shop, graph, record.genes)
         _write_by_start_time(shop, graph, scratch)
-        return moves, float(record.strain[0]) * KNOBS["strain"]
+        return moves, float(record.strain[0])

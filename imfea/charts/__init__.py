@@ -1,0 +1,23 @@
+"""Data in, Altair chart out."""
+
+from imfea.charts.census import ancestry, search_map
+from imfea.charts.comparison import distribution, median_convergence, run_lengths, sweep
+from imfea.charts.gantt_chart import gantt
+from imfea.charts.graph import migration
+from imfea.charts.shop import factor_map, processing_times
+from imfea.charts.trends import convergence, island_trend
+
+__all__ = [
+    "ancestry",
+    "convergence",
+    "distribution",
+    "factor_map",
+    "gantt",
+    "island_trend",
+    "median_convergence",
+    "migration",
+    "processing_times",
+    "run_lengths",
+    "search_map",
+    "sweep",
+]

@@ -1,0 +1,165 @@
+"""Charts of many runs: comparisons, sweeps and lessons."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from imfea.charts import palette
+from imfea.search.descriptions import title_of
+from imfea.study.comparison import Comparison, Sweep
+from imfea.study.design import Variant
+
+_MOST_DOTS = 3_000
+_AXIS_TITLES = {"generations": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
+
+
+def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
+    """The median best-so-far of each variant, with the middle half of the runs as a band."""
+    axis, title = axis or comparison.budget_axis, comparison.value_title
+    legend = alt.Legend(
+        title=None,
+        orient="bottom",
+        columns=2,
+        labelLimit=230,
+        symbolType="stroke",
+        symbolSize=500,
+        symbolStrokeWidth=2.5,
+    )
+    colours = palette.variant_scale(comparison.study.plan.variants)
+    base = alt.Chart(comparison.curves(axis)).encode(
+        x=alt.X(
+            "x:Q", title=_AXIS_TITLES[axis], scale=alt.Scale(nice=False), axis=alt.Axis(tickCount=5)
+        )
+    )
+    band = base.mark_area(opacity=0.16, aria=False).encode(
+        y=alt.Y("low:Q", title=title, scale=alt.Scale(zero=False)),
+        y2="high:Q",
+        fill=alt.Fill("variant:N", scale=colours, legend=None),
+    )
+    line = base.mark_line(strokeWidth=2.5).encode(
+        y="median:Q",
+        stroke=alt.Stroke("variant:N", scale=colours, legend=legend),
+        strokeDash=alt.StrokeDash(
+            "variant:N",
+            scale=alt.Scale(domain=comparison.labels, range=palette.DASHES),
+            legend=legend,
+        ),
+        tooltip=[
+            alt.Tooltip("variant:N", title="Variant"),
+            alt.Tooltip("median:Q", title="Median", format=".4~g"),
+        ],
+    )
+    description = (
+        "Median convergence of each variant, with a band over the middle half of the runs."
+    )
+    return alt.layer(band, line, description=description).properties(width=560, height=340)
+
+
+def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: str) -> Any:
+    """A dot per run and a bar at each variant's mean."""
+    means = runs.groupby("variant", sort=False)[column].mean().reset_index(name="value")
+    shown = runs.sample(_MOST_DOTS, random_state=1) if len(runs) > _MOST_DOTS else runs
+    shown = shown[["variant", "instance", "seed"]].assign(
+        value=shown[column], jitter=np.random.default_rng(1).uniform(-1, 1, len(shown)).round(2)
+    )
+    labels = [variant.label for variant in variants]
+    y = alt.Y(
+        "variant:N",
+        title=None,
+        scale=alt.Scale(domain=labels),
+        axis=alt.Axis(labelLimit=190, ticks=False, labelPadding=6),
+    )
+    x = alt.X(
+        "value:Q",
+        title=f"{title} (bar: mean)",
+        scale=alt.Scale(zero=False, padding=12),
+        axis=alt.Axis(tickCount=5),
+    )
+    points = (
+        alt.Chart(shown)
+        .mark_circle(size=55, opacity=0.65, aria=False)
+        .encode(
+            x=x,
+            y=y,
+            yOffset=alt.YOffset("jitter:Q", scale=alt.Scale(domain=[-1.8, 1.8])),
+            color=alt.Color("variant:N", scale=palette.variant_scale(variants), legend=None),
+            tooltip=[
+                alt.Tooltip("instance:N", title="Instance"),
+                alt.Tooltip("seed:Q", title="Seed"),
+                alt.Tooltip("value:Q", title=title),
+            ],
+        )
+    )
+    bars = (
+        alt.Chart(means)
+        .mark_tick(color=palette.INK, thickness=3, size=26, opacity=1)
+        .encode(x=x, y=y, tooltip=[alt.Tooltip("value:Q", title="Mean", format=".4~g")])
+    )
+    description = f"{title} of every run, by variant."
+    return alt.layer(points, bars, description=description).properties(
+        width=480, height=70 + 46 * len(labels)
+    )
+
+
+def distribution(comparison: Comparison) -> Any:
+    return dots(
+        comparison.finished, comparison.study.plan.variants, "value", comparison.value_title
+    )
+
+
+def run_lengths(comparison: Comparison) -> Any:
+    return dots(
+        comparison.finished, comparison.study.plan.variants, "generations", "Generations to stop"
+    )
+
+
+def sweep(result: Sweep) -> Any:
+    """A curve with 95% intervals for one setting, or a heat map for two."""
+    plan, title = result.study.plan, result.value_title
+    columns = dict(zip(result.swept, plan.grid, strict=True))
+    table = result.summary.astype(dict.fromkeys(columns, str))
+    axes = [
+        {
+            "shorthand": f"{column}:O",
+            "title": title_of(name),
+            "scale": alt.Scale(domain=pd.Series(plan.grid[name]).astype(str).tolist()),
+        }
+        for column, name in columns.items()
+    ]
+    tooltip = [alt.Tooltip(f"{column}:O", title=title_of(name)) for column, name in columns.items()]
+    tooltip += [
+        alt.Tooltip(f"{name}:Q", title=label, format=".2f")
+        for name, label in (("mean", "Mean"), ("low", "95% from"), ("high", "95% to"))
+    ]
+    base = alt.Chart(table).encode(
+        x=alt.X(**axes[0], axis=alt.Axis(labelAngle=0, labelOverlap=True)), tooltip=tooltip
+    )
+    if len(axes) == 1:
+        colour = palette.ALGORITHMS[plan.variants[0].algorithm]
+        y = alt.Y("low:Q", title=title, scale=alt.Scale(zero=False))
+        layers = [
+            base.mark_rule(color=colour, strokeWidth=2).encode(y=y, y2="high:Q"),
+            base.mark_circle(color=colour, size=110, opacity=1).encode(y="mean:Q"),
+        ]
+        if not any(isinstance(value, str) for values in plan.grid.values() for value in values):
+            layers.append(base.mark_line(color=colour, opacity=0.6).encode(y="mean:Q"))
+    else:
+        cells = base.encode(y=alt.Y(**axes[1]))
+        shade = alt.Color(
+            "mean:Q",
+            title=title,
+            scale=alt.Scale(scheme="viridis", reverse=True),
+            legend=alt.Legend(orient="bottom", titleLimit=300),
+        )
+        ink: Any = alt.ExprRef("luminance(scale('color', datum.mean)) > 0.25 ? '#111' : '#fff'")
+        layers = [
+            cells.mark_rect().encode(color=shade),
+            cells.mark_text(color=ink).encode(text=alt.Text("mean:Q", format=".1f")),
+        ]
+    description = (
+        f"Mean {title.lower()} by {' and '.join(title_of(name).lower() for name in plan.grid)}."
+    )
+    return alt.layer(*layers, description=description).properties(width=560, height=380)

@@ -1,0 +1,220 @@
+"""The Gantt chart of a schedule, coloured by job or by the island that supplied each operation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from imfea.charts import palette
+from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.errors import InputError
+from imfea.search.run import Run
+from imfea.shop.instance import Instance, Integers
+from imfea.shop.schedule import Schedule
+
+MOST_BARS = 10_000
+MOST_LABELLED_BARS = 600
+_ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
+
+
+@cache
+def _template(by: str, legend: bool, labelled: bool) -> Template:
+    by_island = by == "island"
+    x_scale = alt.Scale(domain=expr("[0, horizon]"), nice=False)
+    y_scale = alt.Scale(domain=expr("machines"), paddingInner=0.16, paddingOuter=0.1)
+    y_axis = alt.Axis(labelOverlap="parity", labelLimit=130, ticks=False, labelPadding=5)
+    y = alt.Y("machine:N", title="Machine", scale=y_scale, axis=y_axis)
+    colours = alt.Scale(domain=expr("groups"), range=palette.ISLANDS if by_island else palette.JOBS)
+    key = alt.Legend(orient="right", labelLimit=110, rowPadding=1) if legend else None
+    tooltip = [
+        alt.Tooltip(f"{name}:N", title=name.title())
+        for name in ("job", "operation", "machine", "start", "end")
+    ]
+    tooltip += [alt.Tooltip("island:N", title="From island")] * by_island
+    opacity = expr(SELECTED_OPACITY)
+
+    bars = data("bars").mark_bar(
+        aria=False,
+        opacity=opacity,
+        stroke=expr("datum.marked && outline ? 'currentColor' : '#ffffff66'"),
+        strokeWidth=expr("datum.marked && outline ? clamp(bandwidth('y') / 8, 1.2, 2.2) : 0.6"),
+    )
+    layers = [
+        bars.encode(
+            x=alt.X(
+                "start:Q",
+                title="Time",
+                scale=x_scale,
+                stack=None,
+                axis=alt.Axis(tickCount=expr("width / 80")),
+            ),
+            x2="end:Q",
+            y=y,
+            fill=alt.Fill(f"{by}:N", title=by.title(), scale=colours, legend=key),
+            order=alt.Order("marked:Q"),
+            tooltip=tooltip,
+        )
+    ]
+    if labelled:
+        name = f"(datum.fallback ? 'F' : '' + datum.{by})"
+        # A name that does not fit is cut to three letters; one that still does not is left out.
+        text = f"{_ROOM} > 7 * length({name}) + 2 ? {name} : {_ROOM} > 24 && !isFinite(+{name}) ? truncate({name}, floor({_ROOM} / 7), 'right', '') : ''"
+        labels = data("bars").mark_text(
+            aria=False,
+            text=expr(f"bandwidth('y') < 8 ? '' : {text}"),
+            color=expr(f"luminance(scale('fill', datum.{by})) > 0.22 ? '#111' : '#fff'"),
+            fontSize=expr("min(12, bandwidth('y'))"),
+            opacity=opacity,
+        )
+        middle = labels.transform_calculate(middle="(datum.start + datum.end) / 2")
+        layers.append(middle.encode(x="middle:Q", y=y, tooltip=tooltip))
+    bound = data("bound").encode(x="time:Q")
+    layers.append(bound.mark_rule(color=palette.INK, strokeDash=[5, 4], strokeWidth=1.5))
+    label = bound.mark_text(color=palette.INK, align="right", baseline="bottom", y=-2, fontSize=11)
+    layers.append(label.encode(text="label:N"))
+    return Template(alt.layer(*layers))
+
+
+class Bars:
+    """Turns one instance's schedules into a panel. A huge shop shows its first machines only."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        shown = min(instance.machines, max(MOST_BARS * instance.machines // instance.operations, 1))
+        self.machines = [str(name) for name in instance.machine_names[:shown]]
+        self._machine_names = np.array([str(name) for name in instance.machine_names], object)
+        self._whole = shown == instance.machines
+        self._labels = {
+            "job": np.array([str(name) for name in instance.job_names], object)[
+                instance.operation_job
+            ],
+            "operation": np.array(instance.operation_names, object),
+        }
+
+    def table(
+        self,
+        schedule: Schedule,
+        island: Integers | None = None,
+        marked: Any = None,
+        shown: Any = None,
+    ) -> Columns:
+        """By default every operation is shown, and the critical path is marked."""
+        columns = {
+            "machine": self._machine_names[schedule.machine],
+            "start": self.instance.time(schedule.start),
+            "end": self.instance.time(schedule.end),
+            "marked": (schedule.critical_path() if marked is None else marked).astype(np.int8),
+        }
+        columns |= {} if island is None else {"island": island}
+        if self._whole and shown is None:
+            return columns
+        shown = schedule.machine < len(self.machines) if shown is None else shown
+        return {name: values[shown] for name, values in (self._labels | columns).items()}
+
+    def panel(
+        self,
+        keys: Sequence[Any],
+        table: Callable[[Any], Columns],
+        horizon: float,
+        description: str,
+        islands: int = 0,
+    ) -> Panel:
+        """Coloured by island if `islands` is given."""
+        instance = self.instance
+        groups: list[Any] = list(range(1, islands + 1)) or [
+            str(name) for name in instance.job_names
+        ]
+        named = bool(islands) or not all(isinstance(name, int) for name in instance.job_names)
+        template = _template(
+            "island" if islands else "job",
+            named and len(groups) <= len(palette.JOBS),
+            instance.operations <= MOST_LABELLED_BARS,
+        )
+        bound = instance.lower_bound
+        part = f" Showing {len(self.machines)} of {instance.machines} machines." * (not self._whole)
+        return Panel(
+            template,
+            description + part,
+            values={
+                "horizon": 1.01 * float(max(horizon, bound)) or 1,
+                "machines": self.machines,
+                "groups": groups,
+                "outline": True,
+            },
+            tables={"bound": {"time": [bound], "label": [f"lower bound {bound}"]}},
+            moving={"bars": Moving(keys, table, self._labels if self._whole else {})},
+            caption=part,
+        )
+
+
+def gantt_height(instance: Instance) -> int:
+    return int(np.clip(70 + 26 * instance.machines, 170, 640))
+
+
+def schedule_panel(schedule: Schedule, horizon: float = 0) -> Panel:
+    bars = Bars(schedule.instance)
+    description = f"Gantt chart of a schedule with makespan {schedule.makespan}; the critical path is outlined."
+    return bars.panel(
+        [0], lambda _: bars.table(schedule), max(horizon, schedule.makespan), description
+    )
+
+
+def best_panel(run: Run) -> Panel:
+    bars, trace = Bars(run.instance), run.trace
+    return bars.panel(
+        trace.best_schedule.tolist(),
+        lambda row: bars.table(run.stored_schedule(row)),
+        run.instance.time(trace.best[0]),
+        f"Gantt chart of the best schedule so far, coloured by job. It ends at makespan {run.makespan}.",
+    )
+
+
+def global_panel(run: Run) -> Panel:
+    bars, trace = Bars(run.instance), run.trace
+
+    def table(frame: int) -> Columns:
+        row = trace.global_schedule[frame]
+        return (
+            bars.table(run.stored_schedule(row), run.suppliers(frame))
+            if row >= 0
+            else {"start": []}
+        )
+
+    return bars.panel(
+        range(len(trace)),
+        table,
+        run.instance.time(trace.global_makespan.max()),
+        "Gantt chart of the global solution, coloured by the island that supplied each operation.",
+        islands=run.settings.island_count,
+    )
+
+
+def island_panel(run: Run, island: int) -> Panel:
+    """`island` counts from 0. Needs a census."""
+    bars, trace = Bars(run.instance), run.trace
+    assert trace.census is not None
+    return bars.panel(
+        trace.census.island_schedule[:, island].tolist(),
+        lambda row: bars.table(run.stored_schedule(row)),
+        run.instance.time(trace.measure("best").max()),
+        f"Gantt chart of the best schedule on island {island + 1}, coloured by job.",
+    )
+
+
+def gantt(source: Run | Schedule, generation: int | None = None, *, solution: str = "best") -> Any:
+    """The best schedule, or with `solution="global"` the global one, at the end or at a generation."""
+    size = {"width": 680, "height": gantt_height(source.instance) - 50}
+    if isinstance(source, Schedule):
+        return schedule_panel(source).chart(**size)
+    if solution == "global":
+        source.global_schedule(generation)  # explains, if there is none
+        return global_panel(source).chart(source.trace.frame_at(generation), **size)
+    if solution != "best":
+        raise InputError("solution must be 'best' or 'global'")
+    if generation is None:
+        return schedule_panel(source.best).chart(**size)
+    return best_panel(source).chart(source.trace.frame_at(generation), **size)

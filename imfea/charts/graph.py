@@ -1,0 +1,219 @@
+"""The migration graph: islands laid out by topology, and the migrants between them."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from imfea.charts import palette
+from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.search.layout import Floats
+from imfea.search.run import Run
+from imfea.search.settings import Settings
+from imfea.search.topology import adjacency, torus_columns
+from imfea.shop.instance import Integers
+
+_MOST_LINKS = 400
+
+
+def _circle(count: int) -> Floats:
+    """Clockwise from the left, as charts are wider than they are high."""
+    angle = 2 * np.pi * np.arange(count) / count - np.pi / 2
+    return np.column_stack([np.sin(angle), -np.cos(angle)])
+
+
+def layout(topology: Any, islands: int) -> Floats:
+    """Island × (x, y), within the unit square."""
+    index = np.arange(islands)
+    if topology == "star" and islands > 3:
+        points = np.vstack([[0, 0], _circle(islands - 1)])
+    elif topology == "torus" and islands > 4:
+        row, column = np.divmod(index, torus_columns(islands))
+        # Bowed lines keep the wrap-around links clear of the islands between.
+        bow_x, bow_y = (0.3 * np.sin(np.pi * axis / axis.max()) for axis in (row, column))
+        points = np.column_stack([column + bow_x, row + bow_y])
+    elif topology == "hypercube" and 4 < islands <= 16:
+        axes = np.array([[1, 0], [0, 1], [0.42, 0.36], [1.9, 0.16]])
+        points = (index[:, None] >> np.arange(4) & 1) @ axes
+    else:
+        points = _circle(islands)
+    span = np.ptp(points, axis=0)
+    return np.where(span > 1e-9, (points - points.min(axis=0)) / np.maximum(span, 1e-9), 0.5)
+
+
+def _pixels(index: str, axis: str) -> str:
+    if axis == "x":
+        return f"(largest + 38) + xs[{index} - 1] * (width - 2 * (largest + 38))"
+    return f"(largest + 3) + ys[{index} - 1] * (height - 2 * (largest + 3))"
+
+
+def _at(x: str, y: str) -> dict[str, Any]:
+    return {"x": alt.X(f"{x}:Q", scale=None), "y": alt.Y(f"{y}:Q", scale=None)}
+
+
+def _between(name: str) -> alt.Chart:
+    ends = {
+        f"{axis}{n}": _pixels(f"datum.{end}", axis)
+        for n, end in ((1, "source"), (2, "target"))
+        for axis in "xy"
+    }
+    return data(name).transform_calculate(**ends)
+
+
+def _arrows() -> list[alt.Chart]:
+    """Each direction keeps to its own side, and stops at the rim of its target."""
+    shift = "(1.5 + datum.thickness / 2)"
+    arrows = _between("flows").transform_calculate(
+        turn="atan2(datum.y2 - datum.y1, datum.x2 - datum.x1)",
+        thickness="1 + 5 * datum.migrants / busiest",
+        inset="datum.rim * largest + 6 + datum.thickness",
+        from_x=f"datum.x1 - sin(datum.turn) * {shift}",
+        from_y=f"datum.y1 + cos(datum.turn) * {shift}",
+        to_x=f"datum.x2 - cos(datum.turn) * datum.inset - sin(datum.turn) * {shift}",
+        to_y=f"datum.y2 - sin(datum.turn) * datum.inset + cos(datum.turn) * {shift}",
+    )
+    style = {
+        "aria": False,
+        "opacity": expr(
+            "!selected || datum.source == selected || datum.target == selected ? 0.85 : 0.08"
+        ),
+        "color": expr("scale('stroke', datum.source)"),
+    }
+    titles = {"source": "From island", "target": "To island", "migrants": "Migrants"}
+    tooltip = [alt.Tooltip(f"{name}:Q", title=title) for name, title in titles.items()]
+    shafts = arrows.mark_rule(strokeWidth=expr("datum.thickness"), **style)
+    heads = arrows.mark_point(
+        shape="triangle-right",
+        filled=True,
+        angle=expr("datum.turn * 180 / PI"),
+        size=expr("pow(7 + 1.6 * datum.thickness, 2)"),
+        **style,
+    )
+    return [
+        shafts.encode(**_at("from_x", "from_y"), x2="to_x:Q", y2="to_y:Q", tooltip=tooltip),
+        heads.encode(**_at("to_x", "to_y"), tooltip=tooltip),
+    ]
+
+
+@lru_cache(maxsize=32)
+def _template(islands: int) -> Template:
+    links = _between("links").mark_rule(color=palette.GREY, opacity=0.25, aria=False)
+    nodes = data("nodes").transform_calculate(
+        px=_pixels("datum.island", "x"), py=_pixels("datum.island", "y")
+    )
+    tooltip = [
+        alt.Tooltip("island:N", title="Island"),
+        alt.Tooltip("size:Q", title="Individuals"),
+        alt.Tooltip("mean:Q", title="Mean makespan"),
+        alt.Tooltip("rate:Q", title="Incoming rate", format=".0%"),
+    ]
+    nodes = nodes.encode(**_at("px", "py"), tooltip=tooltip)
+    opacity = expr(SELECTED_OPACITY)
+    discs = nodes.mark_point(
+        size=expr("pow(2 * datum.rim * largest, 2)"),
+        fill=expr("hsl(215, 0.18, 0.95 - 0.68 * datum.quality)"),
+        strokeWidth=3.5,
+        opacity=1,
+        strokeOpacity=opacity,
+        cursor="pointer",
+    ).encode(stroke=alt.Stroke("island:N", scale=palette.island_scale(islands), legend=None))
+    numbers = nodes.mark_text(
+        color=expr("datum.quality > 0.58 ? '#fff' : '#111'"),
+        fontWeight="bold",
+        fontSize=12,
+        cursor="pointer",
+        aria=False,
+    ).encode(text="island:N")
+    side = "(xs[datum.island - 1] < 0.5 ? -1 : 1)"
+    rates = nodes.mark_text(
+        color=palette.INK,
+        fontSize=12,
+        opacity=opacity,
+        align=expr(f"{side} < 0 ? 'right' : 'left'"),
+        dx=expr(f"{side} * (datum.rim * largest + 6)"),
+        aria=False,
+    ).encode(text=alt.Text("rate:Q", format=".0%"))
+    layers = [links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"), *_arrows(), discs, numbers]
+    return Template(
+        alt.layer(*layers, *[rates] * (1 < islands <= 24), view=alt.ViewBackground(stroke=None))
+    )
+
+
+def graph_panel(
+    settings: Settings,
+    sizes: Any,
+    means: Floats,
+    rates: Floats,
+    migrants: Integers,
+    description: str,
+) -> Panel:
+    """Each array has a row per frame."""
+    islands = settings.island_count
+    largest = float(np.clip(62 / np.sqrt(islands + 1), 8, 30))
+    rims = np.maximum(np.sqrt(sizes / sizes.max()), min(9 / largest, 0.7)).round(2)
+    spread = np.ptp(means, axis=1, keepdims=True)
+    behind = (means - means.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
+    per_island = {
+        "size": sizes.astype(int).tolist(),
+        "rim": rims.tolist(),
+        "mean": means.round(2).tolist(),
+        "quality": np.where(spread > 0, 1 - behind, 0.5).round(2).tolist(),
+        "rate": rates.round(4).tolist(),
+    }
+
+    def flows(frame: int) -> Columns:
+        source, target = np.nonzero(migrants[frame])
+        counts = migrants[frame, source, target]
+        keep = np.argsort(-counts)[:_MOST_LINKS] if len(counts) > _MOST_LINKS else slice(None)
+        source, target = source[keep], target[keep]
+        return {
+            "source": source + 1,
+            "target": target + 1,
+            "migrants": counts[keep],
+            "rim": rims[frame, target],
+        }
+
+    links = adjacency(settings.topology, islands)
+    source, target = np.nonzero(np.triu(links | links.T))
+    xs, ys = layout(settings.topology, islands).round(3).T.tolist()
+    frames = range(len(sizes))
+    return Panel(
+        _template(islands),
+        description,
+        values={"xs": xs, "ys": ys, "largest": largest, "busiest": max(int(migrants.max()), 2)},
+        tables={"links": {"source": source[:_MOST_LINKS] + 1, "target": target[:_MOST_LINKS] + 1}},
+        moving={
+            "nodes": Moving(
+                frames,
+                lambda frame: {name: values[frame] for name, values in per_island.items()},
+                {"island": range(1, islands + 1)},
+            ),
+            "flows": Moving(frames, flows),
+        },
+        caption="Area: population. Darker: shorter makespans. %: incoming rate."
+        if islands > 1
+        else "One population, so nobody migrates.",
+    )
+
+
+def migration_panel(run: Run, *, total: bool) -> Panel:
+    trace = run.trace
+    return graph_panel(
+        run.settings,
+        trace.measure("size"),
+        run.instance.time(trace.measure("mean")),
+        trace.measure("rate"),
+        trace.migrants_so_far if total else trace.migrants,
+        f"Migration graph of {run.settings.island_count} island(s). "
+        f"{trace.migrants_so_far[-1].sum():,} individuals migrated in all.",
+    )
+
+
+def migration(run: Run, generation: int | None = None, *, total: bool = True) -> Any:
+    """Arrows show all migrants so far, or with `total=False` those of that one generation."""
+    panel = migration_panel(run, total=total)
+    title = alt.Title("Migration", subtitle=panel.caption)
+    return panel.chart(run.trace.frame_at(generation), width=420, height=300, title=title)

@@ -1,0 +1,60 @@
+"""Colours, after the colour-blind-safe schemes of Paul Tol and of Okabe and Ito."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import altair as alt
+
+from imfea.search.presets import PRESETS
+from imfea.study.design import Variant
+
+INK = "currentColor"  # the page's text colour, in a light theme or a dark one
+GREY = "#8a8f98"
+JOBS = [
+    "#77AADD",
+    "#EE8866",
+    "#EEDD88",
+    "#44BB99",
+    "#FFAABB",
+    "#99DDFF",
+    "#BBCC33",
+    "#C9A7E4",
+    "#AAAA00",
+    "#CCCCCC",
+]
+ISLANDS = [
+    "#2B83C6",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#8870D8",
+    "#A5A520",
+    "#A0714F",
+    "#44AA99",
+]
+ALGORITHMS = dict(
+    zip(
+        PRESETS,
+        [GREY, "#56B4E9", "#2B83C6", "#E69F00", "#D55E00", "#009E73", "#CC79A7"],
+        strict=True,
+    )
+)
+_SPARE = ["#8870D8", "#A5A520", "#44AA99", "#A0714F", "#EE6677"]
+DASHES = [[1, 0], [7, 3], [2, 2], [10, 3, 2, 3], [4, 5], [14, 4], [1, 5]]
+
+
+def island_colours(islands: int) -> list[str]:
+    return [ISLANDS[island % len(ISLANDS)] for island in range(islands)]
+
+
+def island_scale(islands: int) -> alt.Scale:
+    return alt.Scale(domain=list(range(1, islands + 1)), range=island_colours(islands))
+
+
+def variant_scale(variants: Sequence[Variant]) -> alt.Scale:
+    """The first variant of an algorithm has that algorithm's colour; later ones get spares."""
+    unused, spare = dict(ALGORITHMS), cycle(_SPARE)
+    colours = [unused.pop(variant.algorithm, None) or next(spare) for variant in variants]
+    return alt.Scale(domain=[variant.label for variant in variants], range=colours)

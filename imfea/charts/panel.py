@@ -1,0 +1,107 @@
+"""A chart whose specification is built once, and whose data is swapped frame by frame.
+
+Building and validating a layered chart takes a tenth of a second, so templates are cached. All
+that differs between runs is in named datasets and parameters, never in the specification, which
+also keeps users' text out of Vega expressions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+Columns = dict[str, Any]  # name → list or array
+
+SELECTED_OPACITY = "!selected || !datum.island || datum.island == selected ? 1 : 0.15"
+
+
+def data(name: str) -> alt.Chart:
+    return alt.Chart(alt.NamedData(name))
+
+
+def expr(expression: str) -> Any:
+    return alt.ExprRef(expression)
+
+
+def _plain(columns: Columns) -> dict[str, list[Any]]:
+    return {k: v.tolist() if isinstance(v, np.ndarray) else list(v) for k, v in columns.items()}
+
+
+def _records(columns: Columns) -> list[dict[str, Any]]:
+    plain = _plain(columns)
+    return [dict(zip(plain, row, strict=True)) for row in zip(*plain.values(), strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    chart: Any
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:
+        # Only for speed: the tests validate every chart.
+        spec = self.chart.to_dict(validate=False)
+        spec.pop("config", None)
+        return spec
+
+
+@dataclass(frozen=True)
+class Moving:
+    """A dataset that follows the timeline. Frames with the same key share one table."""
+
+    key_at: Sequence[Any]
+    table: Callable[[Any], Columns]
+    fixed: Columns = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Panel:
+    template: Template
+    description: str
+    values: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    moving: dict[str, Moving] = field(default_factory=dict)
+    caption: str = ""
+
+    def _still(self, frame: int, generation: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        tables = self.tables | {
+            name: moving.fixed | moving.table(moving.key_at[frame])
+            for name, moving in self.moving.items()
+        }
+        values = {"generation": generation, "selected": 0} | self.values
+        return {name: _records(table) for name, table in tables.items()}, values
+
+    def chart(self, frame: int = -1, generation: int = 0, **properties: Any) -> Any:
+        """One frame as an ordinary Altair chart."""
+        datasets, values = self._still(frame, generation)
+        chart = self.template.chart.properties(description=self.description, **properties)
+        chart.params = [alt.VariableParameter(name=k, value=v) for k, v in values.items()]
+        chart.datasets = datasets
+        return chart
+
+    def spec(self, **properties: Any) -> dict[str, Any]:
+        """The last frame as Vega-Lite, without the cost of validating it."""
+        datasets, values = self._still(-1, 0)
+        params = [{"name": name, "value": value} for name, value in values.items()]
+        return self.template.spec | {"params": params, "datasets": datasets} | properties
+
+    def payload(self, frames: Sequence[int]) -> dict[str, Any]:
+        """All of these frames, for the player."""
+        moving = {}
+        for name, dataset in self.moving.items():
+            slots: dict[Any, int] = {}
+            index = [slots.setdefault(dataset.key_at[frame], len(slots)) for frame in frames]
+            tables = [_plain(dataset.table(key)) for key in slots]
+            moving[name] = {"index": index, "tables": tables, "fixed": _plain(dataset.fixed)}
+        return {
+            "spec": self.template.spec,
+            "description": self.description,
+            "caption": self.caption,
+            "values": self.values,
+            "tables": {name: _plain(table) for name, table in self.tables.items()},
+            "moving": moving,
+        }

@@ -1,0 +1,65 @@
+"""The paper's two figures, redrawn from an experiment's summary, and the effect of each setting."""
+
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from imfea.charts import palette
+from imfea.search.descriptions import title_of
+from imfea.search.presets import PAPER_ALGORITHMS, PRESETS
+from imfea.study.paper.summary import Summary
+
+MEASURES = {"generations": "Generations to stop", "normalised": "Makespan ÷ best known"}
+FIGURES = {
+    "generations": "Figure 1. Mean generations until the stop rule fires",
+    "normalised": "Figure 2. Mean normalised makespan (lower is better)",
+}
+_TITLES = [PRESETS[name].title for name in PAPER_ALGORITHMS]
+_COLOURS = alt.Scale(domain=_TITLES, range=[palette.ALGORITHMS[name] for name in PAPER_ALGORITHMS])
+
+
+def _titled(records: list[dict[str, Any]]) -> alt.Chart:
+    table = pd.DataFrame(records)
+    table["algorithm"] = [PRESETS[name].title for name in table["variant"]]
+    tooltip = [alt.Tooltip("algorithm:N", title="Algorithm"), alt.Tooltip("mean:Q", title="Mean")]
+    return alt.Chart(table).encode(tooltip=tooltip)
+
+
+def figure(summary: Summary, measure: str) -> Any:
+    """Whiskers are 95% intervals over instances."""
+    base = _titled(summary["algorithms"][measure]).encode(
+        y=alt.Y("algorithm:N", title=None, scale=alt.Scale(domain=_TITLES))
+    )
+    top = 1.14 * max(row["high"] for row in summary["algorithms"][measure])
+    bars = base.mark_bar().encode(
+        x=alt.X(
+            "mean:Q",
+            title=MEASURES[measure],
+            scale=alt.Scale(domain=[0, top], nice=False),
+            axis=alt.Axis(tickCount=5),
+        ),
+        color=alt.Color("algorithm:N", scale=_COLOURS, legend=None),
+    )
+    whiskers = base.mark_rule(color=palette.INK, strokeWidth=2).encode(x="low:Q", x2="high:Q")
+    labels = base.mark_text(color=palette.INK, align="left", dx=5).encode(
+        x="high:Q", text=alt.Text("mean:Q", format=".1f" if measure == "generations" else ".3f")
+    )
+    return alt.layer(bars, whiskers, labels, description=FIGURES[measure]).properties(
+        width=360, height=230
+    )
+
+
+def by_setting(summary: Summary, setting: str, measure: str) -> Any:
+    legend = alt.Legend(title=None, orient="bottom", columns=2, labelLimit=200)
+    description = f"{MEASURES[measure]} by {title_of(setting).lower()}, for each algorithm."
+    base = _titled(summary["by_setting"][setting][measure]).encode(
+        x=alt.X(f"{setting}:O", title=title_of(setting), axis=alt.Axis(labelAngle=0)),
+        y=alt.Y("mean:Q", title=MEASURES[measure], scale=alt.Scale(zero=False)),
+    )
+    lines = base.mark_line().encode(stroke=alt.Stroke("algorithm:N", scale=_COLOURS, legend=None))
+    points = base.mark_point(filled=True, size=70, opacity=1).encode(
+        fill=alt.Fill("algorithm:N", scale=_COLOURS, legend=legend),
+        shape=alt.Shape("algorithm:N", scale=alt.Scale(domain=_TITLES), legend=legend),
+    )
+    return alt.layer(lines, points, description=description).properties(width=360, height=320)

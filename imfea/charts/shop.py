@@ -1,0 +1,109 @@
+"""Pictures of a shop: its processing times, and which island owns which machine."""
+
+from functools import lru_cache
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from imfea.charts import palette
+from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
+from imfea.search.factors import factors
+from imfea.search.run import Run
+from imfea.search.settings import Settings
+from imfea.shop.instance import Instance
+
+_MOST_CELLS = 4_000
+
+
+@lru_cache(maxsize=32)
+def _factor_template(islands: int) -> Template:
+    cells = data("owned").mark_rect(opacity=expr(SELECTED_OPACITY), cornerRadius=2, aria=False)
+    machines = alt.Scale(domain=expr("machines"), paddingInner=0.08)
+    slanted = expr("longest_name * 7 > width / length(machines) && longest_name > 3 ? -35 : 0")
+    return Template(
+        cells.encode(
+            x=alt.X(
+                "machine:N",
+                title="Machine",
+                scale=machines,
+                axis=alt.Axis(
+                    labelAngle=slanted, labelOverlap=expr("length(machines) > 14"), labelLimit=90
+                ),
+            ),
+            y=alt.Y(
+                "island:O",
+                title="Island",
+                scale=alt.Scale(paddingInner=0.12),
+                axis=alt.Axis(labelOverlap=True),
+            ),
+            color=alt.Color("island:N", scale=palette.island_scale(islands), legend=None),
+            tooltip=[
+                alt.Tooltip("island:N", title="Island"),
+                alt.Tooltip("machine:N", title="Machine"),
+            ],
+        )
+    )
+
+
+def factor_panel(instance: Instance, settings: Settings) -> Panel:
+    owns = factors(settings.island_count, instance.machines, settings.overlap)
+    island, machine = np.nonzero(owns if settings.uses_factors else np.ones_like(owns))
+    names = [str(name) for name in instance.machine_names]
+    if settings.uses_factors:
+        caption = "Each island optimises its own machines: its factor."
+    else:
+        caption = "No factors: every island optimises the whole schedule."
+    return Panel(
+        _factor_template(settings.island_count),
+        f"Islands against machines. {caption}",
+        values={"machines": names, "longest_name": max(map(len, names))},
+        tables={
+            "owned": {
+                "island": island[:_MOST_CELLS] + 1,
+                "machine": [names[m] for m in machine[:_MOST_CELLS]],
+            }
+        },
+        caption=caption,
+    )
+
+
+def factor_map(run: Run) -> Any:
+    return factor_panel(run.instance, run.settings).chart(width=420, height=200)
+
+
+def processing_times(instance: Instance) -> Any:
+    """Operations against machines, shaded by duration. A large shop shows its first operations."""
+    operations = min(
+        max(int(np.searchsorted(instance.first_option, _MOST_CELLS)) - 1, 1), instance.operations
+    )
+    table: pd.DataFrame = instance.table().iloc[: instance.first_option[operations]]
+    table = table.astype({"job": str, "operation": str, "machine": str})
+    table["step"] = table["job"] + " · " + table["operation"]
+    part = f" (the first {operations} of {instance.operations:,})" * (
+        operations < instance.operations
+    )
+    machines = alt.Scale(domain=[str(name) for name in instance.machine_names])
+    base = alt.Chart(
+        table, description=f"Processing times of {operations} operations on each machine."
+    ).encode(
+        x=alt.X(
+            "step:N",
+            title=f"Job · operation{part}",
+            sort=None,
+            axis=alt.Axis(labelOverlap=True, labelLimit=110, ticks=False, labelSeparation=2),
+        ),
+        y=alt.Y("machine:N", title="Machine", scale=machines, axis=alt.Axis(labelOverlap=True)),
+    )
+    return (
+        base.mark_rect(aria=False)
+        .encode(
+            color=alt.Color("duration:Q", title="Duration", scale=alt.Scale(scheme="viridis")),
+            tooltip=[
+                alt.Tooltip(name, title=name.title())
+                for name in ("job", "operation", "machine", "duration")
+            ],
+        )
+        .properties(width=680, height=int(np.clip(24 * instance.machines, 120, 420)))
+    )

@@ -1,0 +1,199 @@
+"""Lines over the course of a run: convergence, and each island's size, rate and diversity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from imfea.charts import palette
+from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr
+from imfea.errors import InputError
+from imfea.search.run import Run
+
+AXES = {"generation": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
+TRENDS = {"size": "Individuals", "rate": "Incoming rate", "diversity": "Diversity"}
+BEST, GLOBAL, KNOWN, PREVIOUS = "Best so far", "Global solution", "Best known", "Previous run"
+_DASHES = {BEST: [1, 0], GLOBAL: [6, 3], KNOWN: [1, 3], PREVIOUS: [12, 3]}
+_SO_FAR = "datum.generation <= generation"
+
+
+def _x(axis: str) -> alt.X:
+    ticks = alt.Axis(
+        format="~g" if axis == "seconds" else ",d",
+        tickCount=expr("min(width / 80, max(last, 4 * (last < 4 && last % 1 != 0)))"),
+    )
+    scale = alt.Scale(domain=expr("[0, last]"), nice=False)
+    return alt.X("x:Q", title=AXES[axis], scale=scale, axis=ticks)
+
+
+def _island_lines(
+    islands: int, x: alt.X, y: alt.Y, title: str, width: float, legend: bool
+) -> alt.Chart:
+    key = alt.Legend(symbolType="stroke", symbolStrokeWidth=3, symbolOpacity=1, rowPadding=0)
+    lines = data("islands").transform_filter(_SO_FAR)
+    return lines.mark_line(
+        strokeWidth=width, opacity=expr(SELECTED_OPACITY), aria=False, strokeJoin="round"
+    ).encode(
+        x=x,
+        y=y,
+        color=alt.Color(
+            "island:N",
+            title="Island",
+            scale=palette.island_scale(islands),
+            legend=key if legend and 1 < islands <= 10 else None,
+        ),
+        tooltip=[alt.Tooltip("island:N", title="Island"), alt.Tooltip("value:Q", title=title)],
+    )
+
+
+@lru_cache(maxsize=96)
+def _convergence_template(islands: int, axis: str) -> Template:
+    x = _x(axis)
+    y = alt.Y(
+        "value:Q",
+        title="Makespan",
+        scale=alt.Scale(domain=expr("makespans"), zero=False, nice=False),
+        axis=alt.Axis(tickCount=5),
+    )
+    dashes = alt.Scale(domain=expr("series"), range=list(_DASHES.values()))
+    key = alt.Legend(
+        title=None,
+        orient="top",
+        values=expr("shown"),
+        symbolStrokeColor=palette.INK,
+        symbolSize=420,
+        offset=4,
+        columns=expr("width < 330 ? 2 : 4"),
+        symbolOpacity=1,
+    )
+    lines = (
+        data("overall")
+        .transform_filter(_SO_FAR)
+        .mark_line(
+            color=palette.INK,
+            clip=True,
+            strokeJoin="round",
+            strokeWidth=expr(
+                f"datum.series == '{BEST}' ? 3 : datum.series == '{GLOBAL}' ? 1.2 : 2"
+            ),
+            opacity=expr(
+                f"datum.series == '{PREVIOUS}' ? 0.3 : datum.series == '{GLOBAL}' ? 0.7 : 1"
+            ),
+        )
+    )
+    overall = lines.encode(
+        x=x,
+        y=y,
+        strokeDash=alt.StrokeDash("series:N", scale=dashes, legend=key),
+        tooltip=[alt.Tooltip("series:N", title="Line"), alt.Tooltip("value:Q", title="Makespan")],
+    )
+    now = data("overall").transform_filter(
+        f"datum.series == '{BEST}' && datum.generation == generation"
+    )
+    dot = now.mark_circle(color=palette.INK, size=70, opacity=1).encode(x=x, y=y)
+    return Template(
+        alt.layer(_island_lines(islands, x, y, "Best makespan", 1.2, True), overall, dot)
+    )
+
+
+@lru_cache(maxsize=96)
+def _trend_template(islands: int, measure: str) -> Template:
+    axis = alt.Axis(
+        format="d" if measure == "size" else ".0%",
+        tickCount=4,
+        tickMinStep=1 if measure == "size" else 0.01,
+    )
+    y = alt.Y(
+        "value:Q", title=TRENDS[measure], scale=alt.Scale(domain=expr("[0, highest]")), axis=axis
+    )
+    return Template(
+        _island_lines(islands, _x("generation"), y, TRENDS[measure], 1.6, measure == "diversity")
+    )
+
+
+def spread_frames(run: Run, most: int = 400) -> list[int]:
+    """Evenly spaced frames, with the first and the last."""
+    last = len(run.trace) - 1
+    return [*range(0, last, -(-last // max(most - 1, 1)) or 1), last]
+
+
+def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Columns:
+    trace, islands = run.trace, run.settings.island_count
+    return {
+        "generation": trace.generation[frames].repeat(islands),
+        "x": getattr(trace, axis)[frames].round(5).repeat(islands),
+        "island": np.tile(np.arange(1, islands + 1), len(frames)),
+        "value": values[frames].ravel(),
+    }
+
+
+def convergence_panel(
+    run: Run, frames: Sequence[int], axis: str, previous: Run | None = None
+) -> Panel:
+    trace, time = run.trace, run.instance.time
+    along, generation = getattr(trace, axis).round(5), trace.generation
+    last = float(along[-1]) or 1.0
+    lines = {BEST: (generation[frames], along[frames], time(trace.best[frames]))}
+    if competed := [frame for frame in frames if trace.global_makespan[frame] >= 0]:
+        lines[GLOBAL] = (
+            generation[competed],
+            along[competed],
+            time(trace.global_makespan[competed]),
+        )
+    if (known := run.instance.best_known) is not None:
+        lines[KNOWN] = (np.zeros(2), np.array([0, last]), np.full(2, known))
+    if previous is not None:
+        kept = spread_frames(previous, 120)
+        earlier = getattr(previous.trace, axis)[kept].round(5)
+        lines[PREVIOUS] = (np.zeros(len(kept)), earlier, time(previous.trace.best[kept]))
+    columns = [np.concatenate(parts) for parts in zip(*lines.values(), strict=True)]
+    overall: Columns = dict(zip(("generation", "x", "value"), columns, strict=True))
+    overall["series"] = [name for name, line in lines.items() for _ in line[0]]
+    islands = _per_island(run, frames, axis, time(trace.measure("best").astype(np.int64)))
+    low = float(overall["value"].min())
+    high = float(max(overall["value"].max(), islands["value"].max()))
+    margin = 0.04 * (high - low) or 1.0
+    return Panel(
+        _convergence_template(run.settings.island_count, axis),
+        f"Convergence: the best makespan goes from {time(int(trace.best[0]))} to {run.makespan} "
+        f"in {run.generations} generations. Thin lines show each island's best.",
+        values={
+            "last": last,
+            "makespans": [low - margin, high + margin],
+            "series": list(_DASHES),
+            "shown": list(lines),
+        },
+        tables={"islands": islands, "overall": overall},
+    )
+
+
+def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
+    values = run.trace.measure(measure).round(3)
+    return Panel(
+        _trend_template(run.settings.island_count, measure),
+        f"{TRENDS[measure]} of each island over the generations, "
+        f"ending between {values[-1].min():g} and {values[-1].max():g}.",
+        values={"last": run.generations or 1, "highest": 1.05 * float(values.max()) or 1},
+        tables={"islands": _per_island(run, frames, "generation", values)},
+    )
+
+
+def convergence(run: Run, axis: str = "generation", *, previous: Run | None = None) -> Any:
+    """The best makespan, overall and per island, against generation, evaluations or seconds."""
+    axis = {"generations": "generation", "time": "seconds"}.get(axis, axis)
+    if axis not in AXES:
+        raise InputError(f"axis must be one of {', '.join(AXES)}")
+    panel = convergence_panel(run, spread_frames(run), axis, previous)
+    return panel.chart(generation=run.generations, width=560, height=280)
+
+
+def island_trend(run: Run, measure: str) -> Any:
+    """Each island's size, rate or diversity over the generations."""
+    if measure not in TRENDS:
+        raise InputError(f"measure must be one of {', '.join(TRENDS)}")
+    panel = trend_panel(run, spread_frames(run), measure)
+    return panel.chart(generation=run.generations, width=560, height=220)

@@ -1,0 +1,34 @@
+"""The `imfea` command. Results go to standard output; progress and warnings to standard error."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from imfea.cli.arguments import build_parser
+from imfea.errors import InputError
+
+
+def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"imfea: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # names that the console cannot show
+    try:
+        arguments = build_parser().parse_args(argv)
+        with warnings.catch_warnings():
+            warnings.showwarning = _print_warning
+            return arguments.command(arguments) or 0
+    except InputError as error:
+        print(f"imfea: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("imfea: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Keep Python from flushing into the pipe at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,125 @@
+"""The commands and their options."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from imfea.cli import instances, runs, studies
+from imfea.errors import InputError
+from imfea.formats.reader import FORMATS
+from imfea.formats.writer import WRITERS
+from imfea.search.descriptions import help_of
+from imfea.search.presets import PRESETS
+from imfea.search.settings import CHOICES, NAMES, SWITCHES, from_text
+from imfea.version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _add_instance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", help="a file, or a name from 'imfea list'")
+    parser.add_argument("--format", choices=FORMATS, help="only needed for an ambiguous file")
+
+
+def _add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="default: every core")
+
+
+def _add_study_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="run again to resume"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_workers(parser)
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("out", type=Path, help="the file to write")
+    parser.add_argument("--to", choices=list(WRITERS), help="default: by the file's suffix")
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings", "The algorithm decides those that are not given.")
+    for name in NAMES:
+        options: dict[str, Any] = {"type": from_text, "metavar": "|".join(CHOICES.get(name, "N"))}
+        if name in SWITCHES:
+            options = {"action": argparse.BooleanOptionalAction}
+        group.add_argument(f"--{name.replace('_', '-')}", help=help_of(name), **options)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="imfea", description="Island models on flexible job shop scheduling.")
+    parser.add_argument("--version", action="version", version=f"imfea {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: Any, summary: str, **options: Any) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, **options
+        )
+        added.set_defaults(command=function)
+        return added
+
+    # With no prefix of its own, this command passes every option on to Streamlit.
+    app = command(
+        "app", runs.app, "start the app; options go to Streamlit", prefix_chars="\0", add_help=False
+    )
+    app.add_argument("options", nargs="*")
+
+    solve = command("solve", runs.solve, "search for a short schedule")
+    _add_instance(solve)
+    solve.add_argument("--algorithm", default="memetic", choices=list(PRESETS))
+    _add_workers(solve)
+    _add_json(solve)
+    solve.add_argument(
+        "--save",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="the schedule (.csv, .xlsx, .json), a report (.html) or the run (.imfea); repeatable",
+    )
+    _add_settings(solve)
+
+    info = command("info", instances.info, "describe an instance")
+    _add_instance(info)
+    _add_json(info)
+
+    check = command("check", instances.check, "verify a schedule; exits 1 if it is infeasible")
+    _add_instance(check)
+    check.add_argument("schedule", type=Path, help="CSV, Excel or JSON")
+
+    command("list", instances.listing, "list the instances that are here")
+
+    fetch = command("fetch", instances.fetch, "download public instances")
+    fetch.add_argument("family", nargs="*", help="families or instances; default: all")
+
+    convert = command("convert", instances.convert, "write an instance in another format")
+    _add_instance(convert)
+    _add_output(convert)
+
+    generate = command("generate", instances.generate, "write a random instance")
+    _add_output(generate)
+    generate.add_argument("--jobs", type=int, default=10)
+    generate.add_argument("--machines", type=int, default=6)
+    generate.add_argument("--operations-per-job", type=int, help="default: one per machine")
+    generate.add_argument("--flexibility", type=float, default=2.0, help="machines per operation")
+    generate.add_argument("--durations", type=int, nargs=2, default=(1, 20), metavar=("MIN", "MAX"))
+    generate.add_argument("--seed", type=int, default=1)
+
+    study = command("study", studies.study, "run the study in a TOML file")
+    study.add_argument("spec", type=Path)
+    _add_study_options(study)
+
+    paper = command("paper", studies.paper, "repeat the paper's experiment")
+    paper.add_argument(
+        "--quick", action="store_true", help="a small grid on the built-in instances"
+    )
+    _add_study_options(paper)
+    return parser

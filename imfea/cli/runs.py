@@ -1,0 +1,64 @@
+"""Commands that make runs: `solve` and `app`."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import imfea
+from imfea.errors import InputError
+from imfea.formats import schedules
+from imfea.paths import APP_ROOT, write_atomically
+from imfea.search.run import Run
+from imfea.search.settings import NAMES
+from imfea.study import saved_run
+
+_SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)
+_MOST_ROWS_SHOWN = 60
+
+
+def solve(arguments: Namespace) -> None:
+    for path in arguments.save:
+        if path.suffix.lower() not in _SUFFIXES:
+            raise InputError(f"--save {path}: the name must end in one of {', '.join(_SUFFIXES)}")
+        if path.resolve() == Path(arguments.instance).resolve():
+            raise InputError(f"--save {path} would overwrite the instance")
+    run = imfea.solve(
+        imfea.read(arguments.instance, arguments.format),
+        arguments.algorithm,
+        workers=arguments.workers,
+        trace=any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save),
+        **{name: getattr(arguments, name) for name in NAMES},
+    )
+    try:
+        for path in arguments.save:
+            _save(run, path)
+    finally:  # a file that cannot be written must not cost the result
+        _print(run, arguments.json)
+
+
+def _print(run: Run, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(run.summary() | {"schedule": run.schedule.to_dict("records")}))
+        return
+    print(run, end="\n\n")
+    print(run.schedule.head(_MOST_ROWS_SHOWN).to_string(index=False))
+    if (more := len(run.schedule) - _MOST_ROWS_SHOWN) > 0:
+        print(f"... and {more:,} more operations; use --save or --json for all of them")
+
+
+def _save(run: Run, path: Path) -> None:
+    if path.suffix.lower() == saved_run.SUFFIX:
+        saved_run.save_run(run, path)
+    elif path.suffix.lower() == ".html":
+        write_atomically(path, imfea.run_report(run).encode())
+    else:
+        schedules.write_schedule(run.best, path)
+
+
+def app(arguments: Namespace) -> None:
+    """Streamlit finds the theme and the server settings beside app.py, wherever it is started."""
+    import runpy
+
+    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *arguments.options]
+    runpy.run_module("streamlit", run_name="__main__")

@@ -1,0 +1,52 @@
+"""Commands that run studies. Their imports wait, as SciPy and Altair are slow to load."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from imfea.cli.progress import counting
+from imfea.paths import write_atomically
+from imfea.study.runner import Where, run_into
+from imfea.study.spec import read_study
+from imfea.study.store import open_store
+
+
+def _report_failures(folder: Path) -> int:
+    with open_store(folder) as store:
+        failures = store.failures()
+    for instance, variant, error, count in failures:
+        print(f"imfea: {count} run(s) of {variant} on {instance} failed: {error}", file=sys.stderr)
+    return 1 if failures else 0
+
+
+def study(arguments: Namespace) -> int:
+    design = read_study(arguments.spec)
+    with counting("runs") as show:
+        run_into(arguments.out, design, Where(arguments.workers, arguments.scheduler), show)
+    print(f"{len(design):,} runs are in {arguments.out / 'runs.csv'}")
+    return _report_failures(arguments.out)
+
+
+def paper(arguments: Namespace) -> int:
+    from imfea.reports import paper_report
+    from imfea.study.paper import experiment
+    from imfea.study.paper.conduct import conduct
+    from imfea.study.paper.summary import scope
+
+    quick, out = arguments.quick, arguments.out
+    instances = experiment.built_in_instances() if quick else experiment.public_instances()
+    command = f"imfea paper{' --quick' * quick} --out DIR"
+    where = Where(arguments.workers, arguments.scheduler, processes=True)
+    with counting("runs") as show:
+        results = conduct(
+            experiment.studies(instances, full_grid=not quick), out, command, where, show
+        )
+    assert results is not None
+    write_atomically(out / "summary.json", json.dumps(results, indent=1).encode() + b"\n")
+    write_atomically(out / "report.html", paper_report(results).encode())
+    print(scope(results))
+    for claim in results["claims"]:
+        print(f"{claim['id']} {claim['verdict']:14}{claim['statement']}")
+    print(f"{experiment.CAVEAT}\nThe figures and the evidence are in {out / 'report.html'}")
+    return _report_failures(out)

@@ -1,0 +1,100 @@
+"""Instances by name: the built-in ones, those in the user's folder, and the public catalogue."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from pathlib import Path
+
+from imfea.errors import InputError, InputWarning, quoted
+from imfea.formats.reader import parse, read_bytes
+from imfea.formats.text import natural_order
+from imfea.paths import BUILT_IN_INSTANCES, user_folder
+from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
+from imfea.shop.instance import Instance
+
+SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".xlsx", ".jsp")
+OWN = "your folder"
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    path: Path | None  # None for a public instance that has not been downloaded
+    reference: Reference | None  # by name, for listing; a loaded instance goes by its content
+
+    @property
+    def family(self) -> str:
+        return self.reference.family if self.reference else OWN
+
+
+def _user_files() -> dict[str, Path]:
+    """By stem; where stems clash, by the path within the folder."""
+    root = user_folder("instances")
+    files: dict[str, Path] = {}
+    for folder, subfolders, names in os.walk(root):
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        for name in sorted(names, key=natural_order):
+            stem, _, suffix = name.rpartition(".")
+            if f".{suffix.lower()}" not in SUFFIXES or name[0] in ".~":
+                continue
+            if stem.lower() in ("catalogue", "readme", "license"):
+                continue
+            path, known = Path(folder, name), catalogue().get(stem)
+            taken = stem in files or (known is not None and known.family == BUILT_IN)
+            files[path.relative_to(root).as_posix() if taken else stem] = path
+    return files
+
+
+@lru_cache(maxsize=1)
+def _built_in_files() -> dict[str, Path]:
+    files = {path.stem: path for path in BUILT_IN_INSTANCES.iterdir()}
+    return {name: files[name] for name, known in catalogue().items() if known.family == BUILT_IN}
+
+
+def entries() -> dict[str, Entry]:
+    """Built-in instances first, then the user's, then public ones that are not here yet."""
+    paths = _built_in_files() | _user_files()
+    names = [*paths, *sorted(catalogue().keys() - paths.keys(), key=natural_order)]
+    return {name: Entry(name, paths.get(name), catalogue().get(name)) for name in names}
+
+
+def built_in_names() -> list[str]:
+    return list(_built_in_files())
+
+
+def load(entry: Entry, format: str | None = None) -> Instance:
+    if entry.path is None:
+        raise InputError(
+            f"{entry.name} is a public instance that is not in {user_folder('instances')}; "
+            f"download it with: imfea fetch {entry.family}"
+        )
+    content = read_bytes(entry.path)
+    try:
+        return parse(content, entry.name, format)
+    except InputError as error:
+        raise InputError(f"{entry.path.name}: {error}") from None
+
+
+def locate(source: str | os.PathLike[str]) -> Entry:
+    """A file if there is one at that path, or else the library's instance of that name."""
+    name, path = os.fspath(source), Path(source)
+    if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 (these never raise)
+        return Entry(path.stem, path, None)
+    if name in _built_in_files():
+        return Entry(name, _built_in_files()[name], catalogue()[name])
+    known = entries()
+    if entry := known.get(name) or known.get(name.lower()):
+        return entry
+    hint = "".join(f"; did you mean {match}?" for match in get_close_matches(name, known, 1))
+    shown = name if len(name) < 300 else quoted(name)
+    raise InputError(f"there is no file or library instance called {shown}{hint}")
+
+
+def read(source: str | os.PathLike[str], format: str | None = None) -> Instance:
+    """Read an instance from a path or by its library name. The format is normally detected."""
+    instance = load(locate(source), format)
+    for warning in instance.warnings:
+        warnings.warn(f"{instance.name}: {warning}", InputWarning, stacklevel=2)
+    return instance

@@ -1,0 +1,147 @@
+"""Schedules as CSV, Excel and JSON: written by us, or by anyone and then checked."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from imfea.errors import InputError, quoted
+from imfea.formats import grid, headers
+from imfea.formats.fjsplib import load_json
+from imfea.formats.grid import Row
+from imfea.formats.reader import read_bytes
+from imfea.formats.table import step_label
+from imfea.formats.text import decode, parse_number
+from imfea.paths import write_atomically
+from imfea.shop import limits
+from imfea.shop.feasibility import faults
+from imfea.shop.instance import Instance, Label
+from imfea.shop.schedule import Schedule
+
+SUFFIXES = (".csv", ".xlsx", ".json")
+_COLUMNS = ("job", "operation", "machine", "start", "end")
+
+
+def schedule_bytes(schedule: Schedule, suffix: str) -> bytes:
+    table = schedule.table()
+    if suffix == ".csv":
+        return grid.write_csv(grid.frame_rows(table))
+    if suffix == ".xlsx":
+        return grid.write_workbook("Schedule", grid.frame_rows(table))
+    if suffix == ".json":
+        document = {"makespan": schedule.makespan, "schedule": table.to_dict("records")}
+        return json.dumps(document).encode() + b"\n"
+    raise InputError(f"a schedule is written as {', '.join(SUFFIXES)}, not {quoted(suffix)}")
+
+
+def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, schedule_bytes(schedule, Path(path).suffix.lower()))
+
+
+@dataclass(frozen=True)
+class Check:
+    faults: list[str]
+    schedule: Schedule | None  # None unless every operation was there exactly once
+
+    @property
+    def feasible(self) -> bool:
+        return not self.faults
+
+    def __str__(self) -> str:
+        if self.faults or self.schedule is None:
+            return "\n".join(["infeasible:", *self.faults])
+        return f"feasible, makespan {self.schedule.makespan}"
+
+
+def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
+    """Rows in the order of _COLUMNS, and the makespan if the file states one."""
+    if not grid.is_workbook(content) and (text := decode(content)).lstrip()[:1] in ("{", "["):
+        document = load_json(text)
+        entries = document.get("schedule") if isinstance(document, dict) else document
+        if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+            raise InputError("expected a list 'schedule' of {job, operation, machine, start, end}")
+        stated = parse_number(str(document.get("makespan"))) if isinstance(document, dict) else None
+        return (
+            Row(f"entry {number}", [grid.cell_text(entry.get(key)) for key in _COLUMNS])
+            for number, entry in enumerate(entries, 1)
+        ), stated
+    table = headers.any_table(content, [])
+    if table is None or not table.columns.keys() >= set(_COLUMNS[:4]):
+        raise InputError("a schedule needs the columns job, operation, machine and start")
+    places = [table.columns.get(key, grid.MOST_COLUMNS) for key in _COLUMNS]
+    return (
+        Row(row.place, [row.cells[at] if at < len(row.cells) else "" for at in places])
+        for row in table.rows
+    ), None
+
+
+def _key(label: Label) -> Label:
+    return step_label(str(label).casefold())
+
+
+def _ticks(instance: Instance, text: str, what: str, place: str) -> int:
+    value = parse_number(text)
+    if value is None:
+        raise InputError(f"{place}: the {what} {quoted(text)} is not a number")
+    ticks = value.scaleb(instance.decimals)
+    if abs(ticks) > 2 * limits.TOTAL_DURATION:
+        raise InputError(f"{place}: the {what} {text} is too large")
+    # Another program's floats may be a hair off, as in 0.30000000000000004.
+    if abs(ticks - round(ticks)) > Decimal("1e-6"):
+        raise InputError(f"{place}: the {what} {text} has more decimals than the shop's durations")
+    return round(ticks)
+
+
+def check_schedule(instance: Instance, content: bytes) -> Check:
+    """An unreadable file is an error; a readable one that breaks the rules gives faults."""
+    rows, stated = _rows(content)
+    operations = {
+        (str(instance.job_names[job]).casefold(), _key(step)): operation
+        for operation, (job, step) in enumerate(
+            zip(instance.operation_job, instance.operation_names, strict=True)
+        )
+    }
+    machines = {str(name).casefold(): index for index, name in enumerate(instance.machine_names)}
+    machine, start, end = np.full((3, instance.operations), -1, np.int64)
+    seen, found = set(), []
+    for place, (job, step, machine_name, begins, ends) in rows:
+        operation = operations.get((job.casefold(), _key(step)))
+        if operation is None:
+            found.append(f"{place}: the shop has no job {job}, operation {step}")
+        elif operation in seen:
+            found.append(f"{place}: job {job}, operation {step} is scheduled twice")
+        elif machine_name.casefold() not in machines:
+            found.append(f"{place}: the shop has no machine {quoted(machine_name)}")
+        else:
+            machine[operation] = machines[machine_name.casefold()]
+            start[operation] = _ticks(instance, begins, "start", place)
+            options = slice(*instance.first_option[operation : operation + 2])
+            needed = instance.option_ticks[options] @ (
+                instance.option_machine[options] == machine[operation]
+            )
+            end[operation] = (
+                _ticks(instance, ends, "end", place) if ends else start[operation] + needed
+            )
+        seen.add(operation)
+    missing = sorted(set(range(instance.operations)) - seen)
+    found += [f"{instance.describe_operation(operation)} is missing" for operation in missing]
+    if found:
+        return Check(found, None)
+    schedule = Schedule(instance, machine, start, end)
+    found = faults(schedule)
+    if stated is not None and abs(float(stated) - schedule.makespan) > 1e-7:
+        found.append(f"the stated makespan is {stated}, but the last end is {schedule.makespan}")
+    return Check(found, schedule)
+
+
+def check(instance: Instance, path: str | os.PathLike[str]) -> Check:
+    """Verify anyone's schedule, from a CSV, Excel or JSON file."""
+    content = read_bytes(path)
+    try:
+        return check_schedule(instance, content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,113 @@
+"""Sliders and the app's own player inside Jupyter. Needs the `notebook` extra."""
+
+import json
+import os
+from typing import Any
+
+from imfea.charts.player.payload import asset, payload, vega_script
+from imfea.errors import InputError
+from imfea.formats.library import read
+from imfea.search.descriptions import applies, help_of, title_of, value_title
+from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.presets import PRESETS, settings_for
+from imfea.search.run import Run
+from imfea.search.settings import CHOICES, NAMES
+from imfea.search.solve import solve
+from imfea.shop.instance import Instance
+
+try:
+    import anywidget
+    import ipywidgets
+    import traitlets
+except ImportError:
+    raise ImportError('imfea.explore needs the notebook extra: pip install ".[notebook]"') from None
+
+_SLIDERS = {
+    "islands": (1, 16, 1),
+    "population": (1, 100, 1),
+    "migration_rate": (0.01, 0.99, 0.01),
+    "overlap": (0, 10, 1),
+    "generations": (0, 1000, 10),
+    "seed": (0, 100, 1),
+}
+_TABU_SECONDS = 2.0
+_MOUNT = """
+export default {
+  render({ model, el }) {
+    const player = new Player(el);
+    const load = () => model.get("run") && player.load(JSON.parse(model.get("run")));
+    model.on("change:run", load);
+    load();
+    return () => player.close();
+  },
+};
+"""
+
+
+class _Player(anywidget.AnyWidget):
+    _esm = vega_script() + asset("player.js") + _MOUNT
+    _css = asset("player.css")
+    run = traitlets.Unicode("").tag(sync=True)
+
+
+class Explorer(ipywidgets.VBox):
+    """`run` is the run on show, and `controls` holds the widgets by setting name."""
+
+    def __init__(self, instance: Instance, algorithm: str, settings: dict[str, Any]) -> None:
+        self.instance, self.fixed = instance, settings
+        self.run: Run | None = None
+        given = {name: value for name, value in settings.items() if name in NAMES}
+        start = settings_for(algorithm, **{"generations": DEFAULT_GENERATIONS} | given)
+        titles = [(preset.title, name) for name, preset in PRESETS.items()]
+        self.controls = {
+            "algorithm": ipywidgets.Dropdown(
+                options=titles, value=algorithm, description="Algorithm"
+            )
+        }
+        if isinstance(start.topology, str):
+            options = [(value_title("topology", name), name) for name in CHOICES["topology"]]
+            self.controls["topology"] = ipywidgets.Dropdown(options=options, value=start.topology)
+        for name, (least, most, step) in _SLIDERS.items():
+            slider = ipywidgets.FloatSlider if isinstance(step, float) else ipywidgets.IntSlider
+            value = getattr(start, name)
+            self.controls[name] = slider(
+                value,
+                min=min(least, value),
+                max=max(most, value),
+                step=step,
+                continuous_update=False,
+            )
+        for name, control in self.controls.items():
+            if name != "algorithm":
+                control.description, control.tooltip = title_of(name), help_of(name)
+            control.style.description_width, control.layout.width = "135px", "350px"
+            control.observe(self._solve, "value")
+        self.status, self.player = ipywidgets.Label(), _Player()
+        panel = ipywidgets.HBox(list(self.controls.values()), layout={"flex_flow": "row wrap"})
+        super().__init__([panel, self.status, self.player])
+        self._solve()
+
+    def _solve(self, _: Any = None) -> None:
+        chosen = self.fixed | {name: control.value for name, control in self.controls.items()}
+        if "tabu_depth" in PRESETS[chosen["algorithm"]].settings:
+            chosen.setdefault("time_limit", _TABU_SECONDS)
+        self.status.value = "Solving…"
+        try:
+            run = solve(self.instance, progress=False, **chosen)
+        except InputError as error:
+            self.status.value = str(error)
+            return
+        for name, control in self.controls.items():
+            control.disabled = not applies(name, run.settings)
+        self.player.run = json.dumps(payload(run, self.run))
+        self.status.value = repr(run).replace("\n", " · ")
+        self.run = run
+
+
+def explore(
+    instance: Instance | str | os.PathLike[str], algorithm: str = "imfea-dynamic", **settings: Any
+) -> Explorer:
+    """Settings that have no slider, such as a custom `rate_rule` or `census`, apply to every run."""
+    return Explorer(
+        instance if isinstance(instance, Instance) else read(instance), algorithm, settings
+    )

@@ -1,0 +1,66 @@
+"""Self-contained HTML reports, which work offline."""
+
+import json
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from imfea.charts import paper as paper_charts
+from imfea.charts.player.payload import asset, payload, vega_script
+from imfea.search.descriptions import applies, title_of, value_title
+from imfea.search.run import Run
+from imfea.study.paper import claims, experiment, summary
+from imfea.version import __version__
+
+_MOST_SCHEDULE_ROWS = 2_000
+_templates = Environment(
+    loader=PackageLoader("imfea", "reports"), autoescape=True, undefined=StrictUndefined
+)
+
+
+def run_report(run: Run) -> str:
+    """The run's figures, its charts with playback, its settings and its schedule."""
+    settings = {
+        title_of(name): value_title(name, value)
+        for name, value in run.settings.as_dict().items()
+        if value is not None and applies(name, run.settings)
+    }
+    return _templates.get_template("run.html").render(
+        title=f"Schedule for {run.instance.name}",
+        version=__version__,
+        lines=repr(run).split("\n"),
+        settings=settings,
+        schedule=run.schedule.head(_MOST_SCHEDULE_ROWS),
+        operations=run.instance.operations,
+        payload=payload(run),
+        script=(vega_script() + asset("player.js")).replace("</script", r"<\/script"),
+        style=asset("player.css"),
+    )
+
+
+def _svg(chart: Any) -> str:
+    import vl_convert
+
+    return vl_convert.vegalite_to_svg(json.dumps(chart.to_dict(validate=False)))
+
+
+def paper_report(results: summary.Summary) -> str:
+    return _templates.get_template("paper.html").render(
+        title="Reesman's IM-FEA experiment, repeated",
+        version=results["imfea_version"],
+        results=results,
+        scope=summary.scope(results),
+        sample_scope=summary.sample_scope(results),
+        caveat=experiment.CAVEAT,
+        rule=claims.RULE,
+        figures={
+            title: _svg(paper_charts.figure(results, measure))
+            for measure, title in paper_charts.FIGURES.items()
+        },
+        effects=[
+            _svg(paper_charts.by_setting(results, setting, measure))
+            for setting in results["by_setting"]
+            for measure in paper_charts.MEASURES
+        ],
+        readings=summary.readings_table(results),
+    )

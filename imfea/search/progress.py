@@ -1,0 +1,45 @@
+"""A progress bar on standard error, for runs that last more than a moment."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from tqdm import tqdm
+
+if TYPE_CHECKING:
+    from imfea.search.solve import Live
+
+APPEARS_AFTER_SECONDS = 1.5
+_FORMAT = "{percentage:3.0f}%|{bar}| {desc}"
+
+
+def someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+@contextmanager
+def progress_bar(wanted: bool | None) -> Iterator[Callable[[Live], None]]:
+    """Yields a function to call after each generation."""
+    bar = None
+    due = APPEARS_AFTER_SECONDS
+
+    def show(live: Live) -> None:
+        nonlocal bar, due
+        if live.seconds < due or not (someone_is_watching() if wanted is None else wanted):
+            return
+        due = live.seconds + 0.2
+        if bar is None:
+            bar = tqdm(total=1.0, leave=False, bar_format=_FORMAT)
+        bar.n = live.fraction
+        bar.set_description_str(
+            f"{due:.0f} s, generation {live.generation:,}, best {live.makespan}"
+        )
+
+    try:
+        yield show
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,43 @@
+"""Compiles the kernels that some settings need, so that no run's clock includes compilation."""
+
+from dataclasses import replace
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.individual import schedule_of
+from imfea.search.loop import evolve
+from imfea.search.phases.compete import merge_bids
+from imfea.search.settings import Settings
+from imfea.search.trace import Recorder
+from imfea.shop.instance import Instance
+
+_TOY = Instance.from_jobs([[{0: 2, 1: 3}, {1: 2}], [{0: 1}, {0: 2, 1: 2}]])
+_warm: set[tuple] = set()
+
+
+def _features(settings: Settings) -> tuple:
+    """All that decides which kernels run."""
+    choices = (settings.compete, settings.migrants, settings.crossover, settings.starts)
+    return (*choices, settings.uses_tabu, settings.spacing > 0)
+
+
+def is_warm(settings: Settings) -> bool:
+    return (_features(settings), True) in _warm
+
+
+def warm_up(settings: Settings, *, trace: bool = True) -> None:
+    key = (_features(settings), trace)
+    if key in _warm:
+        return
+    toy = replace(
+        Settings(islands=2, population=4, generations=1, tabu_depth=int(settings.uses_tabu)),
+        **{
+            name: getattr(settings, name)
+            for name in ("compete", "migrants", "crossover", "starts", "spacing")
+        },
+    )
+    world = Archipelago(_TOY, toy)
+    evolve(world, Recorder(world) if trace else lambda phase, world: None)
+    schedule_of(_TOY, world.best_genes)
+    if world.contest:
+        merge_bids(world.contest.bids[0], world.contest.bids[0])
+    _warm.add(key)

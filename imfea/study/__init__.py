@@ -1,0 +1,1 @@
+"""Many runs: their design, storage and statistics, the paper's experiment, and lessons."""

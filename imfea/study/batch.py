@@ -1,0 +1,96 @@
+"""The unit of work of a study: some runs on one instance. It carries all it needs to any worker."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from imfea.errors import InputError
+from imfea.search.individual import genes_of
+from imfea.search.run import Run
+from imfea.search.solve import search
+from imfea.shop.instance import Instance
+from imfea.study.design import Plan, Trial
+from imfea.study.measures import MEASURES
+
+Row = tuple[Any, ...]
+
+_ALWAYS_SET = ("islands", "population", "migration_rate", "seed")
+_RESULTS = ("makespan", "generations", "evaluations", "seconds", "stop_reason", "global_leads")
+
+
+def _setting_columns(plan: Plan) -> list[str]:
+    """A swept budget is `<name>_limit`, as `generations` is how many were run."""
+    return [*_ALWAYS_SET, *(name for name in plan.grid if name not in _ALWAYS_SET)]
+
+
+def column_of(setting: str) -> str:
+    return f"{setting}_limit" if setting in _RESULTS else setting
+
+
+def _extra_measures(plan: Plan) -> list[str]:
+    return [name for name in dict.fromkeys(plan.measures) if name not in _RESULTS]
+
+
+def columns(plan: Plan) -> list[str]:
+    return [
+        *("trial", "instance", "variant", "algorithm"),
+        *map(column_of, _setting_columns(plan)),
+        *("best_known", "lower_bound", *_RESULTS, *_extra_measures(plan)),
+        *(("curve", "genes") if plan.details else ()),
+        "error",
+    ]
+
+
+@dataclass(frozen=True)
+class Batch:
+    instance: Instance
+    plan: Plan
+    trials: Sequence[int]
+    best_known: float | None
+
+    def run(self, cancelled: Callable[[], bool] = lambda: False) -> list[Row]:
+        """A run that fails gives a row with its error. A cancelled one gives none."""
+        plan, width, rows = self.plan, len(columns(self.plan)), []
+        names = _setting_columns(plan)
+        for number in self.trials:
+            trial = plan.trial(number % len(plan))
+            row = [number, self.instance.name, trial.variant.label, trial.variant.algorithm]
+            row += [getattr(trial.settings, name) for name in names]
+            row += [self.best_known, self.instance.lower_bound]
+            try:
+                row += [*self._results(trial, cancelled), None]
+            except Exception as error:
+                message = str(error) if isinstance(error, InputError) else repr(error)
+                row += [None] * (width - len(row) - 1) + [message]
+            if cancelled():
+                break
+            rows.append(tuple(row))
+        return rows
+
+    def _results(self, trial: Trial, cancelled: Callable[[], bool]) -> list[Any]:
+        measures = [MEASURES[name] for name in _extra_measures(self.plan)]
+        run = search(
+            self.instance,
+            trial.variant.algorithm,
+            trial.settings,
+            trace=any(measure.needs_trace for measure in measures),
+            census=any(measure.needs_census for measure in measures),
+            cancelled=cancelled,
+        )
+        results = [getattr(run, name) for name in _RESULTS]
+        results += [float(measure.of(run)) for measure in measures]
+        return results + (_details(run) if self.plan.details else [])
+
+
+def _details(run: Run) -> list[str]:
+    """The curve lists [generation, evaluations, seconds, makespan] at each improvement."""
+    curve = [
+        [step.generation, step.evaluations, round(step.seconds, 6), run.instance.time(step.ticks)]
+        for step in run.improvements
+    ]
+    return [json.dumps(curve), json.dumps(genes_of(run.best).tolist())]
+
+
+def run_batch(batch: Batch) -> list[Row]:
+    return batch.run()

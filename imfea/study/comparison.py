@@ -1,0 +1,239 @@
+"""A comparison of a few variants over many seeds, and a sweep of one or two settings."""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from imfea.errors import InputError
+from imfea.formats.library import read
+from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.individual import schedule_of
+from imfea.search.presets import PAPER_ALGORITHMS, settings_for
+from imfea.search.settings import BUDGETS, Settings
+from imfea.shop.instance import Instance
+from imfea.shop.schedule import Schedule
+from imfea.study import statistics
+from imfea.study.batch import column_of
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.runner import run_study
+from imfea.study.spec import variant_from
+from imfea.study.verdicts import Difference, differences, differences_table
+
+Source = Instance | str | os.PathLike[str]
+
+AXES = ("generations", "evaluations", "seconds")
+CURVE_POINTS = 60
+DEFAULT_EVALUATIONS = DEFAULT_GENERATIONS * Settings().individuals // 2
+DEFAULT_SECONDS = 0.5
+
+
+def unfairness(plan: Plan) -> list[str]:
+    """The ways in which some variant gets more than another."""
+    settings = [plan.trial(number).settings for number in range(len(plan.variants))]
+    budgets = {(*(getattr(one, name) for name in BUDGETS), one.paper_stop) for one in settings}
+    timed = all(one.time_limit and not (one.generations or one.evaluations) for one in settings)
+    sizes = sorted({one.individuals for one in settings})
+    found = []
+    if len(budgets) > 1:
+        found.append("The variants have different stop rules, so some get more effort than others.")
+    elif settings[0].paper_stop or settings[0].patience:
+        found.append("This stop rule ends each run at a different point, so effort is not equal.")
+    if len({(one.tabu_depth, one.tabu_scope) for one in settings}) > 1 and not timed:
+        found.append("Tabu moves are not counted as evaluations. Give the variants equal time.")
+    if len(sizes) > 1 and not timed:
+        consequence = " In equal generations the larger does more work." * bool(
+            settings[0].generations
+        )
+        found.append(f"Total populations differ, from {sizes[0]} to {sizes[-1]}.{consequence}")
+    return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    study: Study
+    runs: pd.DataFrame
+
+    @cached_property
+    def finished(self) -> pd.DataFrame:
+        """The runs that did not fail. `value` is the makespan, or the gap on several instances."""
+        runs = self.runs[self.runs["error"].isna()]
+        gap = 100 * (statistics.normalised(runs) - 1)
+        return runs.assign(value=gap if self.several_instances else runs["makespan"])
+
+    @property
+    def several_instances(self) -> bool:
+        return len(self.study.instances) > 1
+
+    @property
+    def value_title(self) -> str:
+        return "Gap to the best known or found (%)" if self.several_instances else "Makespan"
+
+    @property
+    def labels(self) -> list[str]:
+        return [variant.label for variant in self.study.plan.variants]
+
+
+class Comparison(Results):
+    @cached_property
+    def differences(self) -> list[Difference]:
+        return differences(self.finished)
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        return differences_table(self.differences)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Best first."""
+        groups = self.finished.groupby("variant", sort=False)
+        table = groups["value"].agg(
+            runs="size", mean="mean", median="median", best="min", worst="max"
+        )
+        effort = groups[["generations", "evaluations", "seconds"]].mean()
+        return table.join(effort).sort_values("mean", kind="stable").reset_index()
+
+    @property
+    def verdicts(self) -> list[str]:
+        """The variant with the best mean against each of the others."""
+        leader = self.summary["variant"].iloc[0] if len(self.summary) else None
+        return [one.sentence() for one in self.differences if leader in (one.lower, one.higher)]
+
+    @property
+    def warnings(self) -> list[str]:
+        return unfairness(self.study.plan)
+
+    @property
+    def budget_axis(self) -> str:
+        settings = self.study.plan.trial(0).settings
+        if settings.evaluations:
+            return "evaluations"
+        return "seconds" if settings.time_limit and not settings.generations else "generations"
+
+    def curves(self, axis: str | None = None) -> pd.DataFrame:
+        """The median best-so-far and its quartiles. A run that has stopped keeps its last value."""
+        axis, runs = axis or self.budget_axis, self.finished
+        if axis not in AXES:
+            raise InputError(f"the axis must be one of {', '.join(AXES)}")
+        reference = runs["makespan"] / statistics.normalised(runs)
+        parts = []
+        for label, own in runs.groupby("variant", sort=False):
+            curves = [np.array(json.loads(curve)) for curve in own["curve"]]
+            along = [curve[:, AXES.index(axis)] for curve in curves]
+            grid = np.linspace(np.median([x[0] for x in along]), runs[axis].max(), CURVE_POINTS)
+            values = np.array(
+                [
+                    curve[np.maximum(np.searchsorted(x, grid, "right") - 1, 0), 3]
+                    for curve, x in zip(curves, along, strict=True)
+                ]
+            )
+            if self.several_instances:
+                divisor = reference[own.index].to_numpy()[:, None]
+                values = 100 * (values - divisor) / np.where(divisor > 0, divisor, 1)
+            low, median, high = np.percentile(values, (25, 50, 75), axis=0)
+            parts.append(
+                pd.DataFrame(
+                    {"variant": label, "x": grid, "median": median, "low": low, "high": high}
+                )
+            )
+        return pd.concat(parts, ignore_index=True)
+
+    def best_schedules(self, instance: Instance) -> dict[str, Schedule]:
+        runs = self.finished[self.finished["instance"] == instance.name]
+        best = runs.loc[runs.groupby("variant", sort=False)["makespan"].idxmin()]
+        return {
+            label: schedule_of(instance, np.array(json.loads(genes), np.uint32))
+            for label, genes in zip(best["variant"], best["genes"], strict=True)
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.verdicts, *self.warnings, self.summary.to_string(index=False)])
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li>{escape(line)}</li>" for line in (*self.verdicts, *self.warnings))
+        return f"<ul>{items}</ul>{self.summary.round(2).to_html(index=False)}"
+
+
+class Sweep(Results):
+    @property
+    def swept(self) -> list[str]:
+        return [column_of(name) for name in self.study.plan.grid]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The mean and its 95% interval at each grid point."""
+        return statistics.means_with_intervals(self.finished, self.swept, "value")
+
+    def __repr__(self) -> str:
+        return self.summary.to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return str(self.summary.round(2).to_html(index=False))
+
+
+def _instances(sources: Source | Iterable[Source]) -> list[Instance]:
+    listed = [sources] if isinstance(sources, Instance | str | os.PathLike) else sources
+    return [source if isinstance(source, Instance) else read(source) for source in listed]
+
+
+def with_fair_budget(variants: Sequence[Variant], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Unless a stop rule is given: equal evaluations, or equal time if any variant has tabu search."""
+    each = [settings_for(v.algorithm, **{**settings, **v.settings}) for v in variants]
+    if any(one.has_stop_rule for one in each):
+        return dict(settings)
+    if any(one.uses_tabu for one in each):
+        return {**settings, "time_limit": DEFAULT_SECONDS}
+    return {**settings, "evaluations": DEFAULT_EVALUATIONS}
+
+
+def compare(
+    instances: Source | Iterable[Source],
+    variants: Iterable[str | dict[str, Any] | Variant] = PAPER_ALGORITHMS,
+    *,
+    seeds: int = 30,
+    first_seed: int = 1,
+    workers: int | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Run each variant on the same seeds. Other keywords are settings that all variants share."""
+    listed = [variant_from(entry) for entry in variants]
+    if len(listed) < 2:
+        raise InputError("a comparison needs at least two variants")
+    plan = Plan(listed, with_fair_budget(listed, settings), {}, seeds, first_seed, details=True)
+    study = Study(_instances(instances), plan)
+    for warning in unfairness(plan):
+        warnings.warn(warning, stacklevel=2)
+    return Comparison(study, run_study(study, workers=workers))
+
+
+def sweep(
+    instances: Source | Iterable[Source],
+    algorithm: str,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    seeds: int = 10,
+    first_seed: int = 1,
+    workers: int | None = None,
+    **settings: Any,
+) -> Sweep:
+    """Run one algorithm at every combination of the values of one or two settings."""
+    if len(vary) not in (1, 2):
+        raise InputError("a sweep varies one or two settings; for more, use run_study")
+    grid = {
+        name: [value.item() if isinstance(value, np.generic) else value for value in values]
+        for name, values in vary.items()
+    }
+    variants = [Variant(algorithm, algorithm)]
+    first_point = {name: values[0] for name, values in grid.items() if values}
+    shared = with_fair_budget([Variant(algorithm, algorithm, first_point)], settings)
+    study = Study(_instances(instances), Plan(variants, shared, grid, seeds, first_seed))
+    return Sweep(study, run_study(study, workers=workers))

@@ -1,0 +1,56 @@
+"""Numbers that a study or a lesson can take from each run."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from imfea.search.individual import genes_of, schedule_of
+from imfea.search.run import Run
+
+
+@dataclass(frozen=True)
+class Measure:
+    title: str
+    of: Callable[[Run], float]
+    needs_trace: bool = False
+    needs_census: bool = False
+
+
+def _takeover(run: Run) -> float:
+    """When every island first descends mostly from the same founder; else the run's length."""
+    census = run.trace.census
+    assert census is not None
+    founders = census.ancestry[:, :, : run.settings.island_count]
+    reached = np.flatnonzero((founders.min(axis=1) > 0.5).any(axis=1))
+    return int(run.trace.generation[reached[0]]) if len(reached) else run.generations
+
+
+def _saving(run: Run, *, critical: bool) -> float:
+    """Halve one random operation, on or off the critical path, and keep every order as it is."""
+    candidates = np.flatnonzero(run.best.critical_path() == critical)
+    if not len(candidates):
+        return 0.0
+    genes, ticks = genes_of(run.best), run.instance.option_ticks.copy()
+    ticks[np.sort(genes)[random.Random(run.settings.seed).choice(candidates.tolist())]] //= 2
+    return run.makespan - schedule_of(replace(run.instance, option_ticks=ticks), genes).makespan
+
+
+MEASURES = {
+    "makespan": Measure("Makespan", lambda run: run.makespan),
+    "generations": Measure("Generations until it stopped", lambda run: run.generations),
+    "diversity": Measure(
+        "Mean diversity on the islands (%)",
+        lambda run: 100 * run.trace.measure("diversity").mean(),
+        needs_trace=True,
+    ),
+    "largest_island": Measure(
+        "Individuals on the largest island at the end",
+        lambda run: run.trace.measure("size")[-1].max(),
+        needs_trace=True,
+    ),
+    "takeover": Measure("Generations until takeover", _takeover, True, True),
+    "critical_saving": Measure("Makespan saved", lambda run: _saving(run, critical=True)),
+    "slack_saving": Measure("Makespan saved", lambda run: _saving(run, critical=False)),
+}

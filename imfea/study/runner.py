@@ -1,0 +1,163 @@
+"""Runs a study: on threads, on local processes or on a Dask cluster, always through joblib."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed, parallel_config
+
+from imfea.errors import InputError
+from imfea.search.layout import Flags
+from imfea.search.solve import worker_count
+from imfea.search.warmup import warm_up
+from imfea.study.batch import Batch, Row, columns, run_batch
+from imfea.study.design import Study
+from imfea.study.spec import read_study
+from imfea.study.store import as_table, open_store
+
+Progress = Callable[[int, int], None]  # runs done, runs in all
+
+PROCESSES_PAY_ABOVE_SECONDS = 4.0
+SHORTEST_BATCH_SECONDS, LONGEST_BATCH_SECONDS = 0.05, 0.5
+
+
+@dataclass(frozen=True)
+class Where:
+    """`processes=None` chooses by the study's length, as starting them takes a second or two."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    processes: bool | None = None
+
+
+def _batches(study: Study, pending: Flags | None, run_seconds: list[float]) -> Iterator[Batch]:
+    per_instance = len(study.plan)
+    total = per_instance * sum(run_seconds)
+    target = min(max(total / 100, SHORTEST_BATCH_SECONDS), LONGEST_BATCH_SECONDS)
+    for index, (instance, seconds) in enumerate(zip(study.instances, run_seconds, strict=True)):
+        size, end = int(target / seconds) + 1, (index + 1) * per_instance
+        _ = instance.lower_bound  # computed once here, it travels with every batch
+        for begin in range(index * per_instance, end, size):
+            trials = np.arange(begin, min(begin + size, end))
+            trials = trials if pending is None else trials[pending[trials]]
+            if len(trials):
+                yield Batch(instance, study.plan, trials.tolist(), instance.best_known)
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[None]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs the dask extra: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+        with parallel_config(backend="dask"):
+            yield
+
+
+def stream(
+    study: Study,
+    where: Where,
+    pending: Flags | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Iterator[list[Row]]:
+    """Rows, a batch at a time, in the order they finish.
+
+    Cancelling ends runs on threads at once; elsewhere it lets the batches under way finish.
+    """
+    run_seconds = study.seconds_per_run()
+
+    def tasks(run: Callable[[Batch], list[Row]]) -> Iterator[object]:
+        for batch in _batches(study, pending, run_seconds):
+            if cancelled():
+                return
+            yield delayed(run)(batch)
+
+    options = {"return_as": "generator_unordered", "batch_size": 1}
+    if where.scheduler:
+        with _dask(where.scheduler):
+            yield from Parallel(-1, **options)(tasks(run_batch))
+        return
+    workers = worker_count(where.workers)
+    for settings in study.plan.sample():
+        warm_up(settings, trace=False)  # so that workers load kernels instead of each compiling
+    long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
+    if workers == 1 or not (long if where.processes is None else where.processes):
+        threads = Parallel(workers, backend="threading", **options)
+        yield from threads(tasks(lambda batch: batch.run(cancelled)))
+        return
+    try:
+        yield from Parallel(workers, backend="loky", max_nbytes=None, **options)(tasks(run_batch))
+    except BrokenExecutor:
+        raise InputError(
+            "a worker process died, perhaps out of memory; run again to resume"
+        ) from None
+
+
+def run_into(
+    folder: Path,
+    study: Study,
+    where: Where,
+    on_progress: Progress | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run whatever the folder still lacks, then write its runs.csv. Memory stays flat."""
+    with open_store(folder, study) as store:
+        pending = store.pending(len(study))
+        done = len(study) - int(pending.sum())
+        for rows in stream(study, where, pending, cancelled) if done < len(study) else ():
+            store.add(rows)
+            done += len(rows)
+            if on_progress:
+                on_progress(done, len(study))
+        store.export_csv()
+
+
+def load_study(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """The rows stored in a study's folder."""
+    with open_store(Path(folder)) as store:
+        return store.table()
+
+
+def table_of(study: Study, rows: list[Row]) -> pd.DataFrame:
+    return as_table(sorted(rows, key=lambda row: row[0]), columns(study.plan))
+
+
+def run_study(
+    study: Study | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Progress | None = None,
+) -> pd.DataFrame:
+    """One row per run. With `out`, results are stored as they finish, and a rerun resumes."""
+    study = study if isinstance(study, Study) else read_study(study)
+    where = Where(workers, scheduler)
+    if out is not None:
+        run_into(Path(out), study, where, on_progress)
+        table = load_study(out)
+    else:
+        rows: list[Row] = []
+        for finished in stream(study, where):
+            rows += finished
+            if on_progress:
+                on_progress(len(rows), len(study))
+        table = table_of(study, rows)
+    if len(errors := table["error"].dropna()):
+        warnings.warn(f"{len(errors)} of {len(table)} runs failed: {errors.iloc[0]}", stacklevel=2)
+    return table

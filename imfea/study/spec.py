@@ -1,0 +1,126 @@
+"""Studies as TOML files. The format is described in docs/studies.md."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from imfea.errors import InputError, quoted
+from imfea.formats import fjs, library
+from imfea.formats.reader import parse, read_bytes
+from imfea.formats.text import decode
+from imfea.shop.instance import Instance
+from imfea.study.design import Plan, Study, Variant
+
+VERSION = 1
+_PLAN_KEYS = {
+    "settings": dict,
+    "grid": dict,
+    "seeds": int,
+    "first_seed": int,
+    "independent_seeds": bool,
+    "details": bool,
+    "measures": list,
+}
+_KEYS = {"version": int, "instances": list, "variants": list, "algorithms": list} | _PLAN_KEYS
+_KINDS = {
+    dict: "a table",
+    list: "a list",
+    int: "a whole number",
+    bool: "true or false",
+    str: "text",
+}
+
+
+def load_toml(path: str | os.PathLike[str], keys: dict[str, type], version: int) -> dict[str, Any]:
+    """Checks the version, and that each key is known and of its type."""
+    try:
+        document = tomllib.loads(decode(read_bytes(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    if isinstance(document.get("version"), int) and document["version"] > version:
+        raise InputError(f"format version {document['version']} needs a newer imfea")
+    for key, value in document.items():
+        if key not in keys:
+            raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(keys)}")
+        if not isinstance(value, keys[key]):
+            raise InputError(f"{key} must be {_KINDS[keys[key]]}, not {quoted(value)}")
+    return document
+
+
+def variant_from(entry: Any) -> Variant:
+    """From an algorithm's name, or a mapping with `algorithm`, an optional `label` and settings."""
+    if isinstance(entry, Variant):
+        return entry
+    if isinstance(entry, str):
+        return Variant(entry, entry)
+    if not isinstance(entry, dict) or "algorithm" not in entry:
+        raise InputError(f"each variant needs an algorithm, but found {quoted(entry)}")
+    settings = {key: value for key, value in entry.items() if key not in ("label", "algorithm")}
+    return Variant(str(entry.get("label", entry["algorithm"])), entry["algorithm"], settings)
+
+
+def _instance(entry: Any, folder: Path) -> Instance:
+    if isinstance(entry, str):
+        return library.read(folder / entry if (folder / entry).is_file() else entry)
+    if isinstance(entry, dict) and all(isinstance(entry.get(k), str) for k in ("name", "content")):
+        return parse(entry["content"], entry["name"])
+    raise InputError(f"an instance is a name, a path or {{name, content}}, not {quoted(entry)}")
+
+
+def read_study(path: str | os.PathLike[str]) -> Study:
+    """Paths of instances are relative to the file."""
+    try:
+        document = load_toml(path, _KEYS, VERSION)
+        for name, values in document.get("grid", {}).items():
+            if not isinstance(values, list):
+                raise InputError(f"grid.{name} must be a list of values")
+        entries = document.get("algorithms", []) + document.get("variants", [])
+        document["measures"] = list(map(str, document.get("measures", [])))
+        plan = Plan(
+            [variant_from(entry) for entry in entries],
+            **{key: document[key] for key in _PLAN_KEYS if key in document},
+        )
+        folder = Path(path).parent
+        return Study([_instance(entry, folder) for entry in document.get("instances", [])], plan)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def study_toml(study: Study) -> str:
+    """Instances that are not built in or public are written into the file, so it runs anywhere."""
+
+    def entry(instance: Instance) -> Any:
+        if (known := instance.reference) and (known.name, known.machines) == (
+            instance.name,
+            instance.machines,
+        ):
+            return instance.name
+        return {"name": instance.name, "content": fjs.write(instance).decode()}
+
+    def given(settings: Any) -> dict[str, Any]:
+        return {name: value for name, value in settings.items() if value is not None}
+
+    plan = study.plan
+    document = {
+        "version": VERSION,
+        "instances": [entry(instance) for instance in study.instances],
+        **{
+            key: getattr(plan, key)
+            for key in _PLAN_KEYS
+            if getattr(plan, key) or key == "first_seed"
+        },
+        "settings": given(plan.settings),
+        "variants": [
+            {"label": variant.label, "algorithm": variant.algorithm, **given(variant.settings)}
+            for variant in plan.variants
+        ],
+    }
+    try:
+        return tomli_w.dumps(document, multiline_strings=True)
+    except TypeError:
+        raise InputError(
+            "a study with a Python function or array cannot be written as TOML"
+        ) from None

@@ -1,0 +1,92 @@
+"""SciPy's tests, made to give a sensible answer for ties, zero variance and tiny samples."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from imfea.search.layout import Floats
+
+
+class Estimate(NamedTuple):
+    """A mean or a difference of means, its 95% interval, and the two-sided p-value against 0."""
+
+    value: float
+    low: float
+    high: float
+    p: float
+
+
+def _estimate(value: float, error: float, freedom: float, count: int) -> Estimate:
+    if count < 2:
+        return Estimate(value, value, value, 1.0)
+    if error <= 1e-12 * abs(value):
+        # No spread to test against: fall back on the chance that all signs agree by luck.
+        return Estimate(value, value, value, 2.0 ** (1 - count) if value else 1.0)
+    margin = float(stats.t.ppf(0.975, freedom)) * error
+    p = 2 * float(stats.t.sf(abs(value) / error, freedom))
+    return Estimate(value, value - margin, value + margin, p)
+
+
+def _squared_error(values: Floats) -> float:
+    return float(values.var(ddof=1)) / len(values) if np.ptp(values) else 0.0
+
+
+def mean_interval(values: Floats) -> Estimate:
+    """Student's t. On paired differences this is the paired t-test."""
+    error = _squared_error(values) ** 0.5
+    return _estimate(float(values.mean()), error, len(values) - 1, len(values))
+
+
+def welch(values: Floats, baseline: Floats) -> Estimate:
+    """Welch's t-test of mean(values) − mean(baseline)."""
+    count = min(len(values), len(baseline))
+    one, other = _squared_error(values), _squared_error(baseline)
+    freedom = 1.0
+    if count > 1 and one + other:
+        freedom = (one + other) ** 2 / (one**2 / (len(values) - 1) + other**2 / (len(baseline) - 1))
+    return _estimate(float(values.mean() - baseline.mean()), (one + other) ** 0.5, freedom, count)
+
+
+def signed_rank(differences: Floats) -> float:
+    """The p-value of Wilcoxon's paired test. Tied pairs carry no evidence."""
+    differences = differences[np.abs(differences) > 1e-12]
+    if len(differences) < 2:
+        return 1.0
+    # Left to itself, SciPy enumerates permutations for small tied samples, which is slow.
+    tied = len(np.unique(np.abs(differences))) < len(differences)
+    method = "asymptotic" if tied or len(differences) > 50 else "exact"
+    return float(stats.wilcoxon(differences, method=method, correction=True).pvalue)
+
+
+def chance_lower(values: Floats, baseline: Floats) -> float:
+    """Vargha and Delaney's A: how often a value is below a baseline value, ties counting half."""
+    ranks = stats.rankdata(np.concatenate([baseline, values]))[: len(baseline)]
+    return float((ranks.mean() - (len(baseline) + 1) / 2) / len(values))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
+    return np.minimum(np.maximum.accumulate(scaled), 1.0)[np.argsort(order)].tolist()
+
+
+def normalised(runs: pd.DataFrame) -> pd.Series:
+    """Makespan over the best known one, or over the best in these runs where none is known."""
+    best_here = runs.groupby("instance", observed=True)["makespan"].transform("min")
+    reference = runs["best_known"].astype(float).fillna(best_here)
+    return (runs["makespan"] / reference).where(reference > 0, 1.0)
+
+
+def means_with_intervals(runs: pd.DataFrame, by: list[str], column: str) -> pd.DataFrame:
+    """The unit is the run on one instance, and the instance on several."""
+    if runs["instance"].nunique() > 1:
+        runs = (
+            runs.groupby([*by, "instance"], sort=False, observed=True)[column].mean().reset_index()
+        )
+    groups = runs.groupby(by, sort=False, observed=True)[column]
+    table = groups.agg(mean="mean", error="sem", units="size").reset_index()
+    margin = (table.pop("error") * stats.t.ppf(0.975, np.maximum(table["units"] - 1, 1))).fillna(0)
+    return table.assign(low=table["mean"] - margin, high=table["mean"] + margin)

@@ -1,0 +1,133 @@
+"""A study's results in SQLite. A batch is one transaction, and the trial number is the key."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from imfea.errors import InputError
+from imfea.formats.grid import csv_lines
+from imfea.paths import replacing
+from imfea.search.layout import Flags
+from imfea.study.batch import Row, columns
+from imfea.study.design import Study
+from imfea.version import __version__
+
+VERSION = 1
+FILE_NAME = "study.sqlite"
+_APPLICATION_ID = 0x494D4645  # "IMFE"
+_CHUNK = 20_000
+
+
+class Store:
+    def __init__(self, database: sqlite3.Connection, folder: Path) -> None:
+        self.database, self.folder = database, folder
+
+    def start_or_resume(self, study: Study) -> None:
+        database = self.database
+        with database:
+            database.execute("BEGIN IMMEDIATE")
+            if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                # Column names are ours, or checked setting names: never users' text.
+                others = ", ".join(f'"{name}"' for name in columns(study.plan)[1:])
+                database.execute(f"CREATE TABLE runs (trial INTEGER PRIMARY KEY, {others})")
+                database.execute("CREATE TABLE study (description TEXT, imfea_version TEXT)")
+                database.execute(
+                    "INSERT INTO study VALUES (?, ?)", (study.description(), __version__)
+                )
+                database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                database.execute(f"PRAGMA user_version = {VERSION}")
+        self.check_version()
+        stored = json.loads(database.execute("SELECT description FROM study").fetchone()[0])
+        wanted = json.loads(study.description())
+        differing = [key for key in stored if stored[key] != wanted.get(key)]
+        if list(stored["grid"]) != list(wanted["grid"]) and "grid" not in differing:
+            differing.append("order of the grid")  # it decides the trial numbers
+        if differing:
+            raise InputError(
+                f"{self.folder} holds a different study (it differs in {', '.join(differing)}); "
+                "choose another folder"
+            )
+
+    def check_version(self) -> None:
+        if self.database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise InputError(f"{self.folder / FILE_NAME} is not an imfea study")
+        if (version := self.database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+            raise InputError(
+                f"{self.folder} has format version {version}, which needs a newer imfea"
+            )
+
+    def pending(self, total: int) -> Flags:
+        """Failed runs count as pending, so they are tried again."""
+        flags = np.ones(total, dtype=bool)
+        cursor = self.database.execute("SELECT trial FROM runs WHERE error IS NULL")
+        while chunk := cursor.fetchmany(_CHUNK):
+            flags[[trial for (trial,) in chunk]] = False
+        return flags
+
+    def add(self, rows: list[Row]) -> None:
+        if rows:
+            marks = ", ".join("?" * len(rows[0]))
+            with self.database:
+                self.database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks})", rows)
+
+    def failures(self) -> list[tuple[str, str, str, int]]:
+        """Instance, variant, error and how many runs had it."""
+        return self.database.execute(
+            "SELECT instance, variant, error, count(*) FROM runs WHERE error IS NOT NULL "
+            "GROUP BY instance, variant, error"
+        ).fetchall()
+
+    def table(self) -> pd.DataFrame:
+        cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
+        names = [column[0] for column in cursor.description]
+        chunks = [as_table(rows, names) for rows in iter(lambda: cursor.fetchmany(_CHUNK), [])]
+        return pd.concat(chunks, ignore_index=True) if chunks else as_table([], names)
+
+    def export_csv(self) -> Path:
+        """Streams, so that memory does not grow with the study."""
+        stored = [row[1] for row in self.database.execute("PRAGMA table_info(runs)")]
+        kept = [at for at, name in enumerate(stored) if name not in ("curve", "genes")]
+        cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
+        path = self.folder / "runs.csv"
+        with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            rows = [stored]
+            while rows:
+                file.write(csv_lines([row[at] for at in kept] for row in rows))
+                rows = cursor.fetchmany(_CHUNK // 10)
+        return path
+
+
+def as_table(rows: list[Row], names: list[str]) -> pd.DataFrame:
+    table = pd.DataFrame.from_records(rows, columns=names)
+    for name in ("best_known", "makespan", "generations", "evaluations", "seconds", "global_leads"):
+        table[name] = pd.to_numeric(table[name])
+    return table
+
+
+@contextmanager
+def open_store(folder: Path, study: Study | None = None) -> Iterator[Store]:
+    """With a study, create the store or check that it is that study's; without, just read it."""
+    path = folder / FILE_NAME
+    if study is None and not path.is_file():
+        raise InputError(f"{folder} holds no study: there is no {FILE_NAME}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use the folder {folder}: {error.strerror}") from None
+    try:
+        with closing(sqlite3.connect(path, timeout=60)) as database:
+            store = Store(database, folder)
+            store.check_version() if study is None else store.start_or_resume(study)
+            yield store
+    except sqlite3.OperationalError as error:
+        raise InputError(
+            f"cannot use {path}: {error}. Finished runs are kept; if the disk is full, "
+            "make room and run the same command again"
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path} is damaged or not a study: {error}") from None

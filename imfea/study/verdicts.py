@@ -1,0 +1,109 @@
+"""Turns runs of several variants into tested differences and plain sentences."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from imfea.study import statistics
+from imfea.study.statistics import Estimate
+
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Between two variants. `lower` has the lower mean; p-values are Holm-corrected."""
+
+    lower: str
+    higher: str
+    units: int
+    unit: str  # "seed" or "instance"
+    percent: Estimate  # how far `lower` is below `higher`; its p decides the verdict
+    welch_p: float
+    rank_p: float
+    effect: float
+    identical: bool
+
+    @property
+    def clear(self) -> bool:
+        return self.percent.p < SIGNIFICANCE
+
+    def sentence(self, word: str = "shorter") -> str:
+        sample = f"{self.units} {self.unit}{'s' * (self.units != 1)}"
+        both = f"{self.lower} and {self.higher}"
+        if self.identical:
+            return f"{both} gave the same result in {sample}."
+        if self.units < 2:
+            return f"{both}: one {self.unit} is too few to tell them apart."
+        if not self.clear:
+            return f"{both}: no clear difference in {sample}."
+        value, low, high, _ = self.percent
+        digits = 1 if low >= 0.1 else 2
+        claim = f"{self.lower} is {value:.{digits}f}% {word} than {self.higher}"
+        if low == high:
+            return f"{claim}, alike in all {sample}."
+        return f"{claim} (95% interval {low:.{digits}f}–{high:.{digits}f})."
+
+
+def differences(runs: pd.DataFrame, column: str = "makespan") -> list[Difference]:
+    """Every pair of variants, over the seeds or instances that both have finished."""
+    runs = runs[runs[column].notna()]
+    several = runs["instance"].nunique() > 1
+    if several and column == "makespan":
+        runs = runs.assign(makespan=statistics.normalised(runs))
+    unit = "instance" if several else "seed"
+    means = runs.groupby([unit, "variant"], sort=False)[column].mean().unstack()
+    found = [
+        _difference(pair, unit)
+        for labels in combinations(runs["variant"].unique(), 2)
+        if len(pair := means[list(labels)].dropna())
+    ]
+    deciding = statistics.holm([one.percent.p for one in found])
+    welch = statistics.holm([one.welch_p for one in found])
+    rank = statistics.holm([one.rank_p for one in found])
+    return [
+        replace(one, percent=one.percent._replace(p=p), welch_p=welch_p, rank_p=rank_p)
+        for one, p, welch_p, rank_p in zip(found, deciding, welch, rank, strict=True)
+    ]
+
+
+def _difference(pair: pd.DataFrame, unit: str) -> Difference:
+    lower, higher = pair.mean().sort_values(kind="stable").index
+    low, high = pair[lower].to_numpy(float), pair[higher].to_numpy(float)
+    welch = statistics.welch(high, low)
+    # Instances differ far more than variants do, so across instances the test must be paired.
+    gap = statistics.mean_interval(high - low) if unit == "instance" else welch
+    scale = 100 / high.mean() if high.mean() else 0.0
+    return Difference(
+        lower=lower,
+        higher=higher,
+        units=len(pair),
+        unit=unit,
+        percent=Estimate(gap.value * scale, gap.low * scale, gap.high * scale, gap.p),
+        welch_p=welch.p,
+        rank_p=statistics.signed_rank(high - low),
+        effect=statistics.chance_lower(low, high),
+        identical=bool(np.array_equal(low, high)),
+    )
+
+
+def differences_table(found: list[Difference]) -> pd.DataFrame:
+    names = [
+        "better",
+        "worse",
+        "percent",
+        "low",
+        "high",
+        "p",
+        "welch_p",
+        "rank_p",
+        "effect",
+        "clear",
+    ]
+    rows = [
+        (one.lower, one.higher, *one.percent, one.welch_p, one.rank_p, one.effect, one.clear)
+        for one in found
+    ]
+    return pd.DataFrame(rows, columns=names)

@@ -1,0 +1,1 @@
+"""Pieces that the pages share. Only this package, pages/ and app.py import Streamlit."""

@@ -1,0 +1,169 @@
+"""Browsing the library, and looking at one instance."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from imfea import charts
+from imfea.errors import InputError
+from imfea.formats import fetch
+from imfea.formats.schedules import check_schedule
+from imfea.formats.writer import WRITERS
+from imfea.shop.instance import Instance
+from imfea.ui import draw, shelf, state
+from imfea.ui.studies import KEEP
+from imfea.ui.text import file_stem, plain, show_error
+
+CHOSEN = "chosen_instance"
+_COLUMNS = [
+    "Name",
+    "Family",
+    "Here",
+    "Jobs",
+    "Machines",
+    "Operations",
+    "Flexibility",
+    "Lower bound",
+    "Best known",
+]
+_FACTS = ("jobs", "machines", "operations", "flexibility", "lower_bound", "best_known")
+
+
+def _library() -> pd.DataFrame:
+    rows = [
+        [name, "yours", True, *(getattr(shop, fact) for fact in _FACTS)]
+        for name, shop in shelf.own().items()
+    ]
+    rows += [
+        [
+            name,
+            entry.family,
+            entry.path is not None,
+            *(getattr(entry.reference, fact, None) for fact in _FACTS),
+        ]
+        for name, entry in shelf.entries().items()
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def browse() -> None:
+    table = _library()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        text = st.text_input("Name contains", key="library_text", width=170, **KEEP)
+        families = st.multiselect(
+            "Families",
+            table["Family"].unique().tolist(),
+            key="library_families",
+            placeholder="All",
+            width=280,
+            **KEEP,
+        )
+        most = st.number_input(
+            "Operations up to",
+            1,
+            value=None,
+            step=50,
+            key="library_size",
+            placeholder="Any",
+            width=170,
+            **KEEP,
+        )
+        here = st.toggle("Only those here", key="library_here", **KEEP)
+    shown = table[
+        table["Name"].str.contains(text, case=False, regex=False)
+        & (table["Family"].isin(families) | (not families))
+        & ~(table["Operations"] > (most or float("inf")))
+        & (table["Here"] | (not here))
+    ]
+
+    def choose() -> None:
+        for row, _ in st.session_state["library_table"]["selection"]["cells"]:
+            st.session_state[CHOSEN] = shown["Name"].iloc[row]
+
+    flexibility = st.column_config.NumberColumn(
+        format="%.2f", help="Machines per operation, on average"
+    )
+    st.dataframe(
+        shown,
+        hide_index=True,
+        height=250,
+        key="library_table",
+        on_select=choose,
+        selection_mode="single-cell",
+        placeholder="–",
+        column_config={"Flexibility": flexibility},
+    )
+    wanted = [family for family in families if family in fetch.families()]
+    if any(shelf.is_absent(reference.name) for reference in fetch.public(wanted)):
+        shelf.download_button(f"Download {', '.join(wanted) or 'all public instances'}", *wanted)
+    st.caption(
+        "Click a row to look at it. Public instances and their bounds are from FJSPLib (CC BY-SA 4.0)."
+    )
+
+
+def download(instance: Instance, label: str, key: str) -> None:
+    formats = [
+        name for name in WRITERS if name != "jobshop" or instance.options == instance.operations
+    ]
+    chosen = st.selectbox(
+        "Format",
+        formats,
+        format_func=lambda name: WRITERS[name].title,
+        key=f"{key}_format",
+        width=190,
+        help="Only CSV and Excel keep names.",
+    )
+    writer = WRITERS[chosen]
+    name = file_stem(instance.name) + writer.suffix
+    st.download_button(
+        label,
+        partial(writer.write, instance),
+        name,
+        on_click="ignore",
+        icon=":material/download:",
+        key=key,
+    )
+
+
+def _remove(name: str) -> None:
+    del shelf.own()[name]
+    st.session_state.pop(CHOSEN, None)
+
+
+def details(instance: Instance) -> None:
+    known = instance.best_known
+    bounds = f"Lower bound {instance.lower_bound}; " + (
+        "no best known makespan." if known is None else f"best known makespan {known}."
+    )
+    st.markdown(
+        plain(
+            f"{shelf.describe(instance)} {instance.flexibility:.2f} machines per operation. {bounds}"
+        )
+    )
+    for warning in instance.warnings:
+        st.warning(plain(f"In this file, {warning}."))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        state.open_in_explore(state.setup().with_change("instance", instance.name))
+        download(instance, "Download", "instance_file")
+        if instance.name in shelf.own():
+            st.button("Remove", icon=":material/delete:", on_click=_remove, args=(instance.name,))
+    draw.chart(charts.processing_times(instance))
+    with st.expander("Check a schedule for this instance"):
+        upload = st.file_uploader(
+            "CSV, Excel or JSON with job, operation, machine, start and (optionally) end",
+            key="schedule_upload",
+        )
+        if upload:
+            try:
+                result = check_schedule(instance, upload.getvalue())
+            except InputError as error:
+                show_error(error)
+                return
+            if result.feasible:
+                st.success(plain(f"This schedule is {result}."))
+            else:
+                st.error(
+                    f"Infeasible: {len(result.faults)} fault(s).\n"
+                    + "".join(f"\n- {plain(fault)}" for fault in result.faults[:20])
+                )

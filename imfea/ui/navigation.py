@@ -1,0 +1,65 @@
+"""The app's pages, and what they all have in common."""
+
+from typing import Any
+
+import streamlit as st
+
+from imfea.errors import InputError
+from imfea.paths import APP_ROOT
+from imfea.ui.text import show_error
+
+# file and URL: title, icon, what it is for
+PAGES = {
+    "explore": ("Explore", "explore", "Move the sliders and watch one run."),
+    "inside": ("Inside a generation", "footprint", "Step through the phases of a real run."),
+    "lessons": ("Lessons", "school", "Predict, run the experiment, and see why."),
+    "compare": ("Compare", "balance", "Run variants over many seeds and get a verdict."),
+    "sweep": ("Sweep", "tune", "Vary one or two settings."),
+    "paper": ("Paper", "article", "The paper's experiment, and whether its claims hold."),
+    "instances": ("Instances", "factory", "Browse shops, or bring your own."),
+    "glossary": ("Glossary", "dictionary", "The words used here."),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 3.9rem 1.2rem 2rem; --imfea-sticky-top: 3.6rem; }
+[data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.55rem; }
+[data-testid="stMetricValue"] { font-size: 1.2rem; line-height: 1.3; }
+[data-testid="stMetricLabel"] { min-height: 0; }
+/* Invisible helpers must not take up a row each. */
+.st-key-vega_loader, [data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices):empty) { display: none; }
+</style>"""
+
+
+def page(name: str) -> Any:
+    title, icon, purpose = PAGES[name]
+    script = APP_ROOT / "pages" / f"{name}.py"
+    return st.Page(
+        script, title=title, icon=f":material/{icon}:", help=purpose, default=name == "explore"
+    )
+
+
+def _navigation() -> Any:
+    st.session_state["navigated"] = True
+    return st.navigation([page(name) for name in PAGES], position="top")
+
+
+def run_app() -> None:
+    st.set_page_config(page_icon=":material/hub:", layout="wide")
+    st.html(_STYLE)
+    chosen = _navigation()
+    st.set_page_config(page_title=f"{chosen.title} · imfea")
+    try:
+        chosen.run()
+    except InputError as error:
+        show_error(error)
+
+
+def enter_through_app() -> None:
+    """Every page starts with this.
+
+    A folder called pages/ makes Streamlit skip app.py when a fresh server's first request is a
+    deep link. Declaring the navigation switches that off, and the rerun then starts at app.py.
+    """
+    if "navigated" not in st.session_state:
+        _navigation()
+        st.rerun()

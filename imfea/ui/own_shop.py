@@ -1,0 +1,151 @@
+"""Ways to bring a shop: upload, paste, generate or edit."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+import streamlit as st
+
+from imfea.errors import InputError
+from imfea.formats.library import read
+from imfea.formats.reader import FORMATS, from_table, parse
+from imfea.shop import limits
+from imfea.shop.generator import generate
+from imfea.shop.instance import Instance
+from imfea.ui import shelf
+from imfea.ui.library_view import CHOSEN, download
+from imfea.ui.studies import KEEP
+from imfea.ui.text import plain, show_error
+
+_MOST_EDITABLE_OPTIONS = 20_000
+_FORMAT_TITLES = {
+    None: "Detect it",
+    "fjs": ".fjs",
+    "jobshop": "Classic job shop",
+    "json": "FJSPLib JSON",
+    "csv": "CSV",
+    "xlsx": "Excel",
+}
+_EXAMPLE = "job,operation,machine,duration\nDoor,1,Saw,30\nDoor,1,Router,45\nDoor,2,Press,15"
+
+
+def _add(make: Callable[[], Instance]) -> None:
+    try:
+        instance = shelf.add(make())
+    except InputError as error:
+        show_error(error)
+        return
+    st.session_state[CHOSEN] = instance.name
+    st.success(
+        plain(
+            f"Added {instance.name}. Only you can see it, and it lasts until you close or reload this tab."
+        )
+    )
+
+
+def _format_picker(key: str) -> str | None:
+    return st.selectbox(
+        "File format",
+        [None, *FORMATS],
+        format_func=_FORMAT_TITLES.__getitem__,
+        key=key,
+        width=190,
+        placeholder="Detect it",
+        help="Only needed if a file can be read in two ways.",
+    )
+
+
+def upload() -> None:
+    file = st.file_uploader(
+        "CSV, Excel, .fjs, classic job shop or FJSPLib JSON",
+        key="shop_upload",
+        max_upload_size=limits.FILE_BYTES // 2**20,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        format = _format_picker("upload_format")
+        download(read("three-by-three"), "Download a template", "template")
+    if file and st.session_state.get("added_upload") != (file.file_id, format):
+
+        def parse_once() -> Instance:
+            instance = parse(file.getvalue(), PurePath(file.name).stem, format)
+            st.session_state["added_upload"] = (file.file_id, format)
+            return instance
+
+        _add(parse_once)
+
+
+def paste() -> None:
+    text = st.text_area(
+        "A table copied from a spreadsheet, or any text format",
+        placeholder=_EXAMPLE,
+        height=150,
+        key="pasted",
+        **KEEP,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Name", "pasted", max_chars=60, key="pasted_name", width=190, **KEEP)
+        format = _format_picker("paste_format")
+        pressed = st.button("Add this shop", type="primary")
+    if pressed:
+        _add(lambda: parse(text, name, format))
+
+
+def generator() -> None:
+    with st.container(horizontal=True):
+        jobs, machines, steps, seed = (
+            st.number_input(label, least, value=default, key=f"generate_{label}", width=160, **KEEP)
+            for label, least, default in (
+                ("Jobs", 1, 10),
+                ("Machines", 1, 6),
+                ("Operations per job", 1, 6),
+                ("Seed", 0, 1),
+            )
+        )
+    with st.container(horizontal=True, gap="large"):
+        flexibility = st.slider(
+            "Flexibility",
+            1.0,
+            10.0,
+            2.0,
+            0.1,
+            key="generate_flexibility",
+            help="Machines per operation, on average.",
+            width=300,
+            **KEEP,
+        )
+        durations = st.slider(
+            "Durations", 0, 200, (1, 20), key="generate_durations", width=300, **KEEP
+        )
+    if st.button("Generate", type="primary"):
+        _add(
+            lambda: generate(
+                jobs,
+                machines,
+                operations_per_job=steps,
+                flexibility=flexibility,
+                durations=durations,
+                seed=seed,
+            )
+        )
+
+
+def editor(instance: Instance) -> None:
+    if instance.options > _MOST_EDITABLE_OPTIONS:
+        st.info(
+            "This shop is too large to edit here. Download it, and upload it again when edited."
+        )
+        return
+    st.caption(
+        plain(
+            f"Editing a copy of {instance.name}: one row for each machine that an operation can use."
+        )
+    )
+    table = (
+        instance.table()
+        .astype({"job": str, "operation": str, "machine": str, "duration": float})
+        .rename(columns=str.title)
+    )
+    edited = st.data_editor(
+        table, num_rows="dynamic", hide_index=True, height=280, key=f"editor_{instance.fingerprint}"
+    )
+    if st.button("Save as a new instance", type="primary"):
+        _add(lambda: from_table(edited, f"{instance.name.removesuffix('-edited')}-edited"))

@@ -1,0 +1,121 @@
+"""The bounded pool that all visitors' work shares.
+
+Work is sorted into lanes by its expected length, so that a slider never waits behind a sweep.
+"""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from bisect import bisect
+from collections.abc import Callable
+from typing import Any
+
+from imfea.errors import InputError
+
+LANE_LIMITS_SECONDS = (1.0, 15.0)
+ABSENCE_SECONDS = 5.0  # a dropped connection may come back
+_WATCH_SECONDS = 0.25
+
+
+class Job:
+    """`work` gets the job, to report `progress` and `partial` results and to notice `cancel`."""
+
+    def __init__(
+        self,
+        work: Callable[[Job], Any],
+        expected_seconds: float,
+        limit_seconds: float,
+        wanted: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self.work: Callable[[Job], Any] | None = work
+        self.lane = bisect(LANE_LIMITS_SECONDS, expected_seconds)
+        self.limit_seconds, self.wanted = limit_seconds, wanted
+        self.cancel, self.done = threading.Event(), threading.Event()
+        self.started: float | None = None
+        self.last_wanted = time.monotonic()
+        self.over_limit = False
+        self.progress, self.note = 0.0, ""
+        self.partial: Any = None
+        self.result: Any = None
+        self.error: str | None = None
+
+    def run(self) -> None:
+        try:
+            if self.work and not self.cancel.is_set():
+                self.result = self.work(self)
+        except InputError as error:
+            self.error = str(error)
+        except Exception as error:
+            logging.getLogger("imfea").exception("a job failed")
+            self.error = (
+                f"the work failed unexpectedly ({type(error).__name__}); see the server's log"
+            )
+
+    def finish(self) -> None:
+        self.work = self.partial = None  # they hold on to earlier runs
+        self.done.set()
+
+
+class Pool:
+    def __init__(self, slots: int) -> None:
+        self._changed = threading.Condition()
+        self._waiting: list[Job] = []
+        self._running: list[Job] = []
+        for lane in range(len(LANE_LIMITS_SECONDS) + 1):
+            for _ in range(slots):
+                threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def submit(self, job: Job) -> Job:
+        with self._changed:
+            self._waiting.append(job)
+            self._changed.notify_all()
+        return job
+
+    def place_in_queue(self, job: Job) -> int:
+        """From 1; 0 once it has started."""
+        with self._changed:
+            queue = [other for other in self._waiting if other.lane == job.lane]
+            return queue.index(job) + 1 if job in queue else 0
+
+    @property
+    def jobs(self) -> int:
+        return len(self._running) + len(self._waiting)
+
+    def _serve(self, lane: int) -> None:
+        while True:
+            self._run_next(lane)
+
+    def _run_next(self, lane: int) -> None:
+        with self._changed:
+            job = self._changed.wait_for(
+                lambda: next((j for j in self._waiting if j.lane == lane), None)
+            )
+            assert job is not None
+            self._waiting.remove(job)
+            job.started = time.monotonic()
+            self._running.append(job)
+        job.run()
+        with self._changed:
+            self._running.remove(job)
+        job.finish()
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(_WATCH_SECONDS)
+            self._drop_unwanted(time.monotonic())
+
+    def _drop_unwanted(self, now: float) -> None:
+        with self._changed:
+            for job in self._waiting + self._running:
+                if job.wanted():
+                    job.last_wanted = now
+                if job.started is not None and now - job.started > job.limit_seconds:
+                    job.over_limit = True
+                if job.over_limit or now - job.last_wanted > ABSENCE_SECONDS:
+                    job.cancel.set()
+                if job.started is None and job.cancel.is_set():
+                    self._waiting.remove(job)
+                    job.finish()

@@ -1,0 +1,28 @@
+"""Users' text in Streamlit's Markdown, and numbers in words."""
+
+import re
+
+import streamlit as st
+
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Text that Markdown will show as it is: no emphasis, link, image, emoji or formula."""
+    unlinked = re.sub(r"(:(?=\S)|@|www(?=\.))", rf"\1{_WORD_JOINER}", " ".join(str(text).split()))
+    return re.sub(r"([\\`*_\[\]<>#$~|&!]|^[-+=]|(?<=^\d)\.(?= ))", r"\\\1", unlinked)
+
+
+def show_error(error: object) -> None:
+    st.error(plain(error), icon=":material/error:")
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "shop"
+
+
+def duration(seconds: float) -> str:
+    for size, unit in ((3600, "hours"), (60, "minutes")):
+        if seconds >= 1.5 * size:
+            return f"about {seconds / size:.0f} {unit}"
+    return f"about {seconds:.0f} seconds" if seconds >= 1.5 else "about a second"

@@ -1,0 +1,48 @@
+import streamlit as st
+
+from imfea.study.comparison import unfairness
+from imfea.study.design import Plan, Study
+from imfea.ui import jobs, studies, variants
+from imfea.ui.comparison_view import show_comparison
+from imfea.ui.navigation import enter_through_app
+
+PAGE = "compare"
+
+enter_through_app()
+with st.sidebar:
+    names = studies.instance_picker(PAGE)
+    seeds = studies.seeds_input(PAGE, 30)
+    timed = any(setup.settings().uses_tabu for setup in variants.listed())
+    budget = studies.budget_input(PAGE, timed=timed)
+    st.session_state.setdefault("equal_population", True)
+    equal_population = st.toggle(
+        "Same total population",
+        key="equal_population",
+        help="A variant with more islands than A gets smaller ones.",
+        **studies.KEEP,
+    )
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.header("Compare", anchor=False, width="content")
+    st.button(
+        "Start from Explore",
+        on_click=variants.start_from_explore,
+        help="Variant A takes Explore's settings.",
+    )
+    st.button(
+        "The paper's five", on_click=variants.use_papers_five, help="With variant A's settings."
+    )
+plan = Plan(variants.editor(equal_population), budget, seeds=seeds, details=True)
+study = Study(studies.require_instances(names), plan)
+for warning in unfairness(plan):
+    st.warning(f"Not quite fair. {warning}", icon=":material/balance:")
+studies.run_controls(PAGE, study, "Run the comparison")
+
+if job := jobs.current(PAGE):
+    jobs.follow(
+        job, lambda job: show_comparison(job, study), patience=2.0 if job.lane == 1 else 0.3
+    )
+else:
+    st.caption(
+        "One run of a random algorithm proves nothing. Here every variant runs on the same seeds, and a test says whether the difference is more than luck."
+    )

@@ -1,0 +1,8 @@
+import streamlit as st
+
+from imfea.study.lessons import BUILT_IN_LESSONS
+from imfea.ui.navigation import enter_through_app
+
+enter_through_app()
+with st.container(width=900):
+    st.markdown((BUILT_IN_LESSONS / "glossary.md").read_text(encoding="utf-8"))

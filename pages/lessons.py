@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import streamlit as st
+
+from imfea.charts.comparison import dots
+from imfea.charts.gantt_chart import gantt_height, schedule_panel
+from imfea.errors import InputError
+from imfea.search.solve import search
+from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
+from imfea.ui import draw, jobs, state, studies, variants
+from imfea.ui.navigation import enter_through_app, page
+from imfea.ui.pool import Job
+from imfea.ui.setup import Setup
+from imfea.ui.text import plain, show_error
+
+PAGE = "lessons"
+
+
+@st.cache_resource(max_entries=64, show_spinner=False)
+def cached_lesson(path: Path, modified: float) -> Lesson:
+    return read_lesson(path)
+
+
+def show_outcome(job: Job) -> None:
+    if not job.done.is_set() or not (so_far := studies.results_so_far(job)):
+        return
+    found, table = so_far
+    outcome, plan = lesson.outcome(table), found.study.plan
+    answer = f"{outcome.answer} (seeds {plan.first_seed} to {plan.first_seed + plan.seeds - 1})."
+    if prediction == outcome.answer:
+        st.success(plain(f"As you predicted: {answer}"), icon=":material/check:")
+    else:
+        st.info(plain(f"The experiment says: {answer}"), icon=":material/science:")
+    left, right = st.columns([3, 2])
+    with left:
+        draw.chart(dots(outcome.runs, plan.variants, "value", lesson.measure_title))
+    with right:
+        means = "; ".join(f"{label} {mean:.1f}" for label, mean in outcome.means.items())
+        lines = [f"Means: {means}.", *(one.sentence("lower") for one in outcome.differences)]
+        st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+    st.subheader("Why", anchor=False)
+    st.markdown(lesson.explanation)
+    with st.container(horizontal=True):
+        for number, variant in enumerate(plan.variants):
+            chosen = Setup.of(
+                instance.name, variant.algorithm, plan.trial(number).settings, census=True
+            )
+            state.open_in_explore(chosen, plain(f"Explore: {variant.label}"), f"explore_{number}")
+        if st.button("Open in Compare", icon=":material/balance:"):
+            variants.adopt(found.study)
+            st.switch_page(page("compare"))
+
+
+enter_through_app()
+lessons = {}
+for name, path in lesson_files().items():
+    try:
+        lessons[name] = cached_lesson(path, path.stat().st_mtime)
+    except InputError as error:
+        show_error(error)
+
+linked = st.query_params.get("lesson")
+if linked in lessons and linked != st.session_state.get("written_lesson"):
+    st.session_state["chosen_lesson"] = linked
+elif linked and linked not in lessons:
+    st.warning("The lesson in this link does not exist, so another is shown.")
+name = st.sidebar.radio(
+    "Lesson",
+    list(lessons),
+    format_func=lambda n: plain(lessons[n].title),
+    key="chosen_lesson",
+    on_change=jobs.abandon,
+    args=(PAGE,),
+    **studies.KEEP,
+)
+st.query_params["lesson"] = st.session_state["written_lesson"] = name
+lesson = lessons[name]
+[instance] = lesson.study.instances
+
+st.header(plain(lesson.title), anchor=False)
+st.markdown(lesson.introduction)
+if lesson.show_schedule:
+    example = lesson.study.plan.trial(0)
+    with st.spinner(jobs.COMPILING):
+        best = search(instance, example.variant.algorithm, example.settings).best
+    draw.panel(schedule_panel(best), gantt_height(instance) + 20)
+prediction = st.radio(
+    f"**{plain(lesson.question)}**",
+    [*lesson.measure_of, NO_DIFFERENCE],
+    index=None,
+    format_func=plain,
+    horizontal=True,
+    key=f"prediction_{name}",
+    **studies.KEEP,
+)
+ran, block = st.session_state.get("lesson_run", (None, -1))
+if st.button(
+    "Run the experiment",
+    type="primary",
+    icon=":material/play_arrow:",
+    help="Predict first. Each further click uses fresh seeds.",
+):
+    ran, block = st.session_state["lesson_run"] = name, (block + 1 if ran == name else 0)
+    studies.start(PAGE, lesson.on_seeds(block))
+if ran == name and (job := jobs.current(PAGE)):
+    jobs.follow(job, show_outcome)

@@ -1,0 +1,24 @@
+import streamlit as st
+
+from imfea.study.paper.summary import shipped_summary
+from imfea.ui import jobs
+from imfea.ui.navigation import enter_through_app
+from imfea.ui.paper_view import PAGE, rerun_form, show_summary
+from imfea.ui.pool import Job
+
+
+def show_own(job: Job) -> None:
+    if job.result:
+        show_summary(job.result)
+    elif job.done.is_set() and not job.error:
+        st.info("Stopped. Verdicts need the whole experiment, so none are given.")
+
+
+enter_through_app()
+st.header("Does the paper's experiment hold up?", anchor=False)
+with st.sidebar:
+    rerun_form()
+if job := jobs.current(PAGE):
+    jobs.follow(job, show_own)
+else:
+    show_summary(shipped_summary())
