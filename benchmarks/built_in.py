@@ -26,8 +26,15 @@ def main() -> None:
         found = [exact.schedule.makespan] if exact.schedule and not faults(exact.schedule) else []
         if bound not in found:
             found.append(imfea.solve(instance, time_limit=seconds).makespan)
-        row.update({key: getattr(instance, key) for key in ("jobs", "machines", "operations", "fingerprint")})
-        row.update(flexibility=f"{instance.flexibility:.2f}", lower_bound=bound, best_known=min(found))
+        row.update(
+            {
+                key: getattr(instance, key)
+                for key in ("jobs", "machines", "operations", "fingerprint")
+            }
+        )
+        row.update(
+            flexibility=f"{instance.flexibility:.2f}", lower_bound=bound, best_known=min(found)
+        )
         print(row["name"], bound, min(found), flush=True)
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")

@@ -1,9 +1,16 @@
-"""What the benchmark scripts share: the reference set, and a log that lets them resume."""
+"""What the benchmark scripts share. Run each from the top folder: python -m benchmarks.NAME."""
 
 import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
+
+import imfea
+from imfea.shop.feasibility import faults
+from imfea.shop.instance import Instance
+from imfea.shop.schedule import Schedule
 
 REFERENCE_SET = (
     *("mk06", "mk07", "mk10", "mk13", "mk15"),
@@ -36,3 +43,23 @@ class Log:
 def instance_files(folder: Path) -> dict[str, Path]:
     suffixes = (".fjs", ".txt")
     return {path.stem: path for path in sorted(folder.rglob("*")) if path.suffix in suffixes}
+
+
+def warm(**settings: Any) -> None:
+    """Compile, and touch the code once, before anything is timed."""
+    imfea.solve(imfea.read("bakery"), generations=2, trace=False, **settings)
+
+
+def checked(instance: Instance, schedule: Schedule) -> float:
+    if found := faults(schedule):
+        raise SystemExit(f"infeasible schedule on {instance.name}: {found[0]}")
+    return schedule.makespan
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [
+        list(table.columns),
+        ["---"] * len(table.columns),
+        *table.astype(str).to_numpy().tolist(),
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows) + "\n"

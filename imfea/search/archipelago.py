@@ -130,10 +130,11 @@ class Archipelago:
         if self.settings.spacing:
             self._ranked = False  # the least distance has shrunk
 
-    def changed(self) -> None:
+    def changed(self, *, newcomers: bool = True) -> None:
         """Call after any change to the population."""
         self._ranked = False
-        self.consider(self.population)
+        if newcomers:
+            self.consider(self.population)
 
     def consider(self, candidates: Population) -> None:
         row = candidates.makespan.argmin()

@@ -1,5 +1,6 @@
 """Copying, sorting and heaps that allocate nothing and compile quickly, unlike numpy's."""
 
+import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.compiled import helper
@@ -31,14 +32,14 @@ def sort_by(items: Indices, key: Floats, tiebreak: Floats, spare: Indices) -> No
         for begin in range(0, count, 2 * width):
             middle, end = min(begin + width, count), min(begin + 2 * width, count)
             left, right = begin, middle
-            for slot in range(begin, end):
-                take_right = left == middle or (
-                    right < end and precedes(key, tiebreak, items[right], items[left])
-                )
-                spare[slot] = items[right if take_right else left]
-                right += take_right
-                left += not take_right
-        copy(spare, items)
+            while left < middle and right < end:
+                one, other = items[np.uint64(left)], items[np.uint64(right)]
+                overtakes = precedes(key, tiebreak, other, one)
+                spare[np.uint64(left + right - middle)] = other if overtakes else one
+                right += overtakes
+                left += not overtakes
+            copy(items[left:middle], spare[left + right - middle : right])
+            copy(spare[begin:right], items[begin:right])  # the rest is already in place
         width *= 2
 
 

@@ -12,22 +12,25 @@ from joblib import Parallel, delayed
 
 Task = Callable[[int, int, int], None]  # worker, first item, end
 
-SHARE_ABOVE_SECONDS = 3e-4
-HIRE_AFTER_SECONDS = 0.02
-SHORTEST_CHUNK_SECONDS = 6e-5
+SHARE_ABOVE_SECONDS = 6e-4
+HIRE_AFTER_SECONDS = 0.004
+DEAR_ITEM_SECONDS = 1e-4
 LONGEST_CHUNK_SECONDS = 0.01
 
 
 class _Batch:
-    """Hands out shrinking chunks of a range in order, so that workers finish together."""
+    """Hands out a range in order, in chunks.
+
+    Cheap items are split evenly, so that each worker meets the same islands every generation and
+    finds them in its cache. Dear ones vary in length, and go out singly to whoever is free.
+    """
 
     def __init__(
         self, task: Task, count: int, item_seconds: float, workers: int, halted: Callable[[], bool]
     ) -> None:
         self.task, self.count, self.halted = task, count, halted
-        self.parts = 1 if workers == 1 else workers + 1
-        self.shortest = int(SHORTEST_CHUNK_SECONDS / item_seconds) + 1
-        self.longest = int(LONGEST_CHUNK_SECONDS / item_seconds) + 1
+        even_share = -(-count // workers) if item_seconds < DEAR_ITEM_SECONDS else 1
+        self.size = min(even_share, int(LONGEST_CHUNK_SECONDS / item_seconds) + 1)
         self.taken = self.busy = 0
         self.error: BaseException | None = None
         self.changed = threading.Condition(threading.Lock())
@@ -38,8 +41,7 @@ class _Batch:
                 begin = self.taken
                 if begin == self.count or self.error or (begin and self.halted()):
                     return
-                size = min(max((self.count - begin) // self.parts, self.shortest), self.longest)
-                end = self.taken = min(begin + size, self.count)
+                end = self.taken = min(begin + self.size, self.count)
                 self.busy += 1
             try:
                 self.task(worker, begin, end)

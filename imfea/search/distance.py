@@ -26,7 +26,8 @@ def set_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> None:
     begin_links(shop, scratch)
     for position in range(len(genes)):
         option = genes[position]
-        scratch.links[shop.option_operation[option]] = next_link(shop, option, scratch)
+        operation = shop.option_operation[option]
+        scratch.links[operation] = next_link(shop, option, scratch)
 
 
 @helper

@@ -41,7 +41,7 @@ def completed(instance: Instance, settings: Settings) -> Settings:
 
 def _automatic_depth(instance: Instance, settings: Settings) -> int:
     """Extra time goes partly into deeper searches and partly into more generations."""
-    untimed = min(max(10 * instance.operations, 100), 5_000)
+    untimed = min(max(8 * instance.operations, 100), 3_000)
     if settings.time_limit is None:
         return untimed
     moves = settings.time_limit * PLANNED_WORKERS / move_seconds(instance)

@@ -4,7 +4,7 @@ import numpy as np
 
 from imfea.search.arrays import clear, copy
 from imfea.search.compiled import helper, kernel
-from imfea.search.layout import Indices, Islands, Population, Scratch, Shop, shop_of
+from imfea.search.layout import Indices, Islands, Population, Scratch, Shop, indices, shop_of
 from imfea.shop.instance import Instance, Integers
 from imfea.shop.schedule import Schedule
 
@@ -30,11 +30,14 @@ def decode(shop: Shop, scratch: Scratch) -> int:
     """The makespan of `scratch.genes`. Leaves the machine loads in `scratch.load`."""
     begin_schedule(scratch)
     clear(scratch.load)
-    makespan = 0
     for position in range(len(scratch.genes)):
         option = scratch.genes[position]
-        scratch.load[shop.option_machine[option]] += shop.option_ticks[option]
-        makespan = max(makespan, place(shop, option, scratch))
+        machine, ticks = shop.option_machine[option], shop.option_ticks[option]
+        place(shop, option, scratch)
+        scratch.load[machine] += ticks
+    makespan = 0
+    for machine in range(len(scratch.load)):
+        makespan = max(makespan, scratch.machine_free_at[machine])
     return makespan
 
 
@@ -89,7 +92,7 @@ def _end_times(shop: Shop, genes: Indices, scratch: Scratch, end: Integers) -> N
 
 def schedule_of(instance: Instance, genes: Indices, scratch: Scratch | None = None) -> Schedule:
     end = np.zeros(instance.operations, np.int64)
-    _end_times(shop_of(instance), genes, scratch or Scratch.empty(instance), end)
+    _end_times(shop_of(instance), indices(genes), scratch or Scratch.empty(instance), end)
     options = np.sort(genes)  # options are numbered in operation order
     start = end - instance.option_ticks[options]
     return Schedule(instance, instance.option_machine[options], start, end)

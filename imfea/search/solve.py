@@ -97,7 +97,7 @@ def solve(
         raise InputError(f"expected an instance, from imfea.read(...), not {quoted(instance)}")
     chosen = completed(instance, settings_for(algorithm, **settings))
     workers = worker_count(workers)
-    warm_up(chosen, trace=trace)
+    warm_up(chosen, trace=trace, census=census)
     with _catching_ctrl_c() as interrupted, progress_bar(progress) as show:
 
         def report(live: Live) -> None:
@@ -132,7 +132,7 @@ def search(
     on_generation: Callable[[Live], None] | None = None,
 ) -> Run:
     """`solve` without its conveniences: Ctrl-C passes through, as a study needs."""
-    warm_up(settings, trace=trace)
+    warm_up(settings, trace=trace, census=census)
     world = Archipelago(instance, settings, workers, cancelled)
     if start_from is not None:
         if start_from.instance.fingerprint != instance.fingerprint or faults(start_from):
@@ -142,10 +142,13 @@ def search(
     live = Live(world, algorithm, recorder)
 
     def observe(phase: str, world: Archipelago) -> None:
-        if recorder:
-            recorder(phase, world)
-        if on_generation and phase in ("found", "adapt"):
-            on_generation(live)
+        if recorder and recorder.census_taker:
+            recorder.census_taker.follow(phase, world)
+        if phase == "adapt" or phase == "found":
+            if recorder:
+                recorder.end_generation(world)
+            if on_generation:
+                on_generation(live)
 
     try:
         return live.snapshot(evolve(world, observe))

@@ -18,7 +18,7 @@ from imfea.shop.instance import Integers
 
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20
-DIVERSITY_SAMPLE = 4
+DIVERSITY_SAMPLE = 3
 ISLAND_MEASURES = ("best", "mean", "size", "rate", "diversity")
 
 
@@ -100,7 +100,7 @@ def _survey(
 
 
 class Recorder:
-    """An observer that keeps frames, dropping every other one whenever there are too many."""
+    """Keeps frames, dropping every other one whenever there are too many."""
 
     def __init__(self, world: Archipelago, *, census: bool = False) -> None:
         islands, operations = len(world.rates), world.instance.operations
@@ -110,24 +110,21 @@ class Recorder:
         )
         self.capacity = min(max(MEMORY_BYTES // frame_bytes, FEWEST_FRAMES), MOST_FRAMES)
         self.stride = 1
+        self.no_suppliers = np.full(operations * world.settings.compete, -1, np.int8)
         self.frames: list[_Frame] = []
         self.migrants_so_far = np.zeros_like(world.migrants)
 
-    def __call__(self, phase: str, world: Archipelago) -> None:
-        if self.census_taker:
-            self.census_taker.follow(phase, world)
-        if phase in ("found", "adapt"):
-            self.migrants_so_far = self.migrants_so_far + world.migrants
-            if world.generation % self.stride == 0:
-                self.frames.append(self._frame(world))
-            if len(self.frames) > self.capacity:
-                self.frames, self.stride = self.frames[::2], 2 * self.stride
+    def end_generation(self, world: Archipelago) -> None:
+        self.migrants_so_far += world.migrants
+        if world.generation % self.stride == 0:
+            self.frames.append(self._frame(world))
+        if len(self.frames) > self.capacity:
+            self.frames, self.stride = self.frames[::2], 2 * self.stride
 
     def _frame(self, world: Archipelago) -> _Frame:
         measures = np.empty((len(world.rates), len(ISLAND_MEASURES)))
         _survey(world.shop, world.population, world.ranked(), world.rates, world.scratch, measures)
         contest = world.contest if world.generation else None
-        columns = world.instance.operations * world.settings.compete
         return _Frame(
             world.generation,
             world.evaluations,
@@ -135,12 +132,12 @@ class Recorder:
             world.best_ticks,
             measures,
             world.migrants.copy(),
-            self.migrants_so_far,
+            self.migrants_so_far.copy(),
             int(contest.solution.makespan[0]) if contest else -1,
             contest.fallbacks if contest else -1,
             world.best_genes,
             contest.solution.genes[0].copy() if contest else None,
-            contest.outcome.island.astype(np.int8) if contest else np.full(columns, -1, np.int8),
+            contest.outcome.island.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
         )
 

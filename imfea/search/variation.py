@@ -37,18 +37,22 @@ def cross(shop: Shop, mother: Indices, father: Indices, scratch: Scratch) -> flo
     A job's machines come from the same parent as its order. Returns the mother's share.
     """
     from_father, donated = scratch.job_marks, scratch.spare
-    for job in range(len(from_father)):
-        from_father[job] = random_bits(scratch.stream) >> np.uint64(63)
+    for first in range(0, len(from_father), 64):
+        bits = random_bits(scratch.stream)
+        for bit in range(min(64, len(from_father) - first)):
+            from_father[np.uint64(first + bit)] = bits >> np.uint64(bit) & np.uint64(1)
     # Both passes avoid branches, which would be mispredicted half the time.
     count = np.uint64(0)
     for position in range(len(father)):
-        donated[count] = father[position]
-        count += from_father[shop.option_job[father[position]]]
+        option = father[position]
+        taken = from_father[shop.option_job[option]]
+        donated[count] = option
+        count += taken
     count = np.uint64(0)
     for position in range(len(mother)):
-        own = mother[position]
+        own, other = mother[position], donated[count]
         replaced = from_father[shop.option_job[own]]
-        scratch.genes[position] = own + (donated[count] - own) * replaced
+        scratch.genes[position] = own + (other - own) * replaced
         count += replaced
     return 1.0 - float(count) / len(mother)
 
@@ -61,14 +65,14 @@ def _move_operation(shop: Shop, scratch: Scratch) -> None:
     option = genes[position]
     job = shop.option_job[option]
     earliest = latest = position
-    while earliest > 0 and shop.option_job[genes[earliest - 1]] != job:
+    while earliest > 0 and shop.option_job[genes[np.uint64(earliest - 1)]] != job:
         earliest -= 1
-    while latest + 1 < len(genes) and shop.option_job[genes[latest + 1]] != job:
+    while latest + 1 < len(genes) and shop.option_job[genes[np.uint64(latest + 1)]] != job:
         latest += 1
     target = earliest + below(scratch.stream, latest - earliest + 1)
     step = 1 if target > position else -1
     while position != target:
-        genes[position] = genes[position + step]
+        genes[np.uint64(position)] = genes[np.uint64(position + step)]
         position += step
     genes[target] = option
 

@@ -21,11 +21,11 @@ def _features(settings: Settings) -> tuple:
 
 
 def is_warm(settings: Settings) -> bool:
-    return (_features(settings), True) in _warm
+    return (_features(settings), True, False) in _warm
 
 
-def warm_up(settings: Settings, *, trace: bool = True) -> None:
-    key = (_features(settings), trace)
+def warm_up(settings: Settings, *, trace: bool = True, census: bool = False) -> None:
+    key = (_features(settings), trace, census)
     if key in _warm:
         return
     toy = replace(
@@ -36,8 +36,10 @@ def warm_up(settings: Settings, *, trace: bool = True) -> None:
         },
     )
     world = Archipelago(_TOY, toy)
-    evolve(world, Recorder(world) if trace else lambda phase, world: None)
+    evolve(world, lambda phase, world: None)
+    if trace:
+        Recorder(world, census=census).end_generation(world)
     schedule_of(_TOY, world.best_genes)
     if world.contest:
         merge_bids(world.contest.bids[0], world.contest.bids[0])
-    _warm.add(key)
+    _warm.update([key, (*key[:2], False)])

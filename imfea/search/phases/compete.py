@@ -206,7 +206,7 @@ def compete(world: Archipelago) -> None:
             bidding[worker].load.fill(np.inf)
         collect_bids(shop, population, islands.owns, contest.entrants[begin:end], bidding[worker])
 
-    world.crew.run(bid, len(contest.entrants), 1e-9 * world.instance.operations)
+    world.crew.run(bid, len(contest.entrants), 1.2e-9 * world.instance.operations)
     bids, *others = bidding.values()
     for other in others:
         merge_bids(bids, other)

@@ -92,4 +92,4 @@ def migrate(world: Archipelago) -> None:
     else:
         smallest = min(SMALLEST_ISLAND, settings.population)
         move_at_random(population, world.islands, world.links, rates, smallest, world.migrants)
-    world.changed()
+    world.changed(newcomers=False)

@@ -1,0 +1,91 @@
+"""The cost of a child against a bare decode loop and DEAP, and the gain from a second worker."""
+
+import argparse
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numba
+import numpy as np
+
+import imfea
+from benchmarks import deap_ga
+from benchmarks.common import instance_files
+from imfea.search.layout import shop_of
+from imfea.shop.instance import Instance
+
+
+@numba.njit(nogil=True)
+def bare_decode(
+    population: Any, job_of: Any, machine_of: Any, ticks_of: Any, jobs: int, machines: int
+) -> int:
+    job_free, machine_free, total = np.zeros(jobs, np.int64), np.zeros(machines, np.int64), 0
+    for _ in range(100):
+        for row in range(len(population)):
+            job_free[:] = 0
+            machine_free[:] = 0
+            for position in range(population.shape[1]):
+                option = population[row, position]
+                job, machine = job_of[option], machine_of[option]
+                end = max(job_free[job], machine_free[machine]) + ticks_of[option]
+                job_free[job] = machine_free[machine] = end
+            total += job_free.max()
+    return total
+
+
+def medians(*tasks: Callable[[], Any], repeats: int) -> list[float]:
+    """Tasks take turns, so that a slow spell of the machine hits all alike. The first turn warms up."""
+    seconds: list[list[float]] = [[] for _ in tasks]
+    for _ in range(repeats + 1):
+        for task, own in zip(tasks, seconds, strict=True):
+            began = time.perf_counter()
+            task()
+            own.append(time.perf_counter() - began)
+    return [median(own[1:]) for own in seconds]
+
+
+def child_cost(instance: Instance) -> None:
+    shop = shop_of(instance)
+    population = imfea.steps(instance, "im-static", generations=1)[-1].population.genes
+    arrays = (population, shop.option_job, shop.option_machine, shop.option_ticks)
+    decode = partial(bare_decode, *arrays, instance.jobs, instance.machines)
+    solve = partial(
+        imfea.solve, instance, "im-static", islands=6, population=20, generations=200, workers=1
+    )
+    decoding, solving = medians(decode, solve, repeats=15)
+    bare, child = decoding / (100 * len(population)), solving / solve().evaluations
+    deap = deap_ga.seconds_per_child(instance, 120, 30)
+    print(
+        f"{instance.name}: a child {1e6 * child:.2f} µs; bare decode {1e6 * bare:.2f} µs ({child / bare:.1f}×); DEAP {1e6 * deap:.0f} µs ({deap / child:.0f}×)"
+    )
+
+
+def second_worker(
+    instance: Instance, algorithm: str, islands: int, population: int, repeats: int
+) -> None:
+    solve = partial(
+        imfea.solve, instance, algorithm, islands=islands, population=population, generations=200
+    )
+    one, two = medians(partial(solve, workers=1), partial(solve, workers=2), repeats=repeats)
+    print(
+        f"{instance.name}, {algorithm}, {islands} × {population}: {1e3 * one:.0f} ms on one worker, {one / two:.2f}× on two"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    files = instance_files(parser.parse_args().folder)
+    mk01, mk10, behnke20 = (imfea.read(files[name]) for name in ("mk01", "mk10", "behnke20"))
+    child_cost(mk10)
+    for algorithm in ("im-static", "imfea-dynamic"):
+        second_worker(behnke20, algorithm, 8, 200, 5)
+    for instance, population in ((mk01, 20), (mk10, 20), (mk10, 100)):
+        second_worker(instance, "imfea-dynamic", 6, population, 9)
+
+
+if __name__ == "__main__":
+    main()

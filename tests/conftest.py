@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=60,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def user_folders(tmp_path, monkeypatch):
+    """No test sees the user's own files, or can reach the real download host."""
+    monkeypatch.setenv("IMFEA_INSTANCES", str(tmp_path / "instances"))
+    monkeypatch.setenv("IMFEA_LESSONS", str(tmp_path / "lessons"))
+    monkeypatch.setenv("IMFEA_BENCHMARK_URL", "no-mirror-in-tests")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1,localhost")

@@ -1,0 +1,82 @@
+import hashlib
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import imfea
+from imfea.formats import fetch
+from imfea.shop.catalogue import catalogue
+
+CONTENT = b"1 1\n1 1 1 7\n"
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            server.requests.append(self.path)
+            if self.path == "/missing":
+                return self.send_error(404)
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(
+                {"/cut": CONTENT[:4], "/wrong": CONTENT.replace(b"7", b"8")}.get(self.path, CONTENT)
+            )
+
+        def log_message(self, *_):
+            pass
+
+    checksum = hashlib.sha256(CONTENT).hexdigest()
+    listed = {
+        name: replace(
+            catalogue()["mk01"], name=name, family="toy", upstream_path=name, sha256=checksum
+        )
+        for name in ("cut", "good", "missing", "wrong")
+    }
+    monkeypatch.setattr(fetch, "catalogue", lambda: listed)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests = []
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("IMFEA_BENCHMARK_URL", f"http://127.0.0.1:{server.server_port}/")
+        yield server
+        server.shutdown()
+
+
+def test_a_download_happens_once_and_joins_the_library(mirror):
+    progress = []
+    for _ in range(2):
+        imfea.fetch("good", on_progress=lambda *counts: progress.append(counts))
+    assert mirror.requests == ["/good"]
+    assert progress == [(1, 1), (1, 1)]
+    assert imfea.read("good").total_duration == 7
+
+
+def test_failures_are_named_and_leave_no_file(mirror, tmp_path):
+    with pytest.raises(
+        fetch.FetchError, match=r"1 of 4.*cut: the connection was cut.*404.*checksum"
+    ):
+        imfea.fetch("toy")
+    assert [path.name for path in (tmp_path / "instances" / "toy").iterdir()] == ["good.fjs"]
+
+
+def test_an_edited_file_is_not_overwritten(mirror):
+    [path] = imfea.fetch("good")
+    path.write_text("mine")
+    with pytest.raises(fetch.FetchError, match="left as it is"):
+        imfea.fetch("good")
+    assert path.read_text() == "mine"
+
+
+def test_offline(mirror):
+    mirror.shutdown()
+    mirror.server_close()
+    with pytest.raises(fetch.FetchError, match="offline"):
+        imfea.fetch()
+
+
+def test_an_unknown_family():
+    with pytest.raises(imfea.InputError, match="brandimarte"):
+        imfea.fetch("nonesuch")

@@ -1,0 +1,131 @@
+"""Plain-Python counterparts of the engine, and random shops to try both on."""
+
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from imfea import Instance
+
+INPUTS = Path(__file__).parent / "formats" / "inputs"
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@st.composite
+def shops(draw, jobs=4, steps=3, machines=4, durations=(0, 0, 1, 2, 3, 5, 8, 13)):
+    count = draw(st.integers(1, machines))
+    options = st.dictionaries(st.integers(0, count - 1), st.sampled_from(durations), min_size=1)
+    job = st.lists(options, min_size=1, max_size=steps)
+    return Instance.from_jobs(draw(st.lists(job, min_size=1, max_size=jobs)), count)
+
+
+def optimum(instance):
+    """Tries every order with every choice of machines."""
+    jobs = instance.to_jobs()
+
+    def changed(values, index, value):
+        return (*values[:index], value, *values[index + 1 :])
+
+    @cache
+    def best(done, job_free, machine_free):
+        results = []
+        for job, step in enumerate(done):
+            for machine, duration in jobs[job][step].items() if step < len(jobs[job]) else ():
+                end = max(job_free[job], machine_free[machine]) + duration
+                results.append(
+                    best(
+                        changed(done, job, step + 1),
+                        changed(job_free, job, end),
+                        changed(machine_free, machine, end),
+                    )
+                )
+        return min(results, default=max(job_free))
+
+    return float(best((0,) * len(jobs), (0,) * len(jobs), (0,) * instance.machines))
+
+
+def unpack(instance, genes):
+    """(operation, job, machine, ticks) for each gene."""
+    operations = instance.option_operation[genes]
+    columns = (
+        operations,
+        instance.operation_job[operations],
+        instance.option_machine[genes],
+        instance.option_ticks[genes],
+    )
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def end_times(instance, genes):
+    free, ends = {}, {}
+    for operation, job, machine, ticks in unpack(instance, genes):
+        end = max(free.get(("job", job), 0), free.get(("machine", machine), 0)) + ticks
+        ends[operation] = free["job", job] = free["machine", machine] = end
+    return [ends[operation] for operation in range(instance.operations)]
+
+
+def respects_jobs(instance, genes):
+    by_job = sorted(unpack(instance, genes), key=lambda gene: gene[1])
+    return [gene[0] for gene in by_job] == list(range(instance.operations))
+
+
+def assert_feasible(run):
+    allowed = set(run.instance.table().itertuples(index=False, name=None))
+    rows = list(run.schedule.itertuples(index=False))
+    assert len({(row.job, row.operation) for row in rows}) == run.instance.operations == len(rows)
+    for row in rows:
+        assert row.start >= 0
+        assert (row.job, row.operation, row.machine, round(row.end - row.start, 6)) in allowed
+    for earlier, later in pairwise(rows):
+        assert earlier.job != later.job or earlier.end <= later.start
+    for earlier, later in pairwise(sorted(rows, key=lambda row: (row.machine, row.start, row.end))):
+        assert earlier.machine != later.machine or earlier.end <= later.start
+    assert run.makespan == max(row.end for row in rows)
+
+
+def competition(step, entrants):
+    """The competition with real queues. Returns the genes and the number of fallbacks."""
+    instance, population, islands = step.instance, step.population, step.islands
+    individuals = [
+        list(zip(genes.tolist(), unpack(instance, genes), strict=True))
+        for genes in population.genes
+    ]
+    queues = [
+        sorted(
+            (sum(g[3] for _, g in individuals[row] if g[2] == machine), row)
+            for row in entrants
+            if islands.owns[population.island[row], machine]
+        )
+        for machine in range(instance.machines)
+    ]
+    champions = [step.members(island)[0] for island in range(len(islands.size))]
+    champion = min(champions, key=lambda row: population.makespan[row])
+    following, job_free, machine_free = (
+        instance.first_operation.tolist(),
+        [0] * instance.jobs,
+        [0] * instance.machines,
+    )
+    genes, fallbacks = [], 0
+    while len(genes) < instance.operations:
+        offers = []
+        for machine, queue in enumerate(queues):
+            ready = [
+                (option, g)
+                for _, row in queue
+                for option, g in individuals[row]
+                if g[2] == machine and g[0] == following[g[1]]
+            ]
+            offers += ready[:1]
+        if not offers:
+            offers = [
+                pair for pair in individuals[champion] if pair[1][0] == following[pair[1][1]]
+            ][:1]
+            fallbacks += 1
+        option, (_, job, machine, ticks) = min(
+            offers, key=lambda pair: max(job_free[pair[1][1]], machine_free[pair[1][2]])
+        )
+        job_free[job] = machine_free[machine] = max(job_free[job], machine_free[machine]) + ticks
+        following[job] += 1
+        genes.append(option)
+    return genes, fallbacks

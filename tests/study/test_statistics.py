@@ -1,0 +1,87 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import imfea
+from imfea.study import statistics
+from imfea.study.comparison import unfairness
+from imfea.study.verdicts import differences, differences_table
+
+
+def runs_of(instance="shop", **makespans):
+    rows = [
+        (instance, label, seed, value, None)
+        for label, values in makespans.items()
+        for seed, value in enumerate(values)
+    ]
+    return pd.DataFrame(rows, columns=["instance", "variant", "seed", "makespan", "best_known"])
+
+
+def test_welch_is_scipys():
+    one, other = np.array([3.0, 5, 9, 4]), np.array([8.0, 9, 11, 10, 9.5])
+    expected = stats.ttest_ind(one, other, equal_var=False)
+    assert statistics.welch(one, other)[1:] == pytest.approx(
+        (*expected.confidence_interval(), expected.pvalue)
+    )
+
+
+def test_by_hand():
+    assert statistics.holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+    assert statistics.chance_lower(np.array([1, 3]), np.array([2, 3])) == 2.5 / 4
+    assert statistics.signed_rank(np.array([1.0, 2, 3, 4, 5, 0])) == 2 / 32
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "sentence"),
+    [
+        ([99, 101] * 15, [89, 91] * 15, "B is 10.0% shorter than A (95% interval 9.5–10.5)."),
+        ([99, 101] * 15, [101, 99] * 15, "A and B: no clear difference in 30 seeds."),
+        ([5] * 30, [5] * 30, "A and B gave the same result in 30 seeds."),
+        ([0] * 3, [0] * 3, "A and B gave the same result in 3 seeds."),
+        ([10] * 30, [9] * 30, "B is 10.0% shorter than A, alike in all 30 seeds."),
+        ([10], [9], "B and A: one seed is too few to tell them apart."),
+    ],
+)
+def test_verdicts(a, b, sentence):
+    found = differences(runs_of(A=a, B=b))
+    assert found[0].sentence() == sentence
+    assert not differences_table(found).isna().any(axis=None)
+
+
+def test_across_instances_the_instance_is_the_unit():
+    # Many seeds on a large shop must not outvote a small shop that disagrees.
+    runs = pd.concat(
+        [runs_of("large", A=[1100] * 50, B=[1000] * 50), runs_of("small", A=[10] * 50, B=[11] * 50)]
+    )
+    [found] = differences(runs)
+    assert (found.units, found.unit, found.clear) == (2, "instance", False)
+    assert found.percent.value == pytest.approx(0)
+
+
+@pytest.mark.parametrize(
+    ("other", "budget", "words"),
+    [
+        ({}, {"evaluations": 500}, None),
+        ({"population": 5}, {"generations": 5}, "populations differ"),
+        ({"generations": 9}, {"generations": 5}, "different stop rules"),
+        ({"tabu_depth": 9}, {"evaluations": 500}, "equal time"),
+        ({"tabu_depth": 9}, {"time_limit": 1}, None),
+    ],
+)
+def test_unfair_setups(other, budget, words):
+    found = unfairness(
+        imfea.Plan([imfea.Variant("A", "ga"), imfea.Variant("B", "im-static", other)], budget)
+    )
+    assert [words in warning for warning in found] == [True] * bool(words)
+
+
+def test_compare_and_sweep_report_the_runs_that_solve_makes():
+    shop = imfea.read("print-shop")
+    alone = [imfea.solve(shop, "ga", generations=9, seed=seed).makespan for seed in (1, 2, 3)]
+    comparison = imfea.compare(shop, ["ga", "imfea-static"], seeds=3, generations=9)
+    assert comparison.runs.query("variant == 'ga'")["makespan"].tolist() == alone
+    assert comparison.curves().query("variant == 'ga'")["median"].iloc[-1] == np.median(alone)
+    assert comparison.best_schedules(shop)["ga"].makespan == min(alone)
+    swept = imfea.sweep(shop, "ga", {"islands": np.array([2, 6])}, seeds=3, generations=9)
+    assert swept.summary["mean"].iloc[1] == pytest.approx(np.mean(alone))

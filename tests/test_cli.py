@@ -1,0 +1,109 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import imfea
+from imfea.cli import main
+from tests.reference import FIXTURES, INPUTS
+
+
+@pytest.fixture
+def cli(capsys):
+    def call(*arguments):
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return call
+
+
+def test_solve_prints_the_run_that_python_gives(cli):
+    settings = [
+        "--islands",
+        3,
+        "--migration-rate",
+        0.2,
+        "--topology",
+        "ring",
+        "--generations",
+        9,
+        "--seed",
+        4,
+    ]
+    code, out, err = cli("solve", "print-shop", "--algorithm", "imfea-static", *settings, "--json")
+    run = imfea.solve(
+        imfea.read("print-shop"),
+        "imfea-static",
+        islands=3,
+        migration_rate=0.2,
+        topology="ring",
+        generations=9,
+        seed=4,
+    )
+    answer = json.loads(out)
+    assert (code, err) == (0, "")
+    assert answer["schedule"] == run.schedule.to_dict("records")
+    assert answer.keys() >= {"makespan", "generations", "evaluations", "seconds", "stop_reason"}
+
+
+def test_numeric_files_keep_their_machine_numbers(cli):
+    answer = json.loads(
+        cli("solve", INPUTS / "machines-from-zero.txt", "--generations", 2, "--json")[1]
+    )
+    assert (answer["algorithm"], answer["makespan"]) == ("memetic", 85)
+    assert {row["machine"] for row in answer["schedule"]} == {0, 1, 2}
+    assert min(row["job"] for row in answer["schedule"]) == 1
+
+
+def test_info_warns_on_standard_error(cli):
+    _, out, err = cli("info", INPUTS / "extra-column.csv", "--json")
+    assert (
+        json.loads(out).items()
+        >= {"jobs": 3, "options": 13, "total_duration": 415, "best_known": None}.items()
+    )
+    assert "due date" in err
+
+
+def test_generate_convert_solve_save_and_check(cli, tmp_path):
+    shop, book, schedule = (tmp_path / name for name in ("shop.fjs", "shop.xlsx", "schedule.csv"))
+    assert cli("generate", shop, "--jobs", 3)[0] == cli("convert", shop, book)[0] == 0
+    saves = ["--save", schedule, "--save", tmp_path / "run.imfea", "--save", tmp_path / "run.html"]
+    assert cli("solve", book, "--generations", 2, *saves)[0] == 0
+    assert cli("check", book, schedule)[:2] == (
+        0,
+        f"feasible, makespan {imfea.load_run(tmp_path / 'run.imfea').makespan}\n",
+    )
+    schedule.write_text("\n".join(schedule.read_text().splitlines()[:-1]))
+    code, out, _ = cli("check", book, schedule)
+    assert code == 1 and "is missing" in out
+
+
+def test_study_and_list(cli, tmp_path):
+    assert cli("study", FIXTURES / "study-v1" / "spec.toml", "--out", tmp_path)[0] == 0
+    assert len((tmp_path / "runs.csv").read_text().splitlines()) == 9
+    assert "lumber-mill" in cli("list")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "nowhere.fjs"], "nowhere.fjs"),
+        (["solve", INPUTS / "cut-short.fjs"], "line 4"),
+        (["solve", INPUTS], "no file"),
+        (["solve", "bakery", "--islands", "many"], "islands"),
+        (["solve", "bakery", "--algorithm", "best"], "algorithm"),
+        (["solve", "bakery", "--save", "x.doc"], "--save"),
+        (["solve", INPUTS / "long.csv", "--save", INPUTS / "long.csv"], "overwrite"),
+        (["paper", "--out", "unused"], "imfea fetch"),
+        ([], "COMMAND"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(cli, arguments, words):
+    code, out, err = cli(*arguments)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_solving_imports_neither_streamlit_nor_altair():
+    script = "import sys, imfea.cli; imfea.cli.main(['info', 'bakery']); sys.exit(bool({'streamlit', 'altair'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -1,0 +1,126 @@
+"""The app in a real Chromium. CI must run these; elsewhere they skip if there is no browser."""
+
+import os
+import sys
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import Error, expect
+
+import imfea
+from benchmarks.server import chromium, running_app
+from imfea.paths import APP_ROOT
+from tests.reference import FIXTURES, INPUTS
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with ExitStack() as stack:
+        try:
+            launched = stack.enter_context(chromium())
+        except Error as error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip(f"no Chromium (try: playwright install chromium): {error.message[:80]}")
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def url(browser, tmp_path_factory):
+    command = [sys.executable, "-m", "streamlit", "run", "app.py"]
+    with running_app(command, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))) as (
+        address,
+        _,
+    ):
+        yield address
+
+
+@pytest.fixture
+def page(browser):
+    page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    page.close()
+    assert errors == []
+
+
+def shown_makespan(page, makespan):
+    expect(page.locator(".readout")).to_contain_text(f"best {makespan}")
+
+
+def test_a_deep_link_is_the_first_request_to_a_fresh_server(page, url):
+    page.goto(f"{url}/glossary")
+    expect(page.get_by_role("heading", name="Glossary")).to_be_visible()
+    expect(page.get_by_role("link", name="Inside a generation")).to_be_visible()
+
+
+def test_moving_a_slider_and_playing_a_run(page, url):
+    shop, player = imfea.read("bicycle-works"), page.locator(".imfea-player")
+    page.goto(url)
+    expect(player).to_have_attribute("data-generation", "200")
+    for name in ("gantt", "migration", "convergence"):
+        expect(page.locator(f".slot-{name} svg")).to_be_in_viewport(ratio=1)
+
+    page.get_by_role("slider", name="Islands", exact=True).press("ArrowRight")
+    run = imfea.solve(shop, "imfea-dynamic", islands=7)
+    expect(page.locator(".slot-convergence")).to_contain_text("Previous run")
+    shown_makespan(page, run.makespan)
+    assert "islands=7" in page.url
+
+    bars = page.locator(".slot-gantt .mark-rect.role-mark")
+    final, drawing = bars.inner_html(), page.locator(".slot-gantt svg").element_handle()
+    page.get_by_label("Timeline").fill("0")
+    expect(player).to_have_attribute("data-generation", "0")
+    shown_makespan(page, run.history["best"][0])
+    assert bars.inner_html() != final
+    page.get_by_role("button", name="Play", exact=True).click()
+    page.wait_for_function("document.querySelector('.imfea-player').dataset.generation > 5")
+    page.get_by_role("button", name="Pause").click()
+    assert drawing.evaluate("svg => svg.isConnected"), "the chart was drawn anew, which flickers"
+
+
+def test_selecting_an_island_and_exporting(page, url):
+    page.goto(f"{url}/?census=true&generations=20")
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "20")
+    page.locator(".slot-migration svg text", has_text="3").filter(has_not_text="%").click()
+    expect(page.get_by_label("Schedule view")).to_have_value("Island 3's best")
+    for kind, mark in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+        with page.expect_download() as download:
+            page.locator(".slot-ancestry").get_by_role("button", name=kind).click()
+        assert download.value.path().read_bytes().startswith(mark)
+
+
+def test_uploading_a_shop_and_downloading_its_schedule(page, url):
+    page.goto(f"{url}/instances")
+    page.get_by_role("tab", name="Upload").click()
+    page.locator(".st-key-shop_upload input").set_input_files(INPUTS / "hostile-names.csv")
+    expect(page.get_by_text("Added hostile-names")).to_be_visible()
+    expect(page.get_by_text("3 jobs, 3 machines")).to_be_visible()
+    page.get_by_role("button", name="Open in Explore").click()
+    expect(page.locator(".slot-gantt")).to_contain_text("<b>x</b>")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Schedule (Excel)").click()
+    assert (
+        str(imfea.check(imfea.read(INPUTS / "hostile-names.csv"), download.value.path()))
+        == "feasible, makespan 85"
+    )
+
+
+def test_reopening_a_saved_run(page, url):
+    page.goto(url)
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    page.get_by_text("Open a saved run").click()
+    page.locator(".st-key-saved_run input").set_input_files(FIXTURES / "run-v1.imfea")
+    expect(page.locator(".readout")).to_have_text("Generation 6 of 6 · best 85")
+
+
+def test_the_report_plays_offline(page, tmp_path):
+    run = imfea.solve(imfea.read("bakery"), "imfea-static", generations=4)
+    (tmp_path / "report.html").write_text(imfea.run_report(run), encoding="utf-8")
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.get_by_role("button", name="Step back").click()
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "3")
+    expect(page.locator(".slot-gantt")).to_contain_text("Deck oven")

@@ -1,0 +1,158 @@
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+import imfea
+from imfea.paths import APP_ROOT
+from imfea.ui import host
+from imfea.ui.navigation import PAGES
+from tests.reference import INPUTS
+
+
+@pytest.fixture(autouse=True)
+def fresh_server():
+    st.cache_resource.clear()
+    host.host.cache_clear()
+
+
+def open_app(page=None, **query):
+    app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    app.run()
+    return go(app, page) if page else app
+
+
+def go(app, page):
+    app.switch_page(f"pages/{page}.py").run()
+    assert not app.exception
+    return app
+
+
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+    return app
+
+
+def finish(app, page):
+    assert app.session_state[f"{page}_job"].done.wait(120)
+    assert not app.run().exception
+    return app
+
+
+def makespan(app):
+    return int(app.metric[0].value.split()[0])
+
+
+def text_of(*groups):
+    return " ".join(element.value for group in groups for element in group)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_with_content(page):
+    app = open_app(page)
+    assert not app.error
+    assert text_of(app.markdown, app.caption)
+
+
+def test_explore_opens_on_a_run_and_follows_its_sliders():
+    app, shop = open_app(), imfea.read("bicycle-works")
+    assert makespan(app) == imfea.solve(shop, "imfea-dynamic").makespan
+    app.slider(key="islands").set_value(3).run()
+    assert makespan(app) == imfea.solve(shop, "imfea-dynamic", islands=3).makespan
+    assert makespan(open_app(**app.query_params)) == makespan(app)
+    assert go(go(app, "glossary"), "explore").slider(key="islands").value == 3
+
+
+def test_controls_that_do_not_apply_are_disabled():
+    app = open_app(algorithm="ga")
+    assert [
+        app.slider(key=name).disabled for name in ("population", "migration_rate", "overlap")
+    ] == [False, True, True]
+
+
+def test_a_link_cannot_name_a_path():
+    app = open_app(instance=str(INPUTS / "plain.fjs"), islands="0")
+    assert len(app.warning) == 2
+    assert app.selectbox(key="instance").value == "bicycle-works"
+
+
+def test_the_hosts_limit_is_explained(monkeypatch):
+    monkeypatch.setenv("IMFEA_MAX_GENES", "100")
+    assert "for this server" in open_app().error[0].value
+
+
+def test_a_long_run_can_be_stopped_and_improved():
+    app = open_app(generations="0", time_limit="500")
+    app.session_state["explore_job"].done.wait(0.5)
+    stopped = makespan(finish(click(app, "Stop"), "explore"))
+    assert app.metric[-1].value == "Stopped on request"
+    assert makespan(finish(click(app, "Improve this schedule"), "explore")) < stopped
+
+
+def test_an_absent_instance_offers_its_download_and_survives_being_offline():
+    app = click(open_app(instance="mk01"), "Download")
+    assert "offline" in app.error[0].value
+
+
+def test_stepping_goes_through_every_phase_and_back():
+    app, seen = open_app("inside"), []
+    for _ in range(11):
+        seen.append(text_of(click(app, "Next").info, app.warning))
+    assert "worse half dies" in seen[0] and "Operation 1 of 7" in seen[1] and "completes" in seen[7]
+    assert (
+        "drawn afresh" in seen[8] and "migrated" in seen[9] and "mean over all islands" in seen[10]
+    )
+    assert text_of(click(app, "Back").info) == seen[9]
+
+
+def test_compare_gives_a_verdict_and_opens_a_run():
+    app = click(open_app("compare"), "The paper's five")
+    app.number_input(key="compare_seeds").set_value(4).run()
+    finish(click(app, "Run the comparison"), "compare")
+    assert text_of(app.markdown).count("\n- ") == 3
+    runs = app.session_state["compare_job"].result.table()
+    assert (
+        makespan(click(app, "Open in Explore")) == runs.query("algorithm == 'ga'")["makespan"].min()
+    )
+
+
+def test_compare_keeps_the_total_population_equal_unless_told_not_to():
+    app = open_app("compare")
+    app.slider(key="variant_1_islands").set_value(3).run()
+    assert (app.slider(key="variant_1_population").value, len(app.warning)) == (40, 0)
+    assert (
+        "populations differ"
+        in app.toggle(key="equal_population").set_value(False).run().warning[0].value
+    )
+
+
+def test_a_sweep_runs_every_cell():
+    app = open_app("sweep")
+    app.number_input(key="sweep_seeds").set_value(2)
+    app.selectbox(key="sweep_second").set_value("overlap").run()
+    finish(click(app, "Run the sweep"), "sweep")
+    assert len(app.session_state["sweep_job"].result.rows) == 6 * 4 * 2
+    assert len(app.get("vega_lite_chart")) == 1
+
+
+def test_a_lesson_checks_the_prediction_and_leads_to_compare():
+    app = open_app("lessons")
+    app.radio(key="prediction_1-critical-path").set_value("On the critical path")
+    finish(click(app, "Run the experiment"), "lessons")
+    assert "As you predicted" in app.success[0].value
+    assert click(app, "Open in Compare").multiselect(key="compare_instances").value == [
+        "lumber-mill"
+    ]
+
+
+def test_a_pasted_shop_is_private_and_an_error_loses_nothing():
+    app, text = (
+        open_app("instances"),
+        (INPUTS / "word-for-duration.csv").read_text(encoding="utf-8"),
+    )
+    app.text_area(key="pasted").set_value(text)
+    assert "soon" in click(app, "Add this shop").error[0].value
+    app.text_area(key="pasted").set_value(app.text_area(key="pasted").value.replace("soon", "45"))
+    assert makespan(click(click(app, "Add this shop"), "Open in Explore")) == 85
+    assert "no instance 'pasted'" in open_app(instance="pasted").warning[0].value

@@ -1,0 +1,85 @@
+import threading
+
+import pytest
+
+from imfea import InputError
+from imfea.ui import pool as pool_module
+from imfea.ui.pool import Job, Pool
+from imfea.ui.setup import Setup
+from imfea.ui.text import plain
+
+PATIENCE = 30
+
+
+def endless(expected_seconds=100, limit=1000, **options):
+    running = threading.Event()
+    job = Job(lambda job: running.set() or job.cancel.wait(), expected_seconds, limit, **options)
+    return job, running
+
+
+def test_long_jobs_queue_while_short_ones_pass():
+    pool = Pool(slots=1)
+    (first, first_runs), (second, second_runs) = endless(), endless()
+    pool.submit(first)
+    assert first_runs.wait(PATIENCE)
+    assert pool.place_in_queue(pool.submit(second)) == 1
+    short = pool.submit(Job(lambda job: "done", 0.1, 1000))
+    assert short.done.wait(PATIENCE) and short.result == "done"
+    assert not second_runs.is_set()
+    first.cancel.set()
+    assert second_runs.wait(PATIENCE)
+    second.cancel.set()
+
+
+def test_a_closed_tab_and_the_hosts_limit_end_jobs(monkeypatch):
+    monkeypatch.setattr(pool_module, "ABSENCE_SECONDS", 0)
+    pool = Pool(slots=2)
+    closed, overdue = (
+        pool.submit(endless(wanted=lambda: False)[0]),
+        pool.submit(endless(limit=0)[0]),
+    )
+    assert closed.done.wait(PATIENCE) and overdue.done.wait(PATIENCE)
+    assert (closed.over_limit, overdue.over_limit) == (False, True)
+
+
+def test_a_failing_job_reports_and_the_pool_goes_on():
+    def fail(job):
+        raise InputError("no such shop")
+
+    pool = Pool(slots=1)
+    failed, later = pool.submit(Job(fail, 0, 9)), pool.submit(Job(lambda job: 1, 0, 9))
+    assert later.done.wait(PATIENCE)
+    assert failed.error == "no such shop"
+
+
+def test_a_link_reproduces_the_setup():
+    setup = Setup(
+        "bakery",
+        "memetic",
+        {"islands": 3, "migration_rate": 0.25, "compete": True, "time_limit": 0},
+        True,
+    )
+    assert Setup.from_query(setup.to_query(), ["bakery"]) == (setup, [])
+    assert Setup.of("bakery", "memetic", setup.settings()).settings() == setup.settings()
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"instance": "../pyproject.toml"},
+        {"islands": "-1"},
+        {"islands": "x"},
+        {"algorithm": "?"},
+        {"time_limit": "nan"},
+        {"scheduler": "x"},
+        {"generations": ""},
+    ],
+)
+def test_a_bad_link_falls_back_with_a_notice(query):
+    setup, [notice] = Setup.from_query(query, ["bakery"])
+    assert setup == Setup()
+    assert next(iter(query)) in notice
+
+
+def test_markdown_is_escaped():
+    assert plain("**a** [b](c) <i> $1") == r"\*\*a\*\* \[b\](c) \<i\> \$1"
