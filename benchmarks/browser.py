@@ -1,4 +1,4 @@
-"""What a visitor waits for, timed in Chromium: the first start, a slider, playback and a verdict."""
+"""What a visitor waits for in Chromium: the first start, a slider, playback and a verdict."""
 
 import argparse
 import tempfile
@@ -8,7 +8,10 @@ from typing import Any
 
 from benchmarks.server import chromium, running_app
 
-DRAWN = "old => { const run = document.querySelector('.imfea-player')?.dataset.run; return run && run !== old; }"
+DRAWN = (
+    "old => { const run = document.querySelector('.imfea-player')?.dataset.run; return run && "
+    "run !== old; }"
+)
 
 
 def run_id(page: Any) -> str:
@@ -22,7 +25,8 @@ def first_start(page: Any, url: str) -> None:
     notice = time.perf_counter() - began
     page.wait_for_function(DRAWN, arg=None, timeout=60_000)
     print(
-        f"first start ever: notice after {notice:.1f} s, charts after {time.perf_counter() - began:.1f} s"
+        f"first start ever: notice after {notice:.1f} s, charts after "
+        f"{time.perf_counter() - began:.1f} s"
     )
 
 
@@ -43,7 +47,9 @@ def playback(page: Any) -> None:
     page.get_by_role("button", name="Play", exact=True).click()
     page.wait_for_timeout(4000)
     print(
-        f"playback: {int(page.locator('.imfea-player').get_attribute('data-generation')) / 4:.0f} frames a second"
+        "playback: "
+        f"{int(page.locator('.imfea-player').get_attribute('data-generation')) / 4:.0f} "
+        "frames a second"
     )
 
 
@@ -61,7 +67,8 @@ def verdict(page: Any, url: str) -> None:
     page.get_by_role("button", name="Run the comparison").click()
     page.wait_for_function("document.querySelector('.st-key-verdict li')")
     print(
-        f"five × 30 seeds × 100 generations on mk01, click to verdict: {time.perf_counter() - began:.2f} s"
+        "five × 30 seeds × 100 generations on mk01, click to verdict: "
+        f"{time.perf_counter() - began:.2f} s"
     )
 
 

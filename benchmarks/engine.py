@@ -37,7 +37,7 @@ def bare_decode(
 
 
 def medians(*tasks: Callable[[], Any], repeats: int) -> list[float]:
-    """Tasks take turns, so that a slow spell of the machine hits all alike. The first turn warms up."""
+    """Tasks take turns, so that a slow spell hits all alike. The first turn warms up."""
     seconds: list[list[float]] = [[] for _ in tasks]
     for _ in range(repeats + 1):
         for task, own in zip(tasks, seconds, strict=True):
@@ -59,7 +59,8 @@ def child_cost(instance: Instance) -> None:
     bare, child = decoding / (100 * len(population)), solving / solve().evaluations
     deap = deap_ga.seconds_per_child(instance, 120, 30)
     print(
-        f"{instance.name}: a child {1e6 * child:.2f} µs; bare decode {1e6 * bare:.2f} µs ({child / bare:.1f}×); DEAP {1e6 * deap:.0f} µs ({deap / child:.0f}×)"
+        f"{instance.name}: a child {1e6 * child:.2f} µs; bare decode {1e6 * bare:.2f} µs "
+        f"({child / bare:.1f}×); DEAP {1e6 * deap:.0f} µs ({deap / child:.0f}×)"
     )
 
 
@@ -71,7 +72,8 @@ def second_worker(
     )
     one, two = medians(partial(solve, workers=1), partial(solve, workers=2), repeats=repeats)
     print(
-        f"{instance.name}, {algorithm}, {islands} × {population}: {1e3 * one:.0f} ms on one worker, {one / two:.2f}× on two"
+        f"{instance.name}, {algorithm}, {islands} × {population}: {1e3 * one:.0f} ms on one "
+        f"worker, {one / two:.2f}× on two"
     )
 
 

@@ -31,8 +31,10 @@ def measure(jobs: int, machines: int, steps: int) -> None:
         2**20 if sys.platform == "darwin" else 2**10
     )
     print(
-        f"{instance.operations:,} operations: first schedule ({first.makespan}) in {first_seconds:.2f} s; "
-        f"{run.makespan} after 10 s (bound {instance.lower_bound}); returns {overrun:.2f} s after the "
+        f"{instance.operations:,} operations: first schedule ({first.makespan}) in "
+        f"{first_seconds:.2f} s; "
+        f"{run.makespan} after 10 s (bound {instance.lower_bound}); returns {overrun:.2f} s "
+        "after the "
         f"limit and {delay:.2f} s after Stop; peak {peak:.0f} MB"
     )
 

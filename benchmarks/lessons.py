@@ -1,4 +1,4 @@
-"""Runs every lesson on several fresh sets of seeds, to see that its answer holds and how long it takes."""
+"""Runs every lesson on fresh sets of seeds: does its answer hold, and how long does it take?"""
 
 import time
 from collections import Counter
@@ -18,5 +18,6 @@ if __name__ == "__main__":
             seconds.append(time.perf_counter() - began)
             answers[outcome.answer] += 1
         print(
-            f"{name}: {dict(answers)}, {max(seconds[1:]):.1f} s; means {outcome.means.round(1).to_dict()}"
+            f"{name}: {dict(answers)}, {max(seconds[1:]):.1f} s; means "
+            f"{outcome.means.round(1).to_dict()}"
         )

@@ -1,6 +1,6 @@
 """Looks for schedules shorter than the catalogue's on the open instances, or verifies those kept.
 
-With --seconds it searches, and keeps any such schedule in benchmarks/records/. Without, it verifies.
+With --seconds it searches, and keeps what it finds in benchmarks/records/.
 """
 
 import argparse
@@ -59,7 +59,8 @@ def main() -> None:
         gaps = [100 * (row["makespan"] / row["best_known"] - 1) for row in rows]
         better, equal = sum(gap < 0 for gap in gaps), gaps.count(0)
         print(
-            f"{len(gaps)} instances: {better} better, {equal} equal; mean gap {sum(gaps) / len(gaps):.2f}%"
+            f"{len(gaps)} instances: {better} better, {equal} equal; mean gap "
+            f"{sum(gaps) / len(gaps):.2f}%"
         )
     for instance in instances:
         if makespan := kept(instance):

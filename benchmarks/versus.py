@@ -40,7 +40,7 @@ def at(curve: list[list[float]], seconds: float) -> float:
 def anytime_chart(
     curves: dict[str, list[tuple[float, Any]]], limits: dict[str, float]
 ) -> alt.Chart:
-    """Each entry of `curves` is an instance's reference makespan and its value as a function of time."""
+    """Each entry of `curves` is a reference makespan, and a makespan as a function of time."""
     rows = []
     for solver, functions in curves.items():
         for seconds in np.geomspace(0.1, limits[solver], 40):

@@ -107,7 +107,7 @@ class Explorer(ipywidgets.VBox):
 def explore(
     instance: Instance | str | os.PathLike[str], algorithm: str = "imfea-dynamic", **settings: Any
 ) -> Explorer:
-    """Settings that have no slider, such as a custom `rate_rule` or `census`, apply to every run."""
+    """Settings without a slider, such as a custom `rate_rule`, apply to every run."""
     return Explorer(
         instance if isinstance(instance, Instance) else read(instance), algorithm, settings
     )

@@ -44,5 +44,6 @@ if job := jobs.current(PAGE):
     )
 else:
     st.caption(
-        "One run of a random algorithm proves nothing. Here every variant runs on the same seeds, and a test says whether the difference is more than luck."
+        "One run of a random algorithm proves nothing. Here every variant runs on the same "
+        "seeds, and a test says whether the difference is more than luck."
     )

@@ -36,7 +36,7 @@ def show_outcome(job: Job) -> None:
         draw.chart(dots(outcome.runs, plan.variants, "value", lesson.measure_title))
     with right:
         means = "; ".join(f"{label} {mean:.1f}" for label, mean in outcome.means.items())
-        lines = [f"Means: {means}.", *(one.sentence("lower") for one in outcome.differences)]
+        lines = [f"Means: {means}.", *(one.sentence(relative=False) for one in outcome.differences)]
         st.markdown("\n".join(f"- {plain(line)}" for line in lines))
     st.subheader("Why", anchor=False)
     st.markdown(lesson.explanation)
@@ -93,12 +93,12 @@ prediction = st.radio(
     key=f"prediction_{name}",
     **studies.KEEP,
 )
+st.caption("Predict first, then run. Each further run uses fresh seeds.")
 ran, block = st.session_state.get("lesson_run", (None, -1))
 if st.button(
     "Run the experiment",
     type="primary",
     icon=":material/play_arrow:",
-    help="Predict first. Each further click uses fresh seeds.",
 ):
     ran, block = st.session_state["lesson_run"] = name, (block + 1 if ran == name else 0)
     studies.start(PAGE, lesson.on_seeds(block))

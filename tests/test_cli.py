@@ -105,5 +105,8 @@ def test_bad_input_exits_2_with_one_message(cli, arguments, words):
 
 
 def test_solving_imports_neither_streamlit_nor_altair():
-    script = "import sys, imfea.cli; imfea.cli.main(['info', 'bakery']); sys.exit(bool({'streamlit', 'altair'} & set(sys.modules)))"
+    script = (
+        "import sys, imfea.cli; imfea.cli.main(['info', 'bakery']); sys.exit(bool({'streamlit', "
+        "'altair'} & set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

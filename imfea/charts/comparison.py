@@ -1,7 +1,9 @@
 """Charts of many runs: comparisons, sweeps and lessons."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import altair as alt
 import numpy as np
@@ -9,8 +11,10 @@ import pandas as pd
 
 from imfea.charts import palette
 from imfea.search.descriptions import title_of
-from imfea.study.comparison import Comparison, Sweep
 from imfea.study.design import Variant
+
+if TYPE_CHECKING:
+    from imfea.study.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
 _AXIS_TITLES = {"generations": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
@@ -34,10 +38,15 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
             "x:Q", title=_AXIS_TITLES[axis], scale=alt.Scale(nice=False), axis=alt.Axis(tickCount=5)
         )
     )
-    band = base.mark_area(opacity=0.16, aria=False).encode(
-        y=alt.Y("low:Q", title=title, scale=alt.Scale(zero=False)),
-        y2="high:Q",
-        fill=alt.Fill("variant:N", scale=colours, legend=None),
+    # Under a field name of its own, the band stays out of the lines' legend.
+    band = (
+        base.transform_calculate(band="datum.variant")
+        .mark_area(opacity=0.16, aria=False)
+        .encode(
+            y=alt.Y("low:Q", title=title, scale=alt.Scale(zero=False)),
+            y2="high:Q",
+            fill=alt.Fill("band:N", scale=colours, legend=None),
+        )
     )
     line = base.mark_line(strokeWidth=2.5).encode(
         y="median:Q",
@@ -75,7 +84,7 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
     x = alt.X(
         "value:Q",
         title=f"{title} (bar: mean)",
-        scale=alt.Scale(zero=False, padding=12),
+        scale=alt.Scale(zero=column == "generations", padding=12 * (column != "generations")),
         axis=alt.Axis(tickCount=5),
     )
     points = (
@@ -98,7 +107,7 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
         .mark_tick(color=palette.INK, thickness=3, size=26, opacity=1)
         .encode(x=x, y=y, tooltip=[alt.Tooltip("value:Q", title="Mean", format=".4~g")])
     )
-    description = f"{title} of every run, by variant."
+    description = f"{title}: a dot for every run of each variant."
     return alt.layer(points, bars, description=description).properties(
         width=480, height=70 + 46 * len(labels)
     )
@@ -121,7 +130,7 @@ def sweep(result: Sweep) -> Any:
     plan, title = result.study.plan, result.value_title
     columns = dict(zip(result.swept, plan.grid, strict=True))
     table = result.summary.astype(dict.fromkeys(columns, str))
-    axes = [
+    axes: list[dict[str, Any]] = [
         {
             "shorthand": f"{column}:O",
             "title": title_of(name),

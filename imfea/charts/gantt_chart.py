@@ -21,6 +21,20 @@ MOST_LABELLED_BARS = 600
 _ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
 
 
+def _label(by_island: bool) -> str:
+    """An expression for the longest text that fits in the bar. A number is never cut short."""
+    if by_island:
+        short = "(datum.fallback ? 'F' : '' + datum.island)"
+        choices = [f"({short} + ' · ' + datum.job)", short]
+    else:
+        letters = f"max(3, floor({_ROOM} / 7.5))"
+        choices = [
+            "datum.job",
+            f"(isFinite(+datum.job) ? datum.job : slice(datum.job, 0, {letters}))",
+        ]
+    return "".join(f"{_ROOM} > 7 * length({text}) + 2 ? {text} : " for text in choices) + "''"
+
+
 @cache
 def _template(by: str, legend: bool, labelled: bool) -> Template:
     by_island = by == "island"
@@ -40,6 +54,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
     bars = data("bars").mark_bar(
         aria=False,
         opacity=opacity,
+        fillOpacity=1 if by_island else expr("datum.marked || !outline ? 1 : 0.75"),
         stroke=expr("datum.marked && outline ? 'currentColor' : '#ffffff66'"),
         strokeWidth=expr("datum.marked && outline ? clamp(bandwidth('y') / 8, 1.2, 2.2) : 0.6"),
     )
@@ -60,9 +75,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
         )
     ]
     if labelled:
-        name = f"(datum.fallback ? 'F' : '' + datum.{by})"
-        # A name that does not fit is cut to three letters; one that still does not is left out.
-        text = f"{_ROOM} > 7 * length({name}) + 2 ? {name} : {_ROOM} > 24 && !isFinite(+{name}) ? truncate({name}, floor({_ROOM} / 7), 'right', '') : ''"
+        text = _label(by_island)
         labels = data("bars").mark_text(
             aria=False,
             text=expr(f"bandwidth('y') < 8 ? '' : {text}"),
@@ -157,7 +170,10 @@ def gantt_height(instance: Instance) -> int:
 
 def schedule_panel(schedule: Schedule, horizon: float = 0) -> Panel:
     bars = Bars(schedule.instance)
-    description = f"Gantt chart of a schedule with makespan {schedule.makespan}; the critical path is outlined."
+    description = (
+        f"Gantt chart of a schedule with makespan {schedule.makespan}; the critical path is "
+        "outlined."
+    )
     return bars.panel(
         [0], lambda _: bars.table(schedule), max(horizon, schedule.makespan), description
     )
@@ -169,7 +185,8 @@ def best_panel(run: Run) -> Panel:
         trace.best_schedule.tolist(),
         lambda row: bars.table(run.stored_schedule(row)),
         run.instance.time(trace.best[0]),
-        f"Gantt chart of the best schedule so far, coloured by job. It ends at makespan {run.makespan}.",
+        "Gantt chart of the best schedule so far, coloured by job. It ends at makespan "
+        f"{run.makespan}.",
     )
 
 
@@ -206,7 +223,7 @@ def island_panel(run: Run, island: int) -> Panel:
 
 
 def gantt(source: Run | Schedule, generation: int | None = None, *, solution: str = "best") -> Any:
-    """The best schedule, or with `solution="global"` the global one, at the end or at a generation."""
+    """The best schedule or the "global" solution, at the end or at some generation."""
     size = {"width": 680, "height": gantt_height(source.instance) - 50}
     if isinstance(source, Schedule):
         return schedule_panel(source).chart(**size)

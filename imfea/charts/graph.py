@@ -17,6 +17,7 @@ from imfea.search.topology import adjacency, torus_columns
 from imfea.shop.instance import Integers
 
 _MOST_LINKS = 400
+_RADIUS = "(largest * clamp(min(width, height) / 190, 1, 1.6))"  # of the largest island, in pixels
 
 
 def _circle(count: int) -> Floats:
@@ -34,7 +35,9 @@ def layout(topology: Any, islands: int) -> Floats:
         row, column = np.divmod(index, torus_columns(islands))
         # Bowed lines keep the wrap-around links clear of the islands between.
         bow_x, bow_y = (0.3 * np.sin(np.pi * axis / axis.max()) for axis in (row, column))
-        points = np.column_stack([column + bow_x, row + bow_y])
+        points = np.column_stack(
+            [column + bow_x * np.sign(column - 0.5), row + bow_y * np.sign(row - 0.5)]
+        )
     elif topology == "hypercube" and 4 < islands <= 16:
         axes = np.array([[1, 0], [0, 1], [0.42, 0.36], [1.9, 0.16]])
         points = (index[:, None] >> np.arange(4) & 1) @ axes
@@ -46,8 +49,8 @@ def layout(topology: Any, islands: int) -> Floats:
 
 def _pixels(index: str, axis: str) -> str:
     if axis == "x":
-        return f"(largest + 38) + xs[{index} - 1] * (width - 2 * (largest + 38))"
-    return f"(largest + 3) + ys[{index} - 1] * (height - 2 * (largest + 3))"
+        return f"({_RADIUS} + 38) + xs[{index} - 1] * (width - 2 * ({_RADIUS} + 38))"
+    return f"({_RADIUS} + 3) + ys[{index} - 1] * (height - 2 * ({_RADIUS} + 3))"
 
 
 def _at(x: str, y: str) -> dict[str, Any]:
@@ -69,7 +72,7 @@ def _arrows() -> list[alt.Chart]:
     arrows = _between("flows").transform_calculate(
         turn="atan2(datum.y2 - datum.y1, datum.x2 - datum.x1)",
         thickness="1 + 5 * datum.migrants / busiest",
-        inset="datum.rim * largest + 6 + datum.thickness",
+        inset=f"datum.rim * {_RADIUS} + 6 + datum.thickness",
         from_x=f"datum.x1 - sin(datum.turn) * {shift}",
         from_y=f"datum.y1 + cos(datum.turn) * {shift}",
         to_x=f"datum.x2 - cos(datum.turn) * datum.inset - sin(datum.turn) * {shift}",
@@ -113,7 +116,7 @@ def _template(islands: int) -> Template:
     nodes = nodes.encode(**_at("px", "py"), tooltip=tooltip)
     opacity = expr(SELECTED_OPACITY)
     discs = nodes.mark_point(
-        size=expr("pow(2 * datum.rim * largest, 2)"),
+        size=expr(f"pow(2 * datum.rim * {_RADIUS}, 2)"),
         fill=expr("hsl(215, 0.18, 0.95 - 0.68 * datum.quality)"),
         strokeWidth=3.5,
         opacity=1,
@@ -133,7 +136,7 @@ def _template(islands: int) -> Template:
         fontSize=12,
         opacity=opacity,
         align=expr(f"{side} < 0 ? 'right' : 'left'"),
-        dx=expr(f"{side} * (datum.rim * largest + 6)"),
+        dx=expr(f"{side} * (datum.rim * {_RADIUS} + 6)"),
         aria=False,
     ).encode(text=alt.Text("rate:Q", format=".0%"))
     layers = [links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"), *_arrows(), discs, numbers]
@@ -153,7 +156,7 @@ def graph_panel(
     """Each array has a row per frame."""
     islands = settings.island_count
     largest = float(np.clip(62 / np.sqrt(islands + 1), 8, 30))
-    rims = np.maximum(np.sqrt(sizes / sizes.max()), min(9 / largest, 0.7)).round(2)
+    rims = np.maximum(np.sqrt(sizes / sizes.max()), min(10 / largest, 0.7)).round(2)
     spread = np.ptp(means, axis=1, keepdims=True)
     behind = (means - means.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
     per_island = {

@@ -56,5 +56,5 @@ def island_scale(islands: int) -> alt.Scale:
 def variant_scale(variants: Sequence[Variant]) -> alt.Scale:
     """The first variant of an algorithm has that algorithm's colour; later ones get spares."""
     unused, spare = dict(ALGORITHMS), cycle(_SPARE)
-    colours = [unused.pop(variant.algorithm, None) or next(spare) for variant in variants]
+    colours = [unused.pop(variant.algorithm, "") or next(spare) for variant in variants]
     return alt.Scale(domain=[variant.label for variant in variants], range=colours)

@@ -15,9 +15,31 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from imfea.charts.palette import INK
+
 Columns = dict[str, Any]  # name → list or array
 
 SELECTED_OPACITY = "!selected || !datum.island || datum.island == selected ? 1 : 0.15"
+
+_TEXT = {
+    "labelColor": INK,
+    "titleColor": INK,
+    "labelFontSize": 12,
+    "titleFontSize": 12,
+    "titleFontWeight": 500,
+}
+# For charts inside a page, whichever theme it has.
+PAGE_STYLE = {
+    "autosize": {"type": "fit", "contains": "padding"},
+    "padding": 4,
+    "config": {
+        "background": "transparent",
+        "font": "system-ui, sans-serif",
+        "view": {"stroke": None},
+        "axis": _TEXT | {"gridColor": "#8883", "domainColor": "#888", "tickColor": "#888"},
+        "legend": _TEXT | {"offset": 8},
+    },
+}
 
 
 def data(name: str) -> alt.Chart:
@@ -98,7 +120,7 @@ class Panel:
             tables = [_plain(dataset.table(key)) for key in slots]
             moving[name] = {"index": index, "tables": tables, "fixed": _plain(dataset.fixed)}
         return {
-            "spec": self.template.spec,
+            "spec": self.template.spec | PAGE_STYLE,
             "description": self.description,
             "caption": self.caption,
             "values": self.values,

@@ -57,7 +57,11 @@ def by_setting(summary: Summary, setting: str, measure: str) -> Any:
         x=alt.X(f"{setting}:O", title=title_of(setting), axis=alt.Axis(labelAngle=0)),
         y=alt.Y("mean:Q", title=MEASURES[measure], scale=alt.Scale(zero=False)),
     )
-    lines = base.mark_line().encode(stroke=alt.Stroke("algorithm:N", scale=_COLOURS, legend=None))
+    lines = (
+        base.transform_calculate(line="datum.algorithm")
+        .mark_line()
+        .encode(stroke=alt.Stroke("line:N", scale=_COLOURS, legend=None))
+    )
     points = base.mark_point(filled=True, size=70, opacity=1).encode(
         fill=alt.Fill("algorithm:N", scale=_COLOURS, legend=legend),
         shape=alt.Shape("algorithm:N", scale=alt.Scale(domain=_TITLES), legend=legend),

@@ -105,5 +105,5 @@ def processing_times(instance: Instance) -> Any:
                 for name in ("job", "operation", "machine", "duration")
             ],
         )
-        .properties(width=680, height=int(np.clip(24 * instance.machines, 120, 420)))
+        .properties(width=680, height=int(np.clip(120 + 22 * instance.machines, 200, 520)))
     )

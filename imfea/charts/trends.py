@@ -137,7 +137,7 @@ def convergence_panel(
     trace, time = run.trace, run.instance.time
     along, generation = getattr(trace, axis).round(5), trace.generation
     last = float(along[-1]) or 1.0
-    lines = {BEST: (generation[frames], along[frames], time(trace.best[frames]))}
+    lines: dict[str, Any] = {BEST: (generation[frames], along[frames], time(trace.best[frames]))}
     if competed := [frame for frame in frames if trace.global_makespan[frame] >= 0]:
         lines[GLOBAL] = (
             generation[competed],

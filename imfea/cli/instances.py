@@ -37,7 +37,8 @@ def listing(_: Namespace) -> None:
             known = entry.reference
             size = f"{known.jobs} × {known.machines}" if known else ""
             print(
-                f"{entry.name:18} {entry.family:12} {size:9} {known.description if known else ''}".rstrip()
+                f"{entry.name:18} {entry.family:12} {size:9} "
+                f"{known.description if known else ''}".rstrip()
             )
     if absent := sum(entry.path is None for entry in entries):
         print(f"\n'imfea fetch' downloads {absent} more into {user_folder('instances')}")

@@ -57,7 +57,8 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
             )
             paths.append(path)
         except requests.HTTPError as error:
-            failures.append(f"{reference.name}: the server answered {error.response.status_code}")
+            status = getattr(error.response, "status_code", "with an error")
+            failures.append(f"{reference.name}: the server answered {status}")
         except requests.exceptions.ChunkedEncodingError:
             failures.append(f"{reference.name}: the connection was cut")
         except requests.RequestException:
@@ -74,6 +75,7 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
     if failures:
         more = f"; and {len(failures) - 5} more" if len(failures) > 5 else ""
         raise FetchError(
-            f"{len(paths)} of {len(references)} instances are in place; {'; '.join(failures[:5])}{more}"
+            f"{len(paths)} of {len(references)} instances are in place; "
+            f"{'; '.join(failures[:5])}{more}"
         )
     return paths

@@ -81,7 +81,7 @@ def parse(table: Table, warnings: list[str]) -> Instance:
 def _keyed_rows(
     table: Table, ignored: dict[int, str], warnings: list[str]
 ) -> Iterator[tuple[str, Label, Row]]:
-    """Each data row with its job and step. A blank job repeats the one above, as merged cells do."""
+    """Each data row with its job and step. A blank job repeats the one above (merged cells)."""
     warnings += [f"the column {quoted(title)} is ignored" for title in ignored.values() if title]
     width, job_at, step_at = (
         len(table.header.cells),

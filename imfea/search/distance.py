@@ -1,9 +1,7 @@
 """Schedule distance: the number of operations whose machine or machine predecessor differs."""
 
-import numpy as np
-
 from imfea.search.compiled import helper
-from imfea.search.layout import Indices, Scratch, Shop
+from imfea.search.layout import Indices, Scratch, Shop, as_signed
 
 
 @helper
@@ -37,5 +35,5 @@ def distance_to_landmark(shop: Shop, genes: Indices, scratch: Scratch) -> int:
     for position in range(len(genes)):
         option = genes[position]
         link = next_link(shop, option, scratch)
-        differing += np.int64(scratch.links[shop.option_operation[option]] != link)  # type: ignore[assignment]
+        differing += as_signed(scratch.links[shop.option_operation[option]] != link)
     return differing

@@ -53,7 +53,7 @@ def _automatic_depth(instance: Instance, settings: Settings) -> int:
 
 
 class Push(NamedTuple):
-    """How far a generation's children go from their mothers, and how hard they are then improved."""
+    """How far a generation's children go from their mothers, and how hard they are improved."""
 
     deep: bool
     step: float

@@ -7,7 +7,8 @@ numba its wrap-around check.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,6 +20,10 @@ Indices = NDArray[np.uint32]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Stream = NDArray[np.uint64]
+
+# Casts for kernels, where each new mix of integer types would compile a helper once more.
+as_signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 _CACHE_LINE = 64
 

@@ -1,14 +1,12 @@
 """Makes the individuals of a brood, on as many workers as pays."""
 
-import numpy as np
-
 from imfea.search import effort
 from imfea.search.archipelago import Archipelago, Bench
 from imfea.search.arrays import copy
 from imfea.search.compiled import kernel
 from imfea.search.effort import Push
 from imfea.search.individual import settle
-from imfea.search.layout import Brood, Islands, Population, Scratch, Shop
+from imfea.search.layout import Brood, Islands, Population, Scratch, Shop, as_signed
 from imfea.search.randomness import uniform
 from imfea.search.relinking import relink
 from imfea.search.starts import draw_load_aware
@@ -53,7 +51,7 @@ def _breed(
         else:
             _conceive(shop, population, brood, scratch, index, rates[0])
             mutate(shop, scratch, rates[1])
-        row = np.int64(brood.child[index])
+        row = as_signed(brood.child[index])
         settle(shop, population, islands, scratch, row, tiebreak, row == brood.mother[index])
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from imfea.search.compiled import helper
-from imfea.search.layout import Stream
+from imfea.search.layout import Stream, as_signed
 
 
 def spawn_streams(seed: int, count: int) -> Stream:
-    return np.random.SeedSequence(seed).generate_state(count, np.uint64).reshape(count, 1)
+    words = np.random.SeedSequence(seed).generate_state(count, np.uint64)
+    return words.view(np.uint64).reshape(count, 1)
 
 
 @helper
@@ -28,12 +29,12 @@ def random_bits(stream: Stream) -> np.uint64:
 @helper
 def below(stream: Stream, bound: int) -> int:
     scaled = (random_bits(stream) >> np.uint64(32)) * np.uint64(bound)
-    return np.int64(scaled >> np.uint64(32))  # type: ignore[return-value]
+    return as_signed(scaled >> np.uint64(32))
 
 
 @helper
 def uniform(stream: Stream) -> float:
-    return np.int64(random_bits(stream) >> np.uint64(11)) * 2.0**-53
+    return as_signed(random_bits(stream) >> np.uint64(11)) * 2.0**-53
 
 
 @helper

@@ -1,12 +1,10 @@
 """Orders each island's individuals, best first."""
 
-import numpy as np
-
 from imfea.search.arrays import clear, sort_by
 from imfea.search.compiled import kernel, view
 from imfea.search.distance import distance_to_landmark, set_landmark
 from imfea.search.individual import score_on
-from imfea.search.layout import Indices, Islands, Population, Scratch, Shop
+from imfea.search.layout import Indices, Islands, Population, Scratch, Shop, as_signed
 
 # Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
 SPACED_LEADERS = 24
@@ -53,7 +51,7 @@ def space_out(
             for other in range(place, min(len(members), 4 * SPACED_LEADERS)):
                 row = members[other]
                 distance = distance_to_landmark(shop, population.genes[row], scratch)
-                nearest[row] = min(np.int64(nearest[row]), distance)
+                nearest[row] = min(as_signed(nearest[row]), distance)
                 # Distances are capped, so this is the best who is far enough, or else the farthest.
                 if nearest[row] > nearest[members[chosen]]:
                     chosen = other

@@ -5,7 +5,7 @@ import numpy as np
 from imfea.search.arrays import copy, heap_pop, heap_push
 from imfea.search.compiled import helper, kernel
 from imfea.search.individual import begin_schedule, place
-from imfea.search.layout import Scratch, Shop
+from imfea.search.layout import Scratch, Shop, as_index, as_signed
 from imfea.search.randomness import uniform
 
 
@@ -13,7 +13,7 @@ from imfea.search.randomness import uniform
 def _cheapest_option(shop: Shop, operation: int, thrift: float, scratch: Scratch) -> int:
     ready = scratch.job_free_at[shop.operation_job[operation]]
     cheapest, least = 0, np.inf
-    for option in range(np.int64(shop.first_option[operation]), shop.first_option[operation + 1]):
+    for option in range(as_signed(shop.first_option[operation]), shop.first_option[operation + 1]):
         start = max(ready, scratch.machine_free_at[shop.option_machine[option]])
         cost = start + shop.option_ticks[option] * thrift + uniform(scratch.stream)
         if cost < least:
@@ -32,7 +32,7 @@ def draw_load_aware(shop: Shop, scratch: Scratch) -> None:
     size = len(next_operation)
     for job in range(size):
         ready_at[job] = uniform(scratch.stream)
-        heap_push(waiting, job, np.uint32(job), ready_at, ready_at)
+        heap_push(waiting, job, as_index(job), ready_at, ready_at)
     for position in range(len(scratch.genes)):
         first = waiting[0]
         size -= 1

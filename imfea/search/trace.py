@@ -70,7 +70,7 @@ class _Frame(NamedTuple):
     best_genes: Indices
     global_genes: Indices | None
     global_suppliers: NDArray[np.int8]
-    count: Count | None
+    head_count: Count | None
 
 
 @kernel
@@ -154,7 +154,7 @@ class Recorder:
 
         best = np.array([row_of(genes) for genes in columns.pop("best_genes")])
         assembled = np.array([row_of(genes) for genes in columns.pop("global_genes")])
-        counts = columns.pop("count")
+        counts = columns.pop("head_count")
         census = Census.of(counts, row_of) if self.census_taker else None
         schedules = np.frombuffer(bytearray().join(rows), np.uint32).reshape(len(rows), -1)
         return Trace(

@@ -4,13 +4,13 @@ import numpy as np
 
 from imfea.search.arrays import copy
 from imfea.search.compiled import helper, kernel
-from imfea.search.layout import Indices, Scratch, Shop
+from imfea.search.layout import Indices, Scratch, Shop, as_signed
 from imfea.search.randomness import below, poisson, random_bits
 
 
 @helper
 def _option_count(shop: Shop, operation: int) -> int:
-    return np.int64(shop.first_option[operation + 1]) - shop.first_option[operation]
+    return as_signed(shop.first_option[operation + 1]) - shop.first_option[operation]
 
 
 @kernel

@@ -133,7 +133,7 @@ class Instance:
     def fingerprint(self) -> str:
         """Equal for the same problem, whatever its names, numbering base or unused machines."""
         _, machine_rank = np.unique(self.option_machine, return_inverse=True)
-        sizes = [self.jobs, self.operations, self.decimals]
+        sizes = np.array([self.jobs, self.operations, self.decimals])
         parts = [sizes, self.first_operation, self.first_option, machine_rank, self.option_ticks]
         return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
 

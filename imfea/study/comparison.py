@@ -186,7 +186,7 @@ def _instances(sources: Source | Iterable[Source]) -> list[Instance]:
 
 
 def with_fair_budget(variants: Sequence[Variant], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Unless a stop rule is given: equal evaluations, or equal time if any variant has tabu search."""
+    """Unless a stop rule is given: equal evaluations, or equal time if any has tabu search."""
     each = [settings_for(v.algorithm, **{**settings, **v.settings}) for v in variants]
     if any(one.has_stop_rule for one in each):
         return dict(settings)

@@ -1,4 +1,4 @@
-"""Lessons are TOML files: a question, a small experiment and an explanation. See docs/teaching.md."""
+"""Lessons are TOML files: a question, an experiment and an explanation. See docs/lessons.md."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path

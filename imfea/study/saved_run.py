@@ -45,16 +45,18 @@ def _arrays(prefix: str, record: Any) -> dict[str, NDArray]:
 def run_bytes(run: Run) -> bytes:
     instance, settings = run.instance, run.settings.as_dict()
     custom_rule = callable(settings["rate_rule"])
+    census = run.recorded.census if run.recorded else None
     header = {
         "format": _FORMAT,
         "version": VERSION,
         "imfea_version": __version__,
         "instance": {key: getattr(instance, key) for key in ("name", "file_sha256", *_NAMES)},
+        "has_trace": run.recorded is not None,
+        "has_census": census is not None,
         "algorithm": run.algorithm,
         "settings": settings | ({"rate_rule": "custom"} if custom_rule else {}),
         **{key: getattr(run, key) for key in (*_COUNTS, "seconds", "stop_reason", "improvements")},
     }
-    census = run.recorded.census if run.recorded else None
     arrays = _arrays("best", run.best) | _arrays("trace", run.recorded) | _arrays("census", census)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -144,7 +146,6 @@ def _run(header: dict[str, Any], archive: zipfile.ZipFile) -> Run:
         header["algorithm"] in PRESETS and header["stop_reason"] in REASONS,
         "unknown algorithm or stop reason",
     )
-    traced = "trace/generation.npy" in archive.namelist()
     return Run(
         instance=instance,
         algorithm=header["algorithm"],
@@ -154,11 +155,15 @@ def _run(header: dict[str, Any], archive: zipfile.ZipFile) -> Run:
         seconds=float(header["seconds"]),
         stop_reason=header["stop_reason"],
         improvements=tuple(Improvement(*step) for step in header["improvements"]),
-        recorded=_trace(archive, instance, settings) if traced else None,
+        recorded=_trace(archive, instance, settings, header["has_census"])
+        if header["has_trace"]
+        else None,
     )
 
 
-def _trace(archive: zipfile.ZipFile, instance: Instance, settings: Settings) -> Trace:
+def _trace(
+    archive: zipfile.ZipFile, instance: Instance, settings: Settings, has_census: bool
+) -> Trace:
     islands, operations = settings.island_count, instance.operations
     frames = len(_array(archive, "trace/generation", np.int64, None))
     _require(frames, "its trace is empty")
@@ -181,16 +186,14 @@ def _trace(archive: zipfile.ZipFile, instance: Instance, settings: Settings) -> 
         migrants_so_far=per_frame("migrants_so_far", np.int64, islands, islands),
         schedules=schedules,
         global_suppliers=per_frame("global_suppliers", np.int8, operations * settings.compete),
-        census=_census(archive, frames, islands, len(schedules)),
+        census=_census(archive, frames, islands, len(schedules)) if has_census else None,
     )
     _within(trace.best_schedule, 0, len(schedules), "a best schedule")
     _within(trace.global_schedule, -1, len(schedules) * settings.compete, "a global solution")
     return trace
 
 
-def _census(archive: zipfile.ZipFile, frames: int, islands: int, schedules: int) -> Census | None:
-    if "census/island.npy" not in archive.namelist():
-        return None
+def _census(archive: zipfile.ZipFile, frames: int, islands: int, schedules: int) -> Census:
     island = _array(archive, "census/island", np.int64, frames, None)
     census = Census(
         ancestry=_array(archive, "census/ancestry", np.float64, frames, islands, islands + 2),

@@ -21,6 +21,7 @@ class Difference:
     units: int
     unit: str  # "seed" or "instance"
     percent: Estimate  # how far `lower` is below `higher`; its p decides the verdict
+    higher_mean: float
     welch_p: float
     rank_p: float
     effect: float
@@ -30,7 +31,7 @@ class Difference:
     def clear(self) -> bool:
         return self.percent.p < SIGNIFICANCE
 
-    def sentence(self, word: str = "shorter") -> str:
+    def sentence(self, *, relative: bool = True) -> str:
         sample = f"{self.units} {self.unit}{'s' * (self.units != 1)}"
         both = f"{self.lower} and {self.higher}"
         if self.identical:
@@ -39,9 +40,10 @@ class Difference:
             return f"{both}: one {self.unit} is too few to tell them apart."
         if not self.clear:
             return f"{both}: no clear difference in {sample}."
-        value, low, high, _ = self.percent
+        scale, wording = (1, "% shorter") if relative else (self.higher_mean / 100, " lower")
+        value, low, high = (scale * number for number in self.percent[:3])
         digits = 1 if low >= 0.1 else 2
-        claim = f"{self.lower} is {value:.{digits}f}% {word} than {self.higher}"
+        claim = f"{self.lower} is {value:.{digits}f}{wording} than {self.higher}"
         if low == high:
             return f"{claim}, alike in all {sample}."
         return f"{claim} (95% interval {low:.{digits}f}–{high:.{digits}f})."
@@ -82,6 +84,7 @@ def _difference(pair: pd.DataFrame, unit: str) -> Difference:
         units=len(pair),
         unit=unit,
         percent=Estimate(gap.value * scale, gap.low * scale, gap.high * scale, gap.p),
+        higher_mean=float(high.mean()),
         welch_p=welch.p,
         rank_p=statistics.signed_rank(high - low),
         effect=statistics.chance_lower(low, high),

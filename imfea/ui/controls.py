@@ -1,4 +1,4 @@
-"""A widget for each setting. Widgets show the setup, and report changes to it through a callback."""
+"""A widget for each setting. Each shows the setup, and reports changes through a callback."""
 
 from collections.abc import Callable
 from functools import partial
@@ -38,13 +38,14 @@ def bound(key: str, name: str, value: Any, on_change: OnChange) -> dict[str, Any
 
 
 def algorithm_picker(
-    value: str, on_change: OnChange, prefix: str = "", options: Any = PRESETS
+    value: str, on_change: OnChange, prefix: str = "", options: Any = PRESETS, **looks: Any
 ) -> None:
     st.selectbox(
         "Algorithm",
         list(options),
         format_func=lambda name: PRESETS[name].title,
         help=f"{PRESETS[value].summary} Those marked (ours) are not from the paper.",
+        **looks,
         **bound(f"{prefix}algorithm", "algorithm", value, on_change),
     )
 

@@ -98,7 +98,8 @@ def browse() -> None:
     if any(shelf.is_absent(reference.name) for reference in fetch.public(wanted)):
         shelf.download_button(f"Download {', '.join(wanted) or 'all public instances'}", *wanted)
     st.caption(
-        "Click a row to look at it. Public instances and their bounds are from FJSPLib (CC BY-SA 4.0)."
+        "Click a row to look at it. Public instances and their bounds are from FJSPLib (CC "
+        "BY-SA 4.0)."
     )
 
 
@@ -138,7 +139,8 @@ def details(instance: Instance) -> None:
     )
     st.markdown(
         plain(
-            f"{shelf.describe(instance)} {instance.flexibility:.2f} machines per operation. {bounds}"
+            f"{shelf.describe(instance)} {instance.flexibility:.2f} machines per operation. "
+            f"{bounds}"
         )
     )
     for warning in instance.warnings:

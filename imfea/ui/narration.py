@@ -39,7 +39,7 @@ def remarks(before: Step, after: Step) -> tuple[dict[int, str], dict[int, str]]:
         parents = zip(after.brood.mother.tolist(), after.brood.father.tolist(), strict=True)
         born = [
             f"child of #{a + 1}" + f", #{b + 1}" * (share < 1 and a != b)
-            for (a, b), share in zip(parents, after.brood.from_mother, strict=True)
+            for (a, b), share in zip(parents, after.brood.from_mother.tolist(), strict=True)
         ]
         if after.born_afresh:
             born = ["drawn afresh"] * len(children)
@@ -148,5 +148,11 @@ def why_placed(step: Step, position: int) -> str:
     if len(starts) == 1:
         reason = f"It is the only offer, and starts at {start}."
     else:
-        reason = f"Of {len(starts)} offers it can start earliest, at {start}{'; the first machine wins the tie' * tied}."
-    return f"Machine {machine} offers {what}, from {supplier}, the first in its queue with a ready operation. {reason}"
+        reason = (
+            f"Of {len(starts)} offers it can start earliest, at "
+            f"{start}{'; the first machine wins the tie' * tied}."
+        )
+    return (
+        f"Machine {machine} offers {what}, from {supplier}, the first in its queue with a ready "
+        f"operation. {reason}"
+    )

@@ -26,7 +26,10 @@ _STYLE = """<style>
 [data-testid="stMetricValue"] { font-size: 1.2rem; line-height: 1.3; }
 [data-testid="stMetricLabel"] { min-height: 0; }
 /* Invisible helpers must not take up a row each. */
-.st-key-vega_loader, [data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices):empty) { display: none; }
+.st-key-vega_loader,
+[data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices):empty) {
+  display: none;
+}
 </style>"""
 
 
@@ -44,10 +47,10 @@ def _navigation() -> Any:
 
 
 def run_app() -> None:
-    st.set_page_config(page_icon=":material/hub:", layout="wide")
+    st.set_page_config(page_icon="🏝️", layout="wide")
     st.html(_STYLE)
     chosen = _navigation()
-    st.set_page_config(page_title=f"{chosen.title} · imfea")
+    st.set_page_config(page_title=f"{chosen.title} · imfea", page_icon="🏝️")
     try:
         chosen.run()
     except InputError as error:

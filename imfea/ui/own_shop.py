@@ -37,7 +37,8 @@ def _add(make: Callable[[], Instance]) -> None:
     st.session_state[CHOSEN] = instance.name
     st.success(
         plain(
-            f"Added {instance.name}. Only you can see it, and it lasts until you close or reload this tab."
+            f"Added {instance.name}. Only you can see it, and it lasts until you close or "
+            "reload this tab."
         )
     )
 
@@ -136,7 +137,8 @@ def editor(instance: Instance) -> None:
         return
     st.caption(
         plain(
-            f"Editing a copy of {instance.name}: one row for each machine that an operation can use."
+            f"Editing a copy of {instance.name}: one row for each machine that an operation "
+            "can use."
         )
     )
     table = (

@@ -31,7 +31,8 @@ _BADGES = {
 def show_summary(results: summary.Summary) -> None:
     st.caption(
         plain(
-            f"{summary.scope(results)} Made by '{results['command']}' with imfea {results['imfea_version']}."
+            f"{summary.scope(results)} Made by '{results['command']}' with imfea "
+            f"{results['imfea_version']}."
         )
     )
     st.warning(experiment.CAVEAT, icon=":material/info:")

@@ -1,6 +1,7 @@
 """A run on the Explore page: its figures, the player, and what can be downloaded."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -54,7 +55,7 @@ def _history(run: Run) -> bytes:
 
 
 def _downloads(run: Run) -> None:
-    files = {
+    files: dict[str, tuple[str, Any]] = {
         "Schedule (CSV)": ("-schedule.csv", partial(schedule_bytes, run.best, ".csv")),
         "Schedule (Excel)": ("-schedule.xlsx", partial(schedule_bytes, run.best, ".xlsx")),
         "Schedule (JSON)": ("-schedule.json", partial(schedule_bytes, run.best, ".json")),
@@ -79,7 +80,8 @@ def show_run(job: Job) -> None:
         if shown and st.button(
             "Improve this schedule",
             icon=":material/auto_fix_high:",
-            help=f"Continue from it for {runs.IMPROVE_SECONDS:g} seconds with the memetic algorithm (ours).",
+            help=f"Continue from it for {runs.IMPROVE_SECONDS:g} seconds with the memetic "
+            "algorithm (ours).",
             disabled=not finished or shown.run.optimal,
         ):
             runs.improve(shown.run)

@@ -1,6 +1,7 @@
 """Draws one phase of a generation."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -14,10 +15,22 @@ from imfea.ui.text import plain
 
 _ROW_PIXELS = 26
 _INTRODUCTIONS = {
-    "found": "Every individual is a whole schedule, drawn at random. Each island ranks its own; the first is its champion.",
-    "optimise": "On each island the worse half dies, and children of the better half take their places and numbers.",
-    "share": "On each island the worst becomes a copy of the global solution, and the second worst is drawn afresh. The champion is never overwritten.",
-    "migrate": "Each individual draws a neighbouring island and moves there with that island's incoming rate. No island shrinks below three.",
+    "found": (
+        "Every individual is a whole schedule, drawn at random. Each island ranks its own; the "
+        "first is its champion."
+    ),
+    "optimise": (
+        "On each island the worse half dies, and children of the better half take their places "
+        "and numbers."
+    ),
+    "share": (
+        "On each island the worst becomes a copy of the global solution, and the second worst "
+        "is drawn afresh. The champion is never overwritten."
+    ),
+    "migrate": (
+        "Each individual draws a neighbouring island and moves there with that island's "
+        "incoming rate. No island shrinks below three."
+    ),
 }
 
 
@@ -36,7 +49,12 @@ def _islands(step: Step, remarks: dict[int, str]) -> None:
 
 
 def _graph(step: Step) -> None:
-    arrays = (step.islands.size, step.instance.time(step.mean_ticks), step.rates, step.migrants)
+    arrays: tuple[Any, ...] = (
+        step.islands.size,
+        step.instance.time(step.mean_ticks),
+        step.rates,
+        step.migrants,
+    )
     sizes, means, rates, migrants = (array[None] for array in arrays)
     description = f"Migration graph: {step.migrants.sum()} individuals migrated in this generation."
     with st.container(width=460):
@@ -50,7 +68,10 @@ def _compete(step: Step, position: int) -> None:
         f"Operation {position + 1} of {instance.operations}. {narration.why_placed(step, position)}"
     )
     if position + 1 == instance.operations:
-        sentence += f" That completes the global solution: makespan {schedule.makespan}, with {step.contest.fallbacks} fallback(s)."
+        sentence += (
+            f" That completes the global solution: makespan {schedule.makespan}, with "
+            f"{step.contest.fallbacks} fallback(s)."
+        )
     (st.warning if outcome.fallback[position] else st.info)(plain(sentence))
 
     placed_at = np.argsort(step.contest.solution.genes[0])
@@ -73,7 +94,8 @@ def _compete(step: Step, position: int) -> None:
     queues = narration.queues_table(step, position)
     st.dataframe(queues, hide_index=True, row_height=_ROW_PIXELS + 2, height="content")
     st.caption(
-        "Only islands that own a machine enter its queue. In brackets: the individual's load on that machine."
+        "Only islands that own a machine enter its queue. In brackets: the individual's "
+        "load on that machine."
     )
 
 
@@ -84,7 +106,8 @@ def show_step(before: Step, step: Step, position: int) -> None:
     if step.phase == "adapt":
         overall = step.instance.time(step.mean_ticks.mean())
         st.info(
-            "With dynamic rates, an island that does better than average gains one point of incoming "
+            "With dynamic rates, an island that does better than average gains one point of "
+            "incoming "
             f"rate and a worse one loses one. The mean over all islands is {overall:.2f}."
         )
         st.dataframe(narration.rates_table(before, step), hide_index=True)

@@ -1,4 +1,4 @@
-"""What the Compare, Sweep, Lessons and Paper pages share: budgets, estimates, and running a study."""
+"""What the pages that run studies share: budgets, estimates, and the run itself."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -83,7 +83,8 @@ def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
         ["time_limit"] if timed else list(BUDGET_TITLES),
         format_func=BUDGET_TITLES.__getitem__,
         key=f"{page}_budget{'_timed' * timed}",
-        help="What every run may spend. Tabu moves are not evaluations, so tabu search needs equal time.",
+        help="What every run may spend. Tabu moves are not evaluations, so tabu search needs "
+        "equal time.",
         **KEEP,
     )
     if kind == "paper_stop":

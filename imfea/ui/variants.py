@@ -65,6 +65,14 @@ def _change(index: int, name: str, value: Any) -> None:
     listed()[index] = listed()[index].with_change(name, value)
 
 
+def _clone(index: int) -> None:
+    listed().append(listed()[index])
+
+
+def _remove(index: int) -> None:
+    del listed()[index]
+
+
 def _equalised(setups: list[Setup], equal_population: bool) -> list[Setup]:
     """Everyone gets the first one's total. Tabu search runs on equal time, so it keeps its own."""
     plain_ones = [setup for setup in setups if not setup.settings().uses_tabu]
@@ -96,7 +104,7 @@ def _differing(index: int, setups: list[Setup]) -> list[str]:
 def editor(equal_population: bool) -> list[Variant]:
     setups = _equalised(listed(), equal_population)
     variants = []
-    row = st.container(horizontal=True)
+    rows = st.container(gap="xsmall")
     for index, setup in enumerate(setups):
         letter, on_change, settings = (
             ascii_uppercase[index],
@@ -106,34 +114,31 @@ def editor(equal_population: bool) -> list[Variant]:
         details = _differing(index, setups)
         label = f"{letter} ({'; '.join([PRESETS[setup.algorithm].title, *details])})"
         variants.append(Variant(label, setup.algorithm, setup.without_stop_rules()))
-        with row.container(border=True, width=315, gap="xsmall"):
-            size = f"{settings.islands} × {settings.population}"
-            st.markdown(f"**{letter}** · {plain('; '.join([size, *details]))}")
-            controls.algorithm_picker(setup.algorithm, on_change, f"variant_{index}_")
-            with st.container(horizontal=True, gap="xsmall"):
-                with st.popover("Settings"):
-                    for name in _EDITABLE:
-                        locked = (
-                            name == "population"
-                            and equal_population
-                            and index > 0
-                            and not settings.uses_tabu
-                        )
-                        controls.setting(
-                            name, settings, on_change, f"variant_{index}_", locked=locked
-                        )
-                st.button(
-                    "Clone",
-                    key=f"clone_{index}",
-                    disabled=len(setups) >= MOST,
-                    on_click=listed().append,
-                    args=(listed()[index],),
-                )
-                st.button(
-                    "Remove",
-                    key=f"remove_{index}",
-                    disabled=len(setups) <= FEWEST,
-                    on_click=listed().pop,
-                    args=(index,),
-                )
+        with rows.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            prefix = f"variant_{index}_"
+            st.markdown(f"**{letter}**", width=18)
+            controls.algorithm_picker(
+                setup.algorithm, on_change, prefix, label_visibility="collapsed", width=230
+            )
+            with st.popover("Settings"):
+                follows_a = equal_population and index > 0 and not settings.uses_tabu
+                for name in _EDITABLE:
+                    locked = follows_a and name == "population"
+                    controls.setting(name, settings, on_change, prefix, locked=locked)
+            st.button(
+                "Clone",
+                key=f"clone_{index}",
+                disabled=len(setups) >= MOST,
+                on_click=_clone,
+                args=(index,),
+            )
+            st.button(
+                "Remove",
+                key=f"remove_{index}",
+                disabled=len(setups) <= FEWEST,
+                on_click=_remove,
+                args=(index,),
+            )
+            size = f"{settings.islands} × {settings.population} individuals"
+            st.caption(plain("; ".join([size, *details])), width="content")
     return variants

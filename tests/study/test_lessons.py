@@ -5,7 +5,7 @@ from imfea.study.lessons import lesson_files, read_lesson
 
 ANSWERS = {
     "1-critical-path": "On the critical path",
-    "2-one-or-many": "Eight islands of 10",
+    "2-one-or-many": "One population of 80",
     "3-migration": "A little",
     "4-takeover": "Fully connected",
     "5-dynamic-rates": "Dynamic rates",

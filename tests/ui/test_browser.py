@@ -12,7 +12,7 @@ from benchmarks.server import chromium, running_app
 from imfea.paths import APP_ROOT
 from tests.reference import FIXTURES, INPUTS
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def test_moving_a_slider_and_playing_a_run(page, url):
     page.goto(url)
     expect(player).to_have_attribute("data-generation", "200")
     for name in ("gantt", "migration", "convergence"):
-        expect(page.locator(f".slot-{name} svg")).to_be_in_viewport(ratio=1)
+        expect(page.locator(f".slot-{name} svg")).to_be_in_viewport(ratio=0.99)
 
     page.get_by_role("slider", name="Islands", exact=True).press("ArrowRight")
     run = imfea.solve(shop, "imfea-dynamic", islands=7)

@@ -1,1 +1,1 @@
-"""One timeline over all of a run's charts. It plays in the browser: app, notebook and report alike."""
+"""One timeline over a run's charts, played in the browser: in the app, a notebook or a report."""

@@ -91,4 +91,4 @@ def vega_script() -> str:
     """Vega, Vega-Lite and Vega-Embed as one offline script, which sets `window.vegaEmbed`."""
     import vl_convert
 
-    return f"(() => {{\n{vl_convert.javascript_bundle()}\n}})();\n"
+    return f"(() => {{\n{vl_convert.javascript_bundle(None)}\n}})();\n"

@@ -8,14 +8,6 @@ const ICONS = {
   back: "M5 5h2.5v14H5zM19 5v14l-10-7z",
   forward: "M16.5 5H19v14h-2.5zM5 5v14l10-7z",
 };
-const TEXT = { labelColor: "currentColor", titleColor: "currentColor", labelFontSize: 12, titleFontSize: 12 };
-const CONFIG = {
-  background: "transparent",
-  font: "system-ui, sans-serif",
-  view: { stroke: null },
-  axis: { ...TEXT, titleFontWeight: 500, gridColor: "#8883", domainColor: "#888", tickColor: "#888" },
-  legend: { ...TEXT, titleFontWeight: 500, offset: 8 },
-};
 
 function element(tag, parent, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -72,7 +64,9 @@ class Slot {
     const chosen = this.chooser.value;
     this.views = views;
     this.title.textContent = title;
-    if (views.map((view) => view.label).join() !== [...this.chooser.options].map((o) => o.value).join()) {
+    const labels = JSON.stringify(views.map((view) => view.label));
+    if (labels !== this.labels) {
+      this.labels = labels;
       this.chooser.replaceChildren(...views.map((view) => new Option(view.label)));
       this.choose(chosen);
     }
@@ -143,10 +137,9 @@ class Slot {
   /** Draws beside the old chart and then swaps, so that nothing flickers. */
   async embed(spec, values, datasets) {
     const params = Object.entries(values).map(([name, value]) => ({ name, value }));
-    const autosize = { type: "fit", contains: "padding" };
-    const options = { actions: false, config: CONFIG, renderer: this.player.run.heavy ? "canvas" : "svg" };
+    const options = { actions: false, renderer: this.player.run.heavy ? "canvas" : "svg" };
     const canvas = document.createElement("div");
-    const embedded = await window.vegaEmbed(canvas, { ...spec, params, datasets, autosize, padding: 4 }, options);
+    const embedded = await window.vegaEmbed(canvas, { ...spec, params, datasets }, options);
     this.embedded?.finalize();
     this.canvas.replaceWith(canvas);
     Object.assign(this, { canvas, embedded, view: embedded.view });

@@ -49,11 +49,12 @@ def _ask(rule: RateRule, world: Archipelago) -> list[float]:
         for island, mean in enumerate(means)
     ]
     previous, world.previous_quality = world.previous_quality or quality, quality
-    rates = []
+    rates: list[float] = []
     for island, rate in enumerate(world.rates.tolist()):
         size, overall = int(world.islands.size[island]), sum(means) / len(means)
+        (best, mean), (old_best, old_mean) = quality[island], previous[island]
         report = IslandReport(
-            island + 1, world.generation, rate, size, *quality[island], *previous[island], overall
+            island + 1, world.generation, rate, size, best, mean, old_best, old_mean, overall
         )
         answer = rule(report)
         if not isinstance(answer, Real) or math.isnan(answer):

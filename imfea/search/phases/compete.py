@@ -14,7 +14,17 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.arrays import clear, copy, heap_pop, heap_push
 from imfea.search.compiled import helper, kernel
 from imfea.search.individual import begin_schedule, place, settle
-from imfea.search.layout import Flags, Floats, Indices, Islands, Population, Scratch, Shop
+from imfea.search.layout import (
+    Flags,
+    Floats,
+    Indices,
+    Islands,
+    Population,
+    Scratch,
+    Shop,
+    as_index,
+    as_signed,
+)
 from imfea.shop.instance import Instance, Integers
 
 # The paper expects the global solution to lead "after several generations"; we count from here.
@@ -93,11 +103,11 @@ def merge_bids(bids: Bids, other: Bids) -> None:
 
 @helper
 def _release(shop: Shop, operation: int, bids: Bids, queues: Queues) -> None:
-    for option in range(np.int64(shop.first_option[operation]), shop.first_option[operation + 1]):
+    for option in range(as_signed(shop.first_option[operation]), shop.first_option[operation + 1]):
         if bids.load[option] < np.inf:
             machine = shop.option_machine[option]
             heap = queues.heaps[shop.first_slot[machine] :]
-            heap_push(heap, queues.size[machine], np.uint32(option), bids.load, bids.bidder)
+            heap_push(heap, queues.size[machine], as_index(option), bids.load, bids.bidder)
             queues.size[machine] += 1
 
 
@@ -109,7 +119,7 @@ def _is_placed(shop: Shop, option: int, next_operation: Indices) -> bool:
 @helper
 def _withdraw(shop: Shop, operation: int, bids: Bids, queues: Queues, scratch: Scratch) -> None:
     """Keep the front of every queue that held this operation free of placed operations."""
-    for option in range(np.int64(shop.first_option[operation]), shop.first_option[operation + 1]):
+    for option in range(as_signed(shop.first_option[operation]), shop.first_option[operation + 1]):
         machine = shop.option_machine[option]
         heap = queues.heaps[shop.first_slot[machine] :]
         while queues.size[machine] > 0 and _is_placed(shop, heap[0], scratch.job_marks):
@@ -127,7 +137,7 @@ def _earliest_offer(
         offer = -1
         if queues.size[machine] > 0:
             offer = queues.heaps[shop.first_slot[machine]]
-            ready = scratch.job_free_at[shop.option_job[np.uint32(offer)]]
+            ready = scratch.job_free_at[shop.option_job[as_index(offer)]]
             start = max(ready, scratch.machine_free_at[machine])
             winner = offer if start < earliest else winner
             earliest = min(start, earliest)

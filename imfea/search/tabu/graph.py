@@ -12,7 +12,7 @@ import numpy as np
 
 from imfea.search.arrays import clear
 from imfea.search.compiled import helper, kernel
-from imfea.search.layout import Flags, Indices, Shop, indices, private
+from imfea.search.layout import Flags, Indices, Shop, as_index, as_signed, indices, private
 from imfea.shop.instance import Instance, Integers
 
 
@@ -85,7 +85,7 @@ def _link(graph: Graph, earlier: int, later: int) -> None:
 
 @kernel
 def load_graph(shop: Shop, graph: Graph, genes: Indices) -> None:
-    nobody = np.uint32(len(genes))
+    nobody = as_index(len(genes))
     clear(graph.length)
     clear(graph.load)
     for position in range(len(genes)):
@@ -101,7 +101,7 @@ def load_graph(shop: Shop, graph: Graph, genes: Indices) -> None:
         graph.sequences[slot] = operation
         graph.length[machine] += 1
         graph.load[machine] += shop.option_ticks[option]
-    _retime(graph, np.int64(0), len(genes) - 1)
+    _retime(graph, as_signed(0), len(genes) - 1)
 
 
 @helper
@@ -122,7 +122,7 @@ def _put_on_machine(shop: Shop, graph: Graph, option: int, previous: int) -> Non
     operation, machine = shop.option_operation[option], shop.option_machine[option]
     first = shop.first_slot[machine]
     slot = first + graph.length[machine]
-    following = np.uint32(len(graph.order))
+    following = as_index(len(graph.order))
     while slot > first and graph.sequences[slot - 1] != previous:
         following = graph.sequences[slot] = graph.sequences[slot - 1]
         slot -= 1
@@ -165,11 +165,11 @@ def apply_move(shop: Shop, graph: Graph, option: int, previous: int) -> None:
     _take_off_machine(shop, graph, operation)
     _put_on_machine(shop, graph, option, previous)
     following = graph.after.machine[operation]
-    first = last = np.int64(graph.position[operation])
+    first = last = as_signed(graph.position[operation])
     if previous != nobody and graph.position[previous] > first:
-        last = np.int64(graph.position[previous])
-        _carry_past(graph, graph.before, first, last, np.int64(1))
+        last = as_signed(graph.position[previous])
+        _carry_past(graph, graph.before, first, last, as_signed(1))
     elif following != nobody and graph.position[following] < last:
-        first = np.int64(graph.position[following])
-        _carry_past(graph, graph.after, last, first, np.int64(-1))
+        first = as_signed(graph.position[following])
+        _carry_past(graph, graph.after, last, first, as_signed(-1))
     _retime(graph, first, last)

@@ -8,7 +8,7 @@ import numpy as np
 
 from imfea.search.arrays import clear
 from imfea.search.compiled import helper, kernel
-from imfea.search.layout import Floats, Indices, Stream, private
+from imfea.search.layout import Floats, Indices, Stream, as_signed, private
 from imfea.search.randomness import below, uniform
 from imfea.search.tabu.graph import Graph
 from imfea.shop.instance import Instance, Integers
@@ -46,7 +46,7 @@ def begin_search(memory: Memory, stream: Stream) -> None:
 
 @helper
 def _arc_slot(earlier: int, later: int) -> int:
-    return (np.int64(earlier) * 2654435761 + np.int64(later) * 40503) >> 4 & (ARC_SLOTS - 1)
+    return (as_signed(earlier) * 2654435761 + as_signed(later) * 40503) >> 4 & (ARC_SLOTS - 1)
 
 
 @helper

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imfea.search.compiled import helper
-from imfea.search.layout import Flags, Indices, Shop, Stream
+from imfea.search.layout import Flags, Indices, Shop, Stream, as_index, as_signed
 from imfea.search.randomness import below
 from imfea.search.tabu.graph import Graph, Side
 from imfea.search.tabu.memory import Memory, forbids_shift
@@ -40,7 +40,7 @@ def _prefer(best: Move, cost: float, option: int, previous: int, stream: Stream)
     ties = best.ties + 1 if cost == best.cost else 1
     if ties > 1 and below(stream, ties):
         return Move(best.cost, best.option, best.previous, ties)
-    return Move(cost, np.int64(option), np.int64(previous), ties)
+    return Move(cost, as_signed(option), as_signed(previous), ties)
 
 
 @helper
@@ -50,10 +50,10 @@ def _best_insertion(shop: Shop, graph: Graph, operation: int, machine: int) -> t
     The positions are Mastrolilli and Gambardella's. Whatever ends after the job predecessor
     cannot lead to it, and whatever has a longer tail than the job successor cannot follow from it.
     """
-    ends, tails, nobody = graph.before.reach, graph.after.reach, np.uint32(len(graph.order))
+    ends, tails, nobody = graph.before.reach, graph.after.reach, as_index(len(graph.order))
     successor = graph.after.job[operation]
     ready, remaining = ends[graph.before.job[operation]], tails[successor]
-    first = slot = np.int64(shop.first_slot[machine])
+    first = slot = as_signed(shop.first_slot[machine])
     span = graph.length[machine]
     end = first + span
     while span > 0:
@@ -90,8 +90,8 @@ def _best_reassignment(shop: Shop, graph: Graph, at: Situation, operation: int, 
     weight = memory.thrift[0] / at.makespan
     relief = own * (graph.load[shop.option_machine[current]] - 0.5 * own)
     rested = memory.operations[operation] <= at.now
-    for index in range(np.int64(shop.first_option[operation]), shop.first_option[operation + 1]):
-        option = np.uint32(index)
+    for index in range(as_signed(shop.first_option[operation]), shop.first_option[operation + 1]):
+        option = as_index(index)
         machine, ticks = shop.option_machine[option], shop.option_ticks[option]
         strain = weight * (ticks * (graph.load[machine] + 0.5 * ticks) - relief)
         if option == current or max(in_job, graph.load[machine]) + ticks + strain > best.cost:
@@ -190,15 +190,15 @@ def _best_shift(graph: Graph, at: Situation, near: int, far: int, step: int, bes
 @helper
 def best_move(shop: Shop, graph: Graph, at: Situation, movable: Flags) -> Move:
     """Among the moves of operations that are on a `movable` machine."""
-    best = Move(np.inf, np.int64(-1), np.int64(0), np.int64(0))
+    best = Move(np.inf, as_signed(-1), as_signed(0), as_signed(0))
     path, first = at.path, 0
     for last in range(len(path)):
         if last + 1 < len(path) and graph.after.machine[path[last]] == path[last + 1]:
             continue
         if last > first and movable[shop.option_machine[graph.option[path[last]]]]:
-            best = _best_shift(graph, at, first, last, np.int64(1), best)
+            best = _best_shift(graph, at, first, last, as_signed(1), best)
             if last > first + 1:
-                best = _best_shift(graph, at, last, first, np.int64(-1), best)
+                best = _best_shift(graph, at, last, first, as_signed(-1), best)
         first = last + 1
     for operation in path:
         flexible = shop.first_option[operation + 1] > shop.first_option[operation] + 1

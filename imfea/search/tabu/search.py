@@ -10,7 +10,18 @@ import numpy as np
 from imfea.search import effort
 from imfea.search.arrays import sort_by
 from imfea.search.compiled import helper, kernel
-from imfea.search.layout import Flags, Floats, Indices, Scratch, Shop, Stream, private, shop_of
+from imfea.search.layout import (
+    Flags,
+    Floats,
+    Indices,
+    Scratch,
+    Shop,
+    Stream,
+    as_index,
+    as_signed,
+    private,
+    shop_of,
+)
 from imfea.search.randomness import below
 from imfea.search.tabu.graph import Graph, apply_move, load_graph
 from imfea.search.tabu.memory import Memory, begin_search, forbid_undoing
@@ -32,7 +43,7 @@ class Record(NamedTuple):
 def _makespan(shop: Shop, graph: Graph) -> int:
     makespan = 0
     for job in range(1, len(shop.first_operation)):
-        makespan = max(makespan, graph.before.reach[np.uint32(shop.first_operation[job] - 1)])
+        makespan = max(makespan, graph.before.reach[as_index(shop.first_operation[job] - 1)])
     return makespan
 
 
@@ -53,9 +64,9 @@ def _keep_if_best(graph: Graph, record: Record, makespan: int) -> None:
 def _critical_path(shop: Shop, graph: Graph, makespan: int, path: Indices, stream: Stream) -> int:
     """Write a random critical path into the end of `path`, and return where it begins."""
     ends, nobody = graph.before.reach, len(graph.order)
-    operation, candidates = np.uint32(0), 0
+    operation, candidates = as_index(0), 0
     for job in range(1, len(shop.first_operation)):
-        last = np.uint32(shop.first_operation[job] - 1)
+        last = as_index(shop.first_operation[job] - 1)
         if ends[last] == makespan:
             candidates += 1
             if candidates == 1 or below(stream, candidates) == 0:
@@ -72,7 +83,7 @@ def _critical_path(shop: Shop, graph: Graph, makespan: int, path: Indices, strea
             if operation == nobody:
                 return begin
         else:
-            operation = in_job if below(stream, np.int64(2)) else on_machine
+            operation = in_job if below(stream, as_signed(2)) else on_machine
 
 
 @kernel
@@ -97,7 +108,7 @@ def advance(
         at = Situation(path, memory, scratch.stream, now, makespan, record.makespan[0])
         move = best_move(shop, graph, at, movable)
         if move.option >= 0:
-            option, previous = np.uint32(move.option), np.uint32(move.previous)
+            option, previous = as_index(move.option), as_index(move.previous)
             operation = shop.option_operation[option]
             forbid_undoing(graph, memory, operation, option, previous, now, scratch.stream)
             apply_move(shop, graph, option, previous)

@@ -1,4 +1,4 @@
-"""The paper's nine claims, each tested twice: on pooled runs as the paper does, and per instance."""
+"""The paper's nine claims, each tested on pooled runs, as the paper does, and per instance."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -68,7 +68,10 @@ def _under_thirty(runs: pd.DataFrame) -> Iterator[Part]:
     table = statistics.means_with_intervals(runs, ["variant"], "generations")
     for row in table.itertuples():
         verdict = HOLDS if row.high < 30 else FAILS if row.low >= 30 else UNCLEAR
-        evidence = f"{PRESETS[row.variant].title} {row.mean:.1f} generations (95% interval {row.low:.1f}–{row.high:.1f})."
+        evidence = (
+            f"{PRESETS[row.variant].title} {row.mean:.1f} generations (95% interval "
+            f"{row.low:.1f}–{row.high:.1f})."
+        )
         yield Part(verdict, evidence, "generations")
 
 

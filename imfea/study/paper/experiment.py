@@ -45,7 +45,8 @@ def public_instances() -> list[Instance]:
     wanted = [entries[reference.name] for reference in public(FAMILIES)]
     if missing := sum(entry.path is None for entry in wanted):
         raise InputError(
-            f"{missing} of the paper's {len(wanted)} instances are not in {user_folder('instances')}. "
+            f"{missing} of the paper's {len(wanted)} instances are not in "
+            f"{user_folder('instances')}. "
             f"Download them with 'imfea fetch {' '.join(FAMILIES)}', point IMFEA_INSTANCES at a "
             "folder that has them, or use --quick"
         )
