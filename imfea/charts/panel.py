@@ -31,7 +31,7 @@ _TEXT = {
 # For charts inside a page, whichever theme it has.
 PAGE_STYLE = {
     "autosize": {"type": "fit", "contains": "padding"},
-    "padding": 4,
+    "padding": dict.fromkeys(("left", "top", "right", "bottom"), 4),
     "config": {
         "background": "transparent",
         "font": "system-ui, sans-serif",

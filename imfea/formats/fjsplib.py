@@ -58,6 +58,8 @@ def parse(text: str, warnings: list[str]) -> Instance:
 
 def _whole(entry: Any, key: str, place: str) -> int:
     value = entry.get(key) if isinstance(entry, dict) else None
+    if isinstance(value, Decimal) and abs(value) < 10**15 and value == int(value):
+        value = int(value)
     if type(value) is not int or value < 0:
         raise InputError(f"{place}: '{key}' must be a whole number from 0, not {quoted(value)}")
     return value

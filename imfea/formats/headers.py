@@ -1,7 +1,10 @@
 """Finds a table's header row, and what each of its columns means."""
 
+import csv
+import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,6 +12,7 @@ from imfea.errors import InputError, quoted
 from imfea.formats import grid
 from imfea.formats.grid import Row
 from imfea.formats.text import decode
+from imfea.shop import limits
 
 TITLE_ROWS = 50
 _SYNONYMS = {
@@ -78,8 +82,24 @@ def text_table(text: str) -> Table | None:
         except InputError:
             continue
         if table := find_header(grid.csv_rows(text, separator), separator):
+            if "operation" in table.columns and text.count("\n") > limits.OPERATIONS:
+                _count_operations(text, table)
             return table
     return None
+
+
+def _count_operations(text: str, table: Table) -> None:
+    """A quick look that refuses a huge table well before reading it properly would."""
+    job, step = table.columns["job"], table.columns["operation"]
+    rows, seen = csv.reader(io.StringIO(text), delimiter=table.separator), set()
+    with suppress(csv.Error):
+        for row in rows:
+            if len(row) > max(job, step) and row[job] and row[step]:
+                seen.add(f"{row[job].strip()}\n{row[step].strip()}".lower())
+                if len(seen) > limits.OPERATIONS + TITLE_ROWS:
+                    limits.require_within(
+                        len(seen), limits.OPERATIONS, f"operations by line {rows.line_num}"
+                    )
 
 
 def workbook_table(content: bytes, warnings: list[str]) -> Table | None:

@@ -8,6 +8,7 @@ from imfea.formats.text import parse_duration, parse_number
 from imfea.shop import limits
 from imfea.shop.instance import Duration, Instance
 
+_MOST_NUMBERS = 2 * (limits.OPTIONS + limits.OPERATIONS)
 _COMMENT = re.compile(r"(#|//).*")
 _RULE = re.compile(r"[+=*_-]{3,}")
 
@@ -45,7 +46,7 @@ def split(text: str) -> NumericFile:
     """Drop comments and title lines, and read the header."""
     lines = (
         Line(number, words)
-        for number, line in enumerate(_COMMENT.sub("", text).split("\n"), 1)
+        for number, line in enumerate(_without_comments(text).split("\n"), 1)
         if (words := line.split()) and not _RULE.fullmatch(words[0])
     )
     header = next((line for line in lines if all(map(_is_number, line.words[:4]))), None)
@@ -65,7 +66,16 @@ def split(text: str) -> NumericFile:
     limits.require_within(machines, limits.MACHINES, f"machines on line {header.number}")
     if not jobs or not machines:
         raise InputError(f"line {header.number}: the shop is empty without jobs and machines")
-    return NumericFile(header, jobs, machines, list(lines))
+    body, count = [], 0
+    for line in lines:
+        body.append(line)
+        count += len(line.words)
+        limits.require_within(count, _MOST_NUMBERS, f"numbers by line {line.number}")
+    return NumericFile(header, jobs, machines, body)
+
+
+def _without_comments(text: str) -> str:
+    return _COMMENT.sub("", text) if "#" in text or "//" in text else text
 
 
 def _is_number(word: str) -> bool:

@@ -15,7 +15,7 @@ from imfea.formats.fjsplib import load_json
 from imfea.formats.grid import Row
 from imfea.formats.reader import read_bytes
 from imfea.formats.table import step_label
-from imfea.formats.text import decode, parse_number
+from imfea.formats.text import decode, name_key, parse_number
 from imfea.paths import write_atomically
 from imfea.shop import limits
 from imfea.shop.feasibility import faults
@@ -80,7 +80,7 @@ def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
 
 
 def _key(label: Label) -> Label:
-    return step_label(str(label).casefold())
+    return step_label(name_key(str(label)))
 
 
 def _ticks(instance: Instance, text: str, what: str, place: str) -> int:
@@ -100,24 +100,24 @@ def check_schedule(instance: Instance, content: bytes) -> Check:
     """An unreadable file is an error; a readable one that breaks the rules gives faults."""
     rows, stated = _rows(content)
     operations = {
-        (str(instance.job_names[job]).casefold(), _key(step)): operation
+        (name_key(str(instance.job_names[job])), _key(step)): operation
         for operation, (job, step) in enumerate(
             zip(instance.operation_job, instance.operation_names, strict=True)
         )
     }
-    machines = {str(name).casefold(): index for index, name in enumerate(instance.machine_names)}
+    machines = {name_key(str(name)): index for index, name in enumerate(instance.machine_names)}
     machine, start, end = np.full((3, instance.operations), -1, np.int64)
     seen, found = set(), []
     for place, (job, step, machine_name, begins, ends) in rows:
-        operation = operations.get((job.casefold(), _key(step)))
+        operation = operations.get((name_key(job), _key(step)))
         if operation is None:
             found.append(f"{place}: the shop has no job {job}, operation {step}")
         elif operation in seen:
             found.append(f"{place}: job {job}, operation {step} is scheduled twice")
-        elif machine_name.casefold() not in machines:
+        elif name_key(machine_name) not in machines:
             found.append(f"{place}: the shop has no machine {quoted(machine_name)}")
         else:
-            machine[operation] = machines[machine_name.casefold()]
+            machine[operation] = machines[name_key(machine_name)]
             start[operation] = _ticks(instance, begins, "start", place)
             options = slice(*instance.first_option[operation : operation + 2])
             needed = instance.option_ticks[options] @ (

@@ -9,7 +9,7 @@ from typing import Any
 from imfea.errors import InputError, quoted
 from imfea.formats.grid import Row
 from imfea.formats.headers import Table
-from imfea.formats.text import natural_order, parse_duration, parse_number
+from imfea.formats.text import name_key, natural_order, parse_duration, parse_number
 from imfea.shop import limits
 from imfea.shop.instance import Duration, Instance, Label
 
@@ -20,6 +20,7 @@ _NOT_A_MACHINE = re.compile(
     r"quantity|qty|notes?|comments?|remarks?|description|customer|total|sum|cost|price|"
     r"set[ -]?up([ _-]?times?)?|predecessors?|unnamed: \d+"
 )
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"}
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
@@ -30,7 +31,7 @@ class _Names:
     spelling: dict[str, str] = field(default_factory=dict)
 
     def __call__(self, name: str) -> str:
-        return self.spelling.setdefault(name.casefold(), name)
+        return self.spelling.setdefault(name_key(name), name)
 
 
 def parse(table: Table, warnings: list[str]) -> Instance:
@@ -45,11 +46,11 @@ def parse(table: Table, warnings: list[str]) -> Instance:
         for at, title in others.items()
         if not long and title and not _NOT_A_MACHINE.fullmatch(title.casefold())
     }
-    if len({title.casefold() for title in machine_columns.values()}) < len(machine_columns):
+    if len({name_key(title) for title in machine_columns.values()}) < len(machine_columns):
         raise InputError(f"{place}: two machine columns have the same name")
     ignored = {at: title for at, title in others.items() if at not in machine_columns}
 
-    machine_name = _Names({title.casefold(): title for title in machine_columns.values()})
+    machine_name = _Names({name_key(title): title for title in machine_columns.values()})
     jobs: dict[str, dict[Label, dict[str, tuple[str, str]]]] = {}
     operations = 0
     for job, step, row in _keyed_rows(table, ignored, warnings):
@@ -75,7 +76,16 @@ def parse(table: Table, warnings: list[str]) -> Instance:
     if not jobs:
         raise InputError(f"the table is empty below its header in {place}")
     machines = list(machine_name.spelling.values())
+    warnings += [*_lookalikes("machines", machines), *_lookalikes("jobs", list(jobs))][:5]
     return _build(jobs, sorted(machines, key=natural_order) if long else machines, table.separator)
+
+
+def _lookalikes(what: str, names: list[str]) -> Iterator[str]:
+    seen: dict[str, str] = {}
+    for name in names:
+        first = seen.setdefault(name.replace(" ", "").rstrip(".,;:").casefold(), name)
+        if first != name:
+            yield f"{quoted(first)} and {quoted(name)} are read as two different {what}"
 
 
 def _keyed_rows(
@@ -104,6 +114,9 @@ def _keyed_rows(
                 f"{row.place}: {quoted(next(filter(None, cells[width:])))} is beyond the last "
                 "column; put quotes round a value that contains the separator"
             )
+        for at in table.columns.values():
+            if cells[at] in _SPREADSHEET_ERRORS and at not in ignored:
+                raise InputError(f"{row.place}: {cells[at]} is a spreadsheet error, not a value")
         _check_ignored(row, ignored, warnings)
         step_text = cells[step_at] or (step_text if long and not cells[job_at] else "")
         job = job_name(cells[job_at]) if cells[job_at] else job

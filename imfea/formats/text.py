@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from decimal import Decimal
 
 from imfea.errors import InputError, quoted
@@ -14,6 +15,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_NOT_TEXT = "the file is neither text nor an .xlsx workbook; save it as CSV or .xlsx"
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 
 
@@ -30,12 +33,32 @@ def decode(content: bytes) -> str:
     for encoding in candidates:
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8":
+                _refuse_mixed_encodings(content, error.start)
             continue
-        text = text.rstrip("\x1a").lstrip("\ufeff")
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("the file is neither text nor an .xlsx workbook; save it as CSV or .xlsx")
+        text = text.rstrip("\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        if control := _CONTROL.search(text):
+            line = text.count("\n", 0, control.start()) + 1
+            raise InputError(f"line {line} holds a control character, so {_NOT_TEXT}")
+        return unicodedata.normalize("NFC", text)
+    raise InputError(_NOT_TEXT)
+
+
+def _refuse_mixed_encodings(content: bytes, position: int) -> None:
+    """Reading mostly valid UTF-8 as Western would spell one name in two ways."""
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - broken > broken:
+        line = content.count(b"\n", 0, position) + 1
+        raise InputError(
+            f"line {line} is not valid UTF-8, though most of the file is; save it again"
+        )
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in letter case or in Unicode form."""
+    return name.lower() if name.isascii() else unicodedata.normalize("NFKC", name).casefold()
 
 
 def parse_number(text: str) -> Decimal | None:

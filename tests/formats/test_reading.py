@@ -66,6 +66,12 @@ def test_names_ignore_case_and_spaces_and_steps_go_by_number():
     ]
 
 
+def test_unicode_forms_are_one_name_and_lookalikes_get_a_warning():
+    shop = imfea.parse(HEADER + "A,1,Säge,1\nA,2,Sa\u0308ge,1\nA,3,Säge.,1\n")
+    assert shop.machine_names == ("Säge", "Säge.")
+    assert "two different machines" in shop.warnings[0]
+
+
 def test_decimals_are_exact():
     shop = imfea.parse(HEADER + "A,1,Saw,0.1\nA,2,Saw,0.2\n")
     assert imfea.solve(shop, "ga", generations=1).makespan == 0.3
@@ -101,6 +107,8 @@ def test_fjsplib_follows_the_precedences_not_the_numbers():
         ("job,step,Saw,Mill\nA,1,-,-\n", "line 2.*no machine"),
         ("job,machine,duration\nA,Saw,1\n", "no column for the operation"),
         ("2 2\n0 4 1 6\n1 5\n", "line 3.*job 2"),
+        (HEADER + "A,#REF!,Saw,1\n", "line 2.*spreadsheet error"),
+        ((HEADER + "Tür,1,Säge,1\n").encode() + b"T\xfcr,2,Saw,1\n", "line 3.*UTF-8"),
         ("1 2\n1 1 0 5\n", "--format"),
         ("1 1\n1 2 1 5 1 6\n", "listed twice"),
         ("1 1\n200000 1 1 5\n", "limit"),
@@ -125,6 +133,10 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacked workbook"):
         imfea.parse(packed.getvalue())
+    monkeypatch.setattr(limits, "OPERATIONS", 100)
+    for count in (101, 500):
+        with pytest.raises(InputError, match="too many operations by line"):
+            imfea.parse(HEADER + "".join(f"J{n},1,Saw,1\n" for n in range(count)))
     with pytest.raises(InputError, match="bytes in the file"):
         imfea.parse(bytes(limits.FILE_BYTES + 1))
 

@@ -92,6 +92,34 @@ def test_selecting_an_island_and_exporting(page, url):
         assert download.value.path().read_bytes().startswith(mark)
 
 
+@pytest.mark.parametrize(
+    ("path", "button", "label"),
+    [
+        ("compare", "Run the comparison", "Generations to stop"),
+        ("lessons", "Run the experiment", "Makespan saved"),
+        ("paper", None, "Generations to stop"),
+        ("instances", None, "Duration"),
+    ],
+)
+def test_the_other_pages_draw_their_charts_without_leaving_the_server(
+    page, url, path, button, label
+):
+    elsewhere = []
+    page.on(
+        "request",
+        lambda sent: (
+            sent.url.startswith("http")
+            and not sent.url.startswith(url)
+            and elsewhere.append(sent.url)
+        ),
+    )
+    page.goto(f"{url}/{path}")
+    if button:
+        page.get_by_role("button", name=button).click()
+    expect(page.locator("svg.marks", has_text=label).first).to_be_visible()
+    assert elsewhere == []
+
+
 def test_uploading_a_shop_and_downloading_its_schedule(page, url):
     page.goto(f"{url}/instances")
     page.get_by_role("tab", name="Upload").click()

@@ -91,4 +91,5 @@ def vega_script() -> str:
     """Vega, Vega-Lite and Vega-Embed as one offline script, which sets `window.vegaEmbed`."""
     import vl_convert
 
-    return f"(() => {{\n{vl_convert.javascript_bundle(None)}\n}})();\n"
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    return f"(() => {{\n{bundle}\n}})();\n"
