@@ -2,6 +2,7 @@
 
 import json
 import os
+from html import escape
 from typing import Any
 
 from imfea.charts.player.payload import asset, payload, vega_script
@@ -80,9 +81,9 @@ class Explorer(ipywidgets.VBox):
         for name, control in self.controls.items():
             if name != "algorithm":
                 control.description, control.tooltip = title_of(name), help_of(name)
-            control.style.description_width, control.layout.width = "135px", "350px"
+            control.style.description_width, control.layout.width = "155px", "370px"
             control.observe(self._solve, "value")
-        self.status, self.player = ipywidgets.Label(), _Player()
+        self.status, self.player = ipywidgets.HTML(), _Player()
         panel = ipywidgets.HBox(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([panel, self.status, self.player])
         self._solve()
@@ -95,12 +96,12 @@ class Explorer(ipywidgets.VBox):
         try:
             run = solve(self.instance, progress=False, **chosen)
         except InputError as error:
-            self.status.value = str(error)
+            self.status.value = escape(str(error))
             return
         for name, control in self.controls.items():
             control.disabled = not applies(name, run.settings)
         self.player.run = json.dumps(payload(run, self.run))
-        self.status.value = repr(run).replace("\n", " · ")
+        self.status.value = escape(repr(run)).replace("\n", "<br>")
         self.run = run
 
 

@@ -19,6 +19,7 @@ from imfea.shop.schedule import Schedule
 MOST_BARS = 10_000
 MOST_LABELLED_BARS = 600
 _ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
+_NARROW_SIDE = f"min(bandwidth('y'), {_ROOM})"
 
 
 def _label(by_island: bool) -> str:
@@ -43,7 +44,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
     y_axis = alt.Axis(labelOverlap="parity", labelLimit=130, ticks=False, labelPadding=5)
     y = alt.Y("machine:N", title="Machine", scale=y_scale, axis=y_axis)
     colours = alt.Scale(domain=expr("groups"), range=palette.ISLANDS if by_island else palette.JOBS)
-    key = alt.Legend(orient="right", labelLimit=110, rowPadding=1) if legend else None
+    key = alt.Undefined if legend else None
     tooltip = [
         alt.Tooltip(f"{name}:N", title=name.title())
         for name in ("job", "operation", "machine", "start", "end")
@@ -56,7 +57,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
         opacity=opacity,
         fillOpacity=1 if by_island else expr("datum.marked || !outline ? 1 : 0.75"),
         stroke=expr("datum.marked && outline ? 'currentColor' : '#ffffff66'"),
-        strokeWidth=expr("datum.marked && outline ? clamp(bandwidth('y') / 8, 1.2, 2.2) : 0.6"),
+        strokeWidth=expr(f"datum.marked && outline ? clamp({_NARROW_SIDE} / 7, 1, 2.2) : 0.6"),
     )
     layers = [
         bars.encode(

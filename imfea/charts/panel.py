@@ -37,7 +37,7 @@ PAGE_STYLE = {
         "font": "system-ui, sans-serif",
         "view": {"stroke": None},
         "axis": _TEXT | {"gridColor": "#8883", "domainColor": "#888", "tickColor": "#888"},
-        "legend": _TEXT | {"offset": 8},
+        "legend": _TEXT | {"offset": 8, "rowPadding": 1, "labelLimit": 120},
     },
 }
 

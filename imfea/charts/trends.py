@@ -67,7 +67,7 @@ def _convergence_template(islands: int, axis: str) -> Template:
         symbolStrokeColor=palette.INK,
         symbolSize=420,
         offset=4,
-        columns=expr("width < 330 ? 2 : 4"),
+        columns=expr("narrow ? 2 : 4"),
         symbolOpacity=1,
     )
     lines = (
@@ -164,6 +164,7 @@ def convergence_panel(
         values={
             "last": last,
             "makespans": [low - margin, high + margin],
+            "narrow": False,
             "series": list(_DASHES),
             "shown": list(lines),
         },

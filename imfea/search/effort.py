@@ -60,12 +60,13 @@ class Push(NamedTuple):
     depth: int
 
 
-def push(instance: Instance, settings: Settings, generation: int) -> Push:
+def push(instance: Instance, settings: Settings, generation: int, afresh: bool) -> Push:
     """Deep generations find new basins, and the quick ones between polish and combine them.
 
     Each kind gets about half the time. A step is never longer than the tabu search can repair.
     """
-    deep = generation % settings.deep_every == 0
+    # Founding is quick too, so that a long run has something to show early.
+    deep = generation > 0 and (afresh or generation % settings.deep_every == 0)
     step, depth = 0.5 if deep else 0.2, int(settings.tabu_depth)
     if depth:
         step = min(step, depth / instance.operations)
@@ -87,6 +88,6 @@ def estimated_seconds(instance: Instance, settings: Settings) -> float:
         settings.patience and 5 * settings.patience,
         20 if settings.paper_stop else None,
     ]
-    founding = 2 * children * (child_seconds(instance) + deep_child)
+    founding = 2 * children * (child_seconds(instance) + deep_child / settings.deep_every)
     times = [founding + length * generation for length in lengths if length is not None]
     return min([*times, settings.time_limit or float("inf")])

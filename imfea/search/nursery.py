@@ -97,7 +97,7 @@ def raise_brood(world: Archipelago, count: int, *, afresh: bool) -> None:
     seconds = effort.child_seconds(instance)
     own_start = settings.starts != "random" or world.first_genes is not None
     if settings.uses_tabu or (own_start if afresh else settings.crossover != "pox"):
-        push = effort.push(instance, settings, 0 if afresh else world.generation)
+        push = effort.push(instance, settings, world.generation, afresh)
         seconds = 2e-5 + 10 * seconds + push.depth * effort.move_seconds(instance)
 
         def task(worker: int, begin: int, end: int) -> None:

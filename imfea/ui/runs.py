@@ -72,9 +72,12 @@ def _start(
             job.progress, job.note = live.fraction, f"Generation {live.generation:,}"
             if live.seconds >= due:
                 began = time.perf_counter()
+                first = job.partial is None  # it also builds the charts' templates, once
                 job.partial = Shown.of(live.snapshot(), previous, remark, _LIVE_FRAMES)
-                # Drawing may take a twentieth of the search's time at most.
-                due = live.seconds + max(jobs.REFRESH_SECONDS, 20 * (time.perf_counter() - began))
+                # Drawing may take a tenth of the search's time at most.
+                due = live.seconds + max(
+                    jobs.REFRESH_SECONDS, 0 if first else 10 * (time.perf_counter() - began)
+                )
 
         run = search(
             instance,

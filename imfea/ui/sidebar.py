@@ -49,7 +49,8 @@ def explore_sidebar() -> None:
         **controls.bound("instance", "instance", setup.instance, state.change),
     )
     controls.algorithm_picker(setup.algorithm, state.change)
-    for name in _MAIN:
+    main = (*_MAIN, "time_limit") if settings.uses_tabu else _MAIN
+    for name in main:
         controls.setting(name, settings, state.change)
     st.toggle(
         "See the population",
@@ -59,7 +60,8 @@ def explore_sidebar() -> None:
     for title, group in _FOLDED.items():
         with st.expander(title):
             for name in group:
-                controls.setting(name, settings, state.change)
+                if name not in main:
+                    controls.setting(name, settings, state.change)
     with st.expander("Open a saved run"):
         st.file_uploader(
             "A .imfea file",

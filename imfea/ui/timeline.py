@@ -55,6 +55,7 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
             "Phase",
             phases,
             format_func=str.title,
+            wrap=True,
             label_visibility="collapsed",
             **bound("inside_phase", "phase", step.phase if step.generation else None, jump),
         )

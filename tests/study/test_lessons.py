@@ -6,7 +6,7 @@ from imfea.study.lessons import lesson_files, read_lesson
 ANSWERS = {
     "1-critical-path": "On the critical path",
     "2-one-or-many": "One population of 80",
-    "3-migration": "A little",
+    "3-migration": "Rare migration",
     "4-takeover": "Fully connected",
     "5-dynamic-rates": "Dynamic rates",
     "6-factors": "Overlap 5",

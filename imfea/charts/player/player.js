@@ -101,7 +101,8 @@ class Slot {
     const { frame, selected, run } = this.player;
     const [width, height] = [this.frame.clientWidth, this.frame.clientHeight];
     if (!width || !height) return;
-    const fresh = shown !== this.shown;
+    const size = `${width}x${height}`;
+    const fresh = shown !== this.shown || size !== this.size;
     const values = { ...shown.values, generation: run.generations[frame], selected };
     const datasets = {};
     if (fresh) {
@@ -114,21 +115,24 @@ class Slot {
       if (this.tableAt[name] !== index[frame]) datasets[name] = rows(tables[index[frame]], fixed);
       this.tableAt[name] = index[frame];
     }
+    const narrow = width < 540;
+    if ("narrow" in values) values.narrow = narrow;
+    let { config } = shown.spec;
     if (this.switches.outline) {
+      if (width < 420) config = { ...config, legend: { disable: true } };
       values.outline = this.switches.outline.checked;
       const ends = shown.moving.bars.tables[this.tableAt.bars].end;
       if (this.switches.zoom.checked && ends) values.horizon = 1.01 * ends.reduce((a, b) => Math.max(a, b), 0) || 1;
     }
 
-    const specText = fresh ? JSON.stringify([shown.spec, run.heavy]) : this.specText;
-    const size = `${width}x${height}`;
+    const specText = fresh ? JSON.stringify([shown.spec, config, run.heavy]) : this.specText;
     this.shown = shown;
     if (specText !== this.specText) {
-      await this.embed({ ...shown.spec, width, height }, values, datasets);
+      await this.embed({ ...shown.spec, config, width, height }, values, datasets);
     } else {
       for (const [name, table] of Object.entries(datasets)) this.view.data(name, table);
       for (const [name, value] of Object.entries(values)) this.view.signal(name, value);
-      if (fresh || size !== this.size) this.view.width(width).height(height).resize();
+      if (fresh) this.view.width(width).height(height).resize();
       await this.view.runAsync();
     }
     Object.assign(this, { specText, size });
