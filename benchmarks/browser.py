@@ -34,7 +34,7 @@ def slider(page: Any, name: str) -> None:
     waits = []
     for _ in range(7):
         old, began = run_id(page), time.perf_counter()
-        page.get_by_role("slider", name=name, exact=True).press("ArrowRight")
+        page.get_by_role("slider", name=name).press("ArrowRight")
         page.wait_for_function(DRAWN, arg=old)
         waits.append(time.perf_counter() - began)
         page.wait_for_timeout(300)

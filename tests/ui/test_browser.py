@@ -63,7 +63,7 @@ def test_moving_a_slider_and_playing_a_run(page, url):
     for name in ("gantt", "migration", "convergence"):
         expect(page.locator(f".slot-{name} svg")).to_be_in_viewport(ratio=0.99)
 
-    page.get_by_role("slider", name="Islands", exact=True).press("ArrowRight")
+    page.get_by_role("slider", name="Islands").press("ArrowRight")
     run = imfea.solve(shop, "imfea-dynamic", islands=7)
     expect(page.locator(".slot-convergence")).to_contain_text("Previous run")
     shown_makespan(page, run.makespan)
