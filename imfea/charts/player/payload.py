@@ -76,7 +76,6 @@ def payload(
         "best": run.instance.time(trace.best[frames]).tolist(),
         "colours": palette.island_colours(islands),
         "tall": run.instance.machines >= _TALL_FROM_MACHINES,
-        "heavy": run.instance.operations > 1_500,
         "slots": slots,
     }
 

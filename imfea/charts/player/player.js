@@ -125,7 +125,7 @@ class Slot {
       if (this.switches.zoom.checked && ends) values.horizon = 1.01 * ends.reduce((a, b) => Math.max(a, b), 0) || 1;
     }
 
-    const specText = fresh ? JSON.stringify([shown.spec, config, run.heavy]) : this.specText;
+    const specText = fresh ? JSON.stringify([shown.spec, config]) : this.specText;
     this.shown = shown;
     if (specText !== this.specText) {
       await this.embed({ ...shown.spec, config, width, height }, values, datasets);
@@ -141,7 +141,7 @@ class Slot {
   /** Draws beside the old chart and then swaps, so that nothing flickers. */
   async embed(spec, values, datasets) {
     const params = Object.entries(values).map(([name, value]) => ({ name, value }));
-    const options = { actions: false, renderer: this.player.run.heavy ? "canvas" : "svg" };
+    const options = { actions: false, renderer: "svg" }; // a canvas would not follow the theme
     const canvas = document.createElement("div");
     const embedded = await window.vegaEmbed(canvas, { ...spec, params, datasets }, options);
     this.embedded?.finalize();
