@@ -5,7 +5,8 @@ import streamlit as st
 from imfea.search.presets import PRESETS
 from imfea.search.stepper import steps
 from imfea.search.warmup import is_warm, warm_up
-from imfea.ui import controls, jobs, shelf, state
+from imfea.ui import controls, shelf, state
+from imfea.ui.first_start import COMPILING
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.setup import Setup
 from imfea.ui.step_view import show_step
@@ -60,7 +61,7 @@ with st.sidebar:
     state.open_in_explore(setup)
 
 if not is_warm(settings):
-    with st.spinner(jobs.COMPILING):
+    with st.spinner(COMPILING):
         warm_up(settings)
 run = steps(shelf.get(setup.instance), setup.algorithm, **settings.as_dict())
 index, position = choose_moment(run)

@@ -8,6 +8,7 @@ from imfea.errors import InputError
 from imfea.search.solve import search
 from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
 from imfea.ui import draw, jobs, state, studies, variants
+from imfea.ui.first_start import COMPILING
 from imfea.ui.navigation import enter_through_app, page
 from imfea.ui.pool import Job
 from imfea.ui.setup import Setup
@@ -81,7 +82,7 @@ st.header(plain(lesson.title), anchor=False)
 st.markdown(lesson.introduction)
 if lesson.show_schedule:
     example = lesson.study.plan.trial(0)
-    with st.spinner(jobs.COMPILING):
+    with st.spinner(COMPILING):
         best = search(instance, example.variant.algorithm, example.settings).best
     draw.panel(schedule_panel(best), gantt_height(instance) + 20)
 prediction = st.radio(

@@ -118,7 +118,7 @@ def _map_template(islands: int) -> Template:
                 scale=alt.Scale(domain=expr("upward"), nice=False, zero=False),
                 axis=axis,
             ),
-            color=alt.Color("island:N", scale=palette.island_scale(islands), legend=key),
+            color=alt.Color("island:N", scale=palette.island_scale(), legend=key),
             shape=alt.Shape("island:N", scale=shapes, legend=key),
             tooltip=[
                 alt.Tooltip("island:N", title="Island"),
@@ -141,6 +141,7 @@ def map_panel(run: Run) -> Panel:
         _map_template(run.settings.island_count),
         "Map of the search: individuals with similar schedules lie close together.",
         values={
+            **palette.island_values(run.settings.island_count),
             "across": [float(low[0]), float(high[0])],
             "upward": [float(low[1]), float(high[1])],
         },

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import altair as alt
@@ -101,8 +101,8 @@ def _arrows() -> list[alt.Chart]:
     ]
 
 
-@lru_cache(maxsize=32)
-def _template(islands: int) -> Template:
+@cache
+def _template(with_rates: bool) -> Template:
     links = _between("links").mark_rule(color=palette.GREY, opacity=0.25, aria=False)
     nodes = data("nodes").transform_calculate(
         px=_pixels("datum.island", "x"), py=_pixels("datum.island", "y")
@@ -122,7 +122,7 @@ def _template(islands: int) -> Template:
         opacity=1,
         strokeOpacity=opacity,
         cursor="pointer",
-    ).encode(stroke=alt.Stroke("island:N", scale=palette.island_scale(islands), legend=None))
+    ).encode(stroke=alt.Stroke("island:N", scale=palette.island_scale(), legend=None))
     numbers = nodes.mark_text(
         color=expr("datum.quality > 0.58 ? '#fff' : '#111'"),
         fontWeight="bold",
@@ -140,9 +140,7 @@ def _template(islands: int) -> Template:
         aria=False,
     ).encode(text=alt.Text("rate:Q", format=".0%"))
     layers = [links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"), *_arrows(), discs, numbers]
-    return Template(
-        alt.layer(*layers, *[rates] * (1 < islands <= 24), view=alt.ViewBackground(stroke=None))
-    )
+    return Template(alt.layer(*layers, *[rates] * with_rates, view=alt.ViewBackground(stroke=None)))
 
 
 def graph_panel(
@@ -184,9 +182,15 @@ def graph_panel(
     xs, ys = layout(settings.topology, islands).round(3).T.tolist()
     frames = range(len(sizes))
     return Panel(
-        _template(islands),
+        _template(1 < islands <= 24),
         description,
-        values={"xs": xs, "ys": ys, "largest": largest, "busiest": max(int(migrants.max()), 2)},
+        values={
+            **palette.island_values(islands),
+            "xs": xs,
+            "ys": ys,
+            "largest": largest,
+            "busiest": max(int(migrants.max()), 2),
+        },
         tables={"links": {"source": source[:_MOST_LINKS] + 1, "target": target[:_MOST_LINKS] + 1}},
         moving={
             "nodes": Moving(

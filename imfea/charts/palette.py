@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import altair as alt
 
@@ -49,8 +50,14 @@ def island_colours(islands: int) -> list[str]:
     return [ISLANDS[island % len(ISLANDS)] for island in range(islands)]
 
 
-def island_scale(islands: int) -> alt.Scale:
-    return alt.Scale(domain=list(range(1, islands + 1)), range=island_colours(islands))
+def island_scale() -> alt.Scale:
+    """Its domain is a parameter, from `island_values`, so one template serves any number."""
+    domain: Any = alt.ExprRef("island_numbers")
+    return alt.Scale(domain=domain, range=ISLANDS)
+
+
+def island_values(islands: int) -> dict[str, Any]:
+    return {"island_numbers": list(range(1, islands + 1))}
 
 
 def variant_scale(variants: Sequence[Variant]) -> alt.Scale:

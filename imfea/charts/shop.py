@@ -1,6 +1,6 @@
 """Pictures of a shop: its processing times, and which island owns which machine."""
 
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import altair as alt
@@ -17,8 +17,8 @@ from imfea.shop.instance import Instance
 _MOST_CELLS = 4_000
 
 
-@lru_cache(maxsize=32)
-def _factor_template(islands: int) -> Template:
+@cache
+def _factor_template() -> Template:
     cells = data("owned").mark_rect(opacity=expr(SELECTED_OPACITY), cornerRadius=2, aria=False)
     machines = alt.Scale(domain=expr("machines"), paddingInner=0.08)
     slanted = expr("longest_name * 7 > width / length(machines) && longest_name > 3 ? -35 : 0")
@@ -38,7 +38,7 @@ def _factor_template(islands: int) -> Template:
                 scale=alt.Scale(paddingInner=0.12),
                 axis=alt.Axis(labelOverlap=True),
             ),
-            color=alt.Color("island:N", scale=palette.island_scale(islands), legend=None),
+            color=alt.Color("island:N", scale=palette.island_scale(), legend=None),
             tooltip=[
                 alt.Tooltip("island:N", title="Island"),
                 alt.Tooltip("machine:N", title="Machine"),
@@ -56,9 +56,13 @@ def factor_panel(instance: Instance, settings: Settings) -> Panel:
     else:
         caption = "No factors: every island optimises the whole schedule."
     return Panel(
-        _factor_template(settings.island_count),
+        _factor_template(),
         f"Islands against machines. {caption}",
-        values={"machines": names, "longest_name": max(map(len, names))},
+        values={
+            **palette.island_values(settings.island_count),
+            "machines": names,
+            "longest_name": max(map(len, names)),
+        },
         tables={
             "owned": {
                 "island": island[:_MOST_CELLS] + 1,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import altair as alt
@@ -30,9 +30,7 @@ def _x(axis: str) -> alt.X:
     return alt.X("x:Q", title=AXES[axis], scale=scale, axis=ticks)
 
 
-def _island_lines(
-    islands: int, x: alt.X, y: alt.Y, title: str, width: float, legend: bool
-) -> alt.Chart:
+def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: bool) -> alt.Chart:
     key = alt.Legend(symbolType="stroke", symbolStrokeWidth=3, symbolOpacity=1, rowPadding=0)
     lines = data("islands").transform_filter(_SO_FAR)
     return lines.mark_line(
@@ -43,15 +41,15 @@ def _island_lines(
         color=alt.Color(
             "island:N",
             title="Island",
-            scale=palette.island_scale(islands),
-            legend=key if legend and 1 < islands <= 10 else None,
+            scale=palette.island_scale(),
+            legend=key if legend else None,
         ),
         tooltip=[alt.Tooltip("island:N", title="Island"), alt.Tooltip("value:Q", title=title)],
     )
 
 
-@lru_cache(maxsize=96)
-def _convergence_template(islands: int, axis: str) -> Template:
+@cache
+def _convergence_template(legend: bool, axis: str) -> Template:
     x = _x(axis)
     y = alt.Y(
         "value:Q",
@@ -95,13 +93,11 @@ def _convergence_template(islands: int, axis: str) -> Template:
         f"datum.series == '{BEST}' && datum.generation == generation"
     )
     dot = now.mark_circle(color=palette.INK, size=70, opacity=1).encode(x=x, y=y)
-    return Template(
-        alt.layer(_island_lines(islands, x, y, "Best makespan", 1.2, True), overall, dot)
-    )
+    return Template(alt.layer(_island_lines(x, y, "Best makespan", 1.2, legend), overall, dot))
 
 
-@lru_cache(maxsize=96)
-def _trend_template(islands: int, measure: str) -> Template:
+@cache
+def _trend_template(legend: bool, measure: str) -> Template:
     axis = alt.Axis(
         format="d" if measure == "size" else ".0%",
         tickCount=4,
@@ -110,9 +106,7 @@ def _trend_template(islands: int, measure: str) -> Template:
     y = alt.Y(
         "value:Q", title=TRENDS[measure], scale=alt.Scale(domain=expr("[0, highest]")), axis=axis
     )
-    return Template(
-        _island_lines(islands, _x("generation"), y, TRENDS[measure], 1.6, measure == "diversity")
-    )
+    return Template(_island_lines(_x("generation"), y, TRENDS[measure], 1.6, legend))
 
 
 def spread_frames(run: Run, most: int = 400) -> list[int]:
@@ -158,10 +152,11 @@ def convergence_panel(
     high = float(max(overall["value"].max(), islands["value"].max()))
     margin = 0.04 * (high - low) or 1.0
     return Panel(
-        _convergence_template(run.settings.island_count, axis),
+        _convergence_template(1 < run.settings.island_count <= len(palette.ISLANDS), axis),
         f"Convergence: the best makespan goes from {time(int(trace.best[0]))} to {run.makespan} "
         f"in {run.generations} generations. Thin lines show each island's best.",
         values={
+            **palette.island_values(run.settings.island_count),
             "last": last,
             "makespans": [low - margin, high + margin],
             "narrow": False,
@@ -175,10 +170,14 @@ def convergence_panel(
 def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
     values = run.trace.measure(measure).round(3)
     return Panel(
-        _trend_template(run.settings.island_count, measure),
+        _trend_template(1 < run.settings.island_count <= len(palette.ISLANDS), measure),
         f"{TRENDS[measure]} of each island over the generations, "
         f"ending between {values[-1].min():g} and {values[-1].max():g}.",
-        values={"last": run.generations or 1, "highest": 1.05 * float(values.max()) or 1},
+        values={
+            **palette.island_values(run.settings.island_count),
+            "last": run.generations or 1,
+            "highest": 1.05 * float(values.max()) or 1,
+        },
         tables={"islands": _per_island(run, frames, "generation", values)},
     )
 

@@ -1,19 +1,11 @@
-"""The decorators that compile code, and a disk cache that cannot go stale.
+"""The decorators that compile code."""
 
-numba checks only the file that defines a cached function, not those it calls into. So the cache
-folder is named after a digest of every file that holds compiled code or its data layout.
-"""
-
-import hashlib
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from imfea.paths import cache_folder
+from imfea.search.kernel_cache import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,28 +18,6 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": True,
 }
-
-
-def source_digest(folder: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(folder.rglob("*.py")):
-        source = path.read_bytes()
-        if b"imfea.search.compiled" in source or path.name in ("layout.py", "compiled.py"):
-            digest.update(source)
-    return digest.hexdigest()[:16]
-
-
-@cache
-def _cache_directory() -> str | None:
-    """None where nothing can be written: kernels then compile once per process."""
-    base = Path(numba.config.CACHE_DIR or cache_folder())
-    directory = base / f"kernels-{source_digest(Path(__file__).parent)}"
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
-    except OSError:
-        return None
-    return str(directory)
 
 
 class Kernel:
@@ -70,9 +40,9 @@ class Kernel:
 
 def kernel(function: Function) -> Function:
     """Compiled code that Python calls. It releases the GIL."""
-    directory = _cache_directory()
+    directory = kernel_folder()
     # numba reads this global while decorating; other libraries must not inherit our folder.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, directory or ""
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory or "")
     try:
         dispatcher = numba.njit(cache=directory is not None, **_OPTIONS)(function)
     finally:

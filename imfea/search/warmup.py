@@ -1,11 +1,13 @@
 """Compiles the kernels that some settings need, so that no run's clock includes compilation."""
 
+import sys
 from dataclasses import replace
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.individual import schedule_of
 from imfea.search.loop import evolve
 from imfea.search.phases.compete import merge_bids
+from imfea.search.presets import PRESETS, settings_for
 from imfea.search.settings import Settings
 from imfea.search.trace import Recorder
 from imfea.shop.instance import Instance
@@ -43,3 +45,15 @@ def warm_up(settings: Settings, *, trace: bool = True, census: bool = False) -> 
     if world.contest:
         merge_bids(world.contest.bids[0], world.contest.bids[0])
     _warm.update([key, (*key[:2], False)])
+
+
+def warm_presets() -> None:
+    for algorithm in PRESETS:
+        warm_up(settings_for(algorithm))
+        warm_up(settings_for(algorithm, migrants="best"), census=True)
+
+
+if __name__ == "__main__":
+    warm_up(settings_for(sys.argv[1]))
+    print("ready", flush=True)
+    warm_presets()

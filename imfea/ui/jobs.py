@@ -1,21 +1,16 @@
 """A visitor's jobs: one per page, each shown with its place in the queue, progress and Stop."""
 
-import threading
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from imfea.search.presets import PRESETS, settings_for
-from imfea.search.warmup import warm_up
 from imfea.ui.host import host
 from imfea.ui.pool import Job, Pool
 from imfea.ui.text import plain, show_error
 
-COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
 REFRESH_SECONDS = 0.6
 
 
@@ -27,19 +22,6 @@ def pool() -> Pool:
 def free_workers() -> int | None:
     """Every core for a job that has the server to itself, and one otherwise."""
     return None if pool().jobs == 0 else 1
-
-
-@cache
-def warm_the_rest() -> None:
-    def compile_all() -> None:
-        for algorithm in PRESETS:
-            warm_up(settings_for(algorithm, migrants="best"))
-            warm_up(settings_for(algorithm))
-
-    # The delay lets the first charts reach the browser before compiling competes for the GIL.
-    timer = threading.Timer(2, compile_all)
-    timer.daemon = True
-    timer.start()
 
 
 def current(page: str) -> Job | None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.paths import APP_ROOT
+from imfea.ui.first_start import wait_for_solver
 from imfea.ui.text import show_error
 
 # file and URL: title, icon, what it is for
@@ -51,6 +52,7 @@ def run_app() -> None:
     st.html(_STYLE)
     chosen = _navigation()
     st.set_page_config(page_title=f"{chosen.title} · imfea", page_icon="🏝️")
+    wait_for_solver()
     try:
         chosen.run()
     except InputError as error:

@@ -17,6 +17,7 @@ from imfea.search.warmup import is_warm
 from imfea.shop.instance import Instance
 from imfea.study.saved_run import parse_run
 from imfea.ui import jobs, shelf, state
+from imfea.ui.first_start import COMPILING
 from imfea.ui.host import host
 from imfea.ui.pool import Job
 from imfea.ui.setup import Setup
@@ -64,7 +65,7 @@ def _start(
     workers = worker_count(jobs.free_workers())
 
     def work(job: Job) -> Shown:
-        job.note = "" if is_warm(settings) else jobs.COMPILING
+        job.note = "" if is_warm(settings) else COMPILING
         due = 0.3 if job.lane else float("inf")
 
         def stream(live: Live) -> None:

@@ -17,6 +17,7 @@ from imfea.study.design import Study
 from imfea.study.runner import LONGEST_BATCH_SECONDS, Where, stream, table_of
 from imfea.study.spec import study_toml
 from imfea.ui import jobs, shelf, state
+from imfea.ui.first_start import COMPILING
 from imfea.ui.host import host
 from imfea.ui.pool import Job
 from imfea.ui.text import duration, plain
@@ -125,7 +126,7 @@ def start(page: str, study: Study) -> Job:
 
     def work(job: Job) -> Rows:
         found = job.partial = Rows(study, [])
-        job.note = "" if is_warm(study.plan.trial(0).settings) else jobs.COMPILING
+        job.note = "" if is_warm(study.plan.trial(0).settings) else COMPILING
         for rows in stream(study, where, cancelled=job.cancel.is_set):
             found.rows.extend(rows)
             job.progress, job.note = (

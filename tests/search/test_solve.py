@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import imfea
 from imfea import PRESETS, InputError, Instance
 from imfea.search import crew, trace
-from imfea.search.compiled import source_digest
+from imfea.search.kernel_cache import source_digest
 from imfea.search.settings import CHOICES
 from tests.reference import assert_feasible, optimum, shops
 
