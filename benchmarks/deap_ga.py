@@ -1,7 +1,7 @@
 """The yardstick: a plain DEAP GA with imfea's representation, selection and operators."""
 
 import random
-import time
+from collections.abc import Callable
 
 import numpy as np
 from deap import base, creator, tools
@@ -12,7 +12,8 @@ creator.create("Makespan", base.Fitness, weights=(-1.0,))
 creator.create("Individual", list, fitness=creator.Makespan)
 
 
-def seconds_per_child(instance: Instance, size: int, generations: int) -> float:
+def breeder(instance: Instance, size: int) -> Callable[[], None]:
+    """Each call of the result runs one more generation."""
     job_of = instance.operation_job[instance.option_operation].tolist()
     operation_of, first_option = instance.option_operation.tolist(), instance.first_option.tolist()
     machine_of, ticks_of = instance.option_machine.tolist(), instance.option_ticks.tolist()
@@ -61,10 +62,10 @@ def seconds_per_child(instance: Instance, size: int, generations: int) -> float:
     population = [creator.Individual(draw()) for _ in range(size)]
     for individual in population:
         individual.fitness.values = evaluate(individual)
-    began = time.perf_counter()
-    for _ in range(generations):
+
+    def generation() -> None:
         parents = tools.selBest(population, size - size // 2)
-        population = list(parents)
+        population[:] = parents
         while len(population) < size:
             mother, father = random.sample(parents, 2)
             child = toolbox.clone(mother)
@@ -73,4 +74,5 @@ def seconds_per_child(instance: Instance, size: int, generations: int) -> float:
             mutate(child)
             child.fitness.values = evaluate(child)
             population.append(child)
-    return (time.perf_counter() - began) / (generations * (size // 2))
+
+    return generation

@@ -55,13 +55,17 @@ def child_cost(instance: Instance) -> None:
     solve = partial(
         imfea.solve, instance, "im-static", islands=6, population=20, generations=200, workers=1
     )
-    decoding, solving = medians(decode, solve, repeats=15)
-    bare, child = decoding / (100 * len(population)), solving / solve().evaluations
-    deap = deap_ga.seconds_per_child(instance, 120, 30)
-    print(
-        f"{instance.name}: a child {1e6 * child:.2f} µs; bare decode {1e6 * bare:.2f} µs "
-        f"({child / bare:.1f}×); DEAP {1e6 * deap:.0f} µs ({deap / child:.0f}×)"
-    )
+    untraced, deap = partial(solve, trace=False), deap_ga.breeder(instance, len(population))
+    seconds = medians(decode, solve, untraced, deap, repeats=40)
+    children = solve().evaluations
+    counts = (100 * len(population), children, children, len(population) // 2)
+    bare, child, untraced_child, deap_child = 1e6 * np.array(seconds) / counts
+    print(f"{instance.name}: bare decode {bare:.2f} µs; a DEAP child {deap_child:.0f} µs")
+    for label, cost in (("a child", child), ("without the trace", untraced_child)):
+        print(
+            f"  {label} {cost:.2f} µs: {cost / bare:.1f} decodes, "
+            f"{deap_child / cost:.0f}× DEAP's throughput"
+        )
 
 
 def second_worker(
@@ -84,7 +88,7 @@ def main() -> None:
     mk01, mk10, behnke20 = (imfea.read(files[name]) for name in ("mk01", "mk10", "behnke20"))
     child_cost(mk10)
     for algorithm in ("im-static", "imfea-dynamic"):
-        second_worker(behnke20, algorithm, 8, 200, 5)
+        second_worker(behnke20, algorithm, 8, 200, 9)
     for instance, population in ((mk01, 20), (mk10, 20), (mk10, 100)):
         second_worker(instance, "imfea-dynamic", 6, population, 9)
 

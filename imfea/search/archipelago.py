@@ -54,11 +54,13 @@ class Archipelago:
         self.instance, self.shop = instance, shop_of(instance)
         self.settings = settings = effort.completed(instance, settings)
         self.cancelled = cancelled
+        self.child_seconds = effort.child_seconds(instance)
         self.bound = instance.lower_bound_ticks if settings.stop_at_bound else -1
         self.began = time.perf_counter()
 
         count, individuals = settings.island_count, settings.individuals
-        self.population = Population.empty(instance, individuals)
+        loads = settings.compete or settings.ranking == "load"
+        self.population = Population.empty(instance, individuals, loads=loads)
         self.population.island[:] = np.arange(individuals) // (individuals // count)
         self.islands = Islands(
             owns=factors(count, instance.machines, settings.overlap),

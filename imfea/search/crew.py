@@ -15,25 +15,37 @@ Task = Callable[[int, int, int], None]  # worker, first item, end
 SHARE_ABOVE_SECONDS = 6e-4
 HIRE_AFTER_SECONDS = 0.004
 DEAR_ITEM_SECONDS = 1e-4
-LONGEST_CHUNK_SECONDS = 0.01
+SHORTEST_CHUNK_SECONDS, LONGEST_CHUNK_SECONDS = 1e-4, 0.01
+OPENING_SHARE = 0.85
 
 
 class _Batch:
     """Hands out a range in order, in chunks.
 
-    Cheap items are split evenly, so that each worker meets the same islands every generation and
-    finds them in its cache. Dear ones vary in length, and go out singly to whoever is free.
+    Of cheap items each worker first takes most of an even share, so that it meets the same islands
+    every generation and finds them in its cache. The rest go in shrinking chunks to whoever is
+    free. Dear items vary in length, and go out singly.
     """
 
     def __init__(
         self, task: Task, count: int, item_seconds: float, workers: int, halted: Callable[[], bool]
     ) -> None:
         self.task, self.count, self.halted = task, count, halted
-        even_share = -(-count // workers) if item_seconds < DEAR_ITEM_SECONDS else 1
-        self.size = min(even_share, int(LONGEST_CHUNK_SECONDS / item_seconds) + 1)
+        self.workers = workers
+        self.least = int(SHORTEST_CHUNK_SECONDS / item_seconds) + 1
+        self.most = int(LONGEST_CHUNK_SECONDS / item_seconds)
+        if item_seconds >= DEAR_ITEM_SECONDS:
+            self.most = 1
+        self.opening = count if workers == 1 else int(OPENING_SHARE * count / workers)
         self.taken = self.busy = 0
         self.error: BaseException | None = None
         self.changed = threading.Condition(threading.Lock())
+
+    def _chunk(self) -> int:
+        left = self.count - self.taken
+        opening = self.taken < self.workers * self.opening
+        size = self.opening if opening else max(left // (2 * self.workers), self.least)
+        return min(size, self.most, left)
 
     def work(self, worker: int) -> None:
         while True:
@@ -41,7 +53,7 @@ class _Batch:
                 begin = self.taken
                 if begin == self.count or self.error or (begin and self.halted()):
                     return
-                end = self.taken = min(begin + self.size, self.count)
+                end = self.taken = begin + self._chunk()
                 self.busy += 1
             try:
                 self.task(worker, begin, end)

@@ -26,15 +26,19 @@ def begin_schedule(scratch: Scratch) -> None:
 
 
 @helper
-def decode(shop: Shop, scratch: Scratch) -> int:
-    """The makespan of `scratch.genes`. Leaves the machine loads in `scratch.load`."""
+def decode(shop: Shop, scratch: Scratch, loads: bool) -> int:
+    """The makespan of `scratch.genes`. With `loads`, leaves the machine loads in `scratch.load`."""
     begin_schedule(scratch)
-    clear(scratch.load)
-    for position in range(len(scratch.genes)):
-        option = scratch.genes[position]
-        machine, ticks = shop.option_machine[option], shop.option_ticks[option]
-        place(shop, option, scratch)
-        scratch.load[machine] += ticks
+    if loads:
+        clear(scratch.load)
+        for position in range(len(scratch.genes)):
+            option = scratch.genes[position]
+            machine, ticks = shop.option_machine[option], shop.option_ticks[option]
+            place(shop, option, scratch)
+            scratch.load[machine] += ticks
+    else:
+        for position in range(len(scratch.genes)):
+            place(shop, scratch.genes[position], scratch)
     makespan = 0
     for machine in range(len(scratch.load)):
         makespan = max(makespan, scratch.machine_free_at[machine])
@@ -63,7 +67,7 @@ def settle(
     only_if_no_worse: bool,
 ) -> None:
     """Evaluate `scratch.genes` and store it in a row of the population."""
-    makespan = decode(shop, scratch)
+    makespan = decode(shop, scratch, population.load.shape[1] > 0)
     score = score_on(islands, population.island[row], scratch.load, makespan)
     if only_if_no_worse and score > population.score[row]:
         return

@@ -69,17 +69,17 @@ def shop_of(instance: Instance) -> Shop:
 
 class Population(NamedTuple):
     genes: Indices  # individual × position
-    load: Integers  # individual × machine
+    load: Integers  # individual × machine; no columns where no phase reads it
     makespan: Integers
     score: Floats  # what its island ranks it by; lower is better
     tiebreak: Floats
     island: Integers
 
     @staticmethod
-    def empty(instance: Instance, individuals: int) -> Population:
+    def empty(instance: Instance, individuals: int, *, loads: bool = True) -> Population:
         return Population(
             genes=np.empty((individuals, instance.operations), np.uint32),
-            load=np.zeros((individuals, instance.machines), np.int64),
+            load=np.zeros((individuals, instance.machines * loads), np.int64),
             makespan=np.zeros(individuals, np.int64),
             score=np.zeros(individuals),
             tiebreak=np.zeros(individuals),

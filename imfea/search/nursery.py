@@ -94,7 +94,7 @@ def raise_brood(world: Archipelago, count: int, *, afresh: bool) -> None:
     Among equals the younger ranks higher, which lets a population drift across plateaus.
     """
     settings, instance = world.settings, world.instance
-    seconds = effort.child_seconds(instance)
+    seconds = world.child_seconds
     own_start = settings.starts != "random" or world.first_genes is not None
     if settings.uses_tabu or (own_start if afresh else settings.crossover != "pox"):
         push = effort.push(instance, settings, world.generation, afresh)

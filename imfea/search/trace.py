@@ -115,7 +115,7 @@ class Recorder:
         self.migrants_so_far = np.zeros_like(world.migrants)
 
     def end_generation(self, world: Archipelago) -> None:
-        self.migrants_so_far += world.migrants
+        self.migrants_so_far = self.migrants_so_far + world.migrants  # frames keep the old one
         if world.generation % self.stride == 0:
             self.frames.append(self._frame(world))
         if len(self.frames) > self.capacity:
@@ -132,7 +132,7 @@ class Recorder:
             world.best_ticks,
             measures,
             world.migrants.copy(),
-            self.migrants_so_far.copy(),
+            self.migrants_so_far,
             int(contest.solution.makespan[0]) if contest else -1,
             contest.fallbacks if contest else -1,
             world.best_genes,

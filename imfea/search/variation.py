@@ -41,12 +41,15 @@ def cross(shop: Shop, mother: Indices, father: Indices, scratch: Scratch) -> flo
         bits = random_bits(scratch.stream)
         for bit in range(min(64, len(from_father) - first)):
             from_father[np.uint64(first + bit)] = bits >> np.uint64(bit) & np.uint64(1)
-    # Both passes avoid branches, which would be mispredicted half the time.
+    # The passes avoid branches, which would be mispredicted half the time. Looking the jobs up in
+    # a pass of their own lets each store of the next pass know its address early.
+    is_donated = scratch.genes
+    for position in range(len(father)):
+        is_donated[position] = from_father[shop.option_job[father[position]]]
     count = np.uint64(0)
     for position in range(len(father)):
-        option = father[position]
-        taken = from_father[shop.option_job[option]]
-        donated[count] = option
+        taken = is_donated[position]
+        donated[count] = father[position]
         count += taken
     count = np.uint64(0)
     for position in range(len(mother)):

@@ -1,6 +1,7 @@
 """Compiles the kernels that some settings need, so that no run's clock includes compilation."""
 
 import sys
+import time
 from dataclasses import replace
 
 from imfea.search.archipelago import Archipelago
@@ -56,4 +57,5 @@ def warm_presets() -> None:
 if __name__ == "__main__":
     warm_up(settings_for(sys.argv[1]))
     print("ready", flush=True)
+    time.sleep(2)  # leaves both cores to the first charts
     warm_presets()

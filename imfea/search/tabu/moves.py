@@ -191,7 +191,7 @@ def _best_shift(graph: Graph, at: Situation, near: int, far: int, step: int, bes
 def best_move(shop: Shop, graph: Graph, at: Situation, movable: Flags) -> Move:
     """Among the moves of operations that are on a `movable` machine."""
     best = Move(np.inf, as_signed(-1), as_signed(0), as_signed(0))
-    path, first = at.path, 0
+    path, first = at.path, as_signed(0)
     for last in range(len(path)):
         if last + 1 < len(path) and graph.after.machine[path[last]] == path[last + 1]:
             continue
