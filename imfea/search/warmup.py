@@ -1,5 +1,6 @@
 """Compiles the kernels that some settings need, so that no run's clock includes compilation."""
 
+import gc
 import sys
 import time
 from dataclasses import replace
@@ -8,6 +9,8 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.individual import schedule_of
 from imfea.search.loop import evolve
 from imfea.search.phases.compete import merge_bids
+from imfea.search.phases.found import found
+from imfea.search.phases.migrate import migrate
 from imfea.search.presets import PRESETS, settings_for
 from imfea.search.settings import Settings
 from imfea.search.trace import Recorder
@@ -48,6 +51,15 @@ def warm_up(settings: Settings, *, trace: bool = True, census: bool = False) -> 
     _warm.update([key, (*key[:2], False)])
 
 
+def warm_last_kernels() -> None:
+    """Those that `warm_up` reaches last, so that two processes can share a first compilation."""
+    world = Archipelago(_TOY, Settings(islands=2, population=4, starts="load-aware"))
+    found(world)  # these starts do without the breeding kernel, the slowest to compile
+    Recorder(world, census=False).end_generation(world)
+    schedule_of(_TOY, world.best_genes)
+    migrate(world)
+
+
 def warm_presets() -> None:
     for algorithm in PRESETS:
         warm_up(settings_for(algorithm))
@@ -55,7 +67,9 @@ def warm_presets() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # collecting takes a tenth of the time that a visitor waits for
     warm_up(settings_for(sys.argv[1]))
     print("ready", flush=True)
+    gc.enable()
     time.sleep(2)  # leaves both cores to the first charts
     warm_presets()

@@ -13,6 +13,7 @@ import pandas as pd
 from joblib import Parallel, delayed, parallel_config
 
 from imfea.errors import InputError
+from imfea.search.effort import child_seconds
 from imfea.search.layout import Flags
 from imfea.search.solve import worker_count
 from imfea.search.warmup import warm_up
@@ -24,6 +25,7 @@ from imfea.study.store import as_table, open_store
 Progress = Callable[[int, int], None]  # runs done, runs in all
 
 PROCESSES_PAY_ABOVE_SECONDS = 4.0
+THREADS_PAY_ABOVE_GENERATION_SECONDS = 8e-5
 SHORTEST_BATCH_SECONDS, LONGEST_BATCH_SECONDS = 0.05, 0.5
 
 
@@ -48,6 +50,17 @@ def _batches(study: Study, pending: Flags | None, run_seconds: list[float]) -> I
             trials = trials if pending is None else trials[pending[trials]]
             if len(trials):
                 yield Batch(instance, study.plan, trials.tolist(), instance.best_known)
+
+
+def _threads_pay(study: Study) -> bool:
+    """Tiny generations are mostly Python, and threads that queue for the GIL only slow them."""
+    seconds = max(map(child_seconds, study.instances))
+    return any(
+        settings.uses_tabu
+        or settings.time_limit
+        or settings.individuals * seconds > THREADS_PAY_ABOVE_GENERATION_SECONDS
+        for settings in study.plan.sample()
+    )
 
 
 @contextmanager
@@ -97,7 +110,7 @@ def stream(
         warm_up(settings, trace=False)  # so that workers load kernels instead of each compiling
     long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
     if workers == 1 or not (long if where.processes is None else where.processes):
-        threads = Parallel(workers, backend="threading", **options)
+        threads = Parallel(workers if _threads_pay(study) else 1, backend="threading", **options)
         yield from threads(tasks(lambda batch: batch.run(cancelled)))
         return
     try:

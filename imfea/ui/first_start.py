@@ -1,4 +1,4 @@
-"""On the first start ever, another process compiles the solver while this one loads and draws.
+"""On the first start ever, a second process compiles most of the solver, and this one the rest.
 
 This module imports nothing slow, so that the notice appears at once.
 """
@@ -56,5 +56,6 @@ def wait_for_solver() -> None:
         notice.info(COMPILING, icon=":material/hourglass_top:")
         import_module("imfea.ui.run_view")
         import_module("imfea.charts.player.payload").vega_script()
+        import_module("imfea.search.warmup").warm_last_kernels()
         can_open.wait()
         notice.empty()

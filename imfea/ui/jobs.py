@@ -1,5 +1,6 @@
 """A visitor's jobs: one per page, each shown with its place in the queue, progress and Stop."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from imfea.ui.pool import Job, Pool
 from imfea.ui.text import plain, show_error
 
 REFRESH_SECONDS = 0.6
+_PATIENCE_SECONDS = 0.5
 
 
 @st.cache_resource(show_spinner=False)
@@ -57,10 +59,18 @@ def _status(job: Job) -> str:
     return plain(job.note) or "Starting…"
 
 
-def follow(job: Job, show: Callable[[Job], None], patience: float = 0.5) -> None:
+def wait_with_progress(job: Job, seconds: float) -> None:
+    """Drawing partial results takes the GIL from a short job, so at first show only a bar."""
+    bar = st.empty()
+    while not job.done.wait(0.25) and job.started and time.monotonic() < job.started + seconds:
+        bar.progress(min(job.progress, 1.0), _status(job))
+    bar.empty()
+
+
+def follow(job: Job, show: Callable[[Job], None]) -> None:
     """Call `show` now, and again and again until the job is done."""
     status = st.empty()
-    while not job.done.wait(patience) and job.lane == 0:
+    while not job.done.wait(_PATIENCE_SECONDS) and job.lane == 0:
         # Waiting here is far cheaper than polling, which matters when a whole class is queuing.
         status.info(_status(job), icon=":material/hourglass_top:")
     status.empty()

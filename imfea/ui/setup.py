@@ -10,8 +10,9 @@ from imfea.errors import InputError, quoted
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.presets import PRESETS, settings_for
 from imfea.search.settings import BUDGETS, NAMES, Settings, from_text
+from imfea.ui.first_start import OPENING_ALGORITHM
 
-DEFAULT_INSTANCE, DEFAULT_ALGORITHM = "bicycle-works", "imfea-dynamic"
+DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
 STOP_RULES = (*BUDGETS, "paper_stop")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
@@ -23,7 +24,7 @@ class Setup:
     """`changes` holds only what was set on purpose. A budget of 0 is switched off."""
 
     instance: str = DEFAULT_INSTANCE
-    algorithm: str = DEFAULT_ALGORITHM
+    algorithm: str = OPENING_ALGORITHM
     changes: Mapping[str, Any] = field(default_factory=dict)
     census: bool = False
 
