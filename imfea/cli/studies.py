@@ -7,7 +7,8 @@ from pathlib import Path
 
 from imfea.cli.progress import counting
 from imfea.paths import write_atomically
-from imfea.study.runner import Where, run_into
+from imfea.study.paper import experiment
+from imfea.study.runner import Where, run_into, workers_starting
 from imfea.study.spec import read_study
 from imfea.study.store import open_store
 
@@ -29,15 +30,14 @@ def study(arguments: Namespace) -> int:
 
 
 def paper(arguments: Namespace) -> int:
-    from imfea.reports import paper_report
-    from imfea.study.paper import experiment
-    from imfea.study.paper.conduct import conduct
-    from imfea.study.paper.summary import scope
-
     quick, out = arguments.quick, arguments.out
     instances = experiment.built_in_instances() if quick else experiment.public_instances()
     command = f"imfea paper{' --quick' * quick} --out DIR"
     where = Where(arguments.workers, arguments.scheduler, processes=True)
+    with workers_starting(where):
+        from imfea.reports import paper_report
+        from imfea.study.paper.conduct import conduct
+        from imfea.study.paper.summary import scope
     with counting("runs") as show:
         results = conduct(
             experiment.studies(instances, full_grid=not quick), out, command, where, show

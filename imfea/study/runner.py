@@ -27,6 +27,7 @@ Progress = Callable[[int, int], None]  # runs done, runs in all
 PROCESSES_PAY_ABOVE_SECONDS = 4.0
 THREADS_PAY_ABOVE_GENERATION_SECONDS = 8e-5
 SHORTEST_BATCH_SECONDS, LONGEST_BATCH_SECONDS = 0.05, 0.5
+_AS_THEY_FINISH = {"return_as": "generator_unordered", "batch_size": 1}
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,24 @@ def _dask(address: str) -> Iterator[None]:
             yield
 
 
+def _processes(workers: int) -> Parallel:
+    return Parallel(workers, backend="loky", max_nbytes=None, **_AS_THEY_FINISH)
+
+
+def _load_solver() -> None:
+    """Unpickling this function imports the solver."""
+
+
+@contextmanager
+def workers_starting(where: Where) -> Iterator[None]:
+    """Worker processes start while the caller does its own slow imports."""
+    workers = worker_count(where.workers)
+    local = workers > 1 and not where.scheduler
+    loading = _processes(workers)([delayed(_load_solver)()] * workers) if local else ()
+    yield
+    list(loading)
+
+
 def stream(
     study: Study,
     where: Where,
@@ -100,21 +119,22 @@ def stream(
                 return
             yield delayed(run)(batch)
 
-    options = {"return_as": "generator_unordered", "batch_size": 1}
     if where.scheduler:
         with _dask(where.scheduler):
-            yield from Parallel(-1, **options)(tasks(run_batch))
+            yield from Parallel(-1, **_AS_THEY_FINISH)(tasks(run_batch))
         return
     workers = worker_count(where.workers)
     for settings in study.plan.sample():
         warm_up(settings, trace=False)  # so that workers load kernels instead of each compiling
     long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
     if workers == 1 or not (long if where.processes is None else where.processes):
-        threads = Parallel(workers if _threads_pay(study) else 1, backend="threading", **options)
+        threads = Parallel(
+            workers if _threads_pay(study) else 1, backend="threading", **_AS_THEY_FINISH
+        )
         yield from threads(tasks(lambda batch: batch.run(cancelled)))
         return
     try:
-        yield from Parallel(workers, backend="loky", max_nbytes=None, **options)(tasks(run_batch))
+        yield from _processes(workers)(tasks(run_batch))
     except BrokenExecutor:
         raise InputError(
             "a worker process died, perhaps out of memory; run again to resume"
