@@ -39,8 +39,7 @@ for warning in unfairness(plan):
 studies.run_controls(PAGE, study, "Run the comparison")
 
 if job := jobs.current(PAGE):
-    jobs.wait_with_progress(job, 3.0 if job.lane <= 1 else 0.0)
-    jobs.follow(job, lambda job: show_comparison(job, study))
+    jobs.follow(job, lambda job: show_comparison(job, study), bar_only_seconds=3.0)
 else:
     st.caption(
         "One run of a random algorithm proves nothing. Here every variant runs on the same "

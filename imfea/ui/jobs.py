@@ -59,20 +59,21 @@ def _status(job: Job) -> str:
     return plain(job.note) or "Starting…"
 
 
-def wait_with_progress(job: Job, seconds: float) -> None:
-    """Drawing partial results takes the GIL from a short job, so at first show only a bar."""
-    bar = st.empty()
-    while not job.done.wait(0.25) and job.started and time.monotonic() < job.started + seconds:
-        bar.progress(min(job.progress, 1.0), _status(job))
-    bar.empty()
+def follow(job: Job, show: Callable[[Job], None], bar_only_seconds: float = 0.0) -> None:
+    """Call `show` now, and again and again until the job is done.
 
-
-def follow(job: Job, show: Callable[[Job], None]) -> None:
-    """Call `show` now, and again and again until the job is done."""
+    Drawing partial results takes the GIL from the job, so for its first `bar_only_seconds` a
+    short one shows only a progress bar.
+    """
     status = st.empty()
-    while not job.done.wait(_PATIENCE_SECONDS) and job.lane == 0:
-        # Waiting here is far cheaper than polling, which matters when a whole class is queuing.
-        status.info(_status(job), icon=":material/hourglass_top:")
+    while not job.done.wait(_PATIENCE_SECONDS):
+        if job.lane <= 1 and job.started and time.monotonic() < job.started + bar_only_seconds:
+            status.progress(min(job.progress, 1.0), _status(job))
+        elif job.lane == 0:
+            # Waiting here is far cheaper than polling, which matters when a whole class is queuing.
+            status.info(_status(job), icon=":material/hourglass_top:")
+        else:
+            break
     status.empty()
     running = not job.done.is_set()
 
