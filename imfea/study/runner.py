@@ -83,8 +83,14 @@ def _dask(address: str) -> Iterator[None]:
             yield
 
 
-def _processes(workers: int) -> Parallel:
-    return Parallel(workers, backend="loky", max_nbytes=None, **_AS_THEY_FINISH)
+@contextmanager
+def _processes(workers: int) -> Iterator[Parallel]:
+    try:
+        yield Parallel(workers, backend="loky", max_nbytes=None, **_AS_THEY_FINISH)
+    except BrokenExecutor:
+        raise InputError(
+            "a worker process died, perhaps out of memory; run again to resume"
+        ) from None
 
 
 def _load_solver() -> None:
@@ -96,9 +102,10 @@ def workers_starting(where: Where) -> Iterator[None]:
     """Worker processes start while the caller does its own slow imports."""
     workers = worker_count(where.workers)
     local = workers > 1 and not where.scheduler
-    loading = _processes(workers)([delayed(_load_solver)()] * workers) if local else ()
-    yield
-    list(loading)
+    with _processes(workers) as processes:
+        loading = processes([delayed(_load_solver)()] * workers) if local else ()
+        yield
+        list(loading)
 
 
 def stream(
@@ -133,12 +140,8 @@ def stream(
         )
         yield from threads(tasks(lambda batch: batch.run(cancelled)))
         return
-    try:
-        yield from _processes(workers)(tasks(run_batch))
-    except BrokenExecutor:
-        raise InputError(
-            "a worker process died, perhaps out of memory; run again to resume"
-        ) from None
+    with _processes(workers) as processes:
+        yield from processes(tasks(run_batch))
 
 
 def run_into(
