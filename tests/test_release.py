@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+from tests import released
+from tests.reference import FIXTURES
+
+RELEASE = json.loads((FIXTURES / "release-0.1.0.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("case", RELEASE["results"])
+def test_a_seed_gives_what_it_gave_in_the_release(case):
+    assert released.seeded_result(*case.split()) == RELEASE["results"][case]
+
+
+def test_released_names_arguments_and_flags_are_still_there():
+    now = released.interface()
+    assert RELEASE["names"].keys() - now["names"].keys() == set()
+    for name, old in RELEASE["names"].items():
+        new = now["names"][name]
+        positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
+        assert [one[0] for one in new[: len(positional)]] == [one[0] for one in positional], name
+        assert all(one in new for one in old if one[2] is not None), name
+        added = [one for one in new if one[0] not in {one[0] for one in old}]
+        assert all(one[2] is not None or one[1].startswith("VAR") for one in added), name
+    for command, flags in RELEASE["flags"].items():
+        assert set(flags) <= set(now["flags"][command])
