@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from imfea import Instance
 
 INPUTS = Path(__file__).parent / "formats" / "inputs"
+PLANNERS = Path(__file__).parent / "formats" / "planners"
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
