@@ -9,6 +9,8 @@ from scipy import stats
 
 from imfea.search.layout import Floats
 
+_MOST_EXACT_PAIRS = 100
+
 
 class Estimate(NamedTuple):
     """A mean or a difference of means, its 95% interval, and the two-sided p-value against 0."""
@@ -55,10 +57,16 @@ def signed_rank(differences: Floats) -> float:
     differences = differences[np.abs(differences) > 1e-12]
     if len(differences) < 2:
         return 1.0
-    # Left to itself, SciPy enumerates permutations for small tied samples, which is slow.
-    tied = len(np.unique(np.abs(differences))) < len(differences)
-    method = "asymptotic" if tied or len(differences) > 50 else "exact"
-    return float(stats.wilcoxon(differences, method=method, correction=True).pvalue)
+    if len(differences) > _MOST_EXACT_PAIRS:
+        return float(stats.wilcoxon(differences, method="asymptotic", correction=True).pvalue)
+    # SciPy's exact method ignores ties. Doubled, the mean ranks of ties are whole numbers.
+    ranks = (2 * stats.rankdata(np.abs(differences).round(12))).astype(int)
+    chance_of_sum = np.zeros(ranks.sum() + 1)
+    chance_of_sum[0] = 1.0
+    for rank in ranks:
+        chance_of_sum = (chance_of_sum + np.roll(chance_of_sum, rank)) / 2
+    smaller_sum = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    return min(2 * float(chance_of_sum[: smaller_sum + 1].sum()), 1.0)
 
 
 def chance_lower(values: Floats, baseline: Floats) -> float:

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,3 +87,12 @@ def test_compare_and_sweep_report_the_runs_that_solve_makes():
     assert comparison.best_schedules(shop)["ga"].makespan == min(alone)
     swept = imfea.sweep(shop, "ga", {"islands": np.array([2, 6])}, seeds=3, generations=9)
     assert swept.summary["mean"].iloc[1] == pytest.approx(np.mean(alone))
+
+
+@pytest.mark.parametrize("gaps", [[1] * 5, [1, 1, -1, 2, 2, 2, -3], [2, 2, 0, -2, 5, 5, 5, 5]])
+def test_the_rank_test_is_exact_with_ties(gaps):
+    kept = np.array([gap for gap in gaps if gap], float)
+    ranks = pd.Series(kept).abs().rank().to_numpy()
+    sums = [abs(ranks @ signs) for signs in itertools.product((-1, 1), repeat=len(kept))]
+    exact = np.mean(np.array(sums) >= abs(ranks @ np.sign(kept)))
+    assert statistics.signed_rank(np.array(gaps, float)) == pytest.approx(exact)
