@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from imfea.errors import InputError
 from imfea.search.arrays import clear, copy
 from imfea.search.compiled import helper, kernel
 from imfea.search.layout import Indices, Islands, Population, Scratch, Shop, indices, shop_of
@@ -95,9 +96,13 @@ def _end_times(shop: Shop, genes: Indices, scratch: Scratch, end: Integers) -> N
 
 
 def schedule_of(instance: Instance, genes: Indices, scratch: Scratch | None = None) -> Schedule:
+    options = np.sort(genes)  # options are numbered in operation order
+    firsts = instance.first_option
+    fits = options.shape == (instance.operations,)
+    if not fits or ((options < firsts[:-1]) | (options >= firsts[1:])).any():
+        raise InputError(f"these genes are not those of a schedule of {instance.name}")
     end = np.zeros(instance.operations, np.int64)
     _end_times(shop_of(instance), indices(genes), scratch or Scratch.empty(instance), end)
-    options = np.sort(genes)  # options are numbered in operation order
     start = end - instance.option_ticks[options]
     return Schedule(instance, instance.option_machine[options], start, end)
 

@@ -1,6 +1,7 @@
 """Random shops from a seed."""
 
 import random
+from numbers import Integral
 
 from imfea.errors import InputError
 from imfea.shop import limits
@@ -24,7 +25,7 @@ def generate(
     """
     steps = machines if operations_per_job is None else operations_per_job
     for setting, count in (("jobs", jobs), ("machines", machines), ("operations_per_job", steps)):
-        if not isinstance(count, int) or count < 1:
+        if not isinstance(count, Integral) or count < 1:
             raise InputError(f"{setting} must be a whole number of at least 1, not {count!r}")
     if not flexibility >= 1:
         raise InputError(f"flexibility must be at least 1, not {flexibility}")
@@ -36,7 +37,7 @@ def generate(
     limits.require_within(jobs * steps, limits.OPERATIONS, "operations")
     limits.require_within(int(jobs * steps * flexibility), limits.OPTIONS, "machine options")
 
-    draw = random.Random(seed)
+    draw = random.Random(int(seed) if isinstance(seed, Integral) else seed)
 
     def operation() -> dict[int, int]:
         count = int(flexibility) + (draw.random() < flexibility % 1)

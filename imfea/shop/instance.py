@@ -9,13 +9,14 @@ from decimal import Decimal
 from functools import cached_property
 from html import escape
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from imfea.errors import InputError
+from imfea.errors import InputError, quoted
 from imfea.shop import limits
 from imfea.shop.bounds import lower_bound_ticks
 from imfea.shop.catalogue import Reference, find_reference
@@ -46,6 +47,26 @@ class Instance:
     warnings: tuple[str, ...] = ()
     file_sha256: str | None = None
 
+    def __post_init__(self) -> None:
+        """Kernels trust these arrays, and anyone can call the constructor."""
+        spans = (
+            (self.first_operation, self.jobs, self.operations),
+            (self.first_option, self.operations, self.options),
+        )
+        fits = all(
+            len(first) == count + 1 > 1
+            and (first[0], first[-1]) == (0, end)
+            and (np.diff(first) > 0).all()
+            for first, count, end in spans
+        )
+        if not (
+            fits
+            and len(self.option_ticks) == self.options
+            and 0 <= self.option_machine.min() <= self.option_machine.max() < self.machines
+            and self.option_ticks.min() >= 0
+        ):
+            raise InputError("these arrays and names do not make a shop; use Instance.from_jobs")
+
     @classmethod
     def from_jobs(
         cls,
@@ -61,18 +82,27 @@ class Instance:
         operations = [options for job in jobs for options in job]
         limits.require_within(len(operations), limits.OPERATIONS, "operations")
         limits.require_within(sum(map(len, operations)), limits.OPTIONS, "machine options")
+        used = {machine for options in operations for machine in options}
+        for machine in used:
+            if not isinstance(machine, Integral):
+                raise InputError(f"a machine must be a whole number from 0, not {quoted(machine)}")
         pairs = [pair for options in operations for pair in sorted(options.items())]
-        used = {machine for machine, _ in pairs}
         if machines is None:
             machines = max(used) + 1
-        count = machines if isinstance(machines, int) else len(machines)
+        if isinstance(machines, Integral):
+            limits.require_within(int(machines), limits.MACHINES, "machines")
+            machines = range(1, int(machines) + 1)
+        assert not isinstance(machines, int)
+        count = len(machines)
         limits.require_within(count, limits.MACHINES, "machines")
         if strays := used - set(range(count)):
             raise InputError(f"machine {strays.pop()} is not among machines 0 to {count - 1}")
 
         ticks, decimals = _as_ticks([duration for _, duration in pairs])
-        job_names = job_names or range(1, len(jobs) + 1)
-        operation_names = operation_names or [k + 1 for job in jobs for k in range(len(job))]
+        if job_names is None or not len(job_names):
+            job_names = range(1, len(jobs) + 1)
+        if operation_names is None or not len(operation_names):
+            operation_names = [k + 1 for job in jobs for k in range(len(job))]
         if (len(job_names), len(operation_names)) != (len(jobs), len(operations)):
             raise InputError("give exactly one name per job and one per operation")
         return cls(
@@ -82,9 +112,9 @@ class Instance:
             option_machine=np.array([machine for machine, _ in pairs], dtype=np.int64),
             option_ticks=np.array(ticks, dtype=np.int64),
             decimals=decimals,
-            job_names=tuple(job_names),
-            operation_names=tuple(operation_names),
-            machine_names=tuple(range(1, count + 1) if isinstance(machines, int) else machines),
+            job_names=_plain(job_names),
+            operation_names=_plain(operation_names),
+            machine_names=_plain(machines),
         )
 
     @property
@@ -191,6 +221,10 @@ class Instance:
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(repr(self))}</p>{self.table().to_html(index=False, max_rows=8)}"
+
+
+def _plain(labels: Sequence[Label]) -> tuple[Label, ...]:
+    return tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
 
 
 def _label_array(labels: Sequence[Label]) -> NDArray[Any]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from imfea.errors import InputError
 from imfea.shop.instance import Instance, Integers
 
 
@@ -19,6 +20,14 @@ class Schedule:
     machine: Integers
     start: Integers
     end: Integers
+
+    def __post_init__(self) -> None:
+        shop = self.instance
+        shapes = {np.shape(column) for column in (self.machine, self.start, self.end)}
+        if shapes != {(shop.operations,)} or not (
+            0 <= self.machine.min() <= self.machine.max() < shop.machines
+        ):
+            raise InputError(f"these arrays are not those of a schedule of {shop.name}")
 
     @property
     def makespan(self) -> float:

@@ -148,7 +148,14 @@ class Comparison(Results):
         return pd.concat(parts, ignore_index=True)
 
     def best_schedules(self, instance: Instance) -> dict[str, Schedule]:
-        runs = self.finished[self.finished["instance"] == instance.name]
+        """Each variant's best on the compared shop that has this one's content."""
+        same = [
+            shop.name for shop in self.study.instances if shop.fingerprint == instance.fingerprint
+        ]
+        if not same:
+            raise InputError(f"this {instance.name} is not among the shops that were compared")
+        name = instance.name if instance.name in same else same[0]
+        runs = self.finished[self.finished["instance"] == name]
         best = runs.loc[runs.groupby("variant", sort=False)["makespan"].idxmin()]
         return {
             label: schedule_of(instance, np.array(json.loads(genes), np.uint32))

@@ -140,7 +140,6 @@ def _run(header: dict[str, Any], archive: zipfile.ZipFile) -> Run:
     best = Schedule(
         instance, *(_array(archive, f"best/{c}", np.int64, instance.operations) for c in columns)
     )
-    _within(best.machine, 0, instance.machines, "a machine")
     _require(not faults(best), "its schedule is infeasible")
     _require(
         header["algorithm"] in PRESETS and header["stop_reason"] in REASONS,
