@@ -4,6 +4,8 @@ import numpy as np
 
 from imfea.shop.schedule import Schedule
 
+MOST_OVERLAPS = 10_000
+
 
 def faults(schedule: Schedule) -> list[str]:
     """Every way in which the schedule breaks the rules; empty when it is feasible."""
@@ -44,14 +46,23 @@ def _precedence_faults(schedule: Schedule) -> list[str]:
 
 
 def _overlaps(schedule: Schedule) -> list[str]:
-    instance = schedule.instance
-    order = schedule.machine_order()
-    earlier, later = order[:-1], order[1:]
-    clash = (schedule.machine[earlier] == schedule.machine[later]) & (
-        schedule.start[later] < schedule.end[earlier]
-    )
-    return [
-        f"{instance.describe_operation(first)} and {instance.describe_operation(second)} overlap "
-        f"on machine {instance.machine_names[schedule.machine[first]]}"
-        for first, second in zip(earlier[clash], later[clash], strict=True)
-    ]
+    """Every pair, up to a number beyond which nobody reads on."""
+    instance, order = schedule.instance, schedule.machine_order()
+    machine, start, end = schedule.machine[order], schedule.start[order], schedule.end[order]
+    found: list[str] = []
+    # Starts rise along a machine, so whatever overlaps a later one overlaps all those between.
+    earlier, distance = np.arange(len(order) - 1), 1
+    while len(earlier):
+        later = earlier + distance
+        earlier = earlier[(machine[earlier] == machine[later]) & (start[later] < end[earlier])]
+        found += [
+            f"{instance.describe_operation(order[at])} and "
+            f"{instance.describe_operation(order[at + distance])} overlap "
+            f"on machine {instance.machine_names[machine[at]]}"
+            for at in earlier
+        ]
+        if len(found) > MOST_OVERLAPS:
+            return [*found, "there may be more overlaps than these"]
+        distance += 1
+        earlier = earlier[earlier + distance < len(order)]
+    return found

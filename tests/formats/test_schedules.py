@@ -38,3 +38,11 @@ def test_a_students_schedule(content, words):
 def test_an_unreadable_time_is_an_error():
     with pytest.raises(imfea.InputError, match="line 2: the start 'soon'"):
         check_schedule(SHOP, GOOD.replace(";0", ";soon").encode())
+
+
+def test_overlaps_that_are_not_neighbours_are_listed(tmp_path):
+    shop = imfea.Instance.from_jobs([[{0: 10}], [{0: 1}], [{0: 1}]], job_names="ABC")
+    (tmp_path / "s.csv").write_text("job,operation,machine,start\nA,1,1,0\nB,1,1,1\nC,1,1,5\n")
+    assert imfea.check(shop, tmp_path / "s.csv").faults == [
+        f"job A, operation 1 and job {other}, operation 1 overlap on machine 1" for other in "BC"
+    ]
