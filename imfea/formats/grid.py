@@ -113,10 +113,14 @@ def csv_lines(rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
-def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:
+def csv_encoding(text: str) -> str:
     """Excel needs a byte-order mark to see UTF-8; plain ASCII goes without."""
+    return "utf-8" if text.isascii() else "utf-8-sig"
+
+
+def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:
     text = csv_lines(rows)
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    return text.encode(csv_encoding(text))
 
 
 def write_workbook(title: str, rows: Sequence[Sequence[Any]]) -> bytes:

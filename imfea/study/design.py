@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import math
+import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from imfea.errors import InputError, quoted
@@ -15,6 +15,7 @@ from imfea.search.presets import settings_for
 from imfea.search.settings import Settings
 from imfea.shop import limits
 from imfea.shop.instance import Instance
+from imfea.study.identity import rule_identity
 from imfea.study.measures import MEASURES
 
 MOST_RUNS = 100_000_000
@@ -124,7 +125,10 @@ class Study:
     def description(self) -> str:
         """JSON that is equal exactly when two studies would make the same rows."""
         instances = [[shop.name, shop.machines, shop.fingerprint] for shop in self.instances]
-        return json.dumps({"instances": instances, **asdict(self.plan)}, default=_plain)
+        # The fingerprint overlooks where unused machines lie, which decides the factors.
+        used = [zlib.crc32(shop.option_machine.astype("<i8").tobytes()) for shop in self.instances]
+        plan = vars(self.plan) | {"variants": list(map(vars, self.plan.variants))}
+        return json.dumps({"instances": instances, "machines_used": used, **plan}, default=_plain)
 
     def seconds_per_run(self) -> list[float]:
         """A rough estimate for each instance, on one core."""
@@ -147,9 +151,9 @@ def _seconds(instance: Instance, settings: Settings) -> float:
 
 def _plain(value: Any) -> Any:
     if callable(value):
-        code = getattr(value, "__code__", None)
-        body = repr((code.co_code, code.co_consts)) if code else repr(value)
-        return hashlib.sha256(body.encode()).hexdigest()
+        return rule_identity(value)
+    if isinstance(value, Mapping):
+        return dict(value)
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 

@@ -20,7 +20,7 @@ from imfea.search.warmup import warm_up
 from imfea.study.batch import Batch, Row, columns, run_batch
 from imfea.study.design import Study
 from imfea.study.spec import read_study
-from imfea.study.store import as_table, open_store
+from imfea.study.store import Store, as_table, open_store
 
 Progress = Callable[[int, int], None]  # runs done, runs in all
 
@@ -144,6 +144,30 @@ def stream(
         yield from processes(tasks(run_batch))
 
 
+def _verify_rule(store: Store, study: Study, where: Where) -> None:
+    """Repeat the stored runs that used a custom rate rule, to see that it was this one."""
+    plan, repeat, timed = study.plan, ~store.pending(len(study)), []
+    for number in np.flatnonzero(repeat).tolist():
+        settings = plan.trial(number % len(plan)).settings
+        by_clock = settings.time_limit or (settings.uses_tabu and not settings.has_stop_rule)
+        repeat[number] = callable(settings.rate_rule) and not by_clock
+        if callable(settings.rate_rule) and by_clock:
+            timed.append(number)
+    exact = [at for at, name in enumerate(columns(plan)) if name not in ("seconds", "curve")]
+    for rows in stream(study, where, repeat):
+        for row in rows:
+            stored = store.row(row[0])
+            if any(row[at] != stored[at] for at in exact):
+                raise store.another_study("its rate rule")
+    if timed:
+        warnings.warn(
+            f"{len(timed)} timed runs may be another rate rule's, so they are run again; "
+            "the old rows are kept in the table set_aside",
+            stacklevel=2,
+        )
+    store.vouch_for(study, timed)
+
+
 def run_into(
     folder: Path,
     study: Study,
@@ -153,6 +177,8 @@ def run_into(
 ) -> None:
     """Run whatever the folder still lacks, then write its runs.csv. Memory stays flat."""
     with open_store(folder, study) as store:
+        if store.rule_in_doubt:
+            _verify_rule(store, study, where)
         pending = store.pending(len(study))
         done = len(study) - int(pending.sum())
         for rows in stream(study, where, pending, cancelled) if done < len(study) else ():

@@ -5,14 +5,17 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from imfea.errors import InputError
-from imfea.formats.grid import csv_lines
+from imfea.formats.grid import csv_encoding, csv_lines
 from imfea.paths import replacing
 from imfea.search.layout import Flags
+from imfea.search.settings import CHOICES
+from imfea.study import identity
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
 from imfea.version import __version__
@@ -21,6 +24,24 @@ VERSION = 1
 FILE_NAME = "study.sqlite"
 _APPLICATION_ID = 0x494D4645  # "IMFE"
 _CHUNK = 20_000
+
+
+def _rules(description: dict[str, Any]) -> list[str]:
+    given = [description["settings"], *(one["settings"] for one in description["variants"])]
+    rules = (settings.get("rate_rule") for settings in given)
+    return [rule for rule in rules if rule is not None and rule not in CHOICES["rate_rule"]]
+
+
+def _rule_in_doubt(description: dict[str, Any]) -> bool:
+    """Folders of imfea 0.1 name a rule by a digest that leaves out most of what it does."""
+    return not all(rule.startswith(identity.PREFIX) for rule in _rules(description))
+
+
+def _without_rules(description: dict[str, Any]) -> dict[str, Any]:
+    text = json.dumps(description)
+    for rule in _rules(description):
+        text = text.replace(json.dumps(rule), '"custom"')
+    return json.loads(text)
 
 
 class Store:
@@ -42,16 +63,45 @@ class Store:
                 database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
                 database.execute(f"PRAGMA user_version = {VERSION}")
         self.check_version()
-        stored = json.loads(database.execute("SELECT description FROM study").fetchone()[0])
-        wanted = json.loads(study.description())
+        stored, wanted = self._stored_description(), json.loads(study.description())
+        if _rule_in_doubt(stored):
+            stored, wanted = _without_rules(stored), _without_rules(wanted)
         differing = [key for key in stored if stored[key] != wanted.get(key)]
         if list(stored["grid"]) != list(wanted["grid"]) and "grid" not in differing:
             differing.append("order of the grid")  # it decides the trial numbers
         if differing:
-            raise InputError(
-                f"{self.folder} holds a different study (it differs in {', '.join(differing)}); "
-                "choose another folder"
-            )
+            raise self.another_study(", ".join(differing))
+
+    def another_study(self, difference: str) -> InputError:
+        return InputError(
+            f"{self.folder} holds a different study (it differs in {difference}); "
+            "choose another folder"
+        )
+
+    def _stored_description(self) -> dict[str, Any]:
+        return json.loads(self.database.execute("SELECT description FROM study").fetchone()[0])
+
+    @property
+    def rule_in_doubt(self) -> bool:
+        """Whether only the rows themselves can tell which rate rule made them."""
+        return _rule_in_doubt(self._stored_description())
+
+    def row(self, trial: int) -> Row:
+        return self.database.execute("SELECT * FROM runs WHERE trial = ?", (trial,)).fetchone()
+
+    def vouch_for(self, study: Study, unverified: list[int]) -> None:
+        """Rows that could not be verified move to a table of their own, and are run again."""
+        trials = [(trial,) for trial in unverified]
+        with self.database as database:
+            if trials:
+                database.execute(
+                    "CREATE TABLE IF NOT EXISTS set_aside AS SELECT * FROM runs WHERE 0"
+                )
+                database.executemany(
+                    "INSERT INTO set_aside SELECT * FROM runs WHERE trial = ?", trials
+                )
+                database.executemany("DELETE FROM runs WHERE trial = ?", trials)
+            database.execute("UPDATE study SET description = ?", (study.description(),))
 
     def check_version(self) -> None:
         if self.database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
@@ -94,7 +144,9 @@ class Store:
         kept = [at for at, name in enumerate(stored) if name not in ("curve", "genes")]
         cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
         path = self.folder / "runs.csv"
-        with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        texts = self.database.execute("SELECT DISTINCT instance, variant, error FROM runs")
+        encoding = csv_encoding("".join(text or "" for row in texts for text in row))
+        with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
             rows = [stored]
             while rows:
                 file.write(csv_lines([row[at] for at in kept] for row in rows))

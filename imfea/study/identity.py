@@ -1,0 +1,104 @@
+"""Tells one rate rule from another, by all that its answers can depend on."""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+PREFIX = "rule "
+UNKNOWN = "a rule that cannot be identified"
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
+
+
+def rule_identity(rule: Callable[..., Any]) -> str:
+    try:
+        text = repr(_Describer(getattr(rule, "__module__", None))(rule))
+    except Exception:  # it reaches something with no value to speak of, such as an open file
+        return UNKNOWN
+    return PREFIX + hashlib.sha256(text.encode()).hexdigest()
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _is_installed(value: Any) -> bool:
+    """Libraries go by their names. Only the user's own code is looked into."""
+    module = value if isinstance(value, ModuleType) else inspect.getmodule(value)
+    if module is None or module.__name__ == "__main__":
+        return False
+    file = getattr(module, "__file__", None) or "site-packages"
+    return "site-packages" in file or file.startswith(inspect.__file__.removesuffix("inspect.py"))
+
+
+class _Describer:
+    """Nested lists of plain values, with no address in memory."""
+
+    def __init__(self, home: str | None) -> None:
+        self.home = home
+        self.open: list[int] = []
+        self.names: set[str] = set()  # the attributes that the code may ask a module for
+
+    def __call__(self, value: Any) -> Any:
+        if type(value) in _PLAIN:
+            return value
+        if id(value) in self.open:
+            return ["cycle", self.open.index(id(value))]
+        self.open.append(id(value))
+        try:
+            return [type(value).__name__, *self._parts(value)]
+        finally:
+            self.open.pop()
+
+    def _parts(self, value: Any) -> list[Any]:
+        if type(value) in (list, tuple):
+            return list(map(self, value))
+        if isinstance(value, set | frozenset):
+            return sorted(repr(self(item)) for item in value)
+        if type(value) is dict:
+            return list(map(self, value.items()))
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_names, self(value.co_consts)]
+        if isinstance(value, MethodType):
+            return [self(value.__func__), self(value.__self__)]
+        if isinstance(value, staticmethod | classmethod):
+            return [self(value.__func__)]
+        if isinstance(value, property):
+            return [self(value.fget)]
+        if isinstance(value, ModuleType):
+            return [value.__name__] if _is_installed(value) else self._used(vars(value))
+        if isinstance(value, FunctionType):
+            return self._function(value)
+        if isinstance(value, type):
+            return self._class(value)
+        reduced = value.__reduce_ex__(4)
+        if isinstance(reduced, str):
+            return [reduced, self(getattr(value, "__wrapped__", None))]
+        return [self(list(part) if isinstance(part, Iterator) else part) for part in reduced]
+
+    def _used(self, namespace: Mapping[str, Any]) -> list[Any]:
+        return [[name, self(namespace[name])] for name in sorted(self.names & namespace.keys())]
+
+    def _function(self, function: FunctionType) -> list[Any]:
+        cells = [cell.cell_contents for cell in function.__closure__ or ()]
+        if _is_installed(function) and function.__module__ != self.home:
+            return [function.__module__, function.__qualname__, self(cells)]
+        outer, self.names = self.names, set(_names(function.__code__))
+        own = (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
+        parts = [self(own), self(cells), *self._used(function.__globals__)]
+        self.names = outer
+        return parts
+
+    def _class(self, kind: type) -> list[Any]:
+        if _is_installed(kind) and kind.__module__ != self.home:
+            return [kind.__module__, kind.__qualname__]
+        members = {
+            name: member
+            for name, member in vars(kind).items()
+            if name == "__call__" or not (name.startswith("__") or name == "_abc_impl")
+        }
+        return [self(kind.__bases__), self(members)]
