@@ -1,4 +1,4 @@
-"""Runs a study: on threads, on local processes or on a Dask cluster, always through joblib."""
+"""Runs a study: on joblib's threads or processes, or on a Dask cluster."""
 
 import os
 import warnings
@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from imfea.errors import InputError
 from imfea.search.effort import child_seconds
@@ -18,6 +19,7 @@ from imfea.search.layout import Flags
 from imfea.search.solve import worker_count
 from imfea.search.warmup import warm_up
 from imfea.study.batch import Batch, Row, columns, run_batch
+from imfea.study.cluster import on_cluster
 from imfea.study.design import Study
 from imfea.study.spec import read_study
 from imfea.study.store import Store, as_table, open_store
@@ -65,25 +67,6 @@ def _threads_pay(study: Study) -> bool:
 
 
 @contextmanager
-def _dask(address: str) -> Iterator[None]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('a scheduler needs the dask extra: pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        with parallel_config(backend="dask"):
-            yield
-
-
-@contextmanager
 def _processes(workers: int) -> Iterator[Parallel]:
     try:
         yield Parallel(workers, backend="loky", max_nbytes=None, **_AS_THEY_FINISH)
@@ -120,15 +103,9 @@ def stream(
     """
     run_seconds = study.seconds_per_run()
 
-    def tasks(run: Callable[[Batch], list[Row]]) -> Iterator[object]:
-        for batch in _batches(study, pending, run_seconds):
-            if cancelled():
-                return
-            yield delayed(run)(batch)
-
+    batches = takewhile(lambda _: not cancelled(), _batches(study, pending, run_seconds))
     if where.scheduler:
-        with _dask(where.scheduler):
-            yield from Parallel(-1, **_AS_THEY_FINISH)(tasks(run_batch))
+        yield from on_cluster(where.scheduler, batches)
         return
     workers = worker_count(where.workers)
     for settings in study.plan.sample():
@@ -138,10 +115,10 @@ def stream(
         threads = Parallel(
             workers if _threads_pay(study) else 1, backend="threading", **_AS_THEY_FINISH
         )
-        yield from threads(tasks(lambda batch: batch.run(cancelled)))
+        yield from threads(delayed(batch.run)(cancelled) for batch in batches)
         return
     with _processes(workers) as processes:
-        yield from processes(tasks(run_batch))
+        yield from processes(map(delayed(run_batch), batches))
 
 
 def _verify_rule(store: Store, study: Study, where: Where) -> None:

@@ -4,14 +4,12 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 
 import pandas as pd
-import psutil
 import pytest
 
 import imfea
-from benchmarks.server import free_port
 from imfea import InputError, Plan, Study, Variant
 from imfea.study import store
 from imfea.study.spec import read_study, study_toml
@@ -117,41 +115,6 @@ def test_it_resumes_after_a_full_disk(tmp_path, monkeypatch):
             imfea.run_study(study, tmp_path, workers=1)
     assert 0 < stored_rows(tmp_path) < len(study)
     assert_same_rows(imfea.run_study(study, tmp_path), imfea.run_study(study))
-
-
-def test_a_dask_cluster_gives_the_same_rows_though_a_worker_dies(tmp_path):
-    study, port = study_of(seeds=100, generations=20), free_port()
-    expected, address = imfea.run_study(study), f"tcp://127.0.0.1:{port}"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            process = stack.enter_context(
-                psutil.Popen(
-                    [sys.executable, "-m", "dask", *arguments, *local],
-                    cwd=tmp_path,
-                    stderr=subprocess.DEVNULL,
-                )
-            )
-            stack.callback(lambda: process.poll() is None and process.kill())
-            return process
-
-        start("scheduler", "--port", str(port))
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        from distributed import Client
-
-        with Client(address, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-
-        def kill_one_midway(done, total):
-            if done > total / 3 and workers[0].poll() is None:
-                workers[0].kill()
-
-        table = imfea.run_study(
-            study, tmp_path / "out", scheduler=address, on_progress=kill_one_midway
-        )
-        assert workers[0].poll() is not None
-    assert_same_rows(table, expected)
 
 
 def test_a_study_survives_toml_with_its_own_instances(tmp_path):
