@@ -21,7 +21,7 @@ _HOMES = {
     "search.settings": ("Settings", "IslandReport"),
     "search.presets": ("PRESETS",),
     "search.run": ("Run",),
-    "search.solve": ("solve",),
+    "study.single": ("solve",),
     "search.stepper": ("steps",),
     "study.comparison": ("compare", "sweep"),
     "study.design": ("Plan", "Study", "Variant"),

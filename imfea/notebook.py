@@ -5,7 +5,7 @@ import os
 from html import escape
 from typing import Any
 
-from imfea.charts.player.payload import asset, payload, vega_script
+from imfea.charts.player.payload import asset, payload
 from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.search.descriptions import applies, help_of, title_of, value_title
@@ -15,6 +15,7 @@ from imfea.search.run import Run
 from imfea.search.settings import CHOICES, NAMES
 from imfea.search.solve import solve
 from imfea.shop.instance import Instance
+from imfea.vega import vega_script
 
 try:
     import anywidget

@@ -1,9 +1,10 @@
 """Where things live, in a checkout and once installed."""
 
 import os
+import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -28,7 +29,7 @@ def cache_folder() -> Path:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft that takes the place of `path` once complete, so a failed write loses nothing."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    draft = path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -38,6 +39,25 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def require_writable(path: Path) -> None:
+    """Finds out before long work what `replacing` would find out after it."""
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    try:
+        with tempfile.TemporaryFile(dir=folder):
+            pass
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def refuse_overwriting(source: Path | None, target: Path) -> None:
+    """By identity, so that links, letter case and other spellings count too."""
+    with suppress(OSError):
+        if source is not None and source.samefile(target):
+            raise InputError(f"writing {target} would overwrite the instance; choose another name")
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:

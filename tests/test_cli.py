@@ -6,6 +6,7 @@ import pytest
 
 import imfea
 from imfea.cli import main
+from imfea.search.kernel_cache import kernel_folder
 from tests.reference import FIXTURES, INPUTS
 
 
@@ -94,6 +95,7 @@ def test_study_and_list(cli, tmp_path):
         (["solve", "bakery", "--algorithm", "best"], "algorithm"),
         (["solve", "bakery", "--save", "x.doc"], "--save"),
         (["solve", INPUTS / "long.csv", "--save", INPUTS / "long.csv"], "overwrite"),
+        (["solve", FIXTURES / "run-v1.imfea"], "saved run"),
         (["paper", "--out", "unused"], "imfea fetch"),
         ([], "COMMAND"),
     ],
@@ -110,3 +112,54 @@ def test_solving_imports_neither_streamlit_nor_altair():
         "'altair'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_a_shop_is_never_overwritten_under_another_spelling(cli, tmp_path):
+    shop, link = tmp_path / "instances" / "myshop.csv", tmp_path / "link.csv"
+    imfea.write(imfea.read("bakery"), shop)
+    link.hardlink_to(shop)
+    before = shop.read_bytes()
+    for command in (["solve", "myshop", "--save"], ["convert", "myshop"], ["convert", shop]):
+        for target in (shop, link):
+            code, _, err = cli(*command, target)
+            assert code == 2 and "overwrite" in err
+    assert shop.read_bytes() == before
+
+
+def test_an_unwritable_target_is_found_before_the_search(cli, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(imfea, "solve", None, raising=False)
+    code, _, err = cli("solve", "bakery", "--save", tmp_path / "file" / "s.csv")
+    assert code == 2 and "cannot write" in err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses ulimit")
+def test_a_report_that_cannot_be_made_costs_nothing_else(tmp_path):
+    solve = "solve bakery --algorithm ga --save a.html --save b.csv"
+    done = subprocess.run(
+        f"ulimit -v 16000000; XDG_CACHE_HOME={tmp_path} NUMBA_CACHE_DIR={kernel_folder().parent} "
+        f"{sys.executable} -m imfea {solve}",
+        shell=True,
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert "makespan" in done.stdout and (tmp_path / "b.csv").exists()
+    assert (tmp_path / "a.html").exists() or "ulimit" in done.stderr
+
+
+def test_an_infeasible_schedule_exits_1_though_nobody_reads(tmp_path):
+    (tmp_path / "s.csv").write_text("job,operation,machine,start\n")
+    command = [sys.executable, "-m", "imfea", "check", "factory-500", tmp_path / "s.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 1
+
+
+@pytest.mark.parametrize("name", ["s.csv", "s.json", "s.xlsx", "s.imfea"])
+def test_starting_from_a_file(cli, tmp_path, name):
+    solve, path = ["solve", "medium-150", "--json", "--algorithm", "ga"], tmp_path / name
+    first = json.loads(cli(*solve, "--save", path)[1])
+    again = json.loads(cli(*solve, "--generations", 0, "--start-from", path)[1])
+    assert again["makespan"] == first["makespan"]
+    assert cli("solve", "bakery", "--start-from", path)[0] == 2

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from imfea.cli.arguments import build_parser
+from imfea.cli.output import complain
 from imfea.errors import InputError
 
 
@@ -23,12 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = _print_warning
             return arguments.command(arguments) or 0
     except InputError as error:
-        print(f"imfea: error: {error}", file=sys.stderr)
+        complain(error)
         return 2
     except KeyboardInterrupt:
         print("imfea: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has left. Keep Python from flushing into the pipe at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0

@@ -85,6 +85,9 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="the schedule (.csv, .xlsx, .json), a report (.html) or the run (.imfea); repeatable",
     )
+    solve.add_argument(
+        "--start-from", type=Path, metavar="FILE", help="continue from a schedule or a saved run"
+    )
     _add_settings(solve)
 
     info = command("info", instances.info, "describe an instance")

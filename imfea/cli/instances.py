@@ -4,9 +4,10 @@ import json
 from argparse import Namespace
 
 import imfea
+from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.formats import library
-from imfea.paths import user_folder
+from imfea.paths import refuse_overwriting, user_folder
 
 
 def info(arguments: Namespace) -> None:
@@ -14,19 +15,19 @@ def info(arguments: Namespace) -> None:
     known = instance.reference
     facts = instance.info() | {"recognised_as": known and known.name}
     if arguments.json:
-        print(json.dumps(facts))
+        say(json.dumps(facts))
         return
     facts["flexibility"] = f"{instance.flexibility:.2f} machines per operation"
     for name, value in facts.items():
         if value is not None:
-            print(f"{name.replace('_', ' '):16}{value}")
+            say(f"{name.replace('_', ' '):16}{value}")
 
 
 def check(arguments: Namespace) -> int:
     instance = imfea.read(arguments.instance, arguments.format)
     result = imfea.check(instance, arguments.schedule)
     known = instance.best_known
-    print(result, *[f"(best known {known})"] * (result.feasible and known is not None))
+    say(result, *[f"(best known {known})"] * (result.feasible and known is not None))
     return 0 if result.feasible else 1
 
 
@@ -36,21 +37,22 @@ def listing(_: Namespace) -> None:
         if entry.path:
             known = entry.reference
             size = f"{known.jobs} × {known.machines}" if known else ""
-            print(
+            say(
                 f"{entry.name:18} {entry.family:12} {size:9} "
                 f"{known.description if known else ''}".rstrip()
             )
     if absent := sum(entry.path is None for entry in entries):
-        print(f"\n'imfea fetch' downloads {absent} more into {user_folder('instances')}")
+        say(f"\n'imfea fetch' downloads {absent} more into {user_folder('instances')}")
 
 
 def fetch(arguments: Namespace) -> None:
     with counting("files") as show:
         paths = imfea.fetch(*arguments.family, on_progress=show)
-    print(f"{len(paths)} instances are in {user_folder('instances')}")
+    say(f"{len(paths)} instances are in {user_folder('instances')}")
 
 
 def convert(arguments: Namespace) -> None:
+    refuse_overwriting(library.locate(arguments.instance).path, arguments.out)
     imfea.write(imfea.read(arguments.instance, arguments.format), arguments.out, arguments.to)
 
 

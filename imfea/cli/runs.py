@@ -6,9 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 import imfea
+from imfea.cli.output import complain, say
 from imfea.errors import InputError
-from imfea.formats import schedules
-from imfea.paths import APP_ROOT, write_atomically
+from imfea.formats import library, schedules
+from imfea.paths import APP_ROOT, refuse_overwriting, require_writable, write_atomically
 from imfea.search.run import Run
 from imfea.search.settings import NAMES
 from imfea.study import saved_run
@@ -17,34 +18,39 @@ _SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)
 _MOST_ROWS_SHOWN = 60
 
 
-def solve(arguments: Namespace) -> None:
+def solve(arguments: Namespace) -> int:
+    source = library.locate(arguments.instance).path
     for path in arguments.save:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"--save {path}: the name must end in one of {', '.join(_SUFFIXES)}")
-        if path.resolve() == Path(arguments.instance).resolve():
-            raise InputError(f"--save {path} would overwrite the instance")
+        refuse_overwriting(source, path)
+        require_writable(path)
     run = imfea.solve(
         imfea.read(arguments.instance, arguments.format),
         arguments.algorithm,
         workers=arguments.workers,
         trace=any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save),
+        start_from=arguments.start_from,
         **{name: getattr(arguments, name) for name in NAMES},
     )
-    try:
-        for path in arguments.save:
+    _print(run, arguments.json)
+    status = 0
+    for path in arguments.save:
+        try:
             _save(run, path)
-    finally:  # a file that cannot be written must not cost the result
-        _print(run, arguments.json)
+        except (InputError, MemoryError) as error:
+            complain(f"--save {path}: {error or 'out of memory'}")
+            status = 2
+    return status
 
 
 def _print(run: Run, as_json: bool) -> None:
     if as_json:
-        print(json.dumps(run.summary() | {"schedule": run.schedule.to_dict("records")}))
+        say(json.dumps(run.summary() | {"schedule": run.schedule.to_dict("records")}))
         return
-    print(run, end="\n\n")
-    print(run.schedule.head(_MOST_ROWS_SHOWN).to_string(index=False))
+    say(f"{run}\n\n{run.schedule.head(_MOST_ROWS_SHOWN).to_string(index=False)}")
     if (more := len(run.schedule) - _MOST_ROWS_SHOWN) > 0:
-        print(f"... and {more:,} more operations; use --save or --json for all of them")
+        say(f"... and {more:,} more operations; use --save or --json for all of them")
 
 
 def _save(run: Run, path: Path) -> None:

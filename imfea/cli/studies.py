@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.paths import write_atomically
 from imfea.study.paper import experiment
@@ -25,7 +26,7 @@ def study(arguments: Namespace) -> int:
     design = read_study(arguments.spec)
     with counting("runs") as show:
         run_into(arguments.out, design, Where(arguments.workers, arguments.scheduler), show)
-    print(f"{len(design):,} runs are in {arguments.out / 'runs.csv'}")
+    say(f"{len(design):,} runs are in {arguments.out / 'runs.csv'}")
     return _report_failures(arguments.out)
 
 
@@ -44,9 +45,10 @@ def paper(arguments: Namespace) -> int:
         )
     assert results is not None
     write_atomically(out / "summary.json", json.dumps(results, indent=1).encode() + b"\n")
-    write_atomically(out / "report.html", paper_report(results).encode())
-    print(scope(results))
+    say(scope(results))
     for claim in results["claims"]:
-        print(f"{claim['id']} {claim['verdict']:14}{claim['statement']}")
-    print(f"{experiment.CAVEAT}\nThe figures and the evidence are in {out / 'report.html'}")
+        say(f"{claim['id']} {claim['verdict']:14}{claim['statement']}")
+    say(experiment.CAVEAT)
+    write_atomically(out / "report.html", paper_report(results).encode())
+    say(f"The figures and the evidence are in {out / 'report.html'}")
     return _report_failures(out)

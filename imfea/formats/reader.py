@@ -27,6 +27,10 @@ def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> 
     return content
 
 
+def is_saved_run(content: bytes) -> bool:
+    return grid.is_workbook(content) and content[30:38] == b"run.json"  # the zip's first member
+
+
 def parse(content: bytes | str, name: str = "shop", format: str | None = None) -> Instance:
     """An instance from a file's content. What was left out is listed in its `warnings`."""
     if format is not None and format not in FORMATS:
@@ -50,6 +54,11 @@ def from_table(frame: pd.DataFrame, name: str = "shop") -> Instance:
 
 
 def _detect_and_parse(data: bytes, format: str | None, warnings: list[str]) -> Instance:
+    if is_saved_run(data):
+        raise InputError(
+            "this is a saved run, not an instance: open it in Explore or with imfea.load_run, or "
+            "continue it with imfea solve INSTANCE --start-from FILE"
+        )
     if format == "xlsx" or (format is None and grid.is_workbook(data)):
         return _parse_table(headers.workbook_table(data, warnings), warnings)
     text = decode(data)

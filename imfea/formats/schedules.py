@@ -13,7 +13,7 @@ from imfea.errors import InputError, quoted
 from imfea.formats import grid, headers
 from imfea.formats.fjsplib import load_json
 from imfea.formats.grid import Row
-from imfea.formats.reader import read_bytes
+from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.table import step_label
 from imfea.formats.text import decode, name_key, parse_number
 from imfea.paths import write_atomically
@@ -59,6 +59,8 @@ class Check:
 
 def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
     """Rows in the order of _COLUMNS, and the makespan if the file states one."""
+    if is_saved_run(content):
+        raise InputError("this is a saved run, not a schedule; it is checked whenever it is opened")
     if not grid.is_workbook(content) and (text := decode(content)).lstrip()[:1] in ("{", "["):
         document = load_json(text)
         entries = document.get("schedule") if isinstance(document, dict) else document

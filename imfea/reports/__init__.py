@@ -6,10 +6,11 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from imfea.charts import paper as paper_charts
-from imfea.charts.player.payload import asset, payload, vega_script
+from imfea.charts.player.payload import asset, payload
 from imfea.search.descriptions import applies, title_of, value_title
 from imfea.search.run import Run
 from imfea.study.paper import claims, experiment, summary
+from imfea.vega import svgs, vega_script
 from imfea.version import __version__
 
 _MOST_SCHEDULE_ROWS = 2_000
@@ -38,13 +39,14 @@ def run_report(run: Run) -> str:
     )
 
 
-def _svg(chart: Any) -> str:
-    import vl_convert
-
-    return vl_convert.vegalite_to_svg(json.dumps(chart.to_dict(validate=False)))
-
-
 def paper_report(results: summary.Summary) -> str:
+    figures = [paper_charts.figure(results, measure) for measure in paper_charts.FIGURES]
+    effects = [
+        paper_charts.by_setting(results, setting, measure)
+        for setting in results["by_setting"]
+        for measure in paper_charts.MEASURES
+    ]
+    drawn = svgs(figures + effects)
     return _templates.get_template("paper.html").render(
         title="Reesman's IM-FEA experiment, repeated",
         version=results["imfea_version"],
@@ -53,14 +55,7 @@ def paper_report(results: summary.Summary) -> str:
         sample_scope=summary.sample_scope(results),
         caveat=experiment.CAVEAT,
         rule=claims.RULE,
-        figures={
-            title: _svg(paper_charts.figure(results, measure))
-            for measure, title in paper_charts.FIGURES.items()
-        },
-        effects=[
-            _svg(paper_charts.by_setting(results, setting, measure))
-            for setting in results["by_setting"]
-            for measure in paper_charts.MEASURES
-        ],
+        figures=dict(zip(paper_charts.FIGURES.values(), drawn, strict=False)),
+        effects=drawn[len(figures) :],
         readings=summary.readings_table(results),
     )

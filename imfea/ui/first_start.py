@@ -55,7 +55,7 @@ def wait_for_solver() -> None:
     if not can_open.is_set():
         notice.info(COMPILING, icon=":material/hourglass_top:")
         import_module("imfea.ui.run_view")
-        import_module("imfea.charts.player.payload").vega_script()
+        import_module("imfea.vega").vega_script()
         import_module("imfea.search.warmup").warm_last_kernels()
         can_open.wait()
         notice.empty()

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.charts.player.payload import asset, vega_script
+from imfea.charts.player.payload import asset
+from imfea.vega import vega_script
 
 _MOUNT = """
 const players = new WeakMap();

@@ -83,12 +83,3 @@ def payload(
 @cache
 def asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
-
-
-@cache
-def vega_script() -> str:
-    """Vega, Vega-Lite and Vega-Embed as one offline script, which sets `window.vegaEmbed`."""
-    import vl_convert
-
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    return f"(() => {{\n{bundle}\n}})();\n"

@@ -1,0 +1,103 @@
+"""One run, as `imfea.solve` makes it: with files to start from, a progress bar and Ctrl-C."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.formats.reader import is_saved_run, read_bytes
+from imfea.formats.schedules import check
+from imfea.search.effort import completed
+from imfea.search.presets import settings_for
+from imfea.search.progress import progress_bar
+from imfea.search.run import Run
+from imfea.search.solve import Live, search, worker_count
+from imfea.search.warmup import warm_up
+from imfea.shop import limits
+from imfea.shop.instance import Instance
+from imfea.shop.schedule import Schedule
+from imfea.study.saved_run import load_run
+
+Start = Run | Schedule | str | os.PathLike[str]
+
+
+def solve(
+    instance: Instance,
+    algorithm: str = "memetic",
+    *,
+    workers: int | None = None,
+    trace: bool = True,
+    census: bool = False,
+    start_from: Start | None = None,
+    cancel: threading.Event | None = None,
+    on_generation: Callable[[Live], None] | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> Run:
+    """Search for a short schedule. Any field of `Settings` can be given by name.
+
+    Setting `cancel`, or Ctrl-C, ends the run early with the best schedule so far. `census` also
+    records ancestry, a map and each island's best. `start_from` (a run, a schedule, or a file
+    of either) joins the first population.
+    `progress` shows a bar on long runs; by default, in terminals and notebooks.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, from imfea.read(...), not {quoted(instance)}")
+    chosen = completed(instance, settings_for(algorithm, **settings))
+    workers = worker_count(workers)
+    first = None if start_from is None else _first_solution(instance, start_from)
+    warm_up(chosen, trace=trace, census=census)
+    with _catching_ctrl_c() as interrupted, progress_bar(progress) as show:
+
+        def report(live: Live) -> None:
+            show(live)
+            if on_generation:
+                on_generation(live)
+
+        run = search(
+            instance,
+            algorithm,
+            chosen,
+            workers=workers,
+            trace=trace,
+            census=census,
+            start_from=first,
+            cancelled=lambda: interrupted.is_set() or (cancel is not None and cancel.is_set()),
+            on_generation=report,
+        )
+    return replace(run, stop_reason="interrupted") if interrupted.is_set() else run
+
+
+def _first_solution(instance: Instance, start: Start) -> Schedule:
+    if not isinstance(start, str | os.PathLike):
+        return start.best if isinstance(start, Run) else start
+    if is_saved_run(read_bytes(start, limits.UNPACKED_BYTES)):
+        return load_run(start).best
+    result = check(instance, start)
+    if result.faults or result.schedule is None:
+        raise InputError(f"cannot start from {start}, which is infeasible: {result.faults[0]}")
+    return result.schedule
+
+
+@contextmanager
+def _catching_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event; a second one interrupts as usual."""
+    pressed = threading.Event()
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield pressed
+        return
+
+    def note(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
