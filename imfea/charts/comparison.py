@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from imfea.charts import palette
+from imfea.charts.text import inert_names
 from imfea.search.descriptions import title_of
 from imfea.study.design import Variant
 
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 
 _MOST_DOTS = 3_000
 _AXIS_TITLES = {"generations": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
+
+
+def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
+    named = table.columns.intersection(["variant", "instance"])
+    return table.assign(**{name: inert_names(table[name]) for name in named})
 
 
 def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
@@ -33,7 +39,7 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
         symbolStrokeWidth=2.5,
     )
     colours = palette.variant_scale(comparison.study.plan.variants)
-    base = alt.Chart(comparison.curves(axis)).encode(
+    base = alt.Chart(_with_inert_names(comparison.curves(axis))).encode(
         x=alt.X(
             "x:Q", title=_AXIS_TITLES[axis], scale=alt.Scale(nice=False), axis=alt.Axis(tickCount=5)
         )
@@ -53,7 +59,7 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
         stroke=alt.Stroke("variant:N", scale=colours, legend=legend),
         strokeDash=alt.StrokeDash(
             "variant:N",
-            scale=alt.Scale(domain=comparison.labels, range=palette.DASHES),
+            scale=alt.Scale(domain=inert_names(comparison.labels), range=palette.DASHES),
             legend=legend,
         ),
         tooltip=[
@@ -69,12 +75,13 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
 
 def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: str) -> Any:
     """A dot per run and a bar at each variant's mean."""
+    runs = _with_inert_names(runs)
     means = runs.groupby("variant", sort=False)[column].mean().reset_index(name="value")
     shown = runs.sample(_MOST_DOTS, random_state=1) if len(runs) > _MOST_DOTS else runs
     shown = shown[["variant", "instance", "seed"]].assign(
         value=shown[column], jitter=np.random.default_rng(1).uniform(-1, 1, len(shown)).round(2)
     )
-    labels = [variant.label for variant in variants]
+    labels = inert_names(variant.label for variant in variants)
     y = alt.Y(
         "variant:N",
         title=None,

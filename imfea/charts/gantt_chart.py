@@ -11,6 +11,7 @@ import numpy as np
 
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.charts.text import inert, inert_names
 from imfea.errors import InputError
 from imfea.search.run import Run
 from imfea.shop.instance import Instance, Integers
@@ -99,14 +100,15 @@ class Bars:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         shown = min(instance.machines, max(MOST_BARS * instance.machines // instance.operations, 1))
-        self.machines = [str(name) for name in instance.machine_names[:shown]]
-        self._machine_names = np.array([str(name) for name in instance.machine_names], object)
+        self._machine_names = np.array(inert_names(instance.machine_names), object)
+        self.machines = self._machine_names[:shown].tolist()
         self._whole = shown == instance.machines
+        steps = [
+            inert(name) if isinstance(name, str) else name for name in instance.operation_names
+        ]
         self._labels = {
-            "job": np.array([str(name) for name in instance.job_names], object)[
-                instance.operation_job
-            ],
-            "operation": np.array(instance.operation_names, object),
+            "job": np.array(inert_names(instance.job_names), object)[instance.operation_job],
+            "operation": np.array(steps, object),
         }
 
     def table(
@@ -139,9 +141,7 @@ class Bars:
     ) -> Panel:
         """Coloured by island if `islands` is given."""
         instance = self.instance
-        groups: list[Any] = list(range(1, islands + 1)) or [
-            str(name) for name in instance.job_names
-        ]
+        groups: list[Any] = list(range(1, islands + 1)) or inert_names(instance.job_names)
         named = bool(islands) or not all(isinstance(name, int) for name in instance.job_names)
         template = _template(
             "island" if islands else "job",

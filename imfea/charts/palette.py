@@ -6,6 +6,7 @@ from typing import Any
 
 import altair as alt
 
+from imfea.charts.text import inert
 from imfea.search.presets import PRESETS
 from imfea.study.design import Variant
 
@@ -64,4 +65,4 @@ def variant_scale(variants: Sequence[Variant]) -> alt.Scale:
     """The first variant of an algorithm has that algorithm's colour; later ones get spares."""
     unused, spare = dict(ALGORITHMS), cycle(_SPARE)
     colours = [unused.pop(variant.algorithm, "") or next(spare) for variant in variants]
-    return alt.Scale(domain=[variant.label for variant in variants], range=colours)
+    return alt.Scale(domain=[inert(variant.label) for variant in variants], range=colours)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
+from imfea.charts.text import inert_names
 from imfea.search.factors import factors
 from imfea.search.run import Run
 from imfea.search.settings import Settings
@@ -50,7 +51,7 @@ def _factor_template() -> Template:
 def factor_panel(instance: Instance, settings: Settings) -> Panel:
     owns = factors(settings.island_count, instance.machines, settings.overlap)
     island, machine = np.nonzero(owns if settings.uses_factors else np.ones_like(owns))
-    names = [str(name) for name in instance.machine_names]
+    names = inert_names(instance.machine_names)
     if settings.uses_factors:
         caption = "Each island optimises its own machines: its factor."
     else:
@@ -83,12 +84,14 @@ def processing_times(instance: Instance) -> Any:
         max(int(np.searchsorted(instance.first_option, _MOST_CELLS)) - 1, 1), instance.operations
     )
     table: pd.DataFrame = instance.table().iloc[: instance.first_option[operations]]
-    table = table.astype({"job": str, "operation": str, "machine": str})
+    table = table.assign(
+        **{name: inert_names(table[name]) for name in ("job", "operation", "machine")}
+    )
     table["step"] = table["job"] + " · " + table["operation"]
     part = f" (the first {operations} of {instance.operations:,})" * (
         operations < instance.operations
     )
-    machines = alt.Scale(domain=[str(name) for name in instance.machine_names])
+    machines = alt.Scale(domain=inert_names(instance.machine_names))
     base = alt.Chart(
         table, description=f"Processing times of {operations} operations on each machine."
     ).encode(
