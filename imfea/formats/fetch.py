@@ -1,6 +1,7 @@
 """Downloads the public instances, when asked to, into the user's instance folder."""
 
 import os
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 UPSTREAM = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}"
 TIMEOUT_SECONDS = 15
+RETRIES, BACKOFF_SECONDS, LONGEST_WAIT_SECONDS = 4, 1.0, 60
 
 
 class FetchError(InputError):
@@ -30,6 +32,25 @@ def public(names: Iterable[str] = ()) -> list[Reference]:
         raise InputError(f"there is no family {quoted(name)}; choose from {', '.join(families())}")
     chosen = [r for r in every if not wanted or r.family in wanted or r.name in wanted]
     return sorted(chosen, key=lambda reference: natural_order(reference.name))
+
+
+def _download(url: str, target: str, *_: object) -> None:
+    """A busy or failing server is asked again, after the wait that it names or a growing one."""
+    import requests
+
+    for attempt in range(RETRIES + 1):
+        response = requests.get(url, timeout=TIMEOUT_SECONDS)
+        if attempt == RETRIES or not _is_passing(response.status_code):
+            break
+        asked = response.headers.get("Retry-After", "")
+        wait = int(asked) if asked.isdecimal() else BACKOFF_SECONDS * 2**attempt
+        time.sleep(min(wait, LONGEST_WAIT_SECONDS))
+    response.raise_for_status()
+    Path(target).write_bytes(response.content)
+
+
+def _is_passing(status: int) -> bool:
+    return status == 429 or status >= 500
 
 
 def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) -> list[Path]:
@@ -53,12 +74,22 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
                 f"sha256:{reference.sha256}",
                 path.name,
                 path.parent,
-                downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
+                downloader=_download,
             )
             paths.append(path)
         except requests.HTTPError as error:
-            status = getattr(error.response, "status_code", "with an error")
+            status = getattr(error.response, "status_code", 0)
+            if _is_passing(status):
+                failures.insert(0, f"{mirror} keeps answering {status}; try again later")
+                break
             failures.append(f"{reference.name}: the server answered {status}")
+        except requests.exceptions.SSLError:
+            failures.insert(
+                0,
+                f"no secure connection to {mirror}: its certificate could not be verified; behind "
+                "a proxy, name the proxy's certificate in REQUESTS_CA_BUNDLE",
+            )
+            break
         except requests.exceptions.ChunkedEncodingError:
             failures.append(f"{reference.name}: the connection was cut")
         except requests.RequestException:

@@ -16,7 +16,7 @@ class Reference:
     jobs: int
     machines: int
     operations: int
-    flexibility: float | None
+    flexibility: float
     lower_bound: int
     best_known: int
     fingerprint: str
@@ -37,21 +37,11 @@ def catalogue() -> dict[str, Reference]:
             for row in csv.DictReader(lines):
                 counts = ("jobs", "machines", "operations", "lower_bound", "best_known")
                 row.update({key: int(row[key]) for key in counts})
-                row["flexibility"] = float(row["flexibility"]) if row["flexibility"] else None
+                row["flexibility"] = float(row["flexibility"])
                 references[row["name"]] = Reference(**row)  # type: ignore[arg-type]
     return references
 
 
 @cache
-def _by_content() -> dict[str, Reference]:
-    return {
-        key: reference
-        for reference in catalogue().values()
-        for key in (reference.fingerprint, reference.sha256)
-        if key
-    }
-
-
-def find_reference(fingerprint: str, file_sha256: str | None) -> Reference | None:
-    """The checksum finds the few public files whose fingerprint the catalogue lacks."""
-    return _by_content().get(fingerprint) or _by_content().get(file_sha256 or "")
+def by_fingerprint() -> dict[str, Reference]:
+    return {reference.fingerprint: reference for reference in catalogue().values()}

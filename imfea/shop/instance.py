@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from imfea.errors import InputError, quoted
 from imfea.shop import limits
 from imfea.shop.bounds import lower_bound_ticks
-from imfea.shop.catalogue import Reference, find_reference
+from imfea.shop.catalogue import Reference, by_fingerprint
 
 Label = int | str
 Duration = int | float | Decimal
@@ -170,7 +170,7 @@ class Instance:
     @property
     def reference(self) -> Reference | None:
         """What the catalogue knows of this problem. For display and scoring only."""
-        return find_reference(self.fingerprint, self.file_sha256)
+        return by_fingerprint().get(self.fingerprint)
 
     @property
     def best_known(self) -> float | None:

@@ -2,8 +2,10 @@ import hashlib
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from unittest.mock import Mock
 
 import pytest
+import requests
 
 import imfea
 from imfea.formats import fetch
@@ -17,6 +19,8 @@ def mirror(monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             server.requests.append(self.path)
+            if server.statuses:
+                return self.send_error(server.statuses.pop(0))
             if self.path == "/missing":
                 return self.send_error(404)
             self.send_response(200)
@@ -38,7 +42,7 @@ def mirror(monkeypatch):
     }
     monkeypatch.setattr(fetch, "catalogue", lambda: listed)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests = []
+        server.requests, server.statuses = [], []
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("IMFEA_BENCHMARK_URL", f"http://127.0.0.1:{server.server_port}/")
         yield server
@@ -80,3 +84,24 @@ def test_offline(mirror):
 def test_an_unknown_family():
     with pytest.raises(imfea.InputError, match="brandimarte"):
         imfea.fetch("nonesuch")
+
+
+def test_a_busy_server_is_asked_again_after_growing_waits(mirror, monkeypatch):
+    waits = []
+    monkeypatch.setattr(fetch.time, "sleep", waits.append)
+    mirror.statuses = [503] * 5
+    with pytest.raises(fetch.FetchError, match="keeps answering 503"):
+        imfea.fetch("toy")
+    mirror.statuses = [429, 500]
+    assert len(imfea.fetch("good")) == 1
+    assert waits == [1, 2, 4, 8, 1, 2]
+
+
+def test_a_failed_handshake_is_not_called_offline(mirror, monkeypatch):
+    monkeypatch.setattr(fetch, "_download", Mock(side_effect=requests.exceptions.SSLError))
+    with pytest.raises(fetch.FetchError, match="certificate"):
+        imfea.fetch("good")
+
+
+def test_every_public_shop_is_known_by_its_content():
+    assert all(reference.fingerprint for reference in catalogue().values())
