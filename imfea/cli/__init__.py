@@ -1,6 +1,5 @@
 """The `imfea` command. Results go to standard output; progress and warnings to standard error."""
 
-import os
 import sys
 import warnings
 from collections.abc import Sequence

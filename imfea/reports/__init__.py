@@ -1,8 +1,5 @@
 """Self-contained HTML reports, which work offline."""
 
-import json
-from typing import Any
-
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from imfea.charts import paper as paper_charts
