@@ -13,8 +13,8 @@ from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.presets import PRESETS, settings_for
 from imfea.search.run import Run
 from imfea.search.settings import CHOICES, NAMES
-from imfea.search.solve import solve
 from imfea.shop.instance import Instance
+from imfea.study.single import solve
 from imfea.vega import vega_script
 
 try:

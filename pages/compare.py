@@ -2,7 +2,9 @@ import streamlit as st
 
 from imfea.study.comparison import unfairness
 from imfea.study.design import Plan, Study
+from imfea.study.measures import MEASURES
 from imfea.ui import jobs, studies, variants
+from imfea.ui.binding import remembered
 from imfea.ui.comparison_view import show_comparison
 from imfea.ui.navigation import enter_through_app
 
@@ -14,12 +16,20 @@ with st.sidebar:
     seeds = studies.seeds_input(PAGE, 30)
     timed = any(setup.settings().uses_tabu for setup in variants.listed())
     budget = studies.budget_input(PAGE, timed=timed)
-    st.session_state.setdefault("equal_population", True)
-    equal_population = st.toggle(
+    equal_population = remembered(
+        "toggle",
         "Same total population",
-        key="equal_population",
+        "equal_population",
+        True,
         help="A variant with more islands than A gets smaller ones.",
-        **studies.KEEP,
+    )
+    measure = remembered(
+        "selectbox",
+        "Measure",
+        "compare_measure",
+        "makespan",
+        options=[name for name, measure in MEASURES.items() if measure.comparable],
+        format_func=lambda name: MEASURES[name].title,
     )
 
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -32,7 +42,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.button(
         "The paper's five", on_click=variants.use_papers_five, help="With variant A's settings."
     )
-plan = Plan(variants.editor(equal_population), budget, seeds=seeds, details=True)
+plan = Plan(
+    variants.editor(equal_population), budget, seeds=seeds, details=True, measures=[measure]
+)
 study = Study(studies.require_instances(names), plan)
 for warning in unfairness(plan):
     st.warning(f"Not quite fair. {warning}", icon=":material/balance:")

@@ -1,6 +1,7 @@
 import streamlit as st
 
-from imfea.ui import jobs, runs, shelf, state
+from imfea.search.presets import PRESETS
+from imfea.ui import controls, jobs, runs, shelf, state
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.player import load_vega
 from imfea.ui.run_view import show_run
@@ -12,6 +13,12 @@ with st.container(key="notices"):
 with st.sidebar:
     explore_sidebar()
 state.write_link()
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="departures"):
+    if state.setup().improve:
+        first = PRESETS[state.setup().algorithm].title
+        st.markdown(f"**Showing the memetic algorithm (ours), continuing from {first}.**")
+        st.button("Back to that run", on_click=state.change, args=("improve", 0))
+    controls.departures(state.setup(), state.change)
 
 [instance] = shelf.require([state.setup().instance])
 job = runs.current_job(instance)

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -6,6 +7,7 @@ from imfea.search.presets import PRESETS
 from imfea.search.stepper import steps
 from imfea.search.warmup import is_warm, warm_up
 from imfea.ui import controls, shelf, state
+from imfea.ui.binding import bound
 from imfea.ui.first_start import COMPILING
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.setup import Setup
@@ -39,11 +41,14 @@ setup = st.session_state["inside_setup"]
 settings = setup.settings()
 
 with st.sidebar:
-    st.selectbox(
+    bound(
+        "selectbox",
         "Instance",
-        small,
+        "inside_instance",
+        setup.instance,
+        partial(change, "instance"),
+        options=small,
         help=f"Shops of up to {MOST_OPERATIONS} operations, which can be followed by hand.",
-        **controls.bound("inside_instance", "instance", setup.instance, change),
     )
     controls.algorithm_picker(
         setup.algorithm, change, "inside_", [n for n in PRESETS if n != "memetic"]

@@ -8,13 +8,12 @@ from imfea.errors import InputError
 from imfea.search.solve import search
 from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
 from imfea.ui import draw, jobs, state, studies, variants
+from imfea.ui.binding import recall, remember, remembered
 from imfea.ui.first_start import COMPILING
 from imfea.ui.navigation import enter_through_app, page
 from imfea.ui.pool import Job
 from imfea.ui.setup import Setup
 from imfea.ui.text import plain, show_error
-
-PAGE = "lessons"
 
 
 @st.cache_resource(max_entries=64, show_spinner=False)
@@ -42,12 +41,17 @@ def show_outcome(job: Job) -> None:
     st.subheader("Why", anchor=False)
     st.markdown(lesson.explanation)
     with st.container(horizontal=True):
-        for number, variant in enumerate(plan.variants):
-            chosen = Setup.of(
-                instance.name, variant.algorithm, plan.trial(number).settings, census=True
-            )
-            state.open_in_explore(chosen, plain(f"Explore: {variant.label}"), f"explore_{number}")
-        if st.button("Open in Compare", icon=":material/balance:"):
+        links = {
+            variant.label: Setup.of(instance.name, variant.algorithm, plan.trial(n).settings, True)
+            for n, variant in enumerate(plan.variants)
+        }
+        if all(link == next(iter(links.values())) for link in links.values()):
+            links = {"one of these runs": links.popitem()[1]}
+        for number, (label, link) in enumerate(links.items()):
+            state.open_in_explore(link, plain(f"Explore: {label}"), f"explore_{number}")
+        if variants.can_adopt(found.study) and st.button(
+            "Open in Compare", icon=":material/balance:"
+        ):
             variants.adopt(found.study)
             st.switch_page(page("compare"))
 
@@ -62,18 +66,18 @@ for name, path in lesson_files().items():
 
 linked = st.query_params.get("lesson")
 if linked in lessons and linked != st.session_state.get("written_lesson"):
-    st.session_state["chosen_lesson"] = linked
+    remember("chosen_lesson", linked)
 elif linked and linked not in lessons:
     st.warning("The lesson in this link does not exist, so another is shown.")
-name = st.sidebar.radio(
-    "Lesson",
-    list(lessons),
-    format_func=lambda n: plain(lessons[n].title),
-    key="chosen_lesson",
-    on_change=jobs.abandon,
-    args=(PAGE,),
-    **studies.KEEP,
-)
+with st.sidebar:
+    name = remembered(
+        "radio",
+        "Lesson",
+        "chosen_lesson",
+        next(iter(lessons)),
+        options=list(lessons),
+        format_func=lambda n: plain(lessons[n].title),
+    )
 st.query_params["lesson"] = st.session_state["written_lesson"] = name
 lesson = lessons[name]
 [instance] = lesson.study.instances
@@ -85,23 +89,19 @@ if lesson.show_schedule:
     with st.spinner(COMPILING):
         best = search(instance, example.variant.algorithm, example.settings).best
     draw.panel(schedule_panel(best), gantt_height(instance) + 20)
-prediction = st.radio(
+prediction = remembered(
+    "radio",
     f"**{plain(lesson.question)}**",
-    [*lesson.measure_of, NO_DIFFERENCE],
-    index=None,
+    f"prediction_{name}",
+    None,
+    options=[*lesson.measure_of, NO_DIFFERENCE],
     format_func=plain,
     horizontal=True,
-    key=f"prediction_{name}",
-    **studies.KEEP,
 )
 st.caption("Predict first, then run. Each further run uses fresh seeds.")
-ran, block = st.session_state.get("lesson_run", (None, -1))
-if st.button(
-    "Run the experiment",
-    type="primary",
-    icon=":material/play_arrow:",
-):
-    ran, block = st.session_state["lesson_run"] = name, (block + 1 if ran == name else 0)
-    studies.start(PAGE, lesson.on_seeds(block))
-if ran == name and (job := jobs.current(PAGE)):
+slot = f"lesson_{name}"
+if st.button("Run the experiment", type="primary", icon=":material/play_arrow:"):
+    remember(slot, recall(slot, -1) + 1)
+    studies.start(slot, lesson.on_seeds(recall(slot)))
+if job := jobs.current(slot):
     jobs.follow(job, show_outcome)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from imfea.search.settings import CHOICES
 from imfea.study.comparison import Sweep
 from imfea.study.design import Plan, Study, Variant
 from imfea.ui import controls, draw, jobs, state, studies
+from imfea.ui.binding import remembered
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.pool import Job
 
@@ -29,26 +31,27 @@ VALUES: dict[str, tuple[list[Any], list[Any]]] = {
 
 def axis(label: str, options: list[str | None], key: str) -> dict[str, list[Any]]:
     with st.container(horizontal=True):
-        name = st.selectbox(
+        name = remembered(
+            "selectbox",
             label,
-            options,
+            key,
+            options[0],
+            options=options,
             format_func=lambda n: title_of(n) if n else "Nothing",
             placeholder="Nothing",
-            key=key,
             width=220,
-            **studies.KEEP,
         )
         if name is None:
             return {}
         offered, first = VALUES[name]
-        chosen = st.multiselect(
+        chosen = remembered(
+            "multiselect",
             "Values",
-            offered,
+            f"sweep_{name}_values",
             first,
+            options=offered,
             format_func=partial(value_title, name),
-            key=f"sweep_{name}_values",
             help=help_of(name),
-            **studies.KEEP,
         )
     return {name: sorted(chosen, key=offered.index)}
 
@@ -72,6 +75,7 @@ with st.sidebar:
     seeds = studies.seeds_input(PAGE, 20)
     budget = studies.budget_input(PAGE, timed=setup.settings().uses_tabu)
     st.caption("The algorithm and all other settings are those of Explore.")
+    controls.departures(replace(setup, changes=setup.without_stop_rules()), state.change, "sweep_")
 
 st.header("Sweep", anchor=False)
 grid = axis("Vary", list(VALUES), "sweep_first")

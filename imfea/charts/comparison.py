@@ -28,7 +28,7 @@ def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
 
 def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
     """The median best-so-far of each variant, with the middle half of the runs as a band."""
-    axis, title = axis or comparison.budget_axis, comparison.value_title
+    axis, title = axis or comparison.budget_axis, comparison.title_of("makespan")
     legend = alt.Legend(
         title=None,
         orient="bottom",

@@ -103,6 +103,8 @@ def help_of(name: str) -> str:
 
 
 def value_title(name: str, value: Any) -> str:
+    if value is None:
+        return "No limit"
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if callable(value) or isinstance(value, tuple):

@@ -25,6 +25,7 @@ from imfea.shop.schedule import Schedule
 from imfea.study import statistics
 from imfea.study.batch import column_of
 from imfea.study.design import Plan, Study, Variant
+from imfea.study.measures import MEASURES
 from imfea.study.runner import run_study
 from imfea.study.spec import variant_from
 from imfea.study.verdicts import Difference, differences, differences_table
@@ -65,10 +66,17 @@ class Results:
 
     @cached_property
     def finished(self) -> pd.DataFrame:
-        """The runs that did not fail. `value` is the makespan, or the gap on several instances."""
+        """The runs that did not fail. On several instances, a makespan's `value` is its gap."""
         runs = self.runs[self.runs["error"].isna()]
+        if self.measure != "makespan":
+            return runs.assign(value=pd.to_numeric(runs[self.measure]))
         gap = 100 * (statistics.normalised(runs) - 1)
         return runs.assign(value=gap if self.several_instances else runs["makespan"])
+
+    @property
+    def measure(self) -> str:
+        """What the verdict is about: the plan's first measure, or else the makespan."""
+        return next(iter(self.study.plan.measures), "makespan")
 
     @property
     def several_instances(self) -> bool:
@@ -76,7 +84,11 @@ class Results:
 
     @property
     def value_title(self) -> str:
-        return "Gap to the best known or found (%)" if self.several_instances else "Makespan"
+        return self.title_of(self.measure)
+
+    def title_of(self, measure: str) -> str:
+        gap = measure == "makespan" and self.several_instances
+        return "Gap to the best known or found (%)" if gap else MEASURES[measure].title
 
     @property
     def labels(self) -> list[str]:
@@ -86,7 +98,7 @@ class Results:
 class Comparison(Results):
     @cached_property
     def differences(self) -> list[Difference]:
-        return differences(self.finished)
+        return differences(self.finished, "makespan" if self.measure == "makespan" else "value")
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -106,7 +118,11 @@ class Comparison(Results):
     def verdicts(self) -> list[str]:
         """The variant with the best mean against each of the others."""
         leader = self.summary["variant"].iloc[0] if len(self.summary) else None
-        return [one.sentence() for one in self.differences if leader in (one.lower, one.higher)]
+        return [
+            one.sentence(relative=self.measure == "makespan")
+            for one in self.differences
+            if leader in (one.lower, one.higher)
+        ]
 
     @property
     def warnings(self) -> list[str]:

@@ -16,6 +16,7 @@ class Measure:
     of: Callable[[Run], float]
     needs_trace: bool = False
     needs_census: bool = False
+    comparable: bool = True  # whether it says something of the algorithm
 
 
 def _takeover(run: Run) -> float:
@@ -51,6 +52,10 @@ MEASURES = {
         needs_trace=True,
     ),
     "takeover": Measure("Generations until takeover", _takeover, True, True),
-    "critical_saving": Measure("Makespan saved", lambda run: _saving(run, critical=True)),
-    "slack_saving": Measure("Makespan saved", lambda run: _saving(run, critical=False)),
+    "critical_saving": Measure(
+        "Makespan saved", lambda run: _saving(run, critical=True), comparable=False
+    ),
+    "slack_saving": Measure(
+        "Makespan saved", lambda run: _saving(run, critical=False), comparable=False
+    ),
 }

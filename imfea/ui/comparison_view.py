@@ -93,7 +93,7 @@ def show_comparison(job: Job, setup: Study) -> None:
         draw.chart(charts.distribution(comparison), "arriving")
         return
     with st.container(border=True, key="verdict"):
-        st.subheader("Verdict", anchor=False)
+        st.subheader(f"Verdict: {comparison.value_title.lower()}", anchor=False)
         st.markdown(
             "\n".join(f"- {plain(line)}" for line in comparison.verdicts) or "Too few runs."
         )

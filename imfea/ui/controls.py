@@ -9,6 +9,9 @@ import streamlit as st
 from imfea.search.descriptions import applies, help_of, title_of, value_title
 from imfea.search.presets import PRESETS
 from imfea.search.settings import BUDGETS, CHOICES, SWITCHES, Settings
+from imfea.ui.binding import bound
+from imfea.ui.setup import Setup
+from imfea.ui.text import plain
 
 OnChange = Callable[[str, Any], None]
 
@@ -30,24 +33,34 @@ _DEPTHS = (0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000)
 _LARGEST_IN_A_BROWSER = 2**53 - 1
 
 
-def bound(key: str, name: str, value: Any, on_change: OnChange) -> dict[str, Any]:
-    """Arguments that make a widget show `value` and report edits."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(name, st.session_state[key])}
-
-
 def algorithm_picker(
     value: str, on_change: OnChange, prefix: str = "", options: Any = PRESETS, **looks: Any
 ) -> None:
-    st.selectbox(
+    bound(
+        "selectbox",
         "Algorithm",
-        list(options),
+        f"{prefix}algorithm",
+        value,
+        partial(on_change, "algorithm"),
+        options=list(options),
         format_func=lambda name: PRESETS[name].title,
         help=f"{PRESETS[value].summary} Those marked (ours) are not from the paper.",
         **looks,
-        **bound(f"{prefix}algorithm", "algorithm", value, on_change),
     )
+
+
+def departures(setup: Setup, on_change: OnChange, prefix: str = "") -> None:
+    """Whatever differs from the algorithm's defaults, each as a button that undoes it."""
+    for name, text in setup.departures().items():
+        st.button(
+            plain(text),
+            icon=":material/close:",
+            icon_position="right",
+            key=f"undo_{prefix}{name}",
+            help="Changed from this algorithm's default. Press to undo.",
+            on_click=on_change,
+            args=(name, None),
+        )
 
 
 def setting(
@@ -62,27 +75,34 @@ def setting(
     value = getattr(settings, name)
     if name in _STEPS:
         value = min(type(_STEPS[name])(value or 0), _LARGEST_IN_A_BROWSER)
-    common = {
-        "label": title_of(name),
-        "help": help_of(name) + " 0 switches this rule off." * (name in BUDGETS),
-        "disabled": locked or not applies(name, settings),
-        **bound(prefix + name, name, 0 if value is None else value, on_change),
-    }
+
+    def show(widget: str, **looks: Any) -> None:
+        bound(
+            widget,
+            title_of(name),
+            prefix + name,
+            0 if value is None else value,
+            partial(on_change, name),
+            help=help_of(name) + " 0 switches this rule off." * (name in BUDGETS),
+            disabled=locked or not applies(name, settings),
+            **looks,
+        )
+
     titled = partial(value_title, name)
     if name in SWITCHES:
-        st.toggle(**common)
+        show("toggle")
     elif name in CHOICES:
-        st.selectbox(options=CHOICES[name], format_func=titled, **common)
+        show("selectbox", options=CHOICES[name], format_func=titled)
     elif name == "tabu_depth":
         depths = sorted({*_DEPTHS, 0 if value == "auto" else value})
-        st.select_slider(options=[*depths, "auto"], format_func=titled, **common)
+        show("select_slider", options=[*depths, "auto"], format_func=titled)
     elif name in _STEPS:
-        st.number_input(min_value=0 * _STEPS[name], step=_STEPS[name], **common)
+        show("number_input", min_value=0 * _STEPS[name], step=_STEPS[name])
     else:
         least, most, step = span or SLIDERS[name]
-        st.slider(
+        show(
+            "slider",
             min_value=min(least, value or least),
             max_value=max(most, value or 0),
             step=step,
-            **common,
         )

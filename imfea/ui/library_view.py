@@ -12,7 +12,7 @@ from imfea.formats.schedules import check_schedule
 from imfea.formats.writer import WRITERS
 from imfea.shop.instance import Instance
 from imfea.ui import draw, shelf, state
-from imfea.ui.studies import KEEP
+from imfea.ui.binding import remember, remembered
 from imfea.ui.text import file_stem, plain, show_error
 
 CHOSEN = "chosen_instance"
@@ -24,7 +24,7 @@ _COLUMNS = [
     "Machines",
     "Operations",
     "Flexibility",
-    "Lower bound",
+    "Best proven bound",
     "Best known",
 ]
 _FACTS = ("jobs", "machines", "operations", "flexibility", "lower_bound", "best_known")
@@ -50,26 +50,26 @@ def _library() -> pd.DataFrame:
 def browse() -> None:
     table = _library()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        text = st.text_input("Name contains", key="library_text", width=170, **KEEP)
-        families = st.multiselect(
+        text = remembered("text_input", "Name contains", "library_text", "", width=170)
+        families = remembered(
+            "multiselect",
             "Families",
-            table["Family"].unique().tolist(),
-            key="library_families",
+            "library_families",
+            [],
+            options=table["Family"].unique().tolist(),
             placeholder="All",
             width=280,
-            **KEEP,
         )
-        most = st.number_input(
-            "Operations up to",
-            1,
-            value=None,
+        most = remembered(
+            "number_input",
+            "Operations up to (0: any)",
+            "library_size",
+            0,
+            min_value=0,
             step=50,
-            key="library_size",
-            placeholder="Any",
-            width=170,
-            **KEEP,
+            width=190,
         )
-        here = st.toggle("Only those here", key="library_here", **KEEP)
+        here = remembered("toggle", "Only those here", "library_here", False)
     shown = table[
         table["Name"].str.contains(text, case=False, regex=False)
         & (table["Family"].isin(families) | (not families))
@@ -79,7 +79,7 @@ def browse() -> None:
 
     def choose() -> None:
         for row, _ in st.session_state["library_table"]["selection"]["cells"]:
-            st.session_state[CHOSEN] = shown["Name"].iloc[row]
+            remember(CHOSEN, shown["Name"].iloc[row])
 
     flexibility = st.column_config.NumberColumn(
         format="%.2f", help="Machines per operation, on average"
@@ -129,14 +129,15 @@ def download(instance: Instance, label: str, key: str) -> None:
 
 def _remove(name: str) -> None:
     del shelf.own()[name]
-    st.session_state.pop(CHOSEN, None)
+    remember(CHOSEN, None)
 
 
 def details(instance: Instance) -> None:
-    known = instance.best_known
-    bounds = f"Lower bound {instance.lower_bound}; " + (
-        "no best known makespan." if known is None else f"best known makespan {known}."
-    )
+    known = instance.reference
+    bounds = f"imfea's quick lower bound, which the charts show, is {instance.lower_bound}. "
+    if known and known.lower_bound > instance.lower_bound:
+        bounds += f"A longer proof by an exact solver raises it to {known.lower_bound}. "
+    bounds += f"The best known makespan is {known.best_known}." if known else "No best is known."
     st.markdown(
         plain(
             f"{shelf.describe(instance)} {instance.flexibility:.2f} machines per operation. "

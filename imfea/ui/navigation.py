@@ -26,9 +26,11 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.55rem; }
 [data-testid="stMetricValue"] { font-size: 1.2rem; line-height: 1.3; }
 [data-testid="stMetricLabel"] { min-height: 0; }
+[class*="st-key-undo_"] button { min-height: 0; padding: 0 0.6rem; border-radius: 1rem; }
 /* Invisible helpers must not take up a row each. */
 .st-key-vega_loader,
-[data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices):empty) {
+[data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices,
+  .st-key-departures):empty) {
   display: none;
 }
 </style>"""

@@ -12,8 +12,8 @@ from imfea.shop import limits
 from imfea.shop.generator import generate
 from imfea.shop.instance import Instance
 from imfea.ui import shelf
+from imfea.ui.binding import remember, remembered
 from imfea.ui.library_view import CHOSEN, download
-from imfea.ui.studies import KEEP
 from imfea.ui.text import plain, show_error
 
 _MOST_EDITABLE_OPTIONS = 20_000
@@ -34,7 +34,7 @@ def _add(make: Callable[[], Instance]) -> None:
     except InputError as error:
         show_error(error)
         return
-    st.session_state[CHOSEN] = instance.name
+    remember(CHOSEN, instance.name)
     st.success(
         plain(
             f"Added {instance.name}. Only you can see it, and it lasts until you close or "
@@ -75,15 +75,16 @@ def upload() -> None:
 
 
 def paste() -> None:
-    text = st.text_area(
+    text = remembered(
+        "text_area",
         "A table copied from a spreadsheet, or any text format",
+        "pasted",
+        "",
         placeholder=_EXAMPLE,
         height=150,
-        key="pasted",
-        **KEEP,
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input("Name", "pasted", max_chars=60, key="pasted_name", width=190, **KEEP)
+        name = remembered("text_input", "Name", "pasted_name", "pasted", max_chars=60, width=190)
         format = _format_picker("paste_format")
         pressed = st.button("Add this shop", type="primary")
     if pressed:
@@ -93,7 +94,9 @@ def paste() -> None:
 def generator() -> None:
     with st.container(horizontal=True):
         jobs, machines, steps, seed = (
-            st.number_input(label, least, value=default, key=f"generate_{label}", width=160, **KEEP)
+            remembered(
+                "number_input", label, f"generate_{label}", default, min_value=least, width=160
+            )
             for label, least, default in (
                 ("Jobs", 1, 10),
                 ("Machines", 1, 6),
@@ -102,19 +105,25 @@ def generator() -> None:
             )
         )
     with st.container(horizontal=True, gap="large"):
-        flexibility = st.slider(
+        flexibility = remembered(
+            "slider",
             "Flexibility",
-            1.0,
-            10.0,
+            "generate_flexibility",
             2.0,
-            0.1,
-            key="generate_flexibility",
+            min_value=1.0,
+            max_value=10.0,
+            step=0.1,
             help="Machines per operation, on average.",
             width=300,
-            **KEEP,
         )
-        durations = st.slider(
-            "Durations", 0, 200, (1, 20), key="generate_durations", width=300, **KEEP
+        durations = remembered(
+            "slider",
+            "Durations",
+            "generate_durations",
+            (1, 20),
+            min_value=0,
+            max_value=200,
+            width=300,
         )
     if st.button("Generate", type="primary"):
         _add(

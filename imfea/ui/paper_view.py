@@ -15,6 +15,7 @@ from imfea.study.paper.conduct import conduct
 from imfea.study.runner import Where
 from imfea.study.spec import study_toml
 from imfea.ui import draw, jobs, shelf, studies
+from imfea.ui.binding import remembered
 from imfea.ui.host import host
 from imfea.ui.pool import Job
 from imfea.ui.text import duration, plain
@@ -54,14 +55,14 @@ def show_summary(results: summary.Summary) -> None:
     st.caption(plain(summary.sample_scope(results)))
 
     st.subheader("The effect of each setting", anchor=False)
-    setting = st.segmented_control(
+    setting = remembered(
+        "segmented_control",
         "Setting",
-        list(results["by_setting"]),
-        default="islands",
+        "paper_setting",
+        "islands",
+        options=list(results["by_setting"]),
         required=True,
         format_func=title_of,
-        key="paper_setting",
-        **studies.KEEP,
     )
     for column, measure in zip(st.columns(2), charts.MEASURES, strict=True):
         with column:
@@ -85,10 +86,9 @@ def show_summary(results: summary.Summary) -> None:
 
 def rerun_form() -> None:
     st.subheader("Run it yourself", anchor=False)
-    keep = studies.KEEP
+    sources = ["Built in", "The paper's sets"]
     use_public = (
-        st.radio("Instances", ["Built in", "The paper's sets"], key="paper_source", **keep)
-        != "Built in"
+        remembered("radio", "Instances", "paper_source", sources[0], options=sources) != sources[0]
     )
     if use_public:
         names = [reference.name for reference in public(experiment.FAMILIES)]
@@ -96,29 +96,29 @@ def rerun_form() -> None:
             st.info(f"{absent} of the {len(names)} instances are not downloaded yet.")
             shelf.download_button("Download them", *experiment.FAMILIES)
             return
-        count = st.slider(
+        count = remembered(
+            "slider",
             "How many",
-            2,
-            len(names),
+            "paper_count",
             30,
-            key="paper_count",
+            min_value=2,
+            max_value=len(names),
             help="Evenly spaced through the sets.",
-            **keep,
         )
         instances = [shelf.get(names[at * len(names) // count]) for at in range(count)]
     else:
         instances = experiment.built_in_instances()
-    full = st.toggle(
-        "All 200 settings", key="paper_full", help="Off: the 16 that the claims need.", **keep
+    full = remembered(
+        "toggle", "All 200 settings", "paper_full", False, help="Off: the 16 that the claims need."
     )
-    seeds = st.slider(
+    seeds = remembered(
+        "slider",
         "Seeds",
-        1,
-        10,
+        "paper_seeds",
         experiment.SEEDS,
-        key="paper_seeds",
+        min_value=1,
+        max_value=10,
         help="Runs per algorithm, instance and setting.",
-        **keep,
     )
     designs = experiment.studies(instances, full_grid=full, seeds=seeds)
     seconds = studies.wall_seconds(*designs.values())

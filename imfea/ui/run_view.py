@@ -11,9 +11,10 @@ from imfea.search.presets import PRESETS
 from imfea.search.run import Run
 from imfea.search.stop import REASONS
 from imfea.study.saved_run import SUFFIX, run_bytes
-from imfea.ui import runs, shelf
+from imfea.ui import runs, shelf, state
 from imfea.ui.player import player
 from imfea.ui.pool import Job
+from imfea.ui.setup import MOST_IMPROVEMENTS
 from imfea.ui.text import file_stem, plain
 
 
@@ -80,15 +81,18 @@ def show_run(job: Job) -> None:
         if shown and st.button(
             "Improve this schedule",
             icon=":material/auto_fix_high:",
-            help=f"Continue from it for {runs.IMPROVE_SECONDS:g} seconds with the memetic "
-            "algorithm (ours).",
-            disabled=not finished or shown.run.optimal,
+            help="Continue from it for a few seconds with the memetic algorithm (ours).",
+            disabled=not finished
+            or shown.run.optimal
+            or state.setup().improve == MOST_IMPROVEMENTS,
         ):
-            runs.improve(shown.run)
+            runs.improve(shown)
             st.rerun()
     if shown is None:
         return
     run = shown.run
+    if shown.improved_from is not None:
+        st.caption(f"Improved from makespan {shown.improved_from}.")
     player(shown.payload_json)
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
     st.caption(plain(f"{run.instance.name}: {shelf.describe(run.instance)} {algorithm}"))

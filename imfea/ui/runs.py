@@ -2,13 +2,13 @@
 
 import json
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
 from imfea.charts.player.payload import MOST_FRAMES, payload
 from imfea.errors import InputError
-from imfea.search.effort import completed, estimated_seconds
+from imfea.search.effort import PLANNED_WORKERS, estimated_seconds
 from imfea.search.presets import settings_for
 from imfea.search.run import Run
 from imfea.search.settings import Settings
@@ -32,6 +32,7 @@ class Shown:
     run: Run
     payload_json: str
     remark: str = ""
+    improved_from: float | None = None
 
     @staticmethod
     def of(run: Run, previous: Run | None, remark: str = "", frames: int = MOST_FRAMES) -> "Shown":
@@ -49,22 +50,33 @@ def on_show(job: Job) -> Shown | None:
     return job.result or job.partial or st.session_state.get("last_shown")
 
 
-def _start(
-    instance: Instance, algorithm: str, settings: Settings, start_from: Run | None = None
-) -> Job:
+def improvement_settings(instance: Instance, seed: int) -> Settings:
+    """Limited by generations and not by the clock, so that the address gives the same schedule."""
+    settings = settings_for("memetic", generations=1000, seed=seed)
+    seconds = estimated_seconds(instance, settings) / PLANNED_WORKERS
+    return replace(settings, generations=max(round(1000 * IMPROVE_SECONDS / seconds), 1))
+
+
+def _start(instance: Instance, setup: Setup, reached: Shown | None = None) -> Job:
+    """`reached` is this setup's run with one round of improvement less, if it is at hand."""
     jobs.abandon(PAGE)
-    host().admit(instance, settings)
-    settings, census = completed(instance, settings), state.setup().census
+    stages = [(setup.algorithm, setup.settings())]
+    stages += [("memetic", improvement_settings(instance, stages[0][1].seed))] * setup.improve
+    stages = stages[-1:] if reached else stages
+    for _, settings in stages:
+        host().admit(instance, settings)
     last = st.session_state.get("last_shown")
-    previous = last.run if last else None
-    remark = (
-        f"The memetic algorithm (ours), continuing from makespan {start_from.makespan}."
-        if start_from
-        else ""
-    )
     workers = worker_count(jobs.free_workers())
 
-    def work(job: Job) -> Shown:
+    def stage(job: Job, algorithm: str, settings: Settings, earlier: Shown | None) -> Shown:
+        previous = earlier or last
+        began_at = (earlier.improved_from or earlier.run.makespan) if earlier else None
+
+        def shown(run: Run, frames: int = MOST_FRAMES) -> Shown:
+            return replace(
+                Shown.of(run, previous and previous.run, frames=frames), improved_from=began_at
+            )
+
         job.note = "" if is_warm(settings) else COMPILING
         due = 0.3 if job.lane else float("inf")
 
@@ -74,7 +86,7 @@ def _start(
             if live.seconds >= due:
                 began = time.perf_counter()
                 first = job.partial is None  # it also builds the charts' templates, once
-                job.partial = Shown.of(live.snapshot(), previous, remark, _LIVE_FRAMES)
+                job.partial = shown(live.snapshot(), _LIVE_FRAMES)
                 # Drawing may take a tenth of the search's time at most.
                 due = live.seconds + max(
                     jobs.REFRESH_SECONDS, 0 if first else 10 * (time.perf_counter() - began)
@@ -86,34 +98,52 @@ def _start(
             settings,
             workers=workers,
             trace=True,
-            census=census,
-            start_from=start_from.best if start_from else None,
+            census=setup.census,
+            start_from=earlier.run.best if earlier else None,
             cancelled=job.cancel.is_set,
             on_generation=stream,
         )
-        return Shown.of(run, previous, remark)
+        return shown(run)
 
-    return jobs.start(PAGE, work, estimated_seconds(instance, settings), host().max_run_seconds + 1)
+    def work(job: Job) -> Shown | None:
+        result = reached
+        for algorithm, settings in stages:
+            result = stage(job, algorithm, settings, result)
+        return result
+
+    seconds = sum(estimated_seconds(instance, settings) for _, settings in stages)
+    return jobs.start(PAGE, work, seconds, host().max_run_seconds + 1)
 
 
 def _request(instance: Instance) -> tuple:
     setup = state.setup()
-    return instance.name, instance.fingerprint, setup.algorithm, setup.settings(), setup.census
+    return (
+        instance.name,
+        instance.fingerprint,
+        setup.algorithm,
+        setup.settings(),
+        setup.census,
+        setup.improve,
+    )
 
 
 def current_job(instance: Instance) -> Job:
     """The job for the present setup, started now if the setup has changed."""
     job, setup = jobs.current(PAGE), state.setup()
     if job is None or st.session_state.get("requested") != _request(instance):
-        job = _start(instance, setup.algorithm, setup.settings())
+        job = _start(instance, setup)
         st.session_state["requested"] = _request(instance)
     return job
 
 
-def improve(run: Run) -> None:
-    seconds = min(IMPROVE_SECONDS, host().max_run_seconds)
-    settings = settings_for("memetic", time_limit=seconds, seed=run.settings.seed)
-    _start(run.instance, "memetic", settings, start_from=run)
+def improve(shown: Shown) -> None:
+    setup, run = state.setup(), shown.run
+    if not setup.improve and run.stop_reason in ("cancelled", "time_limit") and run.generations:
+        # The address must say where the first run ended.
+        setup = setup.with_change("generations", run.generations).with_change("time_limit", 0)
+    state.adopt(replace(setup, improve=setup.improve + 1))
+    _start(run.instance, state.setup(), shown)
+    st.session_state["requested"] = _request(run.instance)
 
 
 def run_again() -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from imfea.errors import InputError, quoted
+from imfea.search.descriptions import applies, title_of, value_title
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.presets import PRESETS, settings_for
 from imfea.search.settings import BUDGETS, NAMES, Settings, from_text
@@ -14,6 +15,7 @@ from imfea.ui.first_start import OPENING_ALGORITHM
 
 DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
+MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 _DEFINING = ("pooled", "compete", "ranking", "rate_rule")
@@ -27,6 +29,7 @@ class Setup:
     algorithm: str = OPENING_ALGORITHM
     changes: Mapping[str, Any] = field(default_factory=dict)
     census: bool = False
+    improve: int = 0  # rounds of the memetic algorithm that continue from the run
 
     @staticmethod
     def of(instance: str, algorithm: str, settings: Settings, census: bool = False) -> Setup:
@@ -47,12 +50,28 @@ class Setup:
         return settings_for(self.algorithm, **chosen, **{k: v or None for k, v in budgets.items()})
 
     def with_change(self, name: str, value: Any) -> Setup:
+        """A setting changed to None goes back to its default."""
+        if name in ("census", "improve"):
+            return replace(self, **{name: value})
+        if name == "instance":
+            return replace(self, instance=value, improve=0)
         if name == "algorithm":
             kept = {key: old for key, old in self.changes.items() if key not in _DEFINING}
-            return replace(self, algorithm=value, changes=kept)
-        if name in ("instance", "census"):
-            return replace(self, **{name: value})
-        return replace(self, changes={**self.changes, name: value})
+            return replace(self, algorithm=value, changes=kept, improve=0)
+        changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
+        return replace(self, changes=changes, improve=0)
+
+    def departures(self) -> dict[str, str]:
+        """In words, each change that makes this run differ from the algorithm's default one."""
+        settings, found = self.settings(), {}
+        for name in self.changes:
+            value = getattr(settings, name)
+            default = Setup(self.instance, self.algorithm).settings()
+            if name in BUDGETS:  # their defaults follow the other settings
+                default = self.with_change(name, None).settings()
+            if applies(name, settings) and value != getattr(default, name):
+                found[name] = f"{title_of(name)}: {value_title(name, value)}"
+        return found
 
     def without_stop_rules(self) -> dict[str, Any]:
         """The changes that a study can take over: it has its own budget and seeds."""
@@ -60,14 +79,17 @@ class Setup:
 
     def to_query(self) -> dict[str, str]:
         query = {"instance": self.instance, "algorithm": self.algorithm}
-        values = {**self.changes, **({"census": True} if self.census else {})}
+        values = {
+            **self.changes,
+            **{k: v for k in ("census", "improve") if (v := getattr(self, k))},
+        }
         return query | {name: str(value).lower() for name, value in values.items()}
 
     @staticmethod
     def from_query(query: Mapping[str, str], instances: Container[str]) -> tuple[Setup, list[str]]:
         """A bad value gives its default and a notice. The instance is only ever a listed name."""
         setup, notices = Setup(), []
-        for name in sorted(query, key=lambda name: name != "algorithm"):
+        for name in sorted(query, key=lambda name: (name == "improve", name != "algorithm")):
             try:
                 setup = setup._with_text(name, query[name], instances)
             except InputError as error:
@@ -79,6 +101,7 @@ class Setup:
             "instance": instances,
             "algorithm": PRESETS,
             "census": ("true", "false"),
+            "improve": list(map(str, range(MOST_IMPROVEMENTS + 1))),
         }
         if name in known and text not in known[name]:
             raise InputError(f"there is no {name} {quoted(text)} here")

@@ -1,10 +1,13 @@
 """Explore's sidebar."""
 
+from functools import partial
+
 import streamlit as st
 
 from imfea.errors import InputError
 from imfea.search.settings import Settings
 from imfea.ui import controls, runs, shelf, state
+from imfea.ui.binding import bound
 from imfea.ui.text import show_error
 
 _MAIN = ("islands", "population", "migration_rate", "topology", "generations")
@@ -41,21 +44,29 @@ def _settings() -> Settings:
 def explore_sidebar() -> None:
     settings, names = _settings(), shelf.names()
     setup = state.setup()
-    st.selectbox(
+    bound(
+        "selectbox",
         "Instance",
-        list({setup.instance: setup.instance} | names if setup.instance not in names else names),
+        "instance",
+        setup.instance,
+        partial(state.change, "instance"),
+        options=list(
+            {setup.instance: setup.instance} | names if setup.instance not in names else names
+        ),
         format_func=lambda name: names.get(name, name),
         help="The shop to schedule, with its jobs × machines. Add your own on the Instances page.",
-        **controls.bound("instance", "instance", setup.instance, state.change),
     )
     controls.algorithm_picker(setup.algorithm, state.change)
     main = (*_MAIN, "time_limit") if settings.uses_tabu else _MAIN
     for name in main:
         controls.setting(name, settings, state.change)
-    st.toggle(
+    bound(
+        "toggle",
         "See the population",
+        "census",
+        setup.census,
+        partial(state.change, "census"),
         help="Also record ancestry, a map of the search, and each island's best schedule.",
-        **controls.bound("census", "census", setup.census, state.change),
     )
     for title, group in _FOLDED.items():
         with st.expander(title):

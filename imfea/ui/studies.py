@@ -17,12 +17,12 @@ from imfea.study.design import Study
 from imfea.study.runner import LONGEST_BATCH_SECONDS, Where, stream, table_of
 from imfea.study.spec import study_toml
 from imfea.ui import jobs, shelf, state
+from imfea.ui.binding import remembered
 from imfea.ui.first_start import COMPILING
 from imfea.ui.host import host
 from imfea.ui.pool import Job
 from imfea.ui.text import duration, plain
 
-KEEP: dict[str, Any] = {"persist_state": "session"}
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
     "generations": "Equal generations",
@@ -30,7 +30,7 @@ BUDGET_TITLES = {
     "paper_stop": "The paper's stop rule",
 }
 _AMOUNTS: dict[str, tuple[str, Any, Any, Any]] = {
-    "evaluations": ("Evaluations per run", 6000, 100, 1000),
+    "evaluations": ("Evaluations per run", 6000, 1, 1000),
     "generations": ("Generations per run", 100, 1, 10),
     "time_limit": ("Seconds per run", DEFAULT_SECONDS, 0.01, 0.1),
 }
@@ -52,47 +52,49 @@ class Rows:
 
 
 def instance_picker(page: str) -> list[str]:
-    names, key = shelf.names(), f"{page}_instances"
-    st.session_state[key] = [
-        n for n in st.session_state.get(key, [state.setup().instance]) if n in names
-    ]
-    return st.multiselect(
+    names = shelf.names()
+    return remembered(
+        "multiselect",
         "Instances",
-        list(names),
+        f"{page}_instances",
+        [state.setup().instance],
+        options=list(names),
         format_func=names.__getitem__,
-        key=key,
-        help="With several, makespans are normalised and each instance counts once.",
-        **KEEP,
+        help="With several, results are normalised and each instance counts once.",
     )
 
 
 def seeds_input(page: str, default: int) -> int:
-    st.session_state.setdefault(f"{page}_seeds", default)
-    return st.number_input(
+    return remembered(
+        "number_input",
         "Seeds",
-        1,
-        10_000,
-        key=f"{page}_seeds",
+        f"{page}_seeds",
+        default,
+        min_value=1,
+        max_value=10_000,
         help="Runs of each variant on each instance.",
-        **KEEP,
     )
 
 
 def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
-    kind = st.selectbox(
+    kinds = ["time_limit"] if timed else list(BUDGET_TITLES)
+    kind = remembered(
+        "selectbox",
         "Budget",
-        ["time_limit"] if timed else list(BUDGET_TITLES),
+        f"{page}_budget",
+        kinds[0],
+        options=kinds,
         format_func=BUDGET_TITLES.__getitem__,
-        key=f"{page}_budget{'_timed' * timed}",
         help="What every run may spend. Tabu moves are not evaluations, so tabu search needs "
         "equal time.",
-        **KEEP,
     )
     if kind == "paper_stop":
         return {kind: True}
     label, default, least, step = _AMOUNTS[kind]
-    st.session_state.setdefault(f"{page}_{kind}", default)
-    return {kind: st.number_input(label, min_value=least, step=step, key=f"{page}_{kind}", **KEEP)}
+    amount = remembered(
+        "number_input", label, f"{page}_{kind}", default, min_value=least, step=step
+    )
+    return {kind: amount}
 
 
 def require_instances(chosen: list[str]) -> list[Instance]:

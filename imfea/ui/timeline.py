@@ -1,11 +1,12 @@
 """Moving forward and back through the phases of a run, and through a competition's placements."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from imfea.search.stepper import Step
-from imfea.ui.controls import bound
+from imfea.ui.binding import bound
 
 _CURSOR = "inside_cursor"
 
@@ -51,20 +52,26 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
             on_click=_go,
             args=(cursor + 1,),
         )
-        st.segmented_control(
+        bound(
+            "segmented_control",
             "Phase",
-            phases,
+            "inside_phase",
+            step.phase if step.generation else None,
+            partial(jump, "phase"),
+            options=phases,
             format_func=str.title,
             wrap=True,
             label_visibility="collapsed",
-            **bound("inside_phase", "phase", step.phase if step.generation else None, jump),
         )
-        st.slider(
+        bound(
+            "slider",
             "Generation",
-            0,
-            steps[-1].generation,
+            "inside_generation",
+            step.generation,
+            partial(jump, "generation"),
+            min_value=0,
+            max_value=steps[-1].generation,
             width=200,
-            **bound("inside_generation", "generation", step.generation, jump),
         )
         if step.phase == "compete" and position + 1 < step.instance.operations:
             st.button(

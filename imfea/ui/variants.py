@@ -11,9 +11,11 @@ from imfea.search.descriptions import applies, title_of, value_title
 from imfea.search.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.search.settings import Settings
 from imfea.study.design import Study, Variant
+from imfea.study.measures import MEASURES
 from imfea.ui import controls, state
+from imfea.ui.binding import remember
 from imfea.ui.setup import STOP_RULES, Setup
-from imfea.ui.text import plain
+from imfea.ui.studies import BUDGET_TITLES
 
 FEWEST, MOST = 2, 6
 _EDITABLE = (
@@ -44,15 +46,36 @@ def adopt(study: Study) -> None:
     plan, name = study.plan, study.instances[0].name
     each = [plan.trial(number).settings for number in range(len(plan.variants))]
     setups = [Setup.of(name, v.algorithm, one) for v, one in zip(plan.variants, each, strict=True)]
-    st.session_state.update(
-        variants=[replace(setup, changes=setup.without_stop_rules()) for setup in setups[:MOST]],
-        compare_instances=[name],
-        compare_seeds=plan.seeds,
-        equal_population=False,
+    st.session_state["variants"] = [
+        replace(setup, changes=setup.without_stop_rules()) for setup in setups
+    ]
+    remember("compare_instances", [name])
+    remember("compare_seeds", plan.seeds)
+    remember("compare_measure", plan.measures[0])
+    remember("equal_population", False)
+    for kind, amount in _budget(each[0]).items():
+        remember("compare_budget", kind)
+        remember(f"compare_{kind}", amount)
+
+
+def _budget(settings: Settings) -> dict[str, Any]:
+    return {name: amount for name in STOP_RULES if (amount := getattr(settings, name))}
+
+
+def can_adopt(study: Study) -> bool:
+    """Compare has one measure and one budget for all its variants."""
+    plan = study.plan
+    each = [plan.trial(number).settings for number in range(len(plan.variants))]
+    first, *others = map(_budget, each)
+    kinds = {"time_limit"} if any(one.uses_tabu for one in each) else BUDGET_TITLES.keys()
+    return (
+        len(each) <= MOST
+        and len(plan.measures) == 1
+        and MEASURES[plan.measures[0]].comparable
+        and len(first) == 1
+        and first.keys() <= kinds
+        and all(other == first for other in others)
     )
-    for kind in ("paper_stop", "time_limit", "generations", "evaluations"):
-        if amount := getattr(each[0], kind):
-            st.session_state.update({"compare_budget": kind, f"compare_{kind}": amount})
 
 
 def listed() -> list[Setup]:
@@ -140,5 +163,6 @@ def editor(equal_population: bool) -> list[Variant]:
                 args=(index,),
             )
             size = f"{settings.islands} × {settings.population} individuals"
-            st.caption(plain("; ".join([size, *details])), width="content")
+            st.caption(size, width="content")
+            controls.departures(listed()[index], on_change, prefix)
     return variants

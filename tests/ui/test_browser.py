@@ -1,49 +1,10 @@
-"""The app in a real Chromium. CI must run these; elsewhere they skip if there is no browser."""
-
-import os
-import sys
-from contextlib import ExitStack
+"""The app in a real browser, use case by use case."""
 
 import pytest
-from playwright.sync_api import Error, expect
+from playwright.sync_api import expect
 
 import imfea
-from benchmarks.server import chromium, running_app
-from imfea.paths import APP_ROOT
-from tests.reference import FIXTURES, INPUTS
-
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with ExitStack() as stack:
-        try:
-            launched = stack.enter_context(chromium())
-        except Error as error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(f"no Chromium (try: playwright install chromium): {error.message[:80]}")
-        yield launched
-
-
-@pytest.fixture(scope="module")
-def url(browser, tmp_path_factory):
-    command = [sys.executable, "-m", "streamlit", "run", "app.py"]
-    with running_app(command, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))) as (
-        address,
-        _,
-    ):
-        yield address
-
-
-@pytest.fixture
-def page(browser):
-    page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.on("pageerror", lambda error: errors.append(error))
-    yield page
-    page.close()
-    assert errors == []
+from tests.reference import FIXTURES, INPUTS, PLANNERS
 
 
 def shown_makespan(page, makespan):
@@ -152,3 +113,19 @@ def test_the_report_plays_offline(page, tmp_path):
     page.get_by_role("button", name="Step back").click()
     expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "3")
     expect(page.locator(".slot-gantt")).to_contain_text("Deck oven")
+
+
+@pytest.mark.parametrize("name", ["script-name.csv", "proto.csv"])
+def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
+    run = imfea.solve(imfea.read(PLANNERS / name), "imfea-static", generations=2)
+    layered = imfea.charts.processing_times(run.instance).facet(row="job")
+    assert "</script><script>window" not in layered.to_html()
+    (tmp_path / "chart.html").write_text(imfea.charts.gantt(run).to_html(inline=True), "utf-8")
+    (tmp_path / "report.html").write_text(imfea.run_report(run), "utf-8")
+    page.goto((tmp_path / "chart.html").as_uri())
+    expect(page.locator("#vis .marks")).to_be_visible()
+    assert page.evaluate("window.HIT") is None
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator(".slot-gantt .mark-rect.role-mark path")).to_have_count(
+        run.instance.operations
+    )

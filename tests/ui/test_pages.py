@@ -40,6 +40,10 @@ def finish(app, page):
     return app
 
 
+def labelled(widgets, label):
+    return [widget for widget in widgets if widget.label == label]
+
+
 def makespan(app):
     return int(app.metric[0].value.split()[0])
 
@@ -120,7 +124,7 @@ def test_compare_gives_a_verdict_and_opens_a_run():
 def test_compare_keeps_the_total_population_equal_unless_told_not_to():
     app = open_app("compare")
     app.slider(key="variant_1_islands").set_value(3).run()
-    assert (app.slider(key="variant_1_population").value, len(app.warning)) == (40, 0)
+    assert (labelled(app.slider, "Population per island")[1].value, len(app.warning)) == (40, 0)
     assert (
         "populations differ"
         in app.toggle(key="equal_population").set_value(False).run().warning[0].value
@@ -139,11 +143,31 @@ def test_a_sweep_runs_every_cell():
 def test_a_lesson_checks_the_prediction_and_leads_to_compare():
     app = open_app("lessons")
     app.radio(key="prediction_1-critical-path").set_value("On the critical path")
-    finish(click(app, "Run the experiment"), "lessons")
+    finish(click(app, "Run the experiment"), "lesson_1-critical-path")
     assert "As you predicted" in app.success[0].value
-    assert click(app, "Open in Compare").multiselect(key="compare_instances").value == [
-        "lumber-mill"
-    ]
+    assert sum(button.label.startswith("Explore") for button in app.button) == 1
+    app.radio(key="chosen_lesson").set_value("4-takeover").run()
+    finish(click(app, "Run the experiment"), "lesson_4-takeover")
+    app.radio(key="chosen_lesson").set_value("1-critical-path").run()
+    assert "As you predicted" in app.success[0].value
+    app.radio(key="chosen_lesson").set_value("4-takeover").run()
+    assert click(app, "Open in Compare").selectbox(key="compare_measure").value == "takeover"
+
+
+def test_a_changed_setting_is_on_show_until_it_is_undone():
+    app = open_app(algorithm="im-static", crossover_rate="0")
+    app.selectbox(key="algorithm").set_value("imfea-dynamic").run()
+    click(app, "Crossover rate: 0")
+    assert makespan(app) == imfea.solve(imfea.read("bicycle-works"), "imfea-dynamic").makespan
+
+
+def test_the_address_reproduces_an_improved_schedule(monkeypatch):
+    monkeypatch.setattr("imfea.ui.runs.IMPROVE_SECONDS", 0.05)
+    app = finish(click(open_app(instance="large-300"), "Improve this schedule"), "explore")
+    assert "Showing the memetic algorithm" in text_of(app.markdown)
+    again = finish(open_app(**app.query_params), "explore")
+    runs = [one.session_state["explore_job"].result.run for one in (app, again)]
+    assert runs[0].algorithm == "memetic" and runs[0].schedule.equals(runs[1].schedule)
 
 
 def test_a_pasted_shop_is_private_and_an_error_loses_nothing():

@@ -72,6 +72,8 @@ def payload(
     slots.append(slot("factors", "Factors", {"": shop.factor_panel(run.instance, run.settings)}))
     return {
         "id": uuid.uuid4().hex,
+        "ran": {"instance": run.instance.name, "algorithm": run.algorithm}
+        | {k: v for k, v in run.settings.as_dict().items() if isinstance(v, str | int | float)},
         "generations": trace.generation[frames].tolist(),
         "best": run.instance.time(trace.best[frames]).tolist(),
         "colours": palette.island_colours(islands),

@@ -204,7 +204,7 @@ class Player {
       this.slots.get(wanted.name).root.style.order = order;
     });
     this.scrubber.max = this.last;
-    this.jump(this.last).then(() => (this.root.dataset.run = run.id));
+    this.jump(this.last).then(() => Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) }));
   }
 
   select(island) {

@@ -1,0 +1,44 @@
+"""A real Chromium. CI must have one; elsewhere its tests skip if there is none."""
+
+import os
+import sys
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import Error, expect
+
+from benchmarks.server import chromium, running_app
+from imfea.paths import APP_ROOT
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with ExitStack() as stack:
+        try:
+            launched = stack.enter_context(chromium())
+        except Error as error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip(f"no Chromium (try: playwright install chromium): {error.message[:80]}")
+        yield launched
+
+
+@pytest.fixture(scope="package")
+def url(browser, tmp_path_factory):
+    command = [sys.executable, "-m", "streamlit", "run", "app.py"]
+    with running_app(command, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))) as (
+        address,
+        _,
+    ):
+        yield address
+
+
+@pytest.fixture
+def page(browser):
+    page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    page.close()
+    assert errors == []
