@@ -13,7 +13,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 import imfea
 from benchmarks.server import running_app
 from benchmarks.watch import megabytes
-from imfea.ui.setup import Setup
+from imfea.ui.widgets.setup import Setup
 
 VISITORS, RUNS_EACH, FURTHER_RUNS = 30, 10, 510
 

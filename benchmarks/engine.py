@@ -14,7 +14,7 @@ import numpy as np
 import imfea
 from benchmarks import deap_ga
 from benchmarks.common import instance_files
-from imfea.search.layout import shop_of
+from imfea.search.shops.layout import shop_of
 from imfea.shop.instance import Instance
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from imfea.charts.player.payload import asset, payload
 from imfea.errors import InputError
 from imfea.formats.library import read
-from imfea.search.descriptions import applies, help_of, title_of, value_title
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.presets import PRESETS, settings_for
-from imfea.search.run import Run
-from imfea.search.settings import CHOICES, NAMES
+from imfea.search.record.run import Run
+from imfea.search.settings.declared import CHOICES, NAMES
+from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
+from imfea.search.settings.presets import PRESETS, settings_for
 from imfea.shop.instance import Instance
 from imfea.study.single import solve
 from imfea.vega import vega_script

@@ -3,10 +3,12 @@ import streamlit as st
 from imfea.study.comparison import unfairness
 from imfea.study.design import Plan, Study
 from imfea.study.measures import MEASURES
-from imfea.ui import jobs, studies, variants
-from imfea.ui.binding import remembered
-from imfea.ui.comparison_view import show_comparison
+from imfea.ui.compare import variants
+from imfea.ui.compare.comparison_view import show_comparison
 from imfea.ui.navigation import enter_through_app
+from imfea.ui.server import jobs
+from imfea.ui.widgets import studies
+from imfea.ui.widgets.binding import remembered
 
 PAGE = "compare"
 

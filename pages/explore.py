@@ -1,11 +1,13 @@
 import streamlit as st
 
-from imfea.search.presets import PRESETS
-from imfea.ui import controls, jobs, runs, shelf, state
+from imfea.search.settings.presets import PRESETS
+from imfea.ui.explore import runs
+from imfea.ui.explore.run_view import show_run
+from imfea.ui.explore.sidebar import explore_sidebar
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.player import load_vega
-from imfea.ui.run_view import show_run
-from imfea.ui.sidebar import explore_sidebar
+from imfea.ui.server import jobs
+from imfea.ui.widgets import controls, shelf, state
+from imfea.ui.widgets.player import load_vega
 
 enter_through_app()
 with st.container(key="notices"):

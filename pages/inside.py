@@ -3,16 +3,16 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.search.presets import PRESETS
-from imfea.search.stepper import steps
+from imfea.search.record.stepper import steps
+from imfea.search.settings.presets import PRESETS
 from imfea.search.warmup import is_warm, warm_up
-from imfea.ui import controls, shelf, state
-from imfea.ui.binding import bound
-from imfea.ui.first_start import COMPILING
+from imfea.ui.inside.step_view import show_step
+from imfea.ui.inside.timeline import choose_moment
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.setup import Setup
-from imfea.ui.step_view import show_step
-from imfea.ui.timeline import choose_moment
+from imfea.ui.server.first_start import COMPILING
+from imfea.ui.widgets import controls, shelf, state
+from imfea.ui.widgets.binding import bound
+from imfea.ui.widgets.setup import Setup
 
 MOST_OPERATIONS = 40
 SPANS = {"islands": (2, 4, 1), "population": (3, 8, 1), "overlap": (0, 3, 1)}

@@ -1,9 +1,10 @@
 import streamlit as st
 
-from imfea.ui import library_view, own_shop, shelf, state
-from imfea.ui.binding import recall, remember, remembered
-from imfea.ui.library_view import CHOSEN
+from imfea.ui.instances import library_view, own_shop
+from imfea.ui.instances.library_view import CHOSEN
 from imfea.ui.navigation import enter_through_app
+from imfea.ui.widgets import shelf, state
+from imfea.ui.widgets.binding import recall, remember, remembered
 
 enter_through_app()
 st.header("Instances", anchor=False)

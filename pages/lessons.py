@@ -7,13 +7,15 @@ from imfea.charts.gantt_chart import gantt_height, schedule_panel
 from imfea.errors import InputError
 from imfea.search.solve import search
 from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
-from imfea.ui import draw, jobs, state, studies, variants
-from imfea.ui.binding import recall, remember, remembered
-from imfea.ui.first_start import COMPILING
+from imfea.ui.compare import variants
 from imfea.ui.navigation import enter_through_app, page
-from imfea.ui.pool import Job
-from imfea.ui.setup import Setup
+from imfea.ui.server import jobs
+from imfea.ui.server.first_start import COMPILING
+from imfea.ui.server.pool import Job
 from imfea.ui.text import plain, show_error
+from imfea.ui.widgets import draw, state, studies
+from imfea.ui.widgets.binding import recall, remember, remembered
+from imfea.ui.widgets.setup import Setup
 
 
 @st.cache_resource(max_entries=64, show_spinner=False)

@@ -1,10 +1,10 @@
 import streamlit as st
 
 from imfea.study.paper.summary import shipped_summary
-from imfea.ui import jobs
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.paper_view import PAGE, rerun_form, show_summary
-from imfea.ui.pool import Job
+from imfea.ui.paper.paper_view import PAGE, rerun_form, show_summary
+from imfea.ui.server import jobs
+from imfea.ui.server.pool import Job
 
 
 def show_own(job: Job) -> None:

@@ -5,14 +5,15 @@ from typing import Any
 import streamlit as st
 
 from imfea import charts
-from imfea.search.descriptions import applies, help_of, title_of, value_title
-from imfea.search.settings import CHOICES
+from imfea.search.settings.declared import CHOICES
+from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.study.comparison import Sweep
 from imfea.study.design import Plan, Study, Variant
-from imfea.ui import controls, draw, jobs, state, studies
-from imfea.ui.binding import remembered
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.pool import Job
+from imfea.ui.server import jobs
+from imfea.ui.server.pool import Job
+from imfea.ui.widgets import controls, draw, state, studies
+from imfea.ui.widgets.binding import remembered
 
 PAGE = "sweep"
 # setting: the values on offer, and those chosen at first

@@ -11,8 +11,8 @@ import numpy as np
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.errors import InputError
-from imfea.search.census import Census
-from imfea.search.run import Run
+from imfea.search.record.census import Census
+from imfea.search.record.run import Run
 
 _SHAPES = ["circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-left"]
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from imfea.charts import palette
 from imfea.charts.text import inert_names
-from imfea.search.descriptions import title_of
+from imfea.search.settings.descriptions import title_of
 from imfea.study.design import Variant
 
 if TYPE_CHECKING:

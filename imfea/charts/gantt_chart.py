@@ -13,7 +13,7 @@ from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.charts.text import inert, inert_names
 from imfea.errors import InputError
-from imfea.search.run import Run
+from imfea.search.record.run import Run
 from imfea.shop.instance import Instance, Integers
 from imfea.shop.schedule import Schedule
 

@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 
 from imfea.charts.text import inert
-from imfea.search.presets import PRESETS
+from imfea.search.settings.presets import PRESETS
 from imfea.study.design import Variant
 
 INK = "currentColor"  # the page's text colour, in a light theme or a dark one

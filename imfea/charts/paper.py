@@ -6,8 +6,8 @@ import altair as alt
 import pandas as pd
 
 from imfea.charts import palette
-from imfea.search.descriptions import title_of
-from imfea.search.presets import PAPER_ALGORITHMS, PRESETS
+from imfea.search.settings.descriptions import title_of
+from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS
 from imfea.study.paper.summary import Summary
 
 MEASURES = {"generations": "Generations to stop", "normalised": "Makespan ÷ best known"}

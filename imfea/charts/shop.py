@@ -11,8 +11,8 @@ from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
 from imfea.charts.text import inert_names
 from imfea.search.factors import factors
-from imfea.search.run import Run
-from imfea.search.settings import Settings
+from imfea.search.record.run import Run
+from imfea.search.settings.declared import Settings
 from imfea.shop.instance import Instance
 
 _MOST_CELLS = 4_000

@@ -12,7 +12,7 @@ import numpy as np
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr
 from imfea.errors import InputError
-from imfea.search.run import Run
+from imfea.search.record.run import Run
 
 AXES = {"generation": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
 TRENDS = {"size": "Individuals", "rate": "Incoming rate", "diversity": "Diversity"}

@@ -8,9 +8,9 @@ from imfea.cli import instances, runs, studies
 from imfea.errors import InputError
 from imfea.formats.reader import FORMATS
 from imfea.formats.writer import WRITERS
-from imfea.search.descriptions import help_of
-from imfea.search.presets import PRESETS
-from imfea.search.settings import CHOICES, NAMES, SWITCHES, from_text
+from imfea.search.settings.declared import CHOICES, NAMES, SWITCHES, from_text
+from imfea.search.settings.descriptions import help_of
+from imfea.search.settings.presets import PRESETS
 from imfea.version import __version__
 
 

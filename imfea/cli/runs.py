@@ -10,8 +10,8 @@ from imfea.cli.output import complain, say
 from imfea.errors import InputError
 from imfea.formats import library, schedules
 from imfea.paths import APP_ROOT, refuse_overwriting, require_writable, write_atomically
-from imfea.search.run import Run
-from imfea.search.settings import NAMES
+from imfea.search.record.run import Run
+from imfea.search.settings.declared import NAMES
 from imfea.study import saved_run
 
 _SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)

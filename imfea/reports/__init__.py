@@ -4,8 +4,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from imfea.charts import paper as paper_charts
 from imfea.charts.player.payload import asset, payload
-from imfea.search.descriptions import applies, title_of, value_title
-from imfea.search.run import Run
+from imfea.search.record.run import Run
+from imfea.search.settings.descriptions import applies, title_of, value_title
 from imfea.study.paper import claims, experiment, summary
 from imfea.vega import svgs, vega_script
 from imfea.version import __version__

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from imfea.search import effort, ranking
-from imfea.search.crew import Crew
+from imfea.search.compiled.crew import Crew
+from imfea.search.compiled.randomness import spawn_streams
 from imfea.search.factors import factors
-from imfea.search.layout import Brood, Indices, Islands, Population, Scratch, shop_of
-from imfea.search.randomness import spawn_streams
-from imfea.search.settings import Settings
-from imfea.search.tabu.search import TabuSearch
+from imfea.search.settings.declared import Settings
+from imfea.search.shops.layout import Brood, Indices, Islands, Population, Scratch, shop_of
+from imfea.search.shops.tabu.search import TabuSearch
 from imfea.search.topology import adjacency
 from imfea.shop.instance import Instance
 

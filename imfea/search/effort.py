@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from imfea.search.settings import Settings
+from imfea.search.settings.declared import Settings
 from imfea.shop import limits
 from imfea.shop.instance import Instance
 

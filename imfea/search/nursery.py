@@ -2,15 +2,15 @@
 
 from imfea.search import effort
 from imfea.search.archipelago import Archipelago, Bench
-from imfea.search.arrays import copy
-from imfea.search.compiled import kernel
+from imfea.search.compiled.arrays import copy
+from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.randomness import uniform
 from imfea.search.effort import Push
-from imfea.search.individual import settle
-from imfea.search.layout import Brood, Islands, Population, Scratch, Shop, as_signed
-from imfea.search.randomness import uniform
-from imfea.search.relinking import relink
-from imfea.search.starts import draw_load_aware
-from imfea.search.variation import cross, draw_at_random, mutate
+from imfea.search.shops.individual import settle
+from imfea.search.shops.layout import Brood, Islands, Population, Scratch, Shop, as_signed
+from imfea.search.shops.relinking import relink
+from imfea.search.shops.starts import draw_load_aware
+from imfea.search.shops.variation import cross, draw_at_random, mutate
 
 
 @kernel

@@ -1,10 +1,10 @@
 """Orders each island's individuals, best first."""
 
-from imfea.search.arrays import clear, sort_by
-from imfea.search.compiled import kernel, view
-from imfea.search.distance import distance_to_landmark, set_landmark
-from imfea.search.individual import score_on
-from imfea.search.layout import Indices, Islands, Population, Scratch, Shop, as_signed
+from imfea.search.compiled.arrays import clear, sort_by
+from imfea.search.compiled.decorators import kernel, view
+from imfea.search.shops.distance import distance_to_landmark, set_landmark
+from imfea.search.shops.individual import score_on
+from imfea.search.shops.layout import Indices, Islands, Population, Scratch, Shop, as_signed
 
 # Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
 SPACED_LEADERS = 24

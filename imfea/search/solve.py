@@ -10,11 +10,11 @@ import joblib
 
 from imfea.errors import InputError
 from imfea.search.archipelago import Archipelago
-from imfea.search.individual import genes_of, schedule_of
 from imfea.search.loop import evolve
-from imfea.search.run import Run
-from imfea.search.settings import Settings
-from imfea.search.trace import Recorder
+from imfea.search.record.run import Run
+from imfea.search.record.trace import Recorder
+from imfea.search.settings.declared import Settings
+from imfea.search.shops.individual import genes_of, schedule_of
 from imfea.search.warmup import warm_up
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance

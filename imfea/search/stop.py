@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.settings import Settings
+from imfea.search.settings.declared import Settings
 
 StopRule = Callable[[Archipelago], bool]
 

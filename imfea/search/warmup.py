@@ -6,14 +6,14 @@ import time
 from dataclasses import replace
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.individual import schedule_of
 from imfea.search.loop import evolve
 from imfea.search.phases.compete import merge_bids
 from imfea.search.phases.found import found
 from imfea.search.phases.migrate import migrate
-from imfea.search.presets import PRESETS, settings_for
-from imfea.search.settings import Settings
-from imfea.search.trace import Recorder
+from imfea.search.record.trace import Recorder
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.presets import PRESETS, settings_for
+from imfea.search.shops.individual import schedule_of
 from imfea.shop.instance import Instance
 
 _TOY = Instance.from_jobs([[{0: 2, 1: 3}, {1: 2}], [{0: 1}, {0: 2, 1: 2}]])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from imfea.errors import InputError
-from imfea.search.individual import genes_of
-from imfea.search.run import Run
+from imfea.search.record.run import Run
+from imfea.search.shops.individual import genes_of
 from imfea.search.solve import search
 from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Trial

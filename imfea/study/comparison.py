@@ -17,9 +17,9 @@ import pandas as pd
 from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.individual import schedule_of
-from imfea.search.presets import PAPER_ALGORITHMS, settings_for
-from imfea.search.settings import BUDGETS, Settings
+from imfea.search.settings.declared import BUDGETS, Settings
+from imfea.search.settings.presets import PAPER_ALGORITHMS, settings_for
+from imfea.search.shops.individual import schedule_of
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 from imfea.study import statistics

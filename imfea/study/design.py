@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from imfea.errors import InputError, quoted
+from imfea.identity import rule_identity
 from imfea.search.effort import estimated_seconds
-from imfea.search.presets import settings_for
-from imfea.search.settings import Settings
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.presets import settings_for
 from imfea.shop import limits
 from imfea.shop.instance import Instance
-from imfea.study.identity import rule_identity
 from imfea.study.measures import MEASURES
 
 MOST_RUNS = 100_000_000

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imfea.search.individual import genes_of, schedule_of
-from imfea.search.run import Run
+from imfea.search.record.run import Run
+from imfea.search.shops.individual import genes_of, schedule_of
 
 
 @dataclass(frozen=True)

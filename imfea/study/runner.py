@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 
 from imfea.errors import InputError
 from imfea.search.effort import child_seconds
-from imfea.search.layout import Flags
+from imfea.search.shops.layout import Flags
 from imfea.search.solve import worker_count
 from imfea.search.warmup import warm_up
 from imfea.study.batch import Batch, Row, columns, run_batch

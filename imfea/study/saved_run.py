@@ -18,12 +18,12 @@ from imfea.formats import fjs, numeric
 from imfea.formats.reader import read_bytes
 from imfea.paths import write_atomically
 from imfea.search.archipelago import Improvement
-from imfea.search.census import Census
-from imfea.search.presets import PRESETS
-from imfea.search.run import Run
-from imfea.search.settings import Settings
+from imfea.search.record.census import Census
+from imfea.search.record.run import Run
+from imfea.search.record.trace import ISLAND_MEASURES, Trace
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.presets import PRESETS
 from imfea.search.stop import REASONS
-from imfea.search.trace import ISLAND_MEASURES, Trace
 from imfea.shop import limits
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance

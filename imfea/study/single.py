@@ -12,9 +12,9 @@ from imfea.errors import InputError, quoted
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.schedules import check
 from imfea.search.effort import completed
-from imfea.search.presets import settings_for
 from imfea.search.progress import progress_bar
-from imfea.search.run import Run
+from imfea.search.record.run import Run
+from imfea.search.settings.presets import settings_for
 from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import warm_up
 from imfea.shop import limits

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from imfea import identity
 from imfea.errors import InputError
 from imfea.formats.grid import csv_encoding, csv_lines
 from imfea.paths import replacing
-from imfea.search.layout import Flags
-from imfea.search.settings import CHOICES
-from imfea.study import identity
+from imfea.search.settings.declared import CHOICES
+from imfea.search.shops.layout import Flags
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
 from imfea.version import __version__

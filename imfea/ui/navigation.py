@@ -6,7 +6,7 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.paths import APP_ROOT
-from imfea.ui.first_start import wait_for_solver
+from imfea.ui.server.first_start import wait_for_solver
 from imfea.ui.text import show_error
 
 # file and URL: title, icon, what it is for

@@ -11,12 +11,12 @@ import imfea
 from imfea import Instance, Settings
 from imfea.search.archipelago import Archipelago
 from imfea.search.factors import factors
-from imfea.search.individual import settle
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.migrate import migrate
 from imfea.search.phases.optimise import optimise
 from imfea.search.phases.share import share
+from imfea.search.shops.individual import settle
 from imfea.search.stop import MovingAverage
 from imfea.search.topology import TOPOLOGIES, adjacency
 from tests.reference import competition, end_times, respects_jobs, shops

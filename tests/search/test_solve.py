@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import PRESETS, InputError, Instance
-from imfea.search import crew, trace
-from imfea.search.kernel_cache import source_digest
-from imfea.search.settings import CHOICES
+from imfea.search.compiled import crew
+from imfea.search.compiled.cache import source_digest
+from imfea.search.record import trace
+from imfea.search.settings.declared import CHOICES
 from tests.reference import assert_feasible, optimum, shops
 
 SHOP = imfea.read("bicycle-works")
@@ -242,6 +243,8 @@ def test_impossible_settings_are_named(settings, words):
 def test_editing_any_compiled_file_changes_the_cache_key(tmp_path):
     digests = set()
     for body in ("1", "2"):
-        (tmp_path / "callee.py").write_text(f"from imfea.search.compiled import helper\n{body}")
+        (tmp_path / "callee.py").write_text(
+            f"from imfea.search.compiled.decorators import helper\n{body}"
+        )
         digests.add(source_digest(tmp_path))
     assert len(digests) == 2

@@ -3,13 +3,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imfea
-from imfea.search.layout import Scratch, shop_of
-from imfea.search.relinking import relink
-from imfea.search.tabu.graph import load_graph
-from imfea.search.tabu.memory import begin_search
-from imfea.search.tabu.moves import NEVER
-from imfea.search.tabu.search import TabuSearch, advance
-from imfea.search.variation import draw_at_random
+from imfea.search.shops.layout import Scratch, shop_of
+from imfea.search.shops.relinking import relink
+from imfea.search.shops.tabu.graph import load_graph
+from imfea.search.shops.tabu.memory import begin_search
+from imfea.search.shops.tabu.moves import NEVER
+from imfea.search.shops.tabu.search import TabuSearch, advance
+from imfea.search.shops.variation import draw_at_random
 from tests.reference import end_times, optimum, respects_jobs, shops
 
 

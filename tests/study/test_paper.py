@@ -6,7 +6,7 @@ import pytest
 
 import imfea
 from imfea.reports import paper_report
-from imfea.search.presets import PAPER_ALGORITHMS
+from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study.paper import experiment, summary
 from imfea.study.paper.claims import judge
 from imfea.study.paper.conduct import conduct

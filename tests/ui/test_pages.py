@@ -4,8 +4,8 @@ from streamlit.testing.v1 import AppTest
 
 import imfea
 from imfea.paths import APP_ROOT
-from imfea.ui import host
 from imfea.ui.navigation import PAGES
+from imfea.ui.server import host
 from tests.reference import INPUTS
 
 
@@ -162,7 +162,7 @@ def test_a_changed_setting_is_on_show_until_it_is_undone():
 
 
 def test_the_address_reproduces_an_improved_schedule(monkeypatch):
-    monkeypatch.setattr("imfea.ui.runs.IMPROVE_SECONDS", 0.05)
+    monkeypatch.setattr("imfea.ui.explore.runs.IMPROVE_SECONDS", 0.05)
     app = finish(click(open_app(instance="large-300"), "Improve this schedule"), "explore")
     assert "Showing the memetic algorithm" in text_of(app.markdown)
     again = finish(open_app(**app.query_params), "explore")

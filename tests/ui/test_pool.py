@@ -4,9 +4,9 @@ import pytest
 
 from imfea import InputError
 from imfea.ui import pool as pool_module
-from imfea.ui.pool import Job, Pool
-from imfea.ui.setup import Setup
+from imfea.ui.server.pool import Job, Pool
 from imfea.ui.text import plain
+from imfea.ui.widgets.setup import Setup
 
 PATIENCE = 30
 

@@ -8,9 +8,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from imfea.search.descriptions import title_of, value_title
-from imfea.search.presets import PRESETS
-from imfea.ui.setup import Setup
+from imfea.search.settings.descriptions import title_of, value_title
+from imfea.search.settings.presets import PRESETS
+from imfea.ui.widgets.setup import Setup
 
 SLIDERS = ("islands", "population", "migration_rate", "mutation_rate")
 SHOPS = ("bicycle-works", "bakery")

@@ -7,7 +7,7 @@ from typing import Any
 
 from imfea.charts import census, gantt_chart, graph, palette, shop, trends
 from imfea.charts.panel import Panel
-from imfea.search.run import Run
+from imfea.search.record.run import Run
 
 MOST_FRAMES = 251
 _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few megabytes

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.arrays import clear, copy, heap_pop, heap_push
-from imfea.search.compiled import helper, kernel
-from imfea.search.individual import begin_schedule, place, settle
-from imfea.search.layout import (
+from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push
+from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.shops.individual import begin_schedule, place, settle
+from imfea.search.shops.layout import (
     Flags,
     Floats,
     Indices,

@@ -1,10 +1,10 @@
 """Before the first generation: draw every individual afresh."""
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled import kernel
-from imfea.search.layout import Brood, Islands, Population
+from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.randomness import random_bits
 from imfea.search.nursery import raise_brood
-from imfea.search.randomness import random_bits
+from imfea.search.shops.layout import Brood, Islands, Population
 
 
 @kernel

@@ -3,11 +3,11 @@
 import numpy as np
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled import helper, kernel
-from imfea.search.individual import clone
-from imfea.search.layout import Flags, Floats, Islands, Population, Stream
-from imfea.search.randomness import below, uniform
+from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.compiled.randomness import below, uniform
 from imfea.search.ranking import members_of
+from imfea.search.shops.individual import clone
+from imfea.search.shops.layout import Flags, Floats, Islands, Population, Stream
 from imfea.shop.instance import Integers
 
 SMALLEST_ISLAND = 3

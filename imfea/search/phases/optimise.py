@@ -1,11 +1,11 @@
 """Optimise: on each island, children of the better half replace the worse half."""
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled import kernel
-from imfea.search.layout import Brood, Islands
+from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.randomness import below, random_bits
 from imfea.search.nursery import raise_brood
-from imfea.search.randomness import below, random_bits
 from imfea.search.ranking import members_of
+from imfea.search.shops.layout import Brood, Islands
 
 
 @kernel

@@ -1,12 +1,12 @@
 """Share: each island's worst becomes the global solution, and its second worst is drawn afresh."""
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled import kernel
-from imfea.search.individual import clone
-from imfea.search.layout import Brood, Islands, Population
+from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.randomness import random_bits
 from imfea.search.nursery import raise_brood
-from imfea.search.randomness import random_bits
 from imfea.search.ranking import members_of
+from imfea.search.shops.individual import clone
+from imfea.search.shops.layout import Brood, Islands, Population
 from imfea.shop.instance import Integers
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from imfea.search.phases.compete import SETTLING_GENERATIONS
-from imfea.search.presets import PRESETS
+from imfea.search.settings.presets import PRESETS
 from imfea.study import statistics
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "holds", "does not hold", "unclear", "not applicable"

@@ -8,7 +8,7 @@ from imfea.errors import InputError
 from imfea.formats import library
 from imfea.formats.fetch import public
 from imfea.paths import user_folder
-from imfea.search.presets import PAPER_ALGORITHMS
+from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Study, Variant
 

@@ -1,0 +1,1 @@
+"""What compiled code is made with: decorators, their cache, threads, arrays and randomness."""

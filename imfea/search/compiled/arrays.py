@@ -1,0 +1,68 @@
+"""Copying, sorting and heaps that allocate nothing and compile quickly, unlike numpy's."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imfea.search.compiled.decorators import helper
+from imfea.search.shops.layout import Floats, Indices
+
+
+@helper
+def clear(array: NDArray) -> None:
+    for index in range(len(array)):
+        array[index] = 0
+
+
+@helper
+def copy(source: NDArray, target: NDArray) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@helper
+def precedes(key: Floats, tiebreak: Floats, one: int, other: int) -> bool:
+    return (key[one] < key[other]) | ((key[one] == key[other]) & (tiebreak[one] < tiebreak[other]))
+
+
+@helper
+def sort_by(items: Indices, key: Floats, tiebreak: Floats, spare: Indices) -> None:
+    """A stable merge sort of `items`, which index `key` and `tiebreak`."""
+    count, width = len(items), 1
+    while width < count:
+        for begin in range(0, count, 2 * width):
+            middle, end = min(begin + width, count), min(begin + 2 * width, count)
+            left, right = begin, middle
+            while left < middle and right < end:
+                one, other = items[np.uint64(left)], items[np.uint64(right)]
+                overtakes = precedes(key, tiebreak, other, one)
+                spare[np.uint64(left + right - middle)] = other if overtakes else one
+                right += overtakes
+                left += not overtakes
+            copy(items[left:middle], spare[left + right - middle : right])
+            copy(spare[begin:right], items[begin:right])  # the rest is already in place
+        width *= 2
+
+
+@helper
+def heap_push(heap: Indices, size: int, item: int, key: Floats, tiebreak: Floats) -> None:
+    """`size` is the size before the push."""
+    slot = size
+    while slot > 0 and precedes(key, tiebreak, item, heap[(slot - 1) >> 1]):
+        heap[slot] = heap[(slot - 1) >> 1]
+        slot = (slot - 1) >> 1
+    heap[slot] = item
+
+
+@helper
+def heap_pop(heap: Indices, size: int, key: Floats, tiebreak: Floats) -> None:
+    """`size` is the size after the pop."""
+    item, slot = heap[size], 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        if child + 1 < size and precedes(key, tiebreak, heap[child + 1], heap[child]):
+            child += 1
+        if not precedes(key, tiebreak, heap[child], item):
+            break
+        heap[slot] = heap[child]
+        slot = child
+    heap[slot] = item

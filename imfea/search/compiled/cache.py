@@ -1,0 +1,36 @@
+"""Where compiled kernels are kept, so that they cannot go stale.
+
+numba checks only the file that defines a cached function, not those it calls into. So the folder is
+named after a digest of every file that holds compiled code or its data layout.
+"""
+
+import hashlib
+import os
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from imfea.paths import cache_folder
+
+
+def source_digest(folder: Path) -> str:
+    digest = hashlib.sha256(version("numba").encode())
+    for path in sorted(folder.rglob("*.py")):
+        source = path.read_bytes()
+        if b"imfea.search.compiled" in source or path.parent.name == "compiled":
+            digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def kernel_folder() -> Path | None:
+    """None where nothing can be written: kernels then compile once per process."""
+    base = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder())
+    folder = base.absolute() / f"kernels-{source_digest(Path(__file__).parents[1])}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

@@ -1,0 +1,61 @@
+"""The decorators that compile code."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from imfea.search.compiled.cache import kernel_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they can go without numba's reference counting. Inlining
+# spares a call from pushing every field of every named tuple onto the stack.
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "forceinline": True,
+}
+
+
+class Kernel:
+    """Calls compiled code directly, with the types of its first call from Python.
+
+    numba's own dispatch spends ten microseconds on the types in our named tuples, which is more
+    than most phases take. So always pass a kernel the same types, and contiguous arrays.
+    """
+
+    def __init__(self, dispatcher: Any) -> None:
+        self.dispatcher = dispatcher
+        self._numba_type_ = numba.typeof(dispatcher)  # lets other kernels call this one
+        self._entry: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._entry is None:
+            self._entry = self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return self._entry(*arguments)
+
+
+def kernel(function: Function) -> Function:
+    """Compiled code that Python calls. It releases the GIL."""
+    directory = kernel_folder()
+    # numba reads this global while decorating; other libraries must not inherit our folder.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory or "")
+    try:
+        dispatcher = numba.njit(cache=directory is not None, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher if numba.config.DISABLE_JIT else Kernel(dispatcher))
+
+
+def helper(function: Function) -> Function:
+    """Compiled code that is inlined into kernels. Only compiled code may call it."""
+    options = {"no_cpython_wrapper": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def view(function: Function) -> Function:
+    """A helper that returns part of an array, which numba allows only once inlined as source."""
+    return cast(Function, numba.njit(inline="always")(function))

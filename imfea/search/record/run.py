@@ -1,0 +1,157 @@
+"""The result of a run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from imfea.errors import InputError
+from imfea.search.archipelago import Improvement
+from imfea.search.record.trace import Trace
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.presets import PRESETS
+from imfea.search.shops.individual import schedule_of
+from imfea.search.stop import REASONS
+from imfea.shop.instance import Instance, Integers
+from imfea.shop.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    instance: Instance
+    algorithm: str
+    settings: Settings
+    best: Schedule
+    generations: int
+    evaluations: int
+    tabu_moves: int
+    global_leads: int  # generations after the fifth whose global solution beat every individual
+    seconds: float
+    stop_reason: str
+    improvements: tuple[Improvement, ...]
+    recorded: Trace | None
+
+    @property
+    def makespan(self) -> float:
+        return self.best.makespan
+
+    @property
+    def optimal(self) -> bool:
+        """Proven by the lower bound that imfea computes."""
+        return self.makespan <= self.instance.lower_bound
+
+    @property
+    def gap(self) -> float | None:
+        """Percent above the best known makespan, where one is known. It can be negative."""
+        known = self.instance.best_known
+        return 100 * (self.makespan / known - 1) if known else None
+
+    @property
+    def trace(self) -> Trace:
+        if self.recorded is None:
+            raise InputError("this run has no history, as it was solved with trace=False")
+        return self.recorded
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        return self.best.table()
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """One row per recorded generation."""
+        trace, time = self.trace, self.instance.time
+        sizes = trace.measure("size")
+        competed = trace.global_makespan >= 0
+        return pd.DataFrame(
+            {
+                "generation": trace.generation,
+                "evaluations": trace.evaluations,
+                "seconds": trace.seconds,
+                "best": time(trace.best),
+                "mean": time((trace.measure("mean") * sizes).sum(axis=1) / sizes.sum(axis=1)),
+                "global_makespan": np.where(competed, time(trace.global_makespan), np.nan),
+                "fallbacks": np.where(competed, trace.fallbacks, np.nan),
+                "migrants": trace.migrants.sum(axis=(1, 2)),
+            }
+        )
+
+    @cached_property
+    def island_history(self) -> pd.DataFrame:
+        """One row per recorded generation and island. Islands count from 1."""
+        trace, islands = self.trace, self.settings.island_count
+        return pd.DataFrame(
+            {
+                "generation": trace.generation.repeat(islands),
+                "island": np.tile(np.arange(1, islands + 1), len(trace)),
+                "best": self.instance.time(trace.measure("best").ravel().astype(np.int64)),
+                "mean": self.instance.time(trace.measure("mean").ravel()),
+                "size": trace.measure("size").ravel().astype(np.int64),
+                "rate": trace.measure("rate").ravel().round(10),
+                "diversity": trace.measure("diversity").ravel(),
+            }
+        )
+
+    @cached_property
+    def migrations(self) -> pd.DataFrame:
+        """One row per recorded generation and edge that carried someone."""
+        frame, source, target = np.nonzero(self.trace.migrants)
+        return pd.DataFrame(
+            {
+                "generation": self.trace.generation[frame],
+                "source": source + 1,
+                "target": target + 1,
+                "migrants": self.trace.migrants[frame, source, target],
+            }
+        )
+
+    def stored_schedule(self, row: int) -> Schedule:
+        return schedule_of(self.instance, self.trace.schedules[row])
+
+    def suppliers(self, frame: int) -> Integers:
+        """Per operation, the island (from 1) that supplied it to that frame's global solution."""
+        genes = self.trace.schedules[self.trace.global_schedule[frame]]
+        return self.trace.global_suppliers[frame][np.argsort(genes)].astype(np.int64) + 1
+
+    def global_schedule(self, generation: int | None = None) -> pd.DataFrame:
+        """The global solution, with the island that supplied each operation."""
+        frame = self.trace.frame_at(generation)
+        if self.trace.global_schedule[frame] < 0:
+            raise InputError("there is no global solution before the islands have competed")
+        table = self.stored_schedule(self.trace.global_schedule[frame]).table()
+        return table.assign(island=self.suppliers(frame))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "instance": self.instance.name,
+            "algorithm": self.algorithm,
+            "makespan": self.makespan,
+            "lower_bound": self.instance.lower_bound,
+            "optimal": self.optimal,
+            "best_known": self.instance.best_known,
+            "gap": self.gap,
+            "generations": self.generations,
+            "evaluations": self.evaluations,
+            "tabu_moves": self.tabu_moves,
+            "seconds": self.seconds,
+            "stop_reason": self.stop_reason,
+        }
+
+    def __repr__(self) -> str:
+        standing = "optimal" if self.optimal else f"lower bound {self.instance.lower_bound}"
+        if self.gap is not None:
+            standing += f"; best known {self.instance.best_known}, gap {self.gap:.2f}%"
+        return (
+            f"{PRESETS[self.algorithm].title} on {self.instance.name}: "
+            f"makespan {self.makespan} ({standing})\n"
+            f"{self.generations:,} generations, {self.evaluations:,} evaluations, "
+            f"{self.seconds:.2f} s; stopped: {REASONS[self.stop_reason]}"
+        )
+
+    def _repr_html_(self) -> str:
+        text = escape(repr(self)).replace("\n", "<br>")
+        return f"<p>{text}</p>{self.schedule.to_html(index=False, max_rows=8)}"

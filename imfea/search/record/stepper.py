@@ -1,0 +1,98 @@
+"""A copy of the engine's state after every phase of a run, for stepping through it."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from imfea.errors import InputError
+from imfea.search.archipelago import Archipelago
+from imfea.search.loop import evolve
+from imfea.search.phases.adapt import mean_makespans
+from imfea.search.phases.compete import Contest
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.presets import settings_for
+from imfea.search.shops.individual import schedule_of
+from imfea.search.shops.layout import Brood, Floats, Indices, Islands, Population
+from imfea.shop import limits
+from imfea.shop.instance import Instance, Integers
+from imfea.shop.schedule import Schedule
+
+MOST_GENERATIONS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The world just after one phase. The step before shows what the phase started from."""
+
+    instance: Instance
+    settings: Settings
+    generation: int
+    phase: str
+    population: Population
+    islands: Islands
+    brood: Brood  # only those made in this phase
+    born_afresh: bool
+    contest: Contest | None  # only after competing
+    given_global: Integers
+    arrived_as_copy_of: Integers
+    migrants: Integers
+    rates: Floats
+    mean_ticks: Floats
+    best_genes: Indices
+
+    @property
+    def best(self) -> Schedule:
+        return schedule_of(self.instance, self.best_genes)
+
+    @property
+    def global_schedule(self) -> Schedule:
+        assert self.contest is not None
+        return schedule_of(self.instance, self.contest.solution.genes[0])
+
+    def members(self, island: int) -> Indices:
+        """Best first."""
+        return self.islands.ranking[self.islands.first[island] : self.islands.first[island + 1]]
+
+
+def steps(
+    instance: Instance, algorithm: str = "imfea-dynamic", *, generations: int = 5, **settings: Any
+) -> list[Step]:
+    """Watch the very run that `solve` makes with these arguments."""
+    chosen = settings_for(algorithm, generations=generations, **settings)
+    if generations > MOST_GENERATIONS:
+        raise InputError(f"generations is over the limit of {MOST_GENERATIONS} for stepping")
+    per_step = instance.operations * (chosen.individuals + instance.machines)
+    limits.require_within(5 * generations * per_step, limits.POPULATION_CELLS, "genes to keep")
+    world = Archipelago(instance, chosen)
+    if chosen.compete:
+        world.contest = Contest(instance, 1, keep_offers=True)
+    seen = []
+
+    def keep(phase: str, world: Archipelago) -> None:
+        born = world.born if phase in ("found", "optimise", "share") else 0
+        seen.append(
+            Step(
+                instance=instance,
+                settings=world.settings,
+                generation=world.generation,
+                phase=phase,
+                islands=deepcopy(world.ranked()),
+                population=deepcopy(world.population),
+                brood=Brood._make(np.array(column[:born]) for column in world.brood),
+                born_afresh=world.born_afresh,
+                contest=deepcopy(world.contest) if phase == "compete" else None,
+                given_global=world.given_global.copy(),
+                arrived_as_copy_of=world.arrived_as_copy_of.copy(),
+                migrants=world.migrants.copy(),
+                rates=world.rates.copy(),
+                mean_ticks=mean_makespans(world),
+                best_genes=world.best_genes,
+            )
+        )
+
+    evolve(world, keep)
+    return seen

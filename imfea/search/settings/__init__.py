@@ -1,0 +1,1 @@
+"""Each setting, declared once, and the presets that make algorithms of them."""

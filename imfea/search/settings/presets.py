@@ -1,0 +1,78 @@
+"""An algorithm is a named set of settings."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.search.settings.declared import NAMES, Settings
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    from_paper: bool
+    summary: str
+    settings: dict[str, Any]
+
+
+_IMFEA = {"compete": True, "ranking": "load"}
+_DYNAMIC = {"rate_rule": "dynamic"}
+
+PRESETS = {
+    "ga": Preset(
+        "GA", True, "One population of islands × population, with no migration.", {"pooled": True}
+    ),
+    "im-static": Preset("IM, static", True, "Islands exchange migrants at a fixed rate.", {}),
+    "im-dynamic": Preset(
+        "IM, dynamic", True, "Islands that do well attract more migrants.", _DYNAMIC
+    ),
+    "imfea-static": Preset(
+        "IM-FEA, static",
+        True,
+        "Islands optimise their own machines, then compete to build one global schedule.",
+        _IMFEA,
+    ),
+    "imfea-dynamic": Preset(
+        "IM-FEA, dynamic",
+        True,
+        "IM-FEA in which islands that do well attract more migrants.",
+        _IMFEA | _DYNAMIC,
+    ),
+    "imfea-refined": Preset(
+        "IM-FEA, refined (ours)",
+        False,
+        "Static IM-FEA whose islands rank by makespan instead of by their own machines' load.",
+        {"compete": True},
+    ),
+    "memetic": Preset(
+        "Memetic (ours)",
+        False,
+        "Four small islands, with a tabu search improving every child.",
+        {
+            "islands": 4,
+            "population": 12,
+            "tabu_depth": "auto",
+            "starts": "load-aware",
+            "crossover": "relink",
+            "crossover_rate": 1.0,
+            "mutation_rate": 0.0,
+            "deep_every": 16,
+            "spacing": 0.8,
+            "restart_after": 300,
+            "stop_at_bound": True,
+        },
+    ),
+}
+PAPER_ALGORITHMS = tuple(name for name, preset in PRESETS.items() if preset.from_paper)
+
+
+def settings_for(algorithm: str, /, **changes: Any) -> Settings:
+    """The preset with some settings changed. A change to None keeps the preset's value."""
+    if not isinstance(algorithm, str) or algorithm not in PRESETS:
+        raise InputError(f"algorithm must be one of {', '.join(PRESETS)}, not {quoted(algorithm)}")
+    for name in changes.keys() - NAMES:
+        hint = "".join(f"; did you mean {match}?" for match in get_close_matches(name, NAMES, 1))
+        raise InputError(f"there is no setting {quoted(name)}{hint}")
+    given = {name: value for name, value in changes.items() if value is not None}
+    return Settings(**PRESETS[algorithm].settings | given)

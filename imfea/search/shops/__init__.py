@@ -1,0 +1,1 @@
+"""Flexible job shops as a problem for the engine."""

@@ -1,0 +1,114 @@
+"""Decoding, scoring and storing one individual."""
+
+import numpy as np
+
+from imfea.errors import InputError
+from imfea.search.compiled.arrays import clear, copy
+from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.shops.layout import Indices, Islands, Population, Scratch, Shop, indices, shop_of
+from imfea.shop.instance import Instance, Integers
+from imfea.shop.schedule import Schedule
+
+
+@helper
+def place(shop: Shop, option: int, scratch: Scratch) -> int:
+    """Start an operation as early as its job and its machine allow, and return its end."""
+    job, machine = shop.option_job[option], shop.option_machine[option]
+    end = max(scratch.job_free_at[job], scratch.machine_free_at[machine])
+    end += shop.option_ticks[option]
+    scratch.job_free_at[job] = scratch.machine_free_at[machine] = end
+    return end
+
+
+@helper
+def begin_schedule(scratch: Scratch) -> None:
+    clear(scratch.job_free_at)
+    clear(scratch.machine_free_at)
+
+
+@helper
+def decode(shop: Shop, scratch: Scratch, loads: bool) -> int:
+    """The makespan of `scratch.genes`. With `loads`, leaves the machine loads in `scratch.load`."""
+    begin_schedule(scratch)
+    if loads:
+        clear(scratch.load)
+        for position in range(len(scratch.genes)):
+            option = scratch.genes[position]
+            machine, ticks = shop.option_machine[option], shop.option_ticks[option]
+            place(shop, option, scratch)
+            scratch.load[machine] += ticks
+    else:
+        for position in range(len(scratch.genes)):
+            place(shop, scratch.genes[position], scratch)
+    makespan = 0
+    for machine in range(len(scratch.load)):
+        makespan = max(makespan, scratch.machine_free_at[machine])
+    return makespan
+
+
+@helper
+def score_on(islands: Islands, island: int, load: Integers, makespan: int) -> float:
+    """The paper's partial score (the load of the island's own machines), or the makespan."""
+    if not islands.ranks_by_load:
+        return float(makespan)
+    total = 0
+    for machine in range(len(load)):
+        total += load[machine] * islands.owns[island, machine]
+    return float(total)
+
+
+@kernel
+def settle(
+    shop: Shop,
+    population: Population,
+    islands: Islands,
+    scratch: Scratch,
+    row: int,
+    tiebreak: float,
+    only_if_no_worse: bool,
+) -> None:
+    """Evaluate `scratch.genes` and store it in a row of the population."""
+    makespan = decode(shop, scratch, population.load.shape[1] > 0)
+    score = score_on(islands, population.island[row], scratch.load, makespan)
+    if only_if_no_worse and score > population.score[row]:
+        return
+    copy(scratch.genes, population.genes[row])
+    copy(scratch.load, population.load[row])
+    population.makespan[row] = makespan
+    population.score[row] = score
+    population.tiebreak[row] = tiebreak
+
+
+@helper
+def clone(source: Population, original: int, target: Population, row: int) -> None:
+    """The copy is scored on its own island at the next ranking."""
+    copy(source.genes[original], target.genes[row])
+    copy(source.load[original], target.load[row])
+    target.makespan[row] = source.makespan[original]
+    target.tiebreak[row] = source.tiebreak[original]
+
+
+@kernel
+def _end_times(shop: Shop, genes: Indices, scratch: Scratch, end: Integers) -> None:
+    begin_schedule(scratch)
+    for position in range(len(genes)):
+        end[shop.option_operation[genes[position]]] = place(shop, genes[position], scratch)
+
+
+def schedule_of(instance: Instance, genes: Indices, scratch: Scratch | None = None) -> Schedule:
+    options = np.sort(genes)  # options are numbered in operation order
+    firsts = instance.first_option
+    fits = options.shape == (instance.operations,)
+    if not fits or ((options < firsts[:-1]) | (options >= firsts[1:])).any():
+        raise InputError(f"these genes are not those of a schedule of {instance.name}")
+    end = np.zeros(instance.operations, np.int64)
+    _end_times(shop_of(instance), indices(genes), scratch or Scratch.empty(instance), end)
+    start = end - instance.option_ticks[options]
+    return Schedule(instance, instance.option_machine[options], start, end)
+
+
+def genes_of(schedule: Schedule) -> Indices:
+    """Genes that decode to this feasible schedule, or to one in which nothing starts later."""
+    instance = schedule.instance
+    chosen = instance.option_machine == schedule.machine[instance.option_operation]
+    return np.flatnonzero(chosen)[np.lexsort((schedule.end, schedule.start))].astype(np.uint32)

@@ -1,0 +1,115 @@
+"""The results of a comparison: the verdict first, then the evidence."""
+
+import pandas as pd
+import streamlit as st
+
+from imfea import charts
+from imfea.charts.gantt_chart import gantt_height, schedule_panel
+from imfea.study.comparison import Comparison
+from imfea.study.design import Study
+from imfea.ui.server.pool import Job
+from imfea.ui.text import plain
+from imfea.ui.widgets import draw, state, studies
+from imfea.ui.widgets.setup import Setup
+
+
+def _p(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _tests(comparison: Comparison) -> None:
+    rows = [
+        {
+            "Shorter": one.lower,
+            "Longer": one.higher,
+            "By": f"{one.percent.value:.2f}%",
+            "95% interval": f"{one.percent.low:.2f} to {one.percent.high:.2f}",
+            "Welch p": _p(one.welch_p),
+            **({"Paired t p": _p(one.percent.p)} if one.unit == "instance" else {}),
+            "Wilcoxon p": _p(one.rank_p),
+            "Effect size": f"{one.effect:.2f}",
+        }
+        for one in comparison.differences
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True)
+    st.caption(
+        "A small p means that luck is an unlikely explanation; all are corrected for the number of "
+        "pairs (Holm). The verdict follows Welch's test on one instance, and the paired t-test "
+        "across several. The effect size is the chance that the shorter one wins a random pairing."
+    )
+    summary = comparison.summary.round(2).rename(columns=str.capitalize)
+    st.dataframe(summary, hide_index=True)
+
+
+def _best_schedules(comparison: Comparison) -> None:
+    ran = set(comparison.finished["instance"])
+    instances = {shop.name: shop for shop in comparison.study.instances if shop.name in ran}
+    name = (
+        st.selectbox("Instance", list(instances), key="best_of") if len(instances) > 1 else min(ran)
+    )
+    schedules = comparison.best_schedules(instances[name])
+    horizon = max(schedule.makespan for schedule in schedules.values())
+    for index, (label, schedule) in enumerate(schedules.items()):
+        if index % 2 == 0:
+            columns = st.columns(2)
+        with columns[index % 2]:
+            st.markdown(plain(f"{label}: makespan {schedule.makespan}"))
+            draw.panel(
+                schedule_panel(schedule, horizon), gantt_height(schedule.instance), f"best_{index}"
+            )
+
+
+def _open_a_run(comparison: Comparison) -> None:
+    runs, plan = comparison.finished, comparison.study.plan
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for column in ("variant", "instance"):
+            chosen = st.selectbox(
+                column.title(), runs[column].unique().tolist(), key=f"open_{column}", width=260
+            )
+            runs = runs[runs[column] == chosen]
+        runs = runs.sort_values("makespan").set_index("seed")
+        seed = st.selectbox(
+            "Seed",
+            runs.index.tolist(),
+            format_func=lambda s: f"{s} (makespan {runs['makespan'][s]:.15g})",
+            width=210,
+        )
+        trial = plan.trial(int(runs["trial"][seed]) % len(plan))
+        state.open_in_explore(
+            Setup.of(runs["instance"][seed], trial.variant.algorithm, trial.settings)
+        )
+    if trial.settings.time_limit:
+        st.caption(
+            "Explore repeats the run. One that is limited by time may end a little differently."
+        )
+
+
+def show_comparison(job: Job, setup: Study) -> None:
+    if not (so_far := studies.results_so_far(job, setup)):
+        return
+    found, table = so_far
+    comparison = Comparison(found.study, table)
+    if not job.done.is_set():
+        draw.chart(charts.distribution(comparison), "arriving")
+        return
+    with st.container(border=True, key="verdict"):
+        st.subheader(f"Verdict: {comparison.value_title.lower()}", anchor=False)
+        st.markdown(
+            "\n".join(f"- {plain(line)}" for line in comparison.verdicts) or "Too few runs."
+        )
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**Convergence**: the median, and the middle half of the runs")
+        draw.chart(charts.median_convergence(comparison))
+    with right:
+        st.markdown("**Final results**: a dot per run")
+        draw.chart(charts.distribution(comparison))
+    st.markdown("**Generations to stop**")
+    draw.chart(charts.run_lengths(comparison))
+    with st.expander("The tests behind the verdict"):
+        _tests(comparison)
+    st.subheader("The best schedule of each", anchor=False)
+    _best_schedules(comparison)
+    st.subheader("Look at one run", anchor=False)
+    _open_a_run(comparison)
+    studies.runs_download(table)

@@ -1,0 +1,168 @@
+"""The Compare page's variants: editing them, and making a fair plan of them."""
+
+from dataclasses import replace
+from functools import partial
+from string import ascii_uppercase
+from typing import Any
+
+import streamlit as st
+
+from imfea.search.settings.declared import Settings
+from imfea.search.settings.descriptions import applies, title_of, value_title
+from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
+from imfea.study.design import Study, Variant
+from imfea.study.measures import MEASURES
+from imfea.ui.widgets import controls, state
+from imfea.ui.widgets.binding import remember
+from imfea.ui.widgets.setup import STOP_RULES, Setup
+from imfea.ui.widgets.studies import BUDGET_TITLES
+
+FEWEST, MOST = 2, 6
+_EDITABLE = (
+    *("islands", "population", "migration_rate", "migration_interval", "topology", "migrants"),
+    *("overlap", "entrants", "crossover_rate", "mutation_rate", "tabu_depth"),
+)
+
+
+def _from_explore() -> Setup:
+    return replace(state.setup(), changes=state.setup().without_stop_rules())
+
+
+def start_from_explore() -> None:
+    first = _from_explore()
+    other = "im-dynamic" if first.algorithm != "im-dynamic" else "imfea-dynamic"
+    st.session_state["variants"] = [first, first.with_change("algorithm", other)]
+
+
+def use_papers_five() -> None:
+    first = listed()[0].with_change("tabu_depth", 0)
+    st.session_state["variants"] = [
+        first.with_change("algorithm", name) for name in PAPER_ALGORITHMS
+    ]
+
+
+def adopt(study: Study) -> None:
+    """Set the whole page up like a lesson's experiment."""
+    plan, name = study.plan, study.instances[0].name
+    each = [plan.trial(number).settings for number in range(len(plan.variants))]
+    setups = [Setup.of(name, v.algorithm, one) for v, one in zip(plan.variants, each, strict=True)]
+    st.session_state["variants"] = [
+        replace(setup, changes=setup.without_stop_rules()) for setup in setups
+    ]
+    remember("compare_instances", [name])
+    remember("compare_seeds", plan.seeds)
+    remember("compare_measure", plan.measures[0])
+    remember("equal_population", False)
+    for kind, amount in _budget(each[0]).items():
+        remember("compare_budget", kind)
+        remember(f"compare_{kind}", amount)
+
+
+def _budget(settings: Settings) -> dict[str, Any]:
+    return {name: amount for name in STOP_RULES if (amount := getattr(settings, name))}
+
+
+def can_adopt(study: Study) -> bool:
+    """Compare has one measure and one budget for all its variants."""
+    plan = study.plan
+    each = [plan.trial(number).settings for number in range(len(plan.variants))]
+    first, *others = map(_budget, each)
+    kinds = {"time_limit"} if any(one.uses_tabu for one in each) else BUDGET_TITLES.keys()
+    return (
+        len(each) <= MOST
+        and len(plan.measures) == 1
+        and MEASURES[plan.measures[0]].comparable
+        and len(first) == 1
+        and first.keys() <= kinds
+        and all(other == first for other in others)
+    )
+
+
+def listed() -> list[Setup]:
+    if "variants" not in st.session_state:
+        start_from_explore()
+    return st.session_state["variants"]
+
+
+def _change(index: int, name: str, value: Any) -> None:
+    listed()[index] = listed()[index].with_change(name, value)
+
+
+def _clone(index: int) -> None:
+    listed().append(listed()[index])
+
+
+def _remove(index: int) -> None:
+    del listed()[index]
+
+
+def _equalised(setups: list[Setup], equal_population: bool) -> list[Setup]:
+    """Everyone gets the first one's total. Tabu search runs on equal time, so it keeps its own."""
+    plain_ones = [setup for setup in setups if not setup.settings().uses_tabu]
+    if not equal_population or not plain_ones:
+        return setups
+    total = plain_ones[0].settings().individuals
+    return [
+        setup.with_change("population", max(round(total / setup.settings().islands), 1))
+        if setup in plain_ones
+        else setup
+        for setup in setups
+    ]
+
+
+def _differing(index: int, setups: list[Setup]) -> list[str]:
+    """Settings in which this variant departs from its preset, and not all the others do alike."""
+    each: list[Settings] = [setup.settings() for setup in setups]
+    own, preset = each[index], settings_for(setups[index].algorithm)
+    return [
+        f"{title_of(name).lower()} {value_title(name, value).lower()}"
+        for name, value in own.as_dict().items()
+        if name not in STOP_RULES
+        and applies(name, own)
+        and value != getattr(preset, name)
+        and any(getattr(other, name) != value for other in each)
+    ]
+
+
+def editor(equal_population: bool) -> list[Variant]:
+    setups = _equalised(listed(), equal_population)
+    variants = []
+    rows = st.container(gap="xsmall")
+    for index, setup in enumerate(setups):
+        letter, on_change, settings = (
+            ascii_uppercase[index],
+            partial(_change, index),
+            setup.settings(),
+        )
+        details = _differing(index, setups)
+        label = f"{letter} ({'; '.join([PRESETS[setup.algorithm].title, *details])})"
+        variants.append(Variant(label, setup.algorithm, setup.without_stop_rules()))
+        with rows.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            prefix = f"variant_{index}_"
+            st.markdown(f"**{letter}**", width=18)
+            controls.algorithm_picker(
+                setup.algorithm, on_change, prefix, label_visibility="collapsed", width=230
+            )
+            with st.popover("Settings"):
+                follows_a = equal_population and index > 0 and not settings.uses_tabu
+                for name in _EDITABLE:
+                    locked = follows_a and name == "population"
+                    controls.setting(name, settings, on_change, prefix, locked=locked)
+            st.button(
+                "Clone",
+                key=f"clone_{index}",
+                disabled=len(setups) >= MOST,
+                on_click=_clone,
+                args=(index,),
+            )
+            st.button(
+                "Remove",
+                key=f"remove_{index}",
+                disabled=len(setups) <= FEWEST,
+                on_click=_remove,
+                args=(index,),
+            )
+            size = f"{settings.islands} × {settings.population} individuals"
+            st.caption(size, width="content")
+            controls.departures(listed()[index], on_change, prefix)
+    return variants

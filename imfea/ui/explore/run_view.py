@@ -1,0 +1,101 @@
+"""A run on the Explore page: its figures, the player, and what can be downloaded."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from imfea.formats import grid
+from imfea.formats.schedules import schedule_bytes
+from imfea.search.record.run import Run
+from imfea.search.settings.presets import PRESETS
+from imfea.search.stop import REASONS
+from imfea.study.saved_run import SUFFIX, run_bytes
+from imfea.ui.explore import runs
+from imfea.ui.server.pool import Job
+from imfea.ui.text import file_stem, plain
+from imfea.ui.widgets import shelf, state
+from imfea.ui.widgets.player import player
+from imfea.ui.widgets.setup import MOST_IMPROVEMENTS
+
+
+def _figures(run: Run) -> None:
+    instance, known = run.instance, run.instance.reference
+    proven = run.optimal or (
+        known is not None and known.proven and run.makespan == known.best_known
+    )
+    st.metric(
+        "Makespan",
+        f"{run.makespan}{' (optimal)' * proven}",
+        help="When the last operation ends. It is optimal if it meets a proven lower bound.",
+        width="content",
+    )
+    if known is not None and run.gap is not None:
+        label = f"Gap to {'optimum' if known.proven else 'best known'} {known.best_known}"
+        gap, meaning = run.gap, "How far the makespan is above the best that anyone has found."
+    else:
+        label = f"Above bound {instance.lower_bound}"
+        gap = 100 * (run.makespan / instance.lower_bound - 1) if instance.lower_bound else 0.0
+        meaning = "No best makespan is known for this shop. The optimum is at or above this bound."
+    st.metric(label, f"{gap:.1f}%", help=meaning, width="content")
+    st.metric("Generations", f"{run.generations:,}", width="content")
+    st.metric("Time", f"{run.seconds:.2f} s", width="content")
+    st.metric("Stopped by", REASONS[run.stop_reason].capitalize(), width="content")
+
+
+def _report(run: Run) -> str:
+    from imfea.reports import (
+        run_report,
+    )  # brings in SciPy, which the first page should not wait for
+
+    return run_report(run)
+
+
+def _history(run: Run) -> bytes:
+    islands = run.island_history.rename(columns={"best": "island_best", "mean": "island_mean"})
+    return grid.write_csv(grid.frame_rows(run.history.merge(islands, on="generation")))
+
+
+def _downloads(run: Run) -> None:
+    files: dict[str, tuple[str, Any]] = {
+        "Schedule (CSV)": ("-schedule.csv", partial(schedule_bytes, run.best, ".csv")),
+        "Schedule (Excel)": ("-schedule.xlsx", partial(schedule_bytes, run.best, ".xlsx")),
+        "Schedule (JSON)": ("-schedule.json", partial(schedule_bytes, run.best, ".json")),
+        "History (CSV)": ("-history.csv", partial(_history, run)),
+        "Report (HTML)": ("-report.html", partial(_report, run)),
+        "Whole run, to reopen": (SUFFIX, partial(run_bytes, run)),
+    }
+    with st.container(horizontal=True):
+        for label, (ending, content) in files.items():
+            name = file_stem(run.instance.name) + ending
+            st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
+
+
+def show_run(job: Job) -> None:
+    finished, shown = job.done.is_set(), runs.on_show(job)
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if shown:
+            _figures(shown.run)
+        if finished and job.cancel.is_set() and st.button("Run again", icon=":material/replay:"):
+            runs.run_again()
+            st.rerun()
+        if shown and st.button(
+            "Improve this schedule",
+            icon=":material/auto_fix_high:",
+            help="Continue from it for a few seconds with the memetic algorithm (ours).",
+            disabled=not finished
+            or shown.run.optimal
+            or state.setup().improve == MOST_IMPROVEMENTS,
+        ):
+            runs.improve(shown)
+            st.rerun()
+    if shown is None:
+        return
+    run = shown.run
+    if shown.improved_from is not None:
+        st.caption(f"Improved from makespan {shown.improved_from}.")
+    player(shown.payload_json)
+    algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
+    st.caption(plain(f"{run.instance.name}: {shelf.describe(run.instance)} {algorithm}"))
+    if finished:
+        _downloads(run)

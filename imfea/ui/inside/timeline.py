@@ -1,0 +1,82 @@
+"""Moving forward and back through the phases of a run, and through a competition's placements."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from imfea.search.record.stepper import Step
+from imfea.ui.widgets.binding import bound
+
+_CURSOR = "inside_cursor"
+
+
+def _go(cursor: int) -> None:
+    st.session_state[_CURSOR] = cursor
+
+
+def choose_moment(steps: list[Step]) -> tuple[int, int]:
+    """The chosen step, and the position within it if it is a competition."""
+    moments = [
+        (index, position)
+        for index, step in enumerate(steps)
+        for position in range(step.instance.operations if step.phase == "compete" else 1)
+    ]
+    cursor = min(st.session_state.get(_CURSOR, 0), len(moments) - 1)
+    index, position = moments[cursor]
+    step, last = steps[index], len(moments) - 1
+    starts = {
+        (steps[i].generation, steps[i].phase): at for at, (i, p) in enumerate(moments) if p == 0
+    }
+    phases = [phase for generation, phase in starts if generation == 1]
+
+    def jump(name: str, value: Any) -> None:
+        if name == "generation":
+            _go(starts.get((value, step.phase), starts.get((value, phases[0]), 0)))
+        elif value is not None:
+            _go(starts[max(step.generation, 1), value])
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Back",
+            icon=":material/chevron_left:",
+            disabled=cursor == 0,
+            on_click=_go,
+            args=(cursor - 1,),
+        )
+        st.button(
+            "Next",
+            icon=":material/chevron_right:",
+            type="primary",
+            disabled=cursor == last,
+            on_click=_go,
+            args=(cursor + 1,),
+        )
+        bound(
+            "segmented_control",
+            "Phase",
+            "inside_phase",
+            step.phase if step.generation else None,
+            partial(jump, "phase"),
+            options=phases,
+            format_func=str.title,
+            wrap=True,
+            label_visibility="collapsed",
+        )
+        bound(
+            "slider",
+            "Generation",
+            "inside_generation",
+            step.generation,
+            partial(jump, "generation"),
+            min_value=0,
+            max_value=steps[-1].generation,
+            width=200,
+        )
+        if step.phase == "compete" and position + 1 < step.instance.operations:
+            st.button(
+                "Place the rest",
+                on_click=_go,
+                args=(cursor + step.instance.operations - 1 - position,),
+            )
+    return index, position

@@ -1,0 +1,162 @@
+"""Ways to bring a shop: upload, paste, generate or edit."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+import streamlit as st
+
+from imfea.errors import InputError
+from imfea.formats.library import read
+from imfea.formats.reader import FORMATS, from_table, parse
+from imfea.shop import limits
+from imfea.shop.generator import generate
+from imfea.shop.instance import Instance
+from imfea.ui.instances.library_view import CHOSEN, download
+from imfea.ui.text import plain, show_error
+from imfea.ui.widgets import shelf
+from imfea.ui.widgets.binding import remember, remembered
+
+_MOST_EDITABLE_OPTIONS = 20_000
+_FORMAT_TITLES = {
+    None: "Detect it",
+    "fjs": ".fjs",
+    "jobshop": "Classic job shop",
+    "json": "FJSPLib JSON",
+    "csv": "CSV",
+    "xlsx": "Excel",
+}
+_EXAMPLE = "job,operation,machine,duration\nDoor,1,Saw,30\nDoor,1,Router,45\nDoor,2,Press,15"
+
+
+def _add(make: Callable[[], Instance]) -> None:
+    try:
+        instance = shelf.add(make())
+    except InputError as error:
+        show_error(error)
+        return
+    remember(CHOSEN, instance.name)
+    st.success(
+        plain(
+            f"Added {instance.name}. Only you can see it, and it lasts until you close or "
+            "reload this tab."
+        )
+    )
+
+
+def _format_picker(key: str) -> str | None:
+    return st.selectbox(
+        "File format",
+        [None, *FORMATS],
+        format_func=_FORMAT_TITLES.__getitem__,
+        key=key,
+        width=190,
+        placeholder="Detect it",
+        help="Only needed if a file can be read in two ways.",
+    )
+
+
+def upload() -> None:
+    file = st.file_uploader(
+        "CSV, Excel, .fjs, classic job shop or FJSPLib JSON",
+        key="shop_upload",
+        max_upload_size=limits.FILE_BYTES // 2**20,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        format = _format_picker("upload_format")
+        download(read("three-by-three"), "Download a template", "template")
+    if file and st.session_state.get("added_upload") != (file.file_id, format):
+
+        def parse_once() -> Instance:
+            instance = parse(file.getvalue(), PurePath(file.name).stem, format)
+            st.session_state["added_upload"] = (file.file_id, format)
+            return instance
+
+        _add(parse_once)
+
+
+def paste() -> None:
+    text = remembered(
+        "text_area",
+        "A table copied from a spreadsheet, or any text format",
+        "pasted",
+        "",
+        placeholder=_EXAMPLE,
+        height=150,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = remembered("text_input", "Name", "pasted_name", "pasted", max_chars=60, width=190)
+        format = _format_picker("paste_format")
+        pressed = st.button("Add this shop", type="primary")
+    if pressed:
+        _add(lambda: parse(text, name, format))
+
+
+def generator() -> None:
+    with st.container(horizontal=True):
+        jobs, machines, steps, seed = (
+            remembered(
+                "number_input", label, f"generate_{label}", default, min_value=least, width=160
+            )
+            for label, least, default in (
+                ("Jobs", 1, 10),
+                ("Machines", 1, 6),
+                ("Operations per job", 1, 6),
+                ("Seed", 0, 1),
+            )
+        )
+    with st.container(horizontal=True, gap="large"):
+        flexibility = remembered(
+            "slider",
+            "Flexibility",
+            "generate_flexibility",
+            2.0,
+            min_value=1.0,
+            max_value=10.0,
+            step=0.1,
+            help="Machines per operation, on average.",
+            width=300,
+        )
+        durations = remembered(
+            "slider",
+            "Durations",
+            "generate_durations",
+            (1, 20),
+            min_value=0,
+            max_value=200,
+            width=300,
+        )
+    if st.button("Generate", type="primary"):
+        _add(
+            lambda: generate(
+                jobs,
+                machines,
+                operations_per_job=steps,
+                flexibility=flexibility,
+                durations=durations,
+                seed=seed,
+            )
+        )
+
+
+def editor(instance: Instance) -> None:
+    if instance.options > _MOST_EDITABLE_OPTIONS:
+        st.info(
+            "This shop is too large to edit here. Download it, and upload it again when edited."
+        )
+        return
+    st.caption(
+        plain(
+            f"Editing a copy of {instance.name}: one row for each machine that an operation "
+            "can use."
+        )
+    )
+    table = (
+        instance.table()
+        .astype({"job": str, "operation": str, "machine": str, "duration": float})
+        .rename(columns=str.title)
+    )
+    edited = st.data_editor(
+        table, num_rows="dynamic", hide_index=True, height=280, key=f"editor_{instance.fingerprint}"
+    )
+    if st.button("Save as a new instance", type="primary"):
+        _add(lambda: from_table(edited, f"{instance.name.removesuffix('-edited')}-edited"))

@@ -1,0 +1,153 @@
+"""The Paper page's results, and its form for repeating the experiment."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import streamlit as st
+
+from imfea.charts import paper as charts
+from imfea.formats.fetch import public
+from imfea.reports import paper_report
+from imfea.search.settings.descriptions import title_of
+from imfea.study.paper import claims, experiment, summary
+from imfea.study.paper.conduct import conduct
+from imfea.study.runner import Where
+from imfea.study.spec import study_toml
+from imfea.ui.server import jobs
+from imfea.ui.server.host import host
+from imfea.ui.server.pool import Job
+from imfea.ui.text import duration, plain
+from imfea.ui.widgets import draw, shelf, studies
+from imfea.ui.widgets.binding import remembered
+
+PAGE = "paper"
+_BADGES = {
+    claims.HOLDS: ":green-badge[:material/check: holds]",
+    claims.FAILS: ":red-badge[:material/close: does not hold]",
+    claims.UNCLEAR: ":orange-badge[:material/question_mark: unclear]",
+    claims.UNTESTED: ":gray-badge[not applicable]",
+}
+
+
+def show_summary(results: summary.Summary) -> None:
+    st.caption(
+        plain(
+            f"{summary.scope(results)} Made by '{results['command']}' with imfea "
+            f"{results['imfea_version']}."
+        )
+    )
+    st.warning(experiment.CAVEAT, icon=":material/info:")
+    for column, (measure, title) in zip(st.columns(2), charts.FIGURES.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}**")
+            draw.chart(charts.figure(results, measure))
+    st.caption("Whiskers are 95% intervals over instances.")
+
+    st.subheader("The claims", anchor=False)
+    st.caption(plain(claims.RULE))
+    for claim in results["claims"]:
+        with st.expander(f"**{claim['id']}.** {claim['statement']} {_BADGES[claim['verdict']]}"):
+            for part in claim["parts"]:
+                st.markdown(f"{_BADGES[part['verdict']]} {plain(part['evidence'])}")
+
+    st.subheader("Other readings of the paper", anchor=False)
+    st.table(summary.readings_table(results).replace(_BADGES).set_index("Claim"))
+    st.caption(plain(summary.sample_scope(results)))
+
+    st.subheader("The effect of each setting", anchor=False)
+    setting = remembered(
+        "segmented_control",
+        "Setting",
+        "paper_setting",
+        "islands",
+        options=list(results["by_setting"]),
+        required=True,
+        format_func=title_of,
+    )
+    for column, measure in zip(st.columns(2), charts.MEASURES, strict=True):
+        with column:
+            draw.chart(charts.by_setting(results, setting or "islands", measure))
+    with st.container(horizontal=True):
+        st.download_button(
+            "Report (HTML)",
+            lambda: paper_report(results),
+            "report.html",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        st.download_button(
+            "Summary (JSON)",
+            lambda: json.dumps(results),
+            "summary.json",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def rerun_form() -> None:
+    st.subheader("Run it yourself", anchor=False)
+    sources = ["Built in", "The paper's sets"]
+    use_public = (
+        remembered("radio", "Instances", "paper_source", sources[0], options=sources) != sources[0]
+    )
+    if use_public:
+        names = [reference.name for reference in public(experiment.FAMILIES)]
+        if absent := sum(map(shelf.is_absent, names)):
+            st.info(f"{absent} of the {len(names)} instances are not downloaded yet.")
+            shelf.download_button("Download them", *experiment.FAMILIES)
+            return
+        count = remembered(
+            "slider",
+            "How many",
+            "paper_count",
+            30,
+            min_value=2,
+            max_value=len(names),
+            help="Evenly spaced through the sets.",
+        )
+        instances = [shelf.get(names[at * len(names) // count]) for at in range(count)]
+    else:
+        instances = experiment.built_in_instances()
+    full = remembered(
+        "toggle", "All 200 settings", "paper_full", False, help="Off: the 16 that the claims need."
+    )
+    seeds = remembered(
+        "slider",
+        "Seeds",
+        "paper_seeds",
+        experiment.SEEDS,
+        min_value=1,
+        max_value=10,
+        help="Runs per algorithm, instance and setting.",
+    )
+    designs = experiment.studies(instances, full_grid=full, seeds=seeds)
+    seconds = studies.wall_seconds(*designs.values())
+    st.caption(f"{sum(map(len, designs.values())):,} runs, {duration(seconds)}.")
+
+    def work(job: Job) -> summary.Summary | None:
+        def report(done: int, total: int) -> None:
+            job.progress, job.note = done / total, f"{done:,} of {total:,} runs"
+
+        with tempfile.TemporaryDirectory() as folder:
+            return conduct(
+                designs,
+                Path(folder),
+                "the Paper page",
+                Where(processes=True),
+                report,
+                job.cancel.is_set,
+            )
+
+    if st.button("Run the experiment", type="primary", icon=":material/play_arrow:"):
+        studies.admit(designs[experiment.MAIN], host().max_study_runs)
+        jobs.start(PAGE, work, max(seconds, 1.0), host().max_study_seconds)
+    st.download_button(
+        "Setup as TOML",
+        lambda: study_toml(designs[experiment.MAIN]),
+        "paper.toml",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    if jobs.current(PAGE):
+        st.button("Back to the full results", on_click=jobs.abandon, args=(PAGE,))

@@ -1,0 +1,1 @@
+"""What all visitors share: the pool of work, the host's limits and the first start."""

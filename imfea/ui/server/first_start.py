@@ -1,0 +1,61 @@
+"""On the first start ever, a second process compiles most of the solver, and this one the rest.
+
+This module imports nothing slow, so that the notice appears at once.
+"""
+
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from imfea.paths import PACKAGE
+from imfea.search.compiled.cache import kernel_folder
+
+COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
+OPENING_ALGORITHM = "imfea-dynamic"
+_LOAD_REST_AFTER_SECONDS = 2.0
+
+
+def _compile(can_open: threading.Event, marker: Path) -> None:
+    """If this fails, nothing is lost: each run compiles what it finds missing."""
+    command = [sys.executable, "-m", "imfea.search.warmup", OPENING_ALGORITHM]
+    with suppress(OSError):
+        with subprocess.Popen(command, cwd=PACKAGE.parent, stdout=subprocess.PIPE) as process:
+            for _ in process.stdout or ():
+                can_open.set()
+        if process.returncode == 0:
+            marker.touch()
+    can_open.set()
+
+
+@cache
+def _prepare() -> threading.Event:
+    can_open, folder = threading.Event(), kernel_folder()
+    if folder is None or (folder / "complete").exists():
+        can_open.set()
+
+    def work() -> None:
+        if folder and not can_open.is_set():
+            _compile(can_open, folder / "complete")
+        time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
+        import_module("imfea.search.warmup").warm_presets()
+
+    threading.Thread(target=work, daemon=True).start()
+    return can_open
+
+
+def wait_for_solver() -> None:
+    notice, can_open = st.empty(), _prepare()
+    if not can_open.is_set():
+        notice.info(COMPILING, icon=":material/hourglass_top:")
+        import_module("imfea.ui.explore.run_view")
+        import_module("imfea.vega").vega_script()
+        import_module("imfea.search.warmup").warm_last_kernels()
+        can_open.wait()
+        notice.empty()

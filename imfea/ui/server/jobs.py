@@ -1,0 +1,95 @@
+"""A visitor's jobs: one per page, each shown with its place in the queue, progress and Stop."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from imfea.ui.server.host import host
+from imfea.ui.server.pool import Job, Pool
+from imfea.ui.text import plain, show_error
+
+REFRESH_SECONDS = 0.6
+_PATIENCE_SECONDS = 0.5
+
+
+@st.cache_resource(show_spinner=False)
+def pool() -> Pool:
+    return Pool(host().slots)
+
+
+def free_workers() -> int | None:
+    """Every core for a job that has the server to itself, and one otherwise."""
+    return None if pool().jobs == 0 else 1
+
+
+def current(page: str) -> Job | None:
+    return st.session_state.get(f"{page}_job")
+
+
+def abandon(page: str) -> None:
+    if job := st.session_state.pop(f"{page}_job", None):
+        job.cancel.set()
+        job.done.wait(0.3)
+
+
+def start(
+    page: str, work: Callable[[Job], Any], expected_seconds: float, limit_seconds: float
+) -> Job:
+    """Replaces the page's earlier job. The job ends if the visitor's tab closes."""
+    abandon(page)
+    context = get_script_run_ctx()
+    session = context.session_id if context else None
+
+    def tab_is_open() -> bool:
+        return not (session and runtime.exists()) or runtime.get_instance().is_active_session(
+            session
+        )
+
+    job = st.session_state[f"{page}_job"] = Job(work, expected_seconds, limit_seconds, tab_is_open)
+    return pool().submit(job)
+
+
+def _status(job: Job) -> str:
+    if place := pool().place_in_queue(job):
+        return f"The server is busy: you are number {place} in the queue."
+    return plain(job.note) or "Starting…"
+
+
+def follow(job: Job, show: Callable[[Job], None], bar_only_seconds: float = 0.0) -> None:
+    """Call `show` now, and again and again until the job is done.
+
+    Drawing partial results takes the GIL from the job, so for its first `bar_only_seconds` a
+    short one shows only a progress bar.
+    """
+    status = st.empty()
+    while not job.done.wait(_PATIENCE_SECONDS):
+        if job.lane <= 1 and job.started and time.monotonic() < job.started + bar_only_seconds:
+            status.progress(min(job.progress, 1.0), _status(job))
+        elif job.lane == 0:
+            # Waiting here is far cheaper than polling, which matters when a whole class is queuing.
+            status.info(_status(job), icon=":material/hourglass_top:")
+        else:
+            break
+    status.empty()
+    running = not job.done.is_set()
+
+    @st.fragment(run_every=REFRESH_SECONDS if running else None)
+    def body() -> None:
+        if running and job.done.is_set():
+            st.rerun()
+        # Always one element, so that whatever follows keeps its place and is not drawn anew.
+        with st.container(horizontal=True, vertical_alignment="center", key="job_status"):
+            if running:
+                st.progress(min(job.progress, 1.0), _status(job))
+                st.button("Stop", icon=":material/stop:", on_click=job.cancel.set)
+            elif job.error:
+                show_error(job.error)
+            elif job.over_limit:
+                st.warning(f"Stopped at this server's limit of {job.limit_seconds:g} seconds.")
+        show(job)
+
+    body()

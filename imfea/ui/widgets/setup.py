@@ -1,0 +1,114 @@
+"""What a visitor has chosen for a run, and the link that reproduces it."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.settings.declared import BUDGETS, NAMES, Settings, from_text
+from imfea.search.settings.descriptions import applies, title_of, value_title
+from imfea.search.settings.presets import PRESETS, settings_for
+from imfea.ui.server.first_start import OPENING_ALGORITHM
+
+DEFAULT_INSTANCE = "bicycle-works"
+TABU_SECONDS = 2.0
+MOST_IMPROVEMENTS = 9
+STOP_RULES = (*BUDGETS, "paper_stop")
+# What makes each algorithm itself; choosing another algorithm forgets changes to these.
+_DEFINING = ("pooled", "compete", "ranking", "rate_rule")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`changes` holds only what was set on purpose. A budget of 0 is switched off."""
+
+    instance: str = DEFAULT_INSTANCE
+    algorithm: str = OPENING_ALGORITHM
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    census: bool = False
+    improve: int = 0  # rounds of the memetic algorithm that continue from the run
+
+    @staticmethod
+    def of(instance: str, algorithm: str, settings: Settings, census: bool = False) -> Setup:
+        """The fewest changes that give these settings. Python-only values are left out."""
+        preset = settings_for(algorithm).as_dict()
+        changes = {
+            name: value
+            for name, value in settings.as_dict().items()
+            if value != preset[name] and isinstance(value, str | int | float)
+        }
+        return Setup(instance, algorithm, {"generations": 0, "time_limit": 0} | changes, census)
+
+    def settings(self) -> Settings:
+        chosen = {name: value for name, value in self.changes.items() if name not in BUDGETS}
+        tabu = settings_for(self.algorithm, **chosen).uses_tabu
+        default = {"time_limit": TABU_SECONDS} if tabu else {"generations": DEFAULT_GENERATIONS}
+        budgets = default | {name: self.changes[name] for name in BUDGETS if name in self.changes}
+        return settings_for(self.algorithm, **chosen, **{k: v or None for k, v in budgets.items()})
+
+    def with_change(self, name: str, value: Any) -> Setup:
+        """A setting changed to None goes back to its default."""
+        if name in ("census", "improve"):
+            return replace(self, **{name: value})
+        if name == "instance":
+            return replace(self, instance=value, improve=0)
+        if name == "algorithm":
+            kept = {key: old for key, old in self.changes.items() if key not in _DEFINING}
+            return replace(self, algorithm=value, changes=kept, improve=0)
+        changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
+        return replace(self, changes=changes, improve=0)
+
+    def departures(self) -> dict[str, str]:
+        """In words, each change that makes this run differ from the algorithm's default one."""
+        settings, found = self.settings(), {}
+        for name in self.changes:
+            value = getattr(settings, name)
+            default = Setup(self.instance, self.algorithm).settings()
+            if name in BUDGETS:  # their defaults follow the other settings
+                default = self.with_change(name, None).settings()
+            if applies(name, settings) and value != getattr(default, name):
+                found[name] = f"{title_of(name)}: {value_title(name, value)}"
+        return found
+
+    def without_stop_rules(self) -> dict[str, Any]:
+        """The changes that a study can take over: it has its own budget and seeds."""
+        return {k: v for k, v in self.changes.items() if k not in (*STOP_RULES, "seed")}
+
+    def to_query(self) -> dict[str, str]:
+        query = {"instance": self.instance, "algorithm": self.algorithm}
+        values = {
+            **self.changes,
+            **{k: v for k in ("census", "improve") if (v := getattr(self, k))},
+        }
+        return query | {name: str(value).lower() for name, value in values.items()}
+
+    @staticmethod
+    def from_query(query: Mapping[str, str], instances: Container[str]) -> tuple[Setup, list[str]]:
+        """A bad value gives its default and a notice. The instance is only ever a listed name."""
+        setup, notices = Setup(), []
+        for name in sorted(query, key=lambda name: (name == "improve", name != "algorithm")):
+            try:
+                setup = setup._with_text(name, query[name], instances)
+            except InputError as error:
+                notices.append(f"Part of the link was ignored, so its default is used: {error}.")
+        return setup, notices[:5]
+
+    def _with_text(self, name: str, text: str, instances: Container[str]) -> Setup:
+        known: dict[str, Container[str]] = {
+            "instance": instances,
+            "algorithm": PRESETS,
+            "census": ("true", "false"),
+            "improve": list(map(str, range(MOST_IMPROVEMENTS + 1))),
+        }
+        if name in known and text not in known[name]:
+            raise InputError(f"there is no {name} {quoted(text)} here")
+        if name not in known and name not in NAMES:
+            raise InputError(f"there is no setting {quoted(name)}")
+        if not text:
+            raise InputError(f"{name} is empty")
+        changed = self.with_change(name, text if name == "instance" else from_text(text))
+        changed.settings()
+        return changed

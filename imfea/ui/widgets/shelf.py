@@ -1,0 +1,115 @@
+"""The instances a visitor can pick: the library's, and their own, which nobody else can see."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import streamlit as st
+
+from imfea.errors import InputError, quoted
+from imfea.formats import fetch, library
+from imfea.shop.catalogue import BUILT_IN
+from imfea.shop.instance import Instance
+from imfea.ui.server.host import host
+from imfea.ui.text import plain, show_error
+
+MOST_OWN = 20
+MOST_OWN_OPTIONS = 2_500_000
+
+
+def own() -> dict[str, Instance]:
+    return st.session_state.setdefault("own_instances", {})
+
+
+@st.cache_resource(ttl=5, show_spinner=False)
+def entries() -> dict[str, library.Entry]:
+    return library.entries()
+
+
+def names() -> dict[str, str]:
+    """Each name with its label in a picker."""
+    labels = {name: f"{name} (yours)" for name in own()}
+    for name, entry in entries().items():
+        size = f" · {known.jobs} × {known.machines}" if (known := entry.reference) else ""
+        labels.setdefault(name, f"{name}{size}{'' if entry.path else ' · to download'}")
+    return labels
+
+
+def add(instance: Instance) -> Instance:
+    """Under a name that is free, so that nothing is replaced."""
+    wanted = instance.name[:60] or "shop"
+    name, number, taken = wanted, 1, names()
+    while name in taken:
+        if name in own() and own()[name].table().equals(instance.table()):
+            return own()[name]
+        number += 1
+        name = f"{wanted}-{number}"
+    options = instance.options + sum(other.options for other in own().values())
+    if len(own()) >= MOST_OWN or options > MOST_OWN_OPTIONS:
+        raise InputError(
+            "you have reached the limit of own instances; remove one on the Instances page"
+        )
+    own()[name] = replace(instance, name=name)
+    return own()[name]
+
+
+@lru_cache(maxsize=16)
+def _load(entry: library.Entry, _modified: float) -> Instance:
+    return library.load(entry)
+
+
+def is_absent(name: str) -> bool:
+    return name not in own() and name in entries() and entries()[name].path is None
+
+
+def get(name: str) -> Instance:
+    """Only listed names load, so that a visitor cannot make the server read a path."""
+    if name in own():
+        return own()[name]
+    if name not in entries():
+        raise InputError(f"there is no instance {quoted(name)} any more; pick another")
+    entry = entries()[name]
+    return _load(entry, entry.path.stat().st_mtime if entry.path and entry.path.exists() else 0)
+
+
+def download_button(label: str, *wanted: str) -> None:
+    if not host().allow_fetch:
+        st.caption("Downloads are switched off on this server.")
+    elif st.button(label, icon=":material/cloud_download:", key=f"fetch_{'_'.join(wanted)}"):
+        bar = st.progress(0.0, "Downloading…")
+
+        def report(done: int, total: int) -> None:
+            bar.progress(done / total, f"{done} of {total} files")
+
+        try:
+            fetch.fetch(*wanted, on_progress=report)
+        except InputError as error:
+            show_error(error)
+            return
+        finally:
+            bar.empty()
+            entries.clear()
+        st.rerun()
+
+
+def require(chosen: list[str]) -> list[Instance]:
+    """Stops the page with an offer to download, if some are not here yet."""
+    if absent := [name for name in chosen if is_absent(name)]:
+        st.info(
+            plain(
+                f"Not downloaded yet: {', '.join(absent)}. The files come from FJSPLib on GitHub."
+            )
+        )
+        download_button("Download", *absent)
+        st.stop()
+    return [get(name) for name in chosen]
+
+
+def describe(instance: Instance) -> str:
+    known = instance.reference
+    size = (
+        f"{instance.jobs} jobs, {instance.machines} machines, {instance.operations:,} operations."
+    )
+    if known is None:
+        return size
+    origin = f"Recognised as {known.name} of the {known.family.title()} set."
+    return f"{size} {known.description if known.family == BUILT_IN else origin}"
