@@ -8,7 +8,8 @@ from imfea.errors import InputError
 from imfea.search.solve import search
 from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
 from imfea.ui.compare import variants
-from imfea.ui.navigation import enter_through_app, page
+from imfea.ui.directory import page
+from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.server.pool import Job

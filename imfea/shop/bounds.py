@@ -4,17 +4,33 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from imfea.shop.instance import Instance, Integers
-
+Integers = NDArray[np.int64]
 GROUPS_TRIED = 40
 
 
-def lower_bound_ticks(instance: Instance) -> int:
+class Routes(Protocol):
+    """The parts of an `Instance` that the bound reads."""
+
+    @property
+    def first_operation(self) -> Integers: ...
+    @property
+    def first_option(self) -> Integers: ...
+    @property
+    def operation_job(self) -> Integers: ...
+    @property
+    def option_machine(self) -> Integers: ...
+    @property
+    def option_ticks(self) -> Integers: ...
+    @property
+    def machines(self) -> int: ...
+
+
+def lower_bound_ticks(instance: Routes) -> int:
     starts = instance.first_option[:-1]
     work = np.minimum.reduceat(instance.option_ticks, starts)
     done = np.concatenate([[0], np.cumsum(work)])
@@ -51,7 +67,7 @@ def _shared(head: Integers, work: Integers, tail: Integers, machines: int) -> in
     return int((-(-(work.sum() + idle) // in_use)).min())
 
 
-def _machine_groups(instance: Instance) -> set[tuple[int, ...]]:
+def _machine_groups(instance: Routes) -> set[tuple[int, ...]]:
     """The commonest sets of eligible machines, and the set of all machines in use."""
     machines = instance.option_machine.tolist()
     eligible = Counter(

@@ -1,25 +1,14 @@
-"""The app's pages, and what they all have in common."""
+"""What all pages have in common."""
 
 from typing import Any
 
 import streamlit as st
 
 from imfea.errors import InputError
-from imfea.paths import APP_ROOT
+from imfea.ui.directory import PAGES, page
 from imfea.ui.server.first_start import wait_for_solver
 from imfea.ui.text import show_error
 
-# file and URL: title, icon, what it is for
-PAGES = {
-    "explore": ("Explore", "explore", "Move the sliders and watch one run."),
-    "inside": ("Inside a generation", "footprint", "Step through the phases of a real run."),
-    "lessons": ("Lessons", "school", "Predict, run the experiment, and see why."),
-    "compare": ("Compare", "balance", "Run variants over many seeds and get a verdict."),
-    "sweep": ("Sweep", "tune", "Vary one or two settings."),
-    "paper": ("Paper", "article", "The paper's experiment, and whether its claims hold."),
-    "instances": ("Instances", "factory", "Browse shops, or bring your own."),
-    "glossary": ("Glossary", "dictionary", "The words used here."),
-}
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.2rem 2rem; --imfea-sticky-top: 3.6rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
@@ -34,14 +23,6 @@ _STYLE = """<style>
   display: none;
 }
 </style>"""
-
-
-def page(name: str) -> Any:
-    title, icon, purpose = PAGES[name]
-    script = APP_ROOT / "pages" / f"{name}.py"
-    return st.Page(
-        script, title=title, icon=f":material/{icon}:", help=purpose, default=name == "explore"
-    )
 
 
 def _navigation() -> Any:

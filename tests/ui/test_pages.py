@@ -4,7 +4,7 @@ from streamlit.testing.v1 import AppTest
 
 import imfea
 from imfea.paths import APP_ROOT
-from imfea.ui.navigation import PAGES
+from imfea.ui.directory import PAGES
 from imfea.ui.server import host
 from tests.reference import INPUTS
 

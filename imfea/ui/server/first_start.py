@@ -54,7 +54,7 @@ def wait_for_solver() -> None:
     notice, can_open = st.empty(), _prepare()
     if not can_open.is_set():
         notice.info(COMPILING, icon=":material/hourglass_top:")
-        import_module("imfea.ui.explore.run_view")
+        import_module("imfea.charts.player.payload")
         import_module("imfea.vega").vega_script()
         import_module("imfea.search.warmup").warm_last_kernels()
         can_open.wait()

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.ui.navigation import page
+from imfea.ui.directory import page
 from imfea.ui.text import plain
 from imfea.ui.widgets import shelf
 from imfea.ui.widgets.setup import Setup
