@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from itertools import accumulate
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import numeric
 from imfea.formats.numeric import NumericFile, RawOperation, whole_number
 from imfea.formats.text import format_number
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats.text import parse_duration
-from imfea.shop import limits
 from imfea.shop.instance import Duration, Instance
 
 _HARMLESS_KEYS = {

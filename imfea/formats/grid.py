@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from imfea import limits
 from imfea.errors import InputError
 from imfea.formats.text import format_number
-from imfea.shop import limits
 
 SEPARATORS = ",;\t|"
 MOST_COLUMNS = limits.MACHINES + 50

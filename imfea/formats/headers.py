@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import grid
 from imfea.formats.grid import Row
 from imfea.formats.text import decode
-from imfea.shop import limits
 
 TITLE_ROWS = 50
 _SYNONYMS = {

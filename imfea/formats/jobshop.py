@@ -1,10 +1,10 @@
 """The classic OR-Library job-shop format: a line of `machine duration` pairs per job."""
 
+from imfea import limits
 from imfea.errors import InputError
 from imfea.formats import numeric
 from imfea.formats.numeric import NumericFile, RawOperation
 from imfea.formats.text import format_number
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats.text import parse_duration, parse_number
-from imfea.shop import limits
 from imfea.shop.instance import Duration, Instance
 
 _MOST_NUMBERS = 2 * (limits.OPTIONS + limits.OPERATIONS)

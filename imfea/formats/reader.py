@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import fjs, fjsplib, grid, headers, jobshop, numeric, table
 from imfea.formats.text import decode
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 FORMATS = ("fjs", "jobshop", "json", "csv", "xlsx")

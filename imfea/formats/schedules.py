@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import grid, headers
 from imfea.formats.fjsplib import load_json
@@ -17,7 +18,6 @@ from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.table import step_label
 from imfea.formats.text import decode, name_key, parse_number
 from imfea.paths import write_atomically
-from imfea.shop import limits
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance, Label
 from imfea.shop.schedule import Schedule

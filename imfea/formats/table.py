@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats.grid import Row
 from imfea.formats.headers import Table
 from imfea.formats.text import name_key, natural_order, parse_duration, parse_number
-from imfea.shop import limits
 from imfea.shop.instance import Duration, Instance, Label
 
 NOT_ELIGIBLE = {"", "-", "--", "–", "—", "x", "×", "/", "na", "n/a", "none", "null", "inf", "∞"}

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from decimal import Decimal
 
+from imfea import limits
 from imfea.errors import InputError, quoted
-from imfea.shop import limits
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -12,9 +12,11 @@ import numpy as np
 from imfea.search import effort, ranking
 from imfea.search.compiled.crew import Crew
 from imfea.search.compiled.randomness import spawn_streams
+from imfea.search.compiled.types import Indices
 from imfea.search.factors import factors
+from imfea.search.population import Brood, Islands
 from imfea.search.settings.declared import Settings
-from imfea.search.shops.layout import Brood, Indices, Islands, Population, Scratch, shop_of
+from imfea.search.shops.layout import Population, Scratch, shop_of
 from imfea.search.shops.tabu.search import TabuSearch
 from imfea.search.topology import adjacency
 from imfea.shop.instance import Instance

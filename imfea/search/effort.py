@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from imfea import limits
 from imfea.search.settings.declared import Settings
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 DEFAULT_GENERATIONS = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imfea.search.shops.layout import Flags
+from imfea.search.compiled.types import Flags
 
 
 def factors(islands: int, machines: int, overlap: int) -> Flags:

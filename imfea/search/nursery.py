@@ -5,9 +5,11 @@ from imfea.search.archipelago import Archipelago, Bench
 from imfea.search.compiled.arrays import copy
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.randomness import uniform
+from imfea.search.compiled.types import as_signed
 from imfea.search.effort import Push
+from imfea.search.population import Brood, Islands
 from imfea.search.shops.individual import settle
-from imfea.search.shops.layout import Brood, Islands, Population, Scratch, Shop, as_signed
+from imfea.search.shops.layout import Population, Scratch, Shop
 from imfea.search.shops.relinking import relink
 from imfea.search.shops.starts import draw_load_aware
 from imfea.search.shops.variation import cross, draw_at_random, mutate

@@ -2,9 +2,11 @@
 
 from imfea.search.compiled.arrays import clear, sort_by
 from imfea.search.compiled.decorators import kernel, view
+from imfea.search.compiled.types import Indices, as_signed
+from imfea.search.population import Islands
 from imfea.search.shops.distance import distance_to_landmark, set_landmark
 from imfea.search.shops.individual import score_on
-from imfea.search.shops.layout import Indices, Islands, Population, Scratch, Shop, as_signed
+from imfea.search.shops.layout import Population, Scratch, Shop
 
 # Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
 SPACED_LEADERS = 24

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from imfea.search.shops.layout import Flags
+from imfea.search.compiled.types import Flags
 
 Matrix = tuple[tuple[bool, ...], ...]
 

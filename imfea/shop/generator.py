@@ -3,8 +3,8 @@
 import random
 from numbers import Integral
 
+from imfea import limits
 from imfea.errors import InputError
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 

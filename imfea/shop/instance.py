@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from imfea import limits
 from imfea.errors import InputError, quoted
-from imfea.shop import limits
 from imfea.shop.bounds import lower_bound_ticks
 from imfea.shop.catalogue import Reference, by_fingerprint
 

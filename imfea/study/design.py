@@ -9,12 +9,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.identity import rule_identity
 from imfea.search.effort import estimated_seconds
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 from imfea.study.measures import MEASURES
 

@@ -14,8 +14,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from imfea.errors import InputError
+from imfea.search.compiled.types import Flags
 from imfea.search.effort import child_seconds
-from imfea.search.shops.layout import Flags
 from imfea.search.solve import worker_count
 from imfea.search.warmup import warm_up
 from imfea.study.batch import Batch, Row, columns, run_batch

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea import limits
 from imfea.errors import InputError
 from imfea.formats import fjs, numeric
 from imfea.formats.reader import read_bytes
@@ -24,7 +25,6 @@ from imfea.search.record.trace import ISLAND_MEASURES, Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
 from imfea.search.stop import REASONS
-from imfea.shop import limits
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.schedules import check
@@ -17,7 +18,6 @@ from imfea.search.record.run import Run
 from imfea.search.settings.presets import settings_for
 from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import warm_up
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 from imfea.study.saved_run import load_run

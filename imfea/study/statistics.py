@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from imfea.search.shops.layout import Floats
+from imfea.search.compiled.types import Floats
 
 _MOST_EXACT_PAIRS = 100
 

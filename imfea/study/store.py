@@ -14,8 +14,8 @@ from imfea import identity
 from imfea.errors import InputError
 from imfea.formats.grid import csv_encoding, csv_lines
 from imfea.paths import replacing
+from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import CHOICES
-from imfea.search.shops.layout import Flags
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
 from imfea.version import __version__

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import imfea
-from imfea import InputError, InputWarning
+from imfea import InputError, InputWarning, limits
 from imfea.formats import grid
 from imfea.formats.writer import WRITERS
-from imfea.shop import limits
 from tests.reference import INPUTS, assert_feasible, optimum, shops
 
 EXPECTED = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.compiled.decorators import helper
-from imfea.search.shops.layout import Floats, Indices
+from imfea.search.compiled.types import Floats, Indices
 
 
 @helper

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from imfea.search.compiled.decorators import helper
-from imfea.search.shops.layout import Stream, as_signed
+from imfea.search.compiled.types import Stream, as_signed
 
 
 def spawn_streams(seed: int, count: int) -> Stream:

@@ -7,8 +7,8 @@ import numpy as np
 
 from imfea.errors import InputError, quoted
 from imfea.search.archipelago import Archipelago
+from imfea.search.compiled.types import Floats
 from imfea.search.settings.declared import IslandReport, RateRule
-from imfea.search.shops.layout import Floats
 
 STEP = 0.01
 LOWEST_RATE, HIGHEST_RATE = 0.01, 0.99

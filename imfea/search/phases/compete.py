@@ -13,19 +13,11 @@ import numpy as np
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push
 from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
+from imfea.search.population import Islands
 from imfea.search.shops.individual import begin_schedule, place, settle
-from imfea.search.shops.layout import (
-    Flags,
-    Floats,
-    Indices,
-    Islands,
-    Population,
-    Scratch,
-    Shop,
-    as_index,
-    as_signed,
-)
-from imfea.shop.instance import Instance, Integers
+from imfea.search.shops.layout import Population, Scratch, Shop
+from imfea.shop.instance import Instance
 
 # The paper expects the global solution to lead "after several generations"; we count from here.
 SETTLING_GENERATIONS = 5

@@ -4,7 +4,8 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.randomness import random_bits
 from imfea.search.nursery import raise_brood
-from imfea.search.shops.layout import Brood, Islands, Population
+from imfea.search.population import Brood, Islands
+from imfea.search.shops.layout import Population
 
 
 @kernel

@@ -5,10 +5,11 @@ import numpy as np
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, uniform
+from imfea.search.compiled.types import Flags, Floats, Integers, Stream
+from imfea.search.population import Islands
 from imfea.search.ranking import members_of
 from imfea.search.shops.individual import clone
-from imfea.search.shops.layout import Flags, Floats, Islands, Population, Stream
-from imfea.shop.instance import Integers
+from imfea.search.shops.layout import Population
 
 SMALLEST_ISLAND = 3
 

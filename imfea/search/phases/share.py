@@ -3,11 +3,12 @@
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.randomness import random_bits
+from imfea.search.compiled.types import Integers
 from imfea.search.nursery import raise_brood
+from imfea.search.population import Brood, Islands
 from imfea.search.ranking import members_of
 from imfea.search.shops.individual import clone
-from imfea.search.shops.layout import Brood, Islands, Population
-from imfea.shop.instance import Integers
+from imfea.search.shops.layout import Population
 
 
 @kernel

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.randomness import scramble
+from imfea.search.compiled.types import Floats, Indices, Integers
 from imfea.search.shops.distance import begin_links, next_link
-from imfea.search.shops.layout import Floats, Indices, Scratch, Shop
-from imfea.shop.instance import Integers
+from imfea.search.shops.layout import Scratch, Shop
 
 MAPPED_INDIVIDUALS = 120
 SKETCH_LENGTH = 64

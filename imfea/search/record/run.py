@@ -12,12 +12,13 @@ import pandas as pd
 
 from imfea.errors import InputError
 from imfea.search.archipelago import Improvement
+from imfea.search.compiled.types import Integers
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
 from imfea.search.shops.individual import schedule_of
 from imfea.search.stop import REASONS
-from imfea.shop.instance import Instance, Integers
+from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
 

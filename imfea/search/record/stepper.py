@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from imfea import limits
 from imfea.errors import InputError
 from imfea.search.archipelago import Archipelago
+from imfea.search.compiled.types import Floats, Indices, Integers
 from imfea.search.loop import evolve
 from imfea.search.phases.adapt import mean_makespans
 from imfea.search.phases.compete import Contest
+from imfea.search.population import Brood, Islands
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
 from imfea.search.shops.individual import schedule_of
-from imfea.search.shops.layout import Brood, Floats, Indices, Islands, Population
-from imfea.shop import limits
-from imfea.shop.instance import Instance, Integers
+from imfea.search.shops.layout import Population
+from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
 MOST_GENERATIONS = 200

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.types import Floats, Indices, Integers
+from imfea.search.population import Islands
 from imfea.search.ranking import members_of
 from imfea.search.record.census import Census, CensusTaker, Count
 from imfea.search.shops.distance import distance_to_landmark, set_landmark
-from imfea.search.shops.layout import Floats, Indices, Islands, Population, Scratch, Shop
-from imfea.shop.instance import Integers
+from imfea.search.shops.layout import Population, Scratch, Shop
 
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.search.topology import TOPOLOGIES, Matrix
-from imfea.shop import limits
 
 
 class IslandReport(NamedTuple):

@@ -1,7 +1,8 @@
 """Schedule distance: the number of operations whose machine or machine predecessor differs."""
 
 from imfea.search.compiled.decorators import helper
-from imfea.search.shops.layout import Indices, Scratch, Shop, as_signed
+from imfea.search.compiled.types import Indices, as_signed
+from imfea.search.shops.layout import Scratch, Shop
 
 
 @helper

@@ -5,8 +5,10 @@ import numpy as np
 from imfea.errors import InputError
 from imfea.search.compiled.arrays import clear, copy
 from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.shops.layout import Indices, Islands, Population, Scratch, Shop, indices, shop_of
-from imfea.shop.instance import Instance, Integers
+from imfea.search.compiled.types import Indices, Integers, indices
+from imfea.search.population import Islands
+from imfea.search.shops.layout import Population, Scratch, Shop, shop_of
+from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
 

@@ -1,40 +1,18 @@
 """The arrays that kernels work on.
 
 An individual is one row of *genes*: all operations in an order that respects the jobs, each
-written as the option (operation and machine) chosen for it. Indices are unsigned, which spares
-numba its wrap-around check.
+written as the option (operation and machine) chosen for it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from imfea.shop.instance import Instance, Integers
-
-Indices = NDArray[np.uint32]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Stream = NDArray[np.uint64]
-
-# Casts for kernels, where each new mix of integer types would compile a helper once more.
-as_signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
-
-_CACHE_LINE = 64
-
-
-def indices(values: ArrayLike) -> Indices:
-    return np.ascontiguousarray(values, dtype=np.uint32)
-
-
-def private(length: int, dtype: type) -> NDArray:
-    """Zeros with a margin, so that two threads' small arrays never share a cache line."""
-    return np.zeros(length + 2 * _CACHE_LINE, dtype)[_CACHE_LINE : _CACHE_LINE + length]
+from imfea.search.compiled.types import Floats, Indices, Integers, Stream, indices, private
+from imfea.shop.instance import Instance
 
 
 class Shop(NamedTuple):
@@ -85,31 +63,6 @@ class Population(NamedTuple):
             tiebreak=np.zeros(individuals),
             island=np.zeros(individuals, np.int64),
         )
-
-
-class Islands(NamedTuple):
-    owns: Flags  # island × machine: the factors
-    ranks_by_load: bool
-    size: Integers
-    first: Integers  # where each island's stretch of `ranking` begins
-    ranking: Indices  # individuals island by island, best first
-    streams: Stream  # a row per island, and a last one for the archipelago
-
-
-class Brood(NamedTuple):
-    """The individuals about to be made. Each has its own stream, so any worker may make it."""
-
-    child: Indices
-    mother: Indices
-    father: Indices
-    streams: Stream
-    from_mother: Floats  # the share of its genes, once it is made
-
-    @staticmethod
-    def empty(individuals: int) -> Brood:
-        child, mother, father = np.zeros((3, individuals), np.uint32)
-        streams = np.zeros((individuals, 1), np.uint64)
-        return Brood(child, mother, father, streams, np.ones(individuals))
 
 
 class Scratch(NamedTuple):

@@ -5,7 +5,8 @@ import numpy as np
 from imfea.search.compiled.arrays import copy
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, poisson, random_bits
-from imfea.search.shops.layout import Indices, Scratch, Shop, as_signed
+from imfea.search.compiled.types import Indices, as_signed
+from imfea.search.shops.layout import Scratch, Shop
 
 
 @helper

@@ -5,10 +5,10 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from imfea import limits
 from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.formats.reader import FORMATS, from_table, parse
-from imfea.shop import limits
 from imfea.shop.generator import generate
 from imfea.shop.instance import Instance
 from imfea.ui.instances.library_view import CHOSEN, download

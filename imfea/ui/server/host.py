@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass, fields
 from functools import cache
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.search.settings.declared import Settings
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 
 

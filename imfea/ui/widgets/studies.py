@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from imfea import limits
 from imfea.formats import grid
 from imfea.search.solve import worker_count
 from imfea.search.warmup import is_warm
-from imfea.shop import limits
 from imfea.shop.instance import Instance
 from imfea.study.batch import Row
 from imfea.study.comparison import DEFAULT_SECONDS

@@ -12,8 +12,17 @@ import numpy as np
 
 from imfea.search.compiled.arrays import clear
 from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.shops.layout import Flags, Indices, Shop, as_index, as_signed, indices, private
-from imfea.shop.instance import Instance, Integers
+from imfea.search.compiled.types import (
+    Flags,
+    Indices,
+    Integers,
+    as_index,
+    as_signed,
+    indices,
+    private,
+)
+from imfea.search.shops.layout import Shop
+from imfea.shop.instance import Instance
 
 
 class Side(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 from imfea.search.compiled.arrays import clear
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, uniform
-from imfea.search.shops.layout import Floats, Indices, Stream, as_signed, private
+from imfea.search.compiled.types import Floats, Indices, Integers, Stream, as_signed, private
 from imfea.search.shops.tabu.graph import Graph
-from imfea.shop.instance import Instance, Integers
+from imfea.shop.instance import Instance
 
 ARC_SLOTS = 4096
 # In moves: the least, and how much more may be drawn.

@@ -11,7 +11,8 @@ import numpy as np
 
 from imfea.search.compiled.decorators import helper
 from imfea.search.compiled.randomness import below
-from imfea.search.shops.layout import Flags, Indices, Shop, Stream, as_index, as_signed
+from imfea.search.compiled.types import Flags, Indices, Stream, as_index, as_signed
+from imfea.search.shops.layout import Shop
 from imfea.search.shops.tabu.graph import Graph, Side
 from imfea.search.shops.tabu.memory import Memory, forbids_shift
 

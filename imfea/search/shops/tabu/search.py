@@ -11,22 +11,21 @@ from imfea.search import effort
 from imfea.search.compiled.arrays import sort_by
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below
-from imfea.search.shops.layout import (
+from imfea.search.compiled.types import (
     Flags,
     Floats,
     Indices,
-    Scratch,
-    Shop,
+    Integers,
     Stream,
     as_index,
     as_signed,
     private,
-    shop_of,
 )
+from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.search.shops.tabu.graph import Graph, apply_move, load_graph
 from imfea.search.shops.tabu.memory import Memory, begin_search, forbid_undoing
 from imfea.search.shops.tabu.moves import NEVER, Situation, best_move
-from imfea.shop.instance import Instance, Integers
+from imfea.shop.instance import Instance
 
 SLICE_SECONDS = 0.01
 
