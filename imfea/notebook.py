@@ -10,7 +10,7 @@ from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.record.run import Run
-from imfea.search.settings.declared import CHOICES, NAMES
+from imfea.search.settings.declared import MAIN, NAMES, SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS, settings_for
 from imfea.shop.instance import Instance
@@ -24,14 +24,7 @@ try:
 except ImportError:
     raise ImportError('imfea.explore needs the notebook extra: pip install ".[notebook]"') from None
 
-_SLIDERS = {
-    "islands": (1, 16, 1),
-    "population": (1, 100, 1),
-    "migration_rate": (0.01, 0.99, 0.01),
-    "overlap": (0, 10, 1),
-    "generations": (0, 1000, 10),
-    "seed": (0, 100, 1),
-}
+_NAMES = [name for name, setting in SETTINGS.items() if setting.group == MAIN] + ["overlap", "seed"]
 _TABU_SECONDS = 2.0
 _MOUNT = """
 export default {
@@ -52,6 +45,19 @@ class _Player(anywidget.AnyWidget):
     run = traitlets.Unicode("").tag(sync=True)
 
 
+def _control(name: str, value: Any) -> Any:
+    declared = SETTINGS[name]
+    if declared.choices:
+        options = [(value_title(name, choice), choice) for choice in declared.choices]
+        return ipywidgets.Dropdown(options=options, value=value)
+    if declared.slider is None:
+        return ipywidgets.IntText(value)
+    least, most, step = declared.slider
+    slider = ipywidgets.FloatSlider if isinstance(step, float) else ipywidgets.IntSlider
+    span = {"min": min(least, value), "max": max(most, value), "step": step}
+    return slider(value, continuous_update=False, **span)
+
+
 class Explorer(ipywidgets.VBox):
     """`run` is the run on show, and `controls` holds the widgets by setting name."""
 
@@ -66,22 +72,12 @@ class Explorer(ipywidgets.VBox):
                 options=titles, value=algorithm, description="Algorithm"
             )
         }
-        if isinstance(start.topology, str):
-            options = [(value_title("topology", name), name) for name in CHOICES["topology"]]
-            self.controls["topology"] = ipywidgets.Dropdown(options=options, value=start.topology)
-        for name, (least, most, step) in _SLIDERS.items():
-            slider = ipywidgets.FloatSlider if isinstance(step, float) else ipywidgets.IntSlider
-            value = getattr(start, name)
-            self.controls[name] = slider(
-                value,
-                min=min(least, value),
-                max=max(most, value),
-                step=step,
-                continuous_update=False,
-            )
+        for name in _NAMES:
+            if not isinstance(value := getattr(start, name), tuple):  # a matrix has no control
+                self.controls[name] = _control(name, value)
         for name, control in self.controls.items():
             if name != "algorithm":
-                control.description, control.tooltip = title_of(name), help_of(name)
+                control.description, control.tooltip = title_of(name), help_of(name, instance.words)
             control.style.description_width, control.layout.width = "155px", "370px"
             control.observe(self._solve, "value")
         self.status, self.player = ipywidgets.HTML(), _Player()
@@ -100,7 +96,10 @@ class Explorer(ipywidgets.VBox):
             self.status.value = escape(str(error))
             return
         for name, control in self.controls.items():
-            control.disabled = not applies(name, run.settings)
+            control.disabled = name in NAMES and not applies(
+                name, run.settings, self.instance.words
+            )
+            control.layout.display = "none" if control.disabled else None
         self.player.run = json.dumps(payload(run, self.run))
         self.status.value = escape(repr(run)).replace("\n", "<br>")
         self.run = run

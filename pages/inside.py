@@ -62,7 +62,7 @@ with st.sidebar:
         "migrants",
         "seed",
     ):
-        controls.setting(name, settings, change, "inside_", SPANS.get(name))
+        controls.setting(name, settings, setup.words, change, "inside_", SPANS.get(name))
     state.open_in_explore(setup)
 
 if not is_warm(settings):

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from imfea import charts
-from imfea.search.settings.declared import CHOICES
+from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.study.comparison import Sweep
 from imfea.study.design import Plan, Study, Variant
@@ -16,18 +16,7 @@ from imfea.ui.widgets import controls, draw, state, studies
 from imfea.ui.widgets.binding import remembered
 
 PAGE = "sweep"
-# setting: the values on offer, and those chosen at first
-VALUES: dict[str, tuple[list[Any], list[Any]]] = {
-    "islands": (list(range(1, 33)), [1, 2, 4, 6, 8, 12]),
-    "population": ([1, 2, 3, 5, 10, 15, 20, 30, 40, 60, 80, 120, 200], [5, 10, 20, 40]),
-    "migration_rate": (
-        [0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 0.9],
-        [0.01, 0.05, 0.1, 0.25, 0.5],
-    ),
-    "migration_interval": ([1, 2, 3, 5, 10, 20, 30, 50], [1, 5, 10, 20]),
-    "overlap": (list(range(11)), [0, 1, 2, 3]),
-    "topology": (list(CHOICES["topology"]), list(CHOICES["topology"])),
-}
+SWEEPABLE = [name for name, setting in SETTINGS.items() if setting.sweep]
 
 
 def axis(label: str, options: list[str | None], key: str) -> dict[str, list[Any]]:
@@ -44,12 +33,12 @@ def axis(label: str, options: list[str | None], key: str) -> dict[str, list[Any]
         )
         if name is None:
             return {}
-        offered, first = VALUES[name]
+        offered = SETTINGS[name].offered
         chosen = remembered(
             "multiselect",
             "Values",
             f"sweep_{name}_values",
-            first,
+            list(SETTINGS[name].sweep),
             options=offered,
             format_func=partial(value_title, name),
             help=help_of(name),
@@ -79,9 +68,9 @@ with st.sidebar:
     controls.departures(replace(setup, changes=setup.without_stop_rules()), state.change, "sweep_")
 
 st.header("Sweep", anchor=False)
-grid = axis("Vary", list(VALUES), "sweep_first")
+grid = axis("Vary", [*SWEEPABLE], "sweep_first")
 grid |= axis(
-    "And, for a heat map", [None, *(name for name in VALUES if name not in grid)], "sweep_second"
+    "And, for a heat map", [None, *(name for name in SWEEPABLE if name not in grid)], "sweep_second"
 )
 widest = setup.with_change("islands", 2).with_change("topology", "full").settings()
 for name in grid:

@@ -8,9 +8,10 @@ from imfea.cli import instances, runs, studies
 from imfea.errors import InputError
 from imfea.formats.reader import FORMATS
 from imfea.formats.writer import WRITERS
-from imfea.search.settings.declared import CHOICES, NAMES, SWITCHES, from_text
+from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
 from imfea.search.settings.presets import PRESETS
+from imfea.search.settings.setting import from_text
 from imfea.version import __version__
 
 
@@ -47,9 +48,9 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settings", "The algorithm decides those that are not given.")
-    for name in NAMES:
-        options: dict[str, Any] = {"type": from_text, "metavar": "|".join(CHOICES.get(name, "N"))}
-        if name in SWITCHES:
+    for name, setting in SETTINGS.items():
+        options: dict[str, Any] = {"type": from_text, "metavar": "|".join(setting.choices or "N")}
+        if setting.is_switch:
             options = {"action": argparse.BooleanOptionalAction}
         group.add_argument(f"--{name.replace('_', '-')}", help=help_of(name), **options)
 

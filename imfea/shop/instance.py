@@ -10,7 +10,7 @@ from functools import cached_property
 from html import escape
 from itertools import pairwise
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.shop.bounds import lower_bound_ticks
 from imfea.shop.catalogue import Reference, by_fingerprint
+from imfea.words import SHOP, Words
 
 Label = int | str
 Duration = int | float | Decimal
@@ -46,6 +47,8 @@ class Instance:
     machine_names: tuple[Label, ...]
     warnings: tuple[str, ...] = ()
     file_sha256: str | None = None
+
+    words: ClassVar[Words] = SHOP
 
     def __post_init__(self) -> None:
         """Kernels trust these arrays, and anyone can call the constructor."""

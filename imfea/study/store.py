@@ -15,7 +15,7 @@ from imfea.errors import InputError
 from imfea.formats.grid import csv_encoding, csv_lines
 from imfea.paths import replacing
 from imfea.search.compiled.types import Flags
-from imfea.search.settings.declared import CHOICES
+from imfea.search.settings.declared import SETTINGS
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
 from imfea.version import __version__
@@ -29,7 +29,9 @@ _CHUNK = 20_000
 def _rules(description: dict[str, Any]) -> list[str]:
     given = [description["settings"], *(one["settings"] for one in description["variants"])]
     rules = (settings.get("rate_rule") for settings in given)
-    return [rule for rule in rules if rule is not None and rule not in CHOICES["rate_rule"]]
+    return [
+        rule for rule in rules if rule is not None and rule not in SETTINGS["rate_rule"].choices
+    ]
 
 
 def _rule_in_doubt(description: dict[str, Any]) -> bool:

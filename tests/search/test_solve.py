@@ -11,7 +11,7 @@ from imfea import PRESETS, InputError, Instance
 from imfea.search.compiled import crew
 from imfea.search.compiled.cache import source_digest
 from imfea.search.record import trace
-from imfea.search.settings.declared import CHOICES
+from imfea.search.settings.declared import SETTINGS
 from tests.reference import assert_feasible, optimum, shops
 
 SHOP = imfea.read("bicycle-works")
@@ -25,7 +25,7 @@ any_settings = st.fixed_dictionaries(
         "tabu_depth": st.sampled_from([0, 0, 10]),
         "seed": st.integers(0, 99),
         **{
-            name: st.sampled_from(CHOICES[name])
+            name: st.sampled_from(list(SETTINGS[name].choices))
             for name in ("topology", "migrants", "entrants", "tabu_scope")
         },
     }

@@ -68,11 +68,10 @@ def test_explore_opens_on_a_run_and_follows_its_sliders():
     assert go(go(app, "glossary"), "explore").slider(key="islands").value == 3
 
 
-def test_controls_that_do_not_apply_are_disabled():
-    app = open_app(algorithm="ga")
-    assert [
-        app.slider(key=name).disabled for name in ("population", "migration_rate", "overlap")
-    ] == [False, True, True]
+def test_only_the_controls_that_apply_are_shown():
+    wanted = {"population", "migration_rate", "overlap"}
+    for algorithm, shown in (("ga", {"population"}), ("imfea-static", wanted)):
+        assert {slider.key for slider in open_app(algorithm=algorithm).slider} & wanted == shown
 
 
 def test_a_link_cannot_name_a_path():

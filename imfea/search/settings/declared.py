@@ -1,22 +1,21 @@
-"""Everything that decides a run. Settings check themselves."""
+"""Everything that decides a run, each declared once. Every control is derived from here."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.errors import InputError
+from imfea.search.settings.setting import Setting, declare
 from imfea.search.topology import TOPOLOGIES, Matrix
 
 
 class IslandReport(NamedTuple):
-    """What a rate rule knows of one island. Makespans are in the instance's time unit."""
+    """What a rate rule knows of one island. The objective is in the instance's own unit."""
 
     island: int
     generation: int
@@ -31,78 +30,265 @@ class IslandReport(NamedTuple):
 
 RateRule = Callable[[IslandReport], float]
 
-CHOICES: dict[str, tuple[str, ...]] = {
-    "topology": tuple(TOPOLOGIES),
-    "migrants": ("random", "best"),
-    "rate_rule": ("static", "dynamic"),
-    "ranking": ("makespan", "load"),
-    "entrants": ("all", "champions"),
-    "crossover": ("pox", "relink"),
-    "starts": ("random", "load-aware"),
-    "tabu_scope": ("all", "factor"),
-}
-WHOLE_RANGES: dict[str, tuple[int, int]] = {
-    "islands": (1, limits.ISLANDS),
-    "population": (1, limits.INDIVIDUALS),
-    "migration_interval": (1, 10**9),
-    "overlap": (0, limits.MACHINES),
-    "tabu_depth": (0, 10**9),
-    "deep_every": (1, 10**6),
-    "restart_after": (0, 10**9),
-    "seed": (0, 2**63 - 1),
-    "generations": (0, 10**12),
-    "evaluations": (1, 10**15),
-    "patience": (1, 10**12),
-}
-REAL_RANGES: dict[str, tuple[float, float]] = {
-    "migration_rate": (0, 1),
-    "crossover_rate": (0, 1),
-    "mutation_rate": (0, 50),
-    "spacing": (0, 1),
-    "time_limit": (0, 10**7),
-}
-SWITCHES = ("pooled", "compete", "paper_stop", "stop_at_bound")
 BUDGETS = ("generations", "evaluations", "time_limit", "patience")
-_ALIASES = {"fully-connected": "full", "fully_connected": "full", "complete": "full"}
+
+MAIN, MIGRATION, FACTORS, BREEDING, TABU, STOPPING, APART = GROUPS = (
+    "Main",
+    "Migration",
+    "Factors",
+    "Breeding and seed",
+    "Tabu search (ours)",
+    "More stop rules",
+    "Take the algorithm apart",
+)
+
+
+def _several(settings: Settings) -> bool:
+    return settings.island_count > 1
+
+
+def _migrating(settings: Settings) -> bool:
+    return _several(settings) and settings.topology != "none"
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Described one by one in docs/reference.md."""
+    """New settings go at the end, as programs may pass these by position."""
 
-    islands: int = 6
-    population: int = 20
-    pooled: bool = False
-    seed: int = 1
+    islands: int = declare(
+        6,
+        "Islands",
+        "How many separate populations evolve side by side.",
+        MAIN,
+        limits=(1, limits.ISLANDS),
+        slider=(1, 16, 1),
+        sweep=(1, 2, 4, 6, 8, 12),
+    )
+    population: int = declare(
+        20,
+        "Population per island",
+        "How many {solution}s each island starts with.",
+        MAIN,
+        limits=(1, limits.INDIVIDUALS),
+        slider=(1, 200, 1),
+        sweep=(5, 10, 20, 40),
+    )
+    pooled: bool = declare(
+        False,
+        "One pooled population",
+        "Put islands × population on a single island, as the GA does.",
+        APART,
+    )
+    seed: int = declare(
+        1, "Seed", "The same seed and settings give the same run.", BREEDING, limits=(0, 2**63 - 1)
+    )
 
-    ranking: str = "makespan"
-    crossover: str = "pox"
-    crossover_rate: float = 0.9
-    mutation_rate: float = 2.0
+    ranking: str = declare(
+        "makespan",
+        "Islands rank by",
+        "The {objective}, or the {term}s of the island's own {part}s (the paper's IM-FEA).",
+        APART,
+        choices={"makespan": "{objective}", "load": "Own {part}s' {term}s"},
+        aliases={"fitness": "makespan", "terms": "load"},
+    )
+    crossover: str = declare(
+        "pox",
+        "Crossover",
+        "How a child is made from two parents.",
+        TABU,
+        choices={"pox": "Job-based (POX)", "relink": "Path relinking (ours)"},
+        only="shop",
+    )
+    crossover_rate: float = declare(
+        0.9,
+        "Crossover rate",
+        "The chance that a child has two parents rather than one.",
+        BREEDING,
+        limits=(0.0, 1),
+        slider=(0.0, 1.0, 0.05),
+        sweep=(0.0, 0.3, 0.6, 0.9),
+    )
+    mutation_rate: float = declare(
+        2.0,
+        "Mutation rate",
+        "The mean number of changes of each kind made to a child.",
+        BREEDING,
+        limits=(0.0, 50),
+        slider=(0.0, 10.0, 0.1),
+        sweep=(0.2, 0.5, 1.0, 2.0, 4.0),
+    )
 
-    compete: bool = False
-    entrants: str = "all"
-    overlap: int = 1
+    compete: bool = declare(
+        False,
+        "Compete and share",
+        "Build one global {solution} from all islands, and give it to each.",
+        APART,
+    )
+    entrants: str = declare(
+        "all",
+        "Who competes",
+        "Every individual (our default reading), or only each island's champion.",
+        FACTORS,
+        choices={"all": "Everyone", "champions": "Champions only"},
+        applies=lambda settings: settings.compete,
+    )
+    overlap: int = declare(
+        1,
+        "Overlap",
+        "How many {part}s each island shares with the next.",
+        FACTORS,
+        limits=(0, limits.MACHINES),
+        slider=(0, 10, 1),
+        sweep=(0, 1, 2, 3),
+        applies=lambda settings: _several(settings) and settings.uses_factors,
+    )
 
-    topology: str | Matrix = "full"
-    migrants: str = "random"
-    migration_rate: float = 0.1
-    migration_interval: int = 1
-    rate_rule: str | RateRule = "static"
+    topology: str | Matrix = declare(
+        "full",
+        "Topology",
+        "Which islands can exchange migrants.",
+        MAIN,
+        choices={name: name for name in TOPOLOGIES}
+        | {"full": "Fully connected", "none": "None (isolated)"},
+        aliases=dict.fromkeys(("fully-connected", "fully_connected", "complete"), "full"),
+        sweep=tuple(TOPOLOGIES),
+        applies=_several,
+    )
+    migrants: str = declare(
+        "random",
+        "Migrants",
+        "Random individuals move (the paper), or the best are copied over the worst.",
+        MIGRATION,
+        choices={"random": "Random, moved", "best": "The best, copied"},
+        applies=_migrating,
+    )
+    migration_rate: float = declare(
+        0.1,
+        "Migration rate",
+        "The chance that an individual moves to the neighbour it has drawn.",
+        MAIN,
+        limits=(0.0, 1),
+        slider=(0.01, 0.99, 0.01),
+        sweep=(0.01, 0.05, 0.1, 0.25, 0.5),
+        applies=_migrating,
+    )
+    migration_interval: int = declare(
+        1,
+        "Migration interval",
+        "Migrate once in this many generations.",
+        MIGRATION,
+        limits=(1, 10**9),
+        slider=(1, 50, 1),
+        sweep=(1, 5, 10, 20),
+        applies=_migrating,
+    )
+    rate_rule: str | RateRule = declare(
+        "static",
+        "Rates",
+        "Fixed, or rising on islands that do better than average.",
+        APART,
+        choices={"static": "Static", "dynamic": "Dynamic"},
+        applies=_migrating,
+    )
 
-    tabu_depth: int | str = 0
-    deep_every: int = 1
-    tabu_scope: str = "all"
-    starts: str = "random"
-    spacing: float = 0.0
-    restart_after: int = 0
+    tabu_depth: int | str = declare(
+        0,
+        "Tabu search depth",
+        "Local search moves spent on each child (ours); 0 switches it off.",
+        TABU,
+        limits=(0, 10**9),
+        named={0: "Off", "auto": "Automatic"},
+        stops=(0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000),
+        only="shop",
+    )
+    deep_every: int = declare(
+        1,
+        "Full depth every",
+        "Search to full depth once in this many generations, and briefly in between.",
+        TABU,
+        limits=(1, 10**6),
+        slider=(1, 50, 1),
+        applies=lambda settings: settings.uses_tabu or settings.crossover == "relink",
+        only="shop",
+    )
+    tabu_scope: str = declare(
+        "all",
+        "Tabu search moves",
+        "Operations on any machine, or only on the island's own.",
+        TABU,
+        choices={"all": "On any machine", "factor": "On its own machines"},
+        applies=lambda settings: _several(settings) and settings.uses_tabu,
+        only="shop",
+    )
+    starts: str = declare(
+        "random",
+        "Starting schedules",
+        "Random (the paper), or built with an eye on machine loads (ours).",
+        TABU,
+        choices={"random": "Random", "load-aware": "Load-aware"},
+        only="shop",
+    )
+    spacing: float = declare(
+        0.0,
+        "Spacing",
+        "How different from each other survivors must be at first (ours); 0 is off.",
+        BREEDING,
+        limits=(0.0, 1),
+        slider=(0.0, 1.0, 0.05),
+    )
+    restart_after: int = declare(
+        0,
+        "Restart after",
+        "Draw children afresh after this many stale generations (ours); 0 is never.",
+        BREEDING,
+        limits=(0, 10**9),
+        slider=(0, 500, 10),
+    )
 
-    generations: int | None = None
-    evaluations: int | None = None
-    time_limit: float | None = None
-    patience: int | None = None
-    paper_stop: bool = False
-    stop_at_bound: bool = False
+    generations: int | None = declare(
+        None,
+        "Generations",
+        "Stop after this many generations.",
+        MAIN,
+        limits=(0, 10**12),
+        slider=(10, 2000, 10),
+    )
+    evaluations: int | None = declare(
+        None,
+        "Evaluations",
+        "Stop once this many {solution}s have been evaluated.",
+        STOPPING,
+        limits=(1, 10**15),
+        step=1000,
+    )
+    time_limit: float | None = declare(
+        None,
+        "Time limit (s)",
+        "Stop after this many seconds.",
+        STOPPING,
+        limits=(0.0, 10**7),
+        step=1.0,
+    )
+    patience: int | None = declare(
+        None,
+        "Generations without improvement",
+        "Stop when the best has not improved for this long.",
+        STOPPING,
+        limits=(1, 10**12),
+        step=10,
+    )
+    paper_stop: bool = declare(
+        False,
+        "The paper's stop rule",
+        "Stop when the best has hardly changed over 15 generations.",
+        STOPPING,
+    )
+    stop_at_bound: bool = declare(
+        False,
+        "Stop at the lower bound",
+        "Stop as soon as the {solution} is provably optimal.",
+        STOPPING,
+    )
 
     def __post_init__(self) -> None:
         for name in NAMES:
@@ -119,23 +305,11 @@ class Settings:
         )
 
     def _checked(self, name: str, value: Any) -> Any:
-        if value is None and name in BUDGETS:
-            return None
-        if name == "tabu_depth" and value == "auto":
-            return value
         if name == "rate_rule" and callable(value):
             return value
         if name == "topology" and not isinstance(value, str):
             return _matrix(value, self.islands)
-        if name in CHOICES:
-            return _choice(name, value)
-        if name in SWITCHES:
-            if not isinstance(value, bool | np.bool_):
-                raise InputError(f"{name} must be true or false, not {quoted(value)}")
-            return bool(value)
-        if name in WHOLE_RANGES:
-            return int(_number(name, value, Integral, *WHOLE_RANGES[name]))
-        return float(_number(name, value, Real, *REAL_RANGES[name]))
+        return SETTINGS[name].checked(name, value)
 
     @property
     def individuals(self) -> int:
@@ -163,24 +337,8 @@ class Settings:
         return {name: getattr(self, name) for name in NAMES}
 
 
-NAMES = tuple(field.name for field in fields(Settings))
-
-
-def _choice(name: str, value: Any) -> str:
-    value = _ALIASES.get(value, value) if isinstance(value, str) else value
-    if not isinstance(value, str) or value not in CHOICES[name]:
-        raise InputError(f"{name} must be one of {', '.join(CHOICES[name])}, not {quoted(value)}")
-    return value
-
-
-def _number(name: str, value: Any, kind: type, least: float, most: float) -> Any:
-    number: Any = value
-    if isinstance(value, bool) or not isinstance(value, kind) or not least <= number <= most:
-        what = "a whole number" if kind is Integral else "a number"
-        raise InputError(
-            f"{name} must be {what} from {least:,} to the limit of {most:,}, not {quoted(value)}"
-        )
-    return value
+SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
+NAMES = tuple(SETTINGS)
 
 
 def _matrix(value: Any, islands: int) -> Matrix:
@@ -194,11 +352,3 @@ def _matrix(value: Any, islands: int) -> Matrix:
     if matrix.shape != (islands, islands) or not np.isin(matrix, (0, 1)).all():
         raise InputError(problem)
     return tuple(map(tuple, matrix.astype(bool).tolist()))
-
-
-def from_text(text: str) -> Any:
-    """A setting's value as typed on a command line or in a link. `Settings` then checks it."""
-    for convert in (int, float):
-        with suppress(ValueError):
-            return convert(text)
-    return {"true": True, "false": False}.get(text.lower(), text)

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.settings.declared import Settings
-from imfea.search.settings.descriptions import applies, title_of, value_title
+from imfea.search.settings.descriptions import applies, grouped, title_of, value_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
 from imfea.study.measures import MEASURES
@@ -18,10 +18,6 @@ from imfea.ui.widgets.setup import STOP_RULES, Setup
 from imfea.ui.widgets.studies import BUDGET_TITLES
 
 FEWEST, MOST = 2, 6
-_EDITABLE = (
-    *("islands", "population", "migration_rate", "migration_interval", "topology", "migrants"),
-    *("overlap", "entrants", "crossover_rate", "mutation_rate", "tabu_depth"),
-)
 
 
 def _from_explore() -> Setup:
@@ -124,6 +120,12 @@ def _differing(index: int, setups: list[Setup]) -> list[str]:
     ]
 
 
+def _editable(setup: Setup) -> list[str]:
+    """The comparison itself chooses the budget and the seeds."""
+    groups = grouped(setup.settings(), setup.words).values()
+    return [name for group in groups for name in group if name not in (*STOP_RULES, "seed")]
+
+
 def editor(equal_population: bool) -> list[Variant]:
     setups = _equalised(listed(), equal_population)
     variants = []
@@ -145,9 +147,9 @@ def editor(equal_population: bool) -> list[Variant]:
             )
             with st.popover("Settings"):
                 follows_a = equal_population and index > 0 and not settings.uses_tabu
-                for name in _EDITABLE:
+                for name in _editable(setup):
                     locked = follows_a and name == "population"
-                    controls.setting(name, settings, on_change, prefix, locked=locked)
+                    controls.setting(name, settings, setup.words, on_change, prefix, locked=locked)
             st.button(
                 "Clone",
                 key=f"clone_{index}",

@@ -5,29 +5,12 @@ from functools import partial
 import streamlit as st
 
 from imfea.errors import InputError
-from imfea.search.settings.declared import Settings
+from imfea.search.settings.declared import MAIN, Settings
+from imfea.search.settings.descriptions import grouped
 from imfea.ui.explore import runs
 from imfea.ui.text import show_error
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import bound
-
-_MAIN = ("islands", "population", "migration_rate", "topology", "generations")
-_FOLDED = {
-    "Migration": ("migration_interval", "migrants"),
-    "Factors": ("overlap", "entrants"),
-    "Breeding and seed": ("seed", "crossover_rate", "mutation_rate"),
-    "Tabu search (ours)": (
-        "tabu_depth",
-        "deep_every",
-        "tabu_scope",
-        "starts",
-        "crossover",
-        "spacing",
-        "restart_after",
-    ),
-    "More stop rules": ("time_limit", "evaluations", "patience", "paper_stop", "stop_at_bound"),
-    "Take the algorithm apart": ("compete", "ranking", "rate_rule"),
-}
 
 
 def _settings() -> Settings:
@@ -58,9 +41,10 @@ def explore_sidebar() -> None:
         help="The shop to schedule, with its jobs × machines. Add your own on the Instances page.",
     )
     controls.algorithm_picker(setup.algorithm, state.change)
-    main = (*_MAIN, "time_limit") if settings.uses_tabu else _MAIN
-    for name in main:
-        controls.setting(name, settings, state.change)
+    words = setup.words
+    groups = grouped(settings, words)
+    for name in groups.pop(MAIN):
+        controls.setting(name, settings, words, state.change)
     bound(
         "toggle",
         "See the population",
@@ -69,11 +53,10 @@ def explore_sidebar() -> None:
         partial(state.change, "census"),
         help="Also record ancestry, a map of the search, and each island's best schedule.",
     )
-    for title, group in _FOLDED.items():
-        with st.expander(title):
+    for title, group in groups.items():
+        with st.expander(title, key=f"group_{title}"):
             for name in group:
-                if name not in main:
-                    controls.setting(name, settings, state.change)
+                controls.setting(name, settings, words, state.change)
     with st.expander("Open a saved run"):
         st.file_uploader(
             "A .imfea file",

@@ -6,30 +6,17 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.search.settings.declared import BUDGETS, CHOICES, SWITCHES, Settings
+from imfea.search.settings.declared import BUDGETS, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import bound
 from imfea.ui.widgets.setup import Setup
+from imfea.words import Words
 
 OnChange = Callable[[str, Any], None]
 
-SLIDERS: dict[str, tuple[Any, Any, Any]] = {
-    "islands": (1, 16, 1),
-    "population": (1, 200, 1),
-    "migration_rate": (0.01, 0.99, 0.01),
-    "migration_interval": (1, 50, 1),
-    "overlap": (0, 10, 1),
-    "crossover_rate": (0.0, 1.0, 0.05),
-    "mutation_rate": (0.0, 10.0, 0.1),
-    "deep_every": (1, 50, 1),
-    "spacing": (0.0, 1.0, 0.05),
-    "restart_after": (0, 500, 10),
-    "generations": (0, 2000, 10),
-}
-_STEPS: dict[str, Any] = {"seed": 1, "evaluations": 1000, "patience": 10, "time_limit": 1.0}
-_DEPTHS = (0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000)
+_NO_LIMIT = "No limit"
 _LARGEST_IN_A_BROWSER = 2**53 - 1
 
 
@@ -66,43 +53,47 @@ def departures(setup: Setup, on_change: OnChange, prefix: str = "") -> None:
 def setting(
     name: str,
     settings: Settings,
+    words: Words,
     on_change: OnChange,
     prefix: str = "",
     span: tuple[Any, Any, Any] | None = None,
     locked: bool = False,
 ) -> None:
-    """A slider stretches to hold a value that came from a link or a saved run."""
-    value = getattr(settings, name)
-    if name in _STEPS:
-        value = min(type(_STEPS[name])(value or 0), _LARGEST_IN_A_BROWSER)
+    """Nothing, if it does not apply. A slider stretches to hold a value that came from a link."""
+    if not applies(name, settings, words):
+        return
+    declared, value = SETTINGS[name], getattr(settings, name)
+    titled = partial(value_title, name, words=words)
 
-    def show(widget: str, **looks: Any) -> None:
-        bound(
-            widget,
-            title_of(name),
-            prefix + name,
-            0 if value is None else value,
-            partial(on_change, name),
-            help=help_of(name) + " 0 switches this rule off." * (name in BUDGETS),
-            disabled=locked or not applies(name, settings),
-            **looks,
-        )
+    def show(widget: str, value: Any, report: OnChange = on_change, **looks: Any) -> None:
+        looks |= {"help": help_of(name, words), "disabled": locked}
+        bound(widget, title_of(name), prefix + name, value, partial(report, name), **looks)
 
-    titled = partial(value_title, name)
-    if name in SWITCHES:
-        show("toggle")
-    elif name in CHOICES:
-        show("selectbox", options=CHOICES[name], format_func=titled)
-    elif name == "tabu_depth":
-        depths = sorted({*_DEPTHS, 0 if value == "auto" else value})
-        show("select_slider", options=[*depths, "auto"], format_func=titled)
-    elif name in _STEPS:
-        show("number_input", min_value=0 * _STEPS[name], step=_STEPS[name])
-    else:
-        least, most, step = span or SLIDERS[name]
+    def report_budget(name: str, amount: Any) -> None:
+        on_change(name, amount or 0)
+
+    if declared.is_switch:
+        show("toggle", value)
+    elif declared.choices:
+        show("selectbox", value, options=list(declared.choices), format_func=titled)
+    elif declared.stops:
+        numbers = sorted({*declared.stops, 0 if isinstance(value, str) else value})
+        special = [one for one in declared.named if isinstance(one, str)]
+        show("select_slider", value, options=[*numbers, *special], format_func=titled)
+    elif declared.slider and name in BUDGETS:
+        least = declared.slider[0]
+        amounts = [*sorted({*declared.offered, value or least}), _NO_LIMIT]
         show(
-            "slider",
-            min_value=min(least, value or least),
-            max_value=max(most, value or 0),
-            step=step,
+            "select_slider",
+            _NO_LIMIT if value is None else value or least,
+            lambda name, amount: on_change(name, 0 if amount == _NO_LIMIT else amount),
+            options=amounts,
         )
+    elif declared.slider:
+        least, most, step = span or declared.slider
+        show("slider", value, min_value=min(least, value), max_value=max(most, value), step=step)
+    else:
+        shown = None if value is None else min(value, _LARGEST_IN_A_BROWSER)
+        report = report_budget if name in BUDGETS else on_change
+        looks = {"min_value": 0 * declared.step, "step": declared.step, "placeholder": titled(None)}
+        show("number_input", shown, report, **looks)

@@ -8,10 +8,12 @@ from typing import Any
 
 from imfea.errors import InputError, quoted
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.settings.declared import BUDGETS, NAMES, Settings, from_text
+from imfea.search.settings.declared import BUDGETS, NAMES, Settings
 from imfea.search.settings.descriptions import applies, title_of, value_title
 from imfea.search.settings.presets import PRESETS, settings_for
+from imfea.search.settings.setting import from_text
 from imfea.ui.server.first_start import OPENING_ALGORITHM
+from imfea.words import SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
@@ -42,6 +44,10 @@ class Setup:
         }
         return Setup(instance, algorithm, {"generations": 0, "time_limit": 0} | changes, census)
 
+    @property
+    def words(self) -> Words:
+        return SHOP
+
     def settings(self) -> Settings:
         chosen = {name: value for name, value in self.changes.items() if name not in BUDGETS}
         tabu = settings_for(self.algorithm, **chosen).uses_tabu
@@ -69,8 +75,8 @@ class Setup:
             default = Setup(self.instance, self.algorithm).settings()
             if name in BUDGETS:  # their defaults follow the other settings
                 default = self.with_change(name, None).settings()
-            if applies(name, settings) and value != getattr(default, name):
-                found[name] = f"{title_of(name)}: {value_title(name, value)}"
+            if applies(name, settings, self.words) and value != getattr(default, name):
+                found[name] = f"{title_of(name)}: {value_title(name, value, self.words)}"
         return found
 
     def without_stop_rules(self) -> dict[str, Any]:

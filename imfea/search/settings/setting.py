@@ -1,0 +1,83 @@
+"""All that is known of one setting: its words, its values, its control, and when it applies."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from imfea.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Setting:
+    """With neither `choices` nor `limits` it is a switch. Text may hold `Words` in braces."""
+
+    default: Any
+    title: str
+    help: str
+    group: str
+    choices: Mapping[str, str] = field(default_factory=dict)  # each with its title
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    limits: tuple[float, float] | None = None  # whole numbers only, if the first is an int
+    named: Mapping[Any, str] = field(default_factory=dict)  # special values, each with its title
+    slider: tuple[Any, Any, Any] | None = None  # least, most, step
+    stops: Sequence[int] = ()  # a slider with uneven steps
+    step: Any = 1  # of a number that is typed
+    sweep: Sequence[Any] = ()  # the values that a sweep starts with
+    applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run
+    only: str | None = None  # the kind of problem that it needs
+
+    @property
+    def is_switch(self) -> bool:
+        return not (self.choices or self.limits)
+
+    @property
+    def offered(self) -> list[Any]:
+        """The values that its control has."""
+        if self.slider is None:
+            return list(self.choices or self.stops)
+        least, most, step = self.slider
+        return [round(least + at * step, 9) for at in range(round((most - least) / step) + 1)]
+
+    def checked(self, name: str, value: Any) -> Any:
+        if value is None is self.default or (isinstance(value, str) and value in self.named):
+            return value
+        if self.limits:
+            return _number(name, value, *self.limits)
+        if self.is_switch:
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{name} must be true or false, not {quoted(value)}")
+            return bool(value)
+        if not isinstance(value, str) or self.aliases.get(value, value) not in self.choices:
+            listed = ", ".join(self.choices)
+            raise InputError(f"{name} must be one of {listed}, not {quoted(value)}")
+        return self.aliases.get(value, value)
+
+
+def declare(default: Any, title: str, help: str, group: str, **facts: Any) -> Any:
+    """A dataclass field that carries its `Setting`."""
+    return field(
+        default=default, metadata={"setting": Setting(default, title, help, group, **facts)}
+    )
+
+
+def _number(name: str, value: Any, least: float, most: float) -> float:
+    whole, number = isinstance(least, int), value
+    fits = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not fits or not least <= number <= most:
+        raise InputError(
+            f"{name} must be a {'whole ' * whole}number from {least:g} to the limit of "
+            f"{most:,}, not {quoted(value)}"
+        )
+    return int(number) if whole else float(number)
+
+
+def from_text(text: str) -> Any:
+    """A setting's value as typed on a command line or in a link. `Settings` then checks it."""
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(text)
+    return {"true": True, "false": False}.get(text.lower(), text)

@@ -1,0 +1,28 @@
+"""What each kind of problem calls its things, so that shared code needs no cases."""
+
+from typing import NamedTuple
+
+
+class Words(NamedTuple):
+    kind: str
+    objective: str
+    solution: str
+    lower: str  # said of a better objective
+    element: str  # what one gene decides
+    part: str  # what a factor is made of
+    term: str  # a part's own share of the objective
+
+    def fill(self, text: str) -> str:
+        """Puts these words in place of `{objective}` and the like."""
+        return text.format(**self._asdict())
+
+
+SHOP = Words("shop", "makespan", "schedule", "shorter", "operation", "machine", "load")
+LANDSCAPE = Words("landscape", "fitness", "solution", "lower", "variable", "variable", "term")
+
+
+def number(value: float) -> str:
+    """For reading: whole numbers exactly, and others to as many digits as tell them apart."""
+    if float(value).is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return f"{value:.2f}".rstrip("0").rstrip(".") if 100 <= abs(value) < 2**53 else f"{value:.4g}"
