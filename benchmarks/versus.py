@@ -21,7 +21,7 @@ CPSAT_WORKERS = (8, 2)
 
 def run_ours(instance: Instance, seconds: float, seed: int) -> dict[str, Any]:
     run = imfea.solve(instance, time_limit=seconds, seed=seed, trace=False, progress=False)
-    curve = [(round(step.seconds, 3), instance.time(step.ticks)) for step in run.improvements]
+    curve = [(round(step.seconds, 3), instance.time(step.cost)) for step in run.improvements]
     return {"makespan": checked(instance, run.best), "curve": curve}
 
 

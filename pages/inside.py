@@ -65,10 +65,11 @@ with st.sidebar:
         controls.setting(name, settings, setup.words, change, "inside_", SPANS.get(name))
     state.open_in_explore(setup)
 
-if not is_warm(settings):
+instance = shelf.get(setup.instance)
+if not is_warm(instance, settings):
     with st.spinner(COMPILING):
-        warm_up(settings)
-run = steps(shelf.get(setup.instance), setup.algorithm, **settings.as_dict())
+        warm_up(instance, settings)
+run = steps(instance, setup.algorithm, **settings.as_dict())
 index, position = choose_moment(run)
 show_step(run[max(index - 1, 0)], run[index], position)
 st.caption(

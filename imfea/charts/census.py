@@ -133,7 +133,7 @@ def map_panel(run: Run) -> Panel:
 
     def table(frame: int) -> Columns:
         x, y = census.position[frame].round(3).T
-        makespan = run.instance.time(census.makespan[frame])
+        makespan = run.instance.time(census.cost[frame])
         return {"x": x, "y": y, "island": census.island[frame] + 1, "makespan": makespan}
 
     low, high = census.position.min(axis=(0, 1)) - 0.06, census.position.max(axis=(0, 1)) + 0.06

@@ -183,7 +183,7 @@ def schedule_panel(schedule: Schedule, horizon: float = 0) -> Panel:
 def best_panel(run: Run) -> Panel:
     bars, trace = Bars(run.instance), run.trace
     return bars.panel(
-        trace.best_schedule.tolist(),
+        trace.best_row.tolist(),
         lambda row: bars.table(run.stored_schedule(row)),
         run.instance.time(trace.best[0]),
         "Gantt chart of the best schedule so far, coloured by job. It ends at makespan "
@@ -195,7 +195,7 @@ def global_panel(run: Run) -> Panel:
     bars, trace = Bars(run.instance), run.trace
 
     def table(frame: int) -> Columns:
-        row = trace.global_schedule[frame]
+        row = trace.global_row[frame]
         return (
             bars.table(run.stored_schedule(row), run.suppliers(frame))
             if row >= 0
@@ -205,7 +205,7 @@ def global_panel(run: Run) -> Panel:
     return bars.panel(
         range(len(trace)),
         table,
-        run.instance.time(trace.global_makespan.max()),
+        run.instance.time(trace.global_cost.max()),
         "Gantt chart of the global solution, coloured by the island that supplied each operation.",
         islands=run.settings.island_count,
     )
@@ -216,7 +216,7 @@ def island_panel(run: Run, island: int) -> Panel:
     bars, trace = Bars(run.instance), run.trace
     assert trace.census is not None
     return bars.panel(
-        trace.census.island_schedule[:, island].tolist(),
+        trace.census.island_row[:, island].tolist(),
         lambda row: bars.table(run.stored_schedule(row)),
         run.instance.time(trace.measure("best").max()),
         f"Gantt chart of the best schedule on island {island + 1}, coloured by job.",

@@ -132,11 +132,11 @@ def convergence_panel(
     along, generation = getattr(trace, axis).round(5), trace.generation
     last = float(along[-1]) or 1.0
     lines: dict[str, Any] = {BEST: (generation[frames], along[frames], time(trace.best[frames]))}
-    if competed := [frame for frame in frames if trace.global_makespan[frame] >= 0]:
+    if competed := [frame for frame in frames if trace.global_cost[frame] >= 0]:
         lines[GLOBAL] = (
             generation[competed],
             along[competed],
-            time(trace.global_makespan[competed]),
+            time(trace.global_cost[competed]),
         )
     if (known := run.instance.best_known) is not None:
         lines[KNOWN] = (np.zeros(2), np.array([0, last]), np.full(2, known))

@@ -1,86 +1,36 @@
-"""How much work a run is, and how deep each tabu search goes. Nothing here reads a clock."""
+"""How much work a run is. Nothing here reads a clock."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from imfea import limits
+from imfea.kinds import AnyInstance
+from imfea.search.problems import problem_of
 from imfea.search.settings.declared import Settings
-from imfea.shop.instance import Instance
 
 DEFAULT_GENERATIONS = 200
-# Depth must not depend on the number of workers, so it is planned for this many.
-PLANNED_WORKERS = 2
 
 
-def child_seconds(instance: Instance) -> float:
-    """Rough costs on one core of a 2023 server. They size work; results never depend on speed."""
-    return 2e-7 + 5e-9 * instance.operations + 2e-9 * (instance.jobs + instance.machines)
+def genes_needed(instance: AnyInstance, settings: Settings) -> int:
+    return settings.individuals * max(instance.size, len(instance.part_names))
 
 
-def move_seconds(instance: Instance) -> float:
-    critical = instance.operations / min(instance.jobs, instance.machines) * 1.5
-    return 3e-7 + 3e-9 * instance.operations + 2e-8 * critical * instance.flexibility**0.8
-
-
-def completed(instance: Instance, settings: Settings) -> Settings:
-    """Refuses a run that is too large, and fills in the stop rule and the tabu depth."""
-    limits.require_within(
-        settings.individuals * max(instance.operations, instance.machines),
-        limits.POPULATION_CELLS,
-        "genes (islands × population × operations)",
-    )
+def completed(instance: AnyInstance, settings: Settings) -> Settings:
+    """Refuses a run that is too large or cannot apply, and fills in what was left open."""
+    what = f"genes (islands × population × {instance.words.element}s)"
+    limits.require_within(genes_needed(instance, settings), limits.POPULATION_CELLS, what)
+    settings = problem_of(instance).completed(settings)
     if not settings.has_stop_rule:
-        if settings.uses_tabu:
-            settings = replace(settings, time_limit=min(max(instance.operations / 20, 1.0), 10.0))
-        else:
-            settings = replace(settings, generations=DEFAULT_GENERATIONS)
-    if settings.tabu_depth == "auto":
-        settings = replace(settings, tabu_depth=_automatic_depth(instance, settings))
+        settings = replace(settings, generations=DEFAULT_GENERATIONS)
     return settings
 
 
-def _automatic_depth(instance: Instance, settings: Settings) -> int:
-    """Extra time goes partly into deeper searches and partly into more generations."""
-    untimed = min(max(8 * instance.operations, 100), 3_000)
-    if settings.time_limit is None:
-        return untimed
-    moves = settings.time_limit * PLANNED_WORKERS / move_seconds(instance)
-    moves_per_line = moves / max(settings.individuals / 2, 1)
-    generations = 50 * (moves_per_line / 500_000) ** 0.3
-    depth = max(int(moves_per_line / generations), 20)
-    counted = settings.generations is not None or settings.evaluations is not None
-    return min(depth, untimed if counted else 2_000 * instance.operations)
-
-
-class Push(NamedTuple):
-    """How far a generation's children go from their mothers, and how hard they are improved."""
-
-    deep: bool
-    step: float
-    depth: int
-
-
-def push(instance: Instance, settings: Settings, generation: int, afresh: bool) -> Push:
-    """Deep generations find new basins, and the quick ones between polish and combine them.
-
-    Each kind gets about half the time. A step is never longer than the tabu search can repair.
-    """
-    # Founding is quick too, so that a long run has something to show early.
-    deep = generation > 0 and (afresh or generation % settings.deep_every == 0)
-    step, depth = 0.5 if deep else 0.2, int(settings.tabu_depth)
-    if depth:
-        step = min(step, depth / instance.operations)
-        depth = depth if deep else -(-depth // settings.deep_every)
-    return Push(deep, step, depth)
-
-
-def estimated_seconds(instance: Instance, settings: Settings) -> float:
+def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
     """Of a whole run on one core. Open-ended stop rules get a typical length."""
-    settings = completed(instance, settings)
+    settings, problem = completed(instance, settings), problem_of(instance)
     children = max(settings.individuals / 2, 1)
-    deep_child = int(settings.tabu_depth) * move_seconds(instance)
-    child = child_seconds(instance) + deep_child * min(2 / settings.deep_every, 1)
-    competition = 3e-9 * instance.operations * (settings.individuals + 3 * instance.machines)
+    deep_child = int(settings.tabu_depth) * problem.move_seconds
+    child = problem.child_seconds + deep_child * min(2 / settings.deep_every, 1)
+    competition = 3e-9 * instance.size * (settings.individuals + 3 * len(instance.part_names))
     generation = 4e-5 + children * child + settings.compete * competition
     lengths = [
         settings.generations,
@@ -88,6 +38,6 @@ def estimated_seconds(instance: Instance, settings: Settings) -> float:
         settings.patience and 5 * settings.patience,
         20 if settings.paper_stop else None,
     ]
-    founding = 2 * children * (child_seconds(instance) + deep_child / settings.deep_every)
+    founding = 2 * children * (problem.child_seconds + deep_child / settings.deep_every)
     times = [founding + length * generation for length in lengths if length is not None]
     return min([*times, settings.time_limit or float("inf")])

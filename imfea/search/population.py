@@ -5,17 +5,47 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from imfea.search.compiled.arrays import copy
+from imfea.search.compiled.decorators import helper, view
 from imfea.search.compiled.types import Flags, Floats, Indices, Integers, Stream
 
 
+class Population(NamedTuple):
+    """Each problem chooses the number types of the first three."""
+
+    genes: NDArray  # individual × position
+    terms: NDArray  # individual × part; no columns where no phase reads them
+    cost: NDArray  # the objective
+    score: Floats  # what its island ranks it by; lower is better
+    tiebreak: Floats
+    island: Integers
+
+
+def blank_columns(individuals: int, size: int, parts: int, gene: type, cost: type) -> Population:
+    return Population(
+        genes=np.zeros((individuals, size), gene),
+        terms=np.zeros((individuals, parts), cost),
+        cost=np.zeros(individuals, cost),
+        score=np.zeros(individuals),
+        tiebreak=np.zeros(individuals),
+        island=np.zeros(individuals, np.int64),
+    )
+
+
 class Islands(NamedTuple):
-    owns: Flags  # island × machine: the factors
-    ranks_by_load: bool
+    owns: Flags  # island × part: the factors
+    ranks_by_terms: bool
     size: Integers
     first: Integers  # where each island's stretch of `ranking` begins
     ranking: Indices  # individuals island by island, best first
     streams: Stream  # a row per island, and a last one for the archipelago
+
+    @property
+    def ranks_by_load(self) -> bool:
+        """The name in 0.1."""
+        return self.ranks_by_terms
 
 
 class Brood(NamedTuple):
@@ -32,3 +62,28 @@ class Brood(NamedTuple):
         child, mother, father = np.zeros((3, individuals), np.uint32)
         streams = np.zeros((individuals, 1), np.uint64)
         return Brood(child, mother, father, streams, np.ones(individuals))
+
+
+@view
+def members_of(islands: Islands, island: int) -> Indices:
+    return islands.ranking[islands.first[island] : islands.first[island + 1]]
+
+
+@helper
+def score_on(islands: Islands, island: int, terms: NDArray, cost: float) -> float:
+    """The paper's partial score (the terms of the island's own parts), or the whole cost."""
+    if not islands.ranks_by_terms:
+        return float(cost)
+    total = cost - cost  # a zero of the problem's own number type
+    for part in range(len(terms)):
+        total += terms[part] * islands.owns[island, part]
+    return float(total)
+
+
+@helper
+def clone(source: Population, original: int, target: Population, row: int) -> None:
+    """The copy is scored on its own island at the next ranking."""
+    copy(source.genes[original], target.genes[row])
+    copy(source.terms[original], target.terms[row])
+    target.cost[row] = source.cost[original]
+    target.tiebreak[row] = source.tiebreak[original]

@@ -1,16 +1,13 @@
 """A progress bar on standard error, for runs that last more than a moment."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-if TYPE_CHECKING:
-    from imfea.search.solve import Live
+from imfea.search.solve import Live
+from imfea.words import number
 
 APPEARS_AFTER_SECONDS = 1.5
 _FORMAT = "{percentage:3.0f}%|{bar}| {desc}"
@@ -35,7 +32,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[Live], None]]:
             bar = tqdm(total=1.0, leave=False, bar_format=_FORMAT)
         bar.n = live.fraction
         bar.set_description_str(
-            f"{due:.0f} s, generation {live.generation:,}, best {live.makespan}"
+            f"{due:.0f} s, generation {live.generation:,}, best {number(live.fitness)}"
         )
 
     try:

@@ -1,23 +1,16 @@
 """Orders each island's individuals, best first."""
 
 from imfea.search.compiled.arrays import clear, sort_by
-from imfea.search.compiled.decorators import kernel, view
-from imfea.search.compiled.types import Indices, as_signed
-from imfea.search.population import Islands
-from imfea.search.shops.distance import distance_to_landmark, set_landmark
-from imfea.search.shops.individual import score_on
-from imfea.search.shops.layout import Population, Scratch, Shop
+from imfea.search.compiled.decorators import generic_kernel
+from imfea.search.compiled.types import Floats, Indices
+from imfea.search.operators import Bench, distance_to_landmark, set_landmark
+from imfea.search.population import Islands, Population, members_of, score_on
 
 # Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
 SPACED_LEADERS = 24
 
 
-@view
-def members_of(islands: Islands, island: int) -> Indices:
-    return islands.ranking[islands.first[island] : islands.first[island + 1]]
-
-
-@kernel
+@generic_kernel
 def rank(population: Population, islands: Islands, spare: Indices) -> None:
     """Scores everyone on the island they now live on, which scores migrants anew."""
     for island in range(len(islands.size)):
@@ -25,22 +18,16 @@ def rank(population: Population, islands: Islands, spare: Indices) -> None:
     clear(islands.size)
     for row in range(len(population.island)):
         home = population.island[row]
-        load, makespan = population.load[row], population.makespan[row]
-        population.score[row] = score_on(islands, home, load, makespan)
+        population.score[row] = score_on(islands, home, population.terms[row], population.cost[row])
         islands.ranking[islands.first[home] + islands.size[home]] = row
         islands.size[home] += 1
     for island in range(len(islands.size)):
         sort_by(members_of(islands, island), population.score, population.tiebreak, spare)
 
 
-@kernel
+@generic_kernel
 def space_out(
-    shop: Shop,
-    population: Population,
-    islands: Islands,
-    scratch: Scratch,
-    nearest: Indices,
-    least_distance: int,
+    bench: Bench, population: Population, islands: Islands, nearest: Floats, least_distance: float
 ) -> None:
     """Diversity control (ours): whoever is too near a better individual drops behind the others."""
     for island in range(len(islands.size)):
@@ -48,12 +35,12 @@ def space_out(
         for member in members:
             nearest[member] = least_distance
         for place in range(1, min(len(members) - len(members) // 2, SPACED_LEADERS)):
-            set_landmark(shop, population.genes[members[place - 1]], scratch)
+            set_landmark(bench, population.genes[members[place - 1]])
             chosen = place
             for other in range(place, min(len(members), 4 * SPACED_LEADERS)):
                 row = members[other]
-                distance = distance_to_landmark(shop, population.genes[row], scratch)
-                nearest[row] = min(as_signed(nearest[row]), distance)
+                distance = distance_to_landmark(bench, population.genes[row])
+                nearest[row] = min(nearest[row], float(distance))
                 # Distances are capped, so this is the best who is far enough, or else the farthest.
                 if nearest[row] > nearest[members[chosen]]:
                     chosen = other

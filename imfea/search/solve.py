@@ -9,16 +9,13 @@ from numbers import Integral
 import joblib
 
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.loop import evolve
 from imfea.search.record.run import Run
 from imfea.search.record.trace import Recorder
 from imfea.search.settings.declared import Settings
-from imfea.search.shops.individual import genes_of, schedule_of
 from imfea.search.warmup import warm_up
-from imfea.shop.feasibility import faults
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 MOST_WORKERS = 256
 
@@ -38,8 +35,10 @@ class Live:
         return self._world.seconds
 
     @property
-    def makespan(self) -> float:
-        return self._world.instance.time(self._world.best_ticks)
+    def fitness(self) -> float:
+        return self._world.instance.value(self._world.best_cost)
+
+    makespan = fitness  # the name in 0.1
 
     @property
     def fraction(self) -> float:
@@ -47,9 +46,9 @@ class Live:
 
     def snapshot(self, stop_reason: str = "running") -> Run:
         world, seconds = self._world, self.seconds
-        best = schedule_of(world.instance, world.best_genes, world.scratch)
-        if found := faults(best):
-            raise RuntimeError(f"the search made an infeasible schedule (a bug): {found[0]}")
+        best = world.problem.solution(world.best_genes, world.best_cost)
+        if found := world.problem.faults(best):
+            raise RuntimeError(f"the search made a wrong answer (a bug): {found[0]}")
         return Run(
             instance=world.instance,
             algorithm=self._algorithm,
@@ -67,27 +66,28 @@ class Live:
 
 
 def search(
-    instance: Instance,
+    instance: AnyInstance,
     algorithm: str,
     settings: Settings,
     *,
     workers: int = 1,
     trace: bool = False,
     census: bool = False,
-    start_from: Schedule | None = None,
+    start_from: Solution | None = None,
     cancelled: Callable[[], bool] = lambda: False,
     on_generation: Callable[[Live], None] | None = None,
 ) -> Run:
     """Ctrl-C passes through, as a study needs."""
-    warm_up(settings, trace=trace, census=census)
+    warm_up(instance, settings, trace=trace, census=census)
     world = Archipelago(instance, settings, workers, cancelled)
     if start_from is not None:
-        same = isinstance(start_from, Schedule) and (
+        same = isinstance(start_from, Solution) and (
             start_from.instance.fingerprint == instance.fingerprint
         )
-        if not same or faults(start_from):
-            raise InputError("start_from must be a feasible schedule of the same instance")
-        world.first_genes = genes_of(start_from)
+        if not same or world.problem.faults(start_from):
+            what = instance.words.solution
+            raise InputError(f"start_from must be a feasible {what} of the same instance")
+        world.first_genes = world.problem.genes_of(start_from)
     recorder = Recorder(world, census=census) if trace else None
     live = Live(world, algorithm, recorder)
 

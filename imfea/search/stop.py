@@ -22,25 +22,28 @@ REASONS = {
 
 
 class MovingAverage:
-    """The paper's rule: the mean change of the best makespan over a window falls below 10."""
+    """The paper's rule: the mean change of the best over a window falls below a threshold."""
 
-    WINDOW, PREFILL, THRESHOLD = 15, 100.0, 10.0
+    WINDOW, PREFILL = 15, 10  # the window starts out full of ten times the threshold
 
     def __init__(self) -> None:
-        self.changes = deque([self.PREFILL] * self.WINDOW, maxlen=self.WINDOW)
-        self.previous = 0
+        self.changes: deque[float] = deque(maxlen=self.WINDOW)
+        self.previous = self.threshold = 0.0
 
     def __call__(self, world: Archipelago) -> bool:
         if world.generation:
-            self.changes.append(world.instance.time(self.previous - world.best_ticks))
-        self.previous = world.best_ticks
+            self.changes.append(self.previous - world.best_cost)
+        else:
+            self.threshold = world.problem.stop_threshold(world.best_cost)
+            self.changes.extend([self.PREFILL * self.threshold] * self.WINDOW)
+        self.previous = world.best_cost
         # The arithmetic alone would allow a stop after 14 generations; the paper says 15.
-        return world.generation >= self.WINDOW and sum(self.changes) < self.THRESHOLD * self.WINDOW
+        return world.generation >= self.WINDOW and sum(self.changes) < self.threshold * self.WINDOW
 
 
 class StopRules:
     def __init__(self, settings: Settings) -> None:
-        self.rules: dict[str, StopRule] = {"optimal": lambda world: world.best_ticks <= world.bound}
+        self.rules: dict[str, StopRule] = {"optimal": lambda world: world.best_cost <= world.bound}
         # These two come next as they can cut a generation short, which the reason must show.
         self.rules["cancelled"] = lambda world: world.cancelled()
         if (seconds := settings.time_limit) is not None:

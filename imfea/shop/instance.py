@@ -137,6 +137,16 @@ class Instance:
         return len(self.option_machine)
 
     @property
+    def size(self) -> int:
+        """How many genes a solution has."""
+        return self.operations
+
+    @property
+    def part_names(self) -> tuple[Label, ...]:
+        """What factors are made of."""
+        return self.machine_names
+
+    @property
     def flexibility(self) -> float:
         """The mean number of machines an operation can choose from."""
         return self.options / self.operations
@@ -182,6 +192,26 @@ class Instance:
     def time(self, ticks: Any) -> Any:
         """Ticks (a number or an array) in the instance's own time unit."""
         return ticks / 10**self.decimals if self.decimals else ticks
+
+    value = time  # of a cost, as the engine holds it
+
+    def is_optimal(self, makespan: float) -> bool:
+        """Proven by the lower bound that imfea computes."""
+        return makespan <= self.lower_bound
+
+    def gap(self, makespan: float) -> float | None:
+        """Percent above the best known makespan, where one is known. It can be negative."""
+        return 100 * (makespan / self.best_known - 1) if self.best_known else None
+
+    def show(self, makespan: float) -> str:
+        return f"{makespan:.15g}"
+
+    def standing(self, makespan: float) -> str:
+        """How good a makespan is, to follow it in a sentence."""
+        said = "optimal" if self.is_optimal(makespan) else f"lower bound {self.lower_bound}"
+        if (gap := self.gap(makespan)) is not None:
+            said += f"; best known {self.best_known}, gap {gap:.2f}%"
+        return f" ({said})"
 
     def exact_time(self, ticks: int) -> Decimal:
         return Decimal(ticks).scaleb(-self.decimals)

@@ -33,6 +33,8 @@ class Schedule:
     def makespan(self) -> float:
         return self.instance.time(int(self.end.max()))
 
+    fitness = makespan  # the name that every kind of solution has
+
     def table(self) -> pd.DataFrame:
         instance = self.instance
         labels = instance.label_columns(np.arange(instance.operations), self.machine)

@@ -86,7 +86,7 @@ class Batch:
 def _details(run: Run) -> list[str]:
     """The curve lists [generation, evaluations, seconds, makespan] at each improvement."""
     curve = [
-        [step.generation, step.evaluations, round(step.seconds, 6), run.instance.time(step.ticks)]
+        [step.generation, step.evaluations, round(step.seconds, 6), run.instance.value(step.cost)]
         for step in run.improvements
     ]
     return [json.dumps(curve), json.dumps(genes_of(run.best).tolist())]

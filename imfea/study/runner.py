@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 
 from imfea.errors import InputError
 from imfea.search.compiled.types import Flags
-from imfea.search.effort import child_seconds
+from imfea.search.problems import problem_of
 from imfea.search.solve import worker_count
 from imfea.search.warmup import warm_up
 from imfea.study.batch import Batch, Row, columns, run_batch
@@ -57,7 +57,7 @@ def _batches(study: Study, pending: Flags | None, run_seconds: list[float]) -> I
 
 def _threads_pay(study: Study) -> bool:
     """Tiny generations are mostly Python, and threads that queue for the GIL only slow them."""
-    seconds = max(map(child_seconds, study.instances))
+    seconds = max(problem_of(instance).child_seconds for instance in study.instances)
     return any(
         settings.uses_tabu
         or settings.time_limit
@@ -91,6 +91,14 @@ def workers_starting(where: Where) -> Iterator[None]:
         list(loading)
 
 
+def _warm_up(study: Study) -> None:
+    """So that workers load kernels instead of each compiling them."""
+    for instance in {instance.words.kind: instance for instance in study.instances}.values():
+        for settings in study.plan.sample():
+            with suppress(InputError):  # such a run fails at once, and its row says why
+                warm_up(instance, settings, trace=False)
+
+
 def stream(
     study: Study,
     where: Where,
@@ -108,8 +116,7 @@ def stream(
         yield from on_cluster(where.scheduler, batches)
         return
     workers = worker_count(where.workers)
-    for settings in study.plan.sample():
-        warm_up(settings, trace=False)  # so that workers load kernels instead of each compiling
+    _warm_up(study)
     long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
     if workers == 1 or not (long if where.processes is None else where.processes):
         threads = Parallel(

@@ -35,11 +35,23 @@ SUFFIX = ".imfea"
 _FORMAT = "imfea run"
 _COUNTS = ("generations", "evaluations", "tabu_moves", "global_leads")
 _NAMES = ("job_names", "operation_names", "machine_names")
+_STORED_AS = {
+    "trace/global_cost": "trace/global_makespan",
+    "trace/genes": "trace/schedules",
+    "trace/best_row": "trace/best_schedule",
+    "trace/global_row": "trace/global_schedule",
+    "census/cost": "census/makespan",
+    "census/island_row": "census/island_schedule",
+}
+
+
+def _stored(name: str) -> str:
+    return _STORED_AS.get(name, name)
 
 
 def _arrays(prefix: str, record: Any) -> dict[str, NDArray]:
     values = {field.name: getattr(record, field.name) for field in fields(record)} if record else {}
-    return {f"{prefix}/{k}": v for k, v in values.items() if isinstance(v, np.ndarray)}
+    return {_stored(f"{prefix}/{k}"): v for k, v in values.items() if isinstance(v, np.ndarray)}
 
 
 def run_bytes(run: Run) -> bytes:
@@ -105,7 +117,7 @@ def _unsaved_rule(_: Any) -> float:
 
 
 def _array(archive: zipfile.ZipFile, name: str, dtype: type, *shape: int | None) -> Any:
-    with archive.open(f"{name}.npy") as member:
+    with archive.open(f"{_stored(name)}.npy") as member:
         array = np.load(member, allow_pickle=False)
     fits = all(wanted in (None, size) for wanted, size in zip(shape, array.shape, strict=True))
     _require(fits and array.dtype == dtype and np.isfinite(array).all(), f"{name} is malformed")
@@ -176,19 +188,19 @@ def _trace(
         order = instance.option_operation[genes]
         by_job = order[np.argsort(instance.operation_job[order], kind="stable")]
         _require((by_job == np.arange(operations)).all(), "a stored schedule breaks a job's order")
-    whole = ("generation", "evaluations", "best", "global_makespan", "fallbacks")
+    whole = ("generation", "evaluations", "best", "global_cost", "fallbacks")
     trace = Trace(
-        **{name: per_frame(name) for name in (*whole, "best_schedule", "global_schedule")},
+        **{name: per_frame(name) for name in (*whole, "best_row", "global_row")},
         seconds=per_frame("seconds", np.float64),
         islands=per_frame("islands", np.float64, islands, len(ISLAND_MEASURES)),
         migrants=per_frame("migrants", np.int64, islands, islands),
         migrants_so_far=per_frame("migrants_so_far", np.int64, islands, islands),
-        schedules=schedules,
+        genes=schedules,
         global_suppliers=per_frame("global_suppliers", np.int8, operations * settings.compete),
         census=_census(archive, frames, islands, len(schedules)) if has_census else None,
     )
-    _within(trace.best_schedule, 0, len(schedules), "a best schedule")
-    _within(trace.global_schedule, -1, len(schedules) * settings.compete, "a global solution")
+    _within(trace.best_row, 0, len(schedules), "a best schedule")
+    _within(trace.global_row, -1, len(schedules) * settings.compete, "a global solution")
     return trace
 
 
@@ -198,8 +210,8 @@ def _census(archive: zipfile.ZipFile, frames: int, islands: int, schedules: int)
         ancestry=_array(archive, "census/ancestry", np.float64, frames, islands, islands + 2),
         position=_array(archive, "census/position", np.float64, *island.shape, 2),
         island=island,
-        makespan=_array(archive, "census/makespan", np.int64, *island.shape),
-        island_schedule=_array(archive, "census/island_schedule", np.int64, frames, islands),
+        cost=_array(archive, "census/makespan", np.int64, *island.shape),
+        island_row=_array(archive, "census/island_schedule", np.int64, frames, islands),
     )
-    _within(census.island_schedule, 0, schedules, "an island's schedule")
+    _within(census.island_row, 0, schedules, "an island's schedule")
     return census

@@ -50,7 +50,7 @@ def solve(
     chosen = completed(instance, settings_for(algorithm, **settings))
     workers = worker_count(workers)
     first = None if start_from is None else _first_solution(instance, start_from)
-    warm_up(chosen, trace=trace, census=census)
+    warm_up(instance, chosen, trace=trace, census=census)
     with _catching_ctrl_c() as interrupted, progress_bar(progress) as show:
 
         def report(live: Live) -> None:

@@ -11,12 +11,13 @@ import imfea
 from imfea import Instance, Settings
 from imfea.search.archipelago import Archipelago
 from imfea.search.factors import factors
+from imfea.search.individual import settle
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.migrate import migrate
 from imfea.search.phases.optimise import optimise
 from imfea.search.phases.share import share
-from imfea.search.shops.individual import settle
+from imfea.search.problems import problem_of
 from imfea.search.stop import MovingAverage
 from imfea.search.topology import TOPOLOGIES, adjacency
 from tests.reference import competition, end_times, respects_jobs, shops
@@ -38,8 +39,8 @@ def world_of(individuals=INDIVIDUALS, **settings):
     sizes = {"islands": 2, "population": len(individuals) // 2, "overlap": 0, "ranking": "load"}
     world = Archipelago(SHOP, Settings(**sizes | settings))
     for row, genes in enumerate(individuals):
-        world.scratch.genes[:] = genes
-        settle(world.shop, world.population, world.islands, world.scratch, row, 0.0, False)
+        world.benches[0].genes[:] = genes
+        settle(world.benches[0], world.population, world.islands, row, 0.0, False)
     world.changed()
     world.next_generation()
     return world
@@ -144,7 +145,7 @@ def test_adapt(individuals, before, after):
 def test_the_papers_stop_rule(gains, stop):
     rule = MovingAverage()
     worlds = (
-        SimpleNamespace(instance=SHOP, generation=n, best_ticks=999 - sum(gains[:n]))
+        SimpleNamespace(problem=problem_of(SHOP), generation=n, best_cost=999 - sum(gains[:n]))
         for n in range(99)
     )
     assert next(world.generation for world in worlds if rule(world)) == stop

@@ -40,7 +40,7 @@ def payload(
         return {"name": name, "title": title, "views": listed}
 
     schedules = {"Best so far": gantt_chart.best_panel(run)}
-    if trace.global_makespan[-1] >= 0:
+    if trace.global_cost[-1] >= 0:
         schedules["Global solution"] = gantt_chart.global_panel(run)
     if trace.census:
         schedules |= {

@@ -1,9 +1,12 @@
 """The decorators that compile code."""
 
+import threading
 from collections.abc import Callable
+from functools import singledispatch, wraps
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import overload
 
 from imfea.search.compiled.cache import kernel_folder
 
@@ -18,6 +21,21 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": True,
 }
+
+
+_choosing_folder = threading.Lock()
+
+
+def _cached(function: Callable[..., Any], subfolder: str = "") -> Any:
+    directory = kernel_folder()
+    # numba reads this global while decorating; other libraries must not inherit our folder.
+    with _choosing_folder:
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(directory / subfolder) if directory else ""
+        try:
+            return numba.njit(cache=directory is not None, **_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = previous
 
 
 class Kernel:
@@ -40,14 +58,37 @@ class Kernel:
 
 def kernel(function: Function) -> Function:
     """Compiled code that Python calls. It releases the GIL."""
-    directory = kernel_folder()
-    # numba reads this global while decorating; other libraries must not inherit our folder.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory or "")
-    try:
-        dispatcher = numba.njit(cache=directory is not None, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
-    return cast(Function, dispatcher if numba.config.DISABLE_JIT else Kernel(dispatcher))
+    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(_cached(function)))
+
+
+def generic_kernel(function: Function) -> Function:
+    """A kernel for each class of first argument, and so for each kind of problem.
+
+    Each has a cache of its own, as two processes that add to one cache can mix up its entries.
+    """
+    entries: dict[type, Callable[..., Any]] = {}
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        kind = type(arguments[0])
+        if kind not in entries:
+            compiled = _cached(function, kind.__name__)
+            entries[kind] = compiled.compile(tuple(map(numba.typeof, arguments)))
+        return entries[kind](*arguments)
+
+    return function if numba.config.DISABLE_JIT else cast(Function, call)
+
+
+def operator(declaration: Callable[..., Any]) -> Any:
+    """`functools.singledispatch` for compiled code: add a case with `@name.register(Class)`."""
+    dispatched = singledispatch(declaration)
+
+    @overload(dispatched, jit_options=_OPTIONS, strict=False)
+    @wraps(declaration)
+    def choose(first: Any, *_: Any) -> Any:
+        return dispatched.dispatch(first.instance_class)
+
+    return dispatched
 
 
 def helper(function: Function) -> Function:

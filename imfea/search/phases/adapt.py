@@ -20,10 +20,10 @@ def paper_rate(rate: float, mean: float, overall_mean: float) -> float:
     return rate + STEP if mean < overall_mean else rate - STEP
 
 
-def mean_makespans(world: Archipelago) -> Floats:
-    """Per island, in ticks."""
+def mean_costs(world: Archipelago) -> Floats:
+    """Per island."""
     population = world.population
-    return np.bincount(population.island, population.makespan) / world.islands.size
+    return np.bincount(population.island, population.cost) / world.islands.size
 
 
 def adapt(world: Archipelago) -> None:
@@ -33,7 +33,7 @@ def adapt(world: Archipelago) -> None:
     if callable(rule):
         rates = _ask(rule, world)
     else:
-        means = mean_makespans(world).tolist()
+        means = mean_costs(world).tolist()
         overall = sum(means) / len(means)
         pairs = zip(world.rates.tolist(), means, strict=True)
         rates = [paper_rate(rate, mean, overall) for rate, mean in pairs]
@@ -42,10 +42,10 @@ def adapt(world: Archipelago) -> None:
 
 def _ask(rule: RateRule, world: Archipelago) -> list[float]:
     """Call a user's rule once per island."""
-    population, time = world.population, world.instance.time
-    means = time(mean_makespans(world)).tolist()
+    population, value = world.population, world.instance.value
+    means = value(mean_costs(world)).tolist()
     quality = [
-        (time(int(population.makespan[population.island == island].min())), mean)
+        (value(population.cost[population.island == island].min().item()), mean)
         for island, mean in enumerate(means)
     ]
     previous, world.previous_quality = world.previous_quality or quality, quality

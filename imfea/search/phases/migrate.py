@@ -3,13 +3,10 @@
 import numpy as np
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.compiled.decorators import generic_kernel, helper
 from imfea.search.compiled.randomness import below, uniform
 from imfea.search.compiled.types import Flags, Floats, Integers, Stream
-from imfea.search.population import Islands
-from imfea.search.ranking import members_of
-from imfea.search.shops.individual import clone
-from imfea.search.shops.layout import Population
+from imfea.search.population import Islands, Population, clone, members_of
 
 SMALLEST_ISLAND = 3
 
@@ -28,7 +25,7 @@ def _random_neighbour(linked: Flags, stream: Stream) -> int:
     return chosen if neighbours else -1
 
 
-@kernel
+@generic_kernel
 def move_at_random(
     population: Population,
     islands: Islands,
@@ -54,7 +51,7 @@ def move_at_random(
             migrants[home, target] += 1
 
 
-@kernel
+@generic_kernel
 def copy_the_best(
     population: Population,
     islands: Islands,

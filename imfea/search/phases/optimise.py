@@ -4,8 +4,7 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.randomness import below, random_bits
 from imfea.search.nursery import raise_brood
-from imfea.search.population import Brood, Islands
-from imfea.search.ranking import members_of
+from imfea.search.population import Brood, Islands, members_of
 
 
 @kernel

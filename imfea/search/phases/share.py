@@ -1,17 +1,14 @@
 """Share: each island's worst becomes the global solution, and its second worst is drawn afresh."""
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import random_bits
 from imfea.search.compiled.types import Integers
 from imfea.search.nursery import raise_brood
-from imfea.search.population import Brood, Islands
-from imfea.search.ranking import members_of
-from imfea.search.shops.individual import clone
-from imfea.search.shops.layout import Population
+from imfea.search.population import Brood, Islands, Population, clone, members_of
 
 
-@kernel
+@generic_kernel
 def _hand_out(
     population: Population, islands: Islands, solution: Population, brood: Brood, given: Integers
 ) -> int:

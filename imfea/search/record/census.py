@@ -1,20 +1,19 @@
-"""An optional closer look at the population: ancestry, a map, and each island's best schedule."""
+"""An optional closer look at the population: ancestry, a map, and each island's best."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.randomness import scramble
-from imfea.search.compiled.types import Floats, Indices, Integers
-from imfea.search.shops.distance import begin_links, next_link
-from imfea.search.shops.layout import Scratch, Shop
+from imfea.search.compiled.decorators import generic_kernel
+from imfea.search.compiled.types import Floats, Integers
+from imfea.search.operators import Bench, sketch
 
 MAPPED_INDIVIDUALS = 120
 SKETCH_LENGTH = 64
@@ -26,8 +25,8 @@ class Count(NamedTuple):
     ancestry: Floats
     sketches: NDArray[np.int16]
     island: Integers
-    makespan: Integers
-    island_best: Indices
+    cost: NDArray
+    island_best: NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +36,21 @@ class Census:
     ancestry: Floats  # frame × island × origin: founding islands, global solution, fresh draws
     position: Floats  # frame × mapped individual × 2
     island: Integers  # frame × mapped individual
-    makespan: Integers
-    island_schedule: Integers  # frame × island: a row of the trace's schedules
+    cost: NDArray
+    island_row: Integers  # frame × island: a row of the trace's genes
+
+    # The names in 0.1.
+    makespan = property(attrgetter("cost"))
+    island_schedule = property(attrgetter("island_row"))
 
     @staticmethod
-    def of(counts: Sequence[Count], row_of: Callable[[Indices], int]) -> Census:
+    def of(counts: Sequence[Count], row_of: Callable[[NDArray], int]) -> Census:
         return Census(
             ancestry=np.array([count.ancestry for count in counts]),
             position=_project(np.array([count.sketches for count in counts])),
             island=np.array([count.island for count in counts]),
-            makespan=np.array([count.makespan for count in counts]),
-            island_schedule=np.array([list(map(row_of, count.island_best)) for count in counts]),
+            cost=np.array([count.cost for count in counts]),
+            island_row=np.array([list(map(row_of, count.island_best)) for count in counts]),
         )
 
 
@@ -61,18 +64,10 @@ def _project(sketches: NDArray[np.int16]) -> Floats:
     return (position / max(np.abs(position).max(), 1e-9)).astype(np.float64)
 
 
-@kernel
-def _sketch(shop: Shop, genes: Indices, scratch: Scratch, out: NDArray[np.int16]) -> None:
-    """Hash each schedule's machine links into a short vector of signed counts.
-
-    The squared distance of two such vectors is, on average, twice their schedule distance.
-    """
+@generic_kernel
+def _sketch(bench: Bench, genes: NDArray, out: NDArray[np.int16]) -> None:
     for row in range(len(genes)):
-        begin_links(shop, scratch)
-        for option in genes[row]:
-            link = np.uint64(next_link(shop, option, scratch)) << np.uint64(32)
-            bits = scramble(link + shop.option_operation[option])
-            out[row, bits % np.uint64(SKETCH_LENGTH)] += 1 if bits >> np.uint64(63) else -1
+        sketch(bench, genes[row], out[row])
 
 
 class CensusTaker:
@@ -102,13 +97,13 @@ class CensusTaker:
     def count(self, world: Archipelago) -> Count:
         population, islands = world.population, world.ranked()
         sketches = np.zeros((len(self.mapped), SKETCH_LENGTH), np.int16)
-        _sketch(world.shop, population.genes[self.mapped], world.scratch, sketches)
+        _sketch(world.benches[0], population.genes[self.mapped], sketches)
         totals = np.add.reduceat(self.origins[islands.ranking], islands.first[:-1])
-        shortest = np.lexsort((population.makespan, population.island))[islands.first[:-1]]
+        leaders = np.lexsort((population.cost, population.island))[islands.first[:-1]]
         return Count(
             ancestry=totals / islands.size[:, None],
             sketches=sketches,
             island=population.island[self.mapped],
-            makespan=population.makespan[self.mapped],
-            island_best=population.genes[shortest],
+            cost=population.cost[self.mapped],
+            island_best=population.genes[leaders],
         )

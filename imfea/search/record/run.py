@@ -11,23 +11,22 @@ import numpy as np
 import pandas as pd
 
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Improvement
 from imfea.search.compiled.types import Integers
+from imfea.search.problems import problem_of
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
-from imfea.search.shops.individual import schedule_of
 from imfea.search.stop import REASONS
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    instance: Instance
+    instance: AnyInstance
     algorithm: str
     settings: Settings
-    best: Schedule
+    best: Solution
     generations: int
     evaluations: int
     tabu_moves: int
@@ -38,19 +37,22 @@ class Run:
     recorded: Trace | None
 
     @property
+    def fitness(self) -> float:
+        """The best found, whatever the problem. Lower is better."""
+        return self.best.fitness
+
+    @property
     def makespan(self) -> float:
         return self.best.makespan
 
     @property
     def optimal(self) -> bool:
-        """Proven by the lower bound that imfea computes."""
-        return self.makespan <= self.instance.lower_bound
+        return self.instance.is_optimal(self.fitness)
 
     @property
     def gap(self) -> float | None:
-        """Percent above the best known makespan, where one is known. It can be negative."""
-        known = self.instance.best_known
-        return 100 * (self.makespan / known - 1) if known else None
+        """Percent above the best known, where that has a meaning."""
+        return self.instance.gap(self.fitness)
 
     @property
     def trace(self) -> Trace:
@@ -65,17 +67,18 @@ class Run:
     @cached_property
     def history(self) -> pd.DataFrame:
         """One row per recorded generation."""
-        trace, time = self.trace, self.instance.time
+        trace, value = self.trace, self.instance.value
+        objective = self.instance.words.objective
         sizes = trace.measure("size")
-        competed = trace.global_makespan >= 0
+        competed = trace.global_row >= 0
         return pd.DataFrame(
             {
                 "generation": trace.generation,
                 "evaluations": trace.evaluations,
                 "seconds": trace.seconds,
-                "best": time(trace.best),
-                "mean": time((trace.measure("mean") * sizes).sum(axis=1) / sizes.sum(axis=1)),
-                "global_makespan": np.where(competed, time(trace.global_makespan), np.nan),
+                "best": value(trace.best),
+                "mean": value((trace.measure("mean") * sizes).sum(axis=1) / sizes.sum(axis=1)),
+                f"global_{objective}": np.where(competed, value(trace.global_cost), np.nan),
                 "fallbacks": np.where(competed, trace.fallbacks, np.nan),
                 "migrants": trace.migrants.sum(axis=(1, 2)),
             }
@@ -89,8 +92,8 @@ class Run:
             {
                 "generation": trace.generation.repeat(islands),
                 "island": np.tile(np.arange(1, islands + 1), len(trace)),
-                "best": self.instance.time(trace.measure("best").ravel().astype(np.int64)),
-                "mean": self.instance.time(trace.measure("mean").ravel()),
+                "best": self.instance.value(trace.measure("best").ravel().astype(trace.best.dtype)),
+                "mean": self.instance.value(trace.measure("mean").ravel()),
                 "size": trace.measure("size").ravel().astype(np.int64),
                 "rate": trace.measure("rate").ravel().round(10),
                 "diversity": trace.measure("diversity").ravel(),
@@ -110,27 +113,31 @@ class Run:
             }
         )
 
-    def stored_schedule(self, row: int) -> Schedule:
-        return schedule_of(self.instance, self.trace.schedules[row])
+    def stored_solution(self, row: int) -> Solution:
+        return problem_of(self.instance).solution(self.trace.genes[row])
+
+    stored_schedule = stored_solution  # the name in 0.1
 
     def suppliers(self, frame: int) -> Integers:
-        """Per operation, the island (from 1) that supplied it to that frame's global solution."""
-        genes = self.trace.schedules[self.trace.global_schedule[frame]]
-        return self.trace.global_suppliers[frame][np.argsort(genes)].astype(np.int64) + 1
+        """Per element, the island (from 1) that supplied it to that frame's global solution."""
+        elements = problem_of(self.instance).elements(
+            self.trace.genes[self.trace.global_row[frame]]
+        )
+        return self.trace.global_suppliers[frame][np.argsort(elements)].astype(np.int64) + 1
 
     def global_schedule(self, generation: int | None = None) -> pd.DataFrame:
-        """The global solution, with the island that supplied each operation."""
+        """The global solution, with the island that supplied each element."""
         frame = self.trace.frame_at(generation)
-        if self.trace.global_schedule[frame] < 0:
+        if self.trace.global_row[frame] < 0:
             raise InputError("there is no global solution before the islands have competed")
-        table = self.stored_schedule(self.trace.global_schedule[frame]).table()
+        table = self.stored_solution(self.trace.global_row[frame]).table()
         return table.assign(island=self.suppliers(frame))
 
     def summary(self) -> dict[str, Any]:
         return {
             "instance": self.instance.name,
             "algorithm": self.algorithm,
-            "makespan": self.makespan,
+            self.instance.words.objective: self.fitness,
             "lower_bound": self.instance.lower_bound,
             "optimal": self.optimal,
             "best_known": self.instance.best_known,
@@ -143,12 +150,10 @@ class Run:
         }
 
     def __repr__(self) -> str:
-        standing = "optimal" if self.optimal else f"lower bound {self.instance.lower_bound}"
-        if self.gap is not None:
-            standing += f"; best known {self.instance.best_known}, gap {self.gap:.2f}%"
+        standing = self.instance.standing(self.fitness)
         return (
             f"{PRESETS[self.algorithm].title} on {self.instance.name}: "
-            f"makespan {self.makespan} ({standing})\n"
+            f"{self.instance.words.objective} {self.instance.show(self.fitness)}{standing}\n"
             f"{self.generations:,} generations, {self.evaluations:,} evaluations, "
             f"{self.seconds:.2f} s; stopped: {REASONS[self.stop_reason]}"
         )

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from copy import deepcopy
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imfea import limits
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Floats, Indices, Integers
+from imfea.search.contest import Contest
 from imfea.search.loop import evolve
-from imfea.search.phases.adapt import mean_makespans
-from imfea.search.phases.compete import Contest
-from imfea.search.population import Brood, Islands
+from imfea.search.phases.adapt import mean_costs
+from imfea.search.population import Brood, Islands, Population
+from imfea.search.problems import problem_of
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
-from imfea.search.shops.individual import schedule_of
-from imfea.search.shops.layout import Population
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 MOST_GENERATIONS = 200
 
@@ -30,7 +30,7 @@ MOST_GENERATIONS = 200
 class Step:
     """The world just after one phase. The step before shows what the phase started from."""
 
-    instance: Instance
+    instance: AnyInstance
     settings: Settings
     generation: int
     phase: str
@@ -43,17 +43,23 @@ class Step:
     arrived_as_copy_of: Integers
     migrants: Integers
     rates: Floats
-    mean_ticks: Floats
-    best_genes: Indices
+    mean_cost: Floats
+    best_genes: NDArray
+    best_cost: float
 
     @property
-    def best(self) -> Schedule:
-        return schedule_of(self.instance, self.best_genes)
+    def best(self) -> Solution:
+        return problem_of(self.instance).solution(self.best_genes, self.best_cost)
 
     @property
-    def global_schedule(self) -> Schedule:
+    def global_solution(self) -> Solution:
         assert self.contest is not None
-        return schedule_of(self.instance, self.contest.solution.genes[0])
+        held = self.contest.solution
+        return problem_of(self.instance).solution(held.genes[0], held.cost[0].item())
+
+    # The names in 0.1.
+    global_schedule = global_solution
+    mean_ticks = property(attrgetter("mean_cost"))
 
     def members(self, island: int) -> Indices:
         """Best first."""
@@ -61,17 +67,21 @@ class Step:
 
 
 def steps(
-    instance: Instance, algorithm: str = "imfea-dynamic", *, generations: int = 5, **settings: Any
+    instance: AnyInstance,
+    algorithm: str = "imfea-dynamic",
+    *,
+    generations: int = 5,
+    **settings: Any,
 ) -> list[Step]:
     """Watch the very run that `solve` makes with these arguments."""
     chosen = settings_for(algorithm, generations=generations, **settings)
     if generations > MOST_GENERATIONS:
         raise InputError(f"generations is over the limit of {MOST_GENERATIONS} for stepping")
-    per_step = instance.operations * (chosen.individuals + instance.machines)
+    per_step = instance.size * (chosen.individuals + len(instance.part_names))
     limits.require_within(5 * generations * per_step, limits.POPULATION_CELLS, "genes to keep")
     world = Archipelago(instance, chosen)
     if chosen.compete:
-        world.contest = Contest(instance, 1, keep_offers=True)
+        world.contest = world.problem.contest(chosen, 1, watched=True)
     seen = []
 
     def keep(phase: str, world: Archipelago) -> None:
@@ -91,8 +101,9 @@ def steps(
                 arrived_as_copy_of=world.arrived_as_copy_of.copy(),
                 migrants=world.migrants.copy(),
                 rates=world.rates.copy(),
-                mean_ticks=mean_makespans(world),
+                mean_cost=mean_costs(world),
                 best_genes=world.best_genes,
+                best_cost=world.best_cost,
             )
         )
 

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Floats, Indices, Integers
-from imfea.search.population import Islands
-from imfea.search.ranking import members_of
+from imfea.search.compiled.decorators import generic_kernel
+from imfea.search.compiled.types import Floats, Integers
+from imfea.search.operators import Bench, distance_to_landmark, set_landmark
+from imfea.search.population import Islands, Population, members_of
 from imfea.search.record.census import Census, CensusTaker, Count
-from imfea.search.shops.distance import distance_to_landmark, set_landmark
-from imfea.search.shops.layout import Population, Scratch, Shop
 
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20
@@ -27,23 +26,30 @@ ISLAND_MEASURES = ("best", "mean", "size", "rate", "diversity")
 class Trace:
     """Arrays with one row per frame. Every generation is a frame until a long run is thinned.
 
-    Times are in ticks. Without competition the `global_` arrays and `fallbacks` hold -1.
+    Costs are as the engine holds them.
+    Without competition the `global_` arrays and `fallbacks` hold -1.
     """
 
     generation: Integers
     evaluations: Integers
     seconds: Floats
-    best: Integers
+    best: NDArray
     islands: Floats  # frame × island × ISLAND_MEASURES
     migrants: Integers  # frame × from × to, in that generation
     migrants_so_far: Integers
-    global_makespan: Integers
+    global_cost: NDArray
     fallbacks: Integers
-    schedules: Indices  # each stored schedule's genes, once
-    best_schedule: Integers  # a row of `schedules`
-    global_schedule: Integers
+    genes: NDArray  # of each stored solution, once
+    best_row: Integers  # of `genes`
+    global_row: Integers
     global_suppliers: NDArray[np.int8]  # frame × position: the island; no columns if no contest
     census: Census | None
+
+    # The names in 0.1.
+    global_makespan = property(attrgetter("global_cost"))
+    schedules = property(attrgetter("genes"))
+    best_schedule = property(attrgetter("best_row"))
+    global_schedule = property(attrgetter("global_row"))
 
     def __len__(self) -> int:
         return len(self.generation)
@@ -62,56 +68,50 @@ class _Frame(NamedTuple):
     generation: int
     evaluations: int
     seconds: float
-    best: int
+    best: float
     islands: Floats
     migrants: Integers
     migrants_so_far: Integers
-    global_makespan: int
+    global_cost: float
     fallbacks: int
-    best_genes: Indices
-    global_genes: Indices | None
+    best_genes: NDArray
+    global_genes: NDArray | None
     global_suppliers: NDArray[np.int8]
     head_count: Count | None
 
 
-@kernel
+@generic_kernel
 def _survey(
-    shop: Shop,
-    population: Population,
-    islands: Islands,
-    rates: Floats,
-    scratch: Scratch,
-    out: Floats,
+    bench: Bench, population: Population, islands: Islands, rates: Floats, out: Floats
 ) -> None:
     """Diversity is the mean distance from the champion to a few others, spread over the ranking."""
     for island in range(len(rates)):
         members = members_of(islands, island)
-        best, total = population.makespan[members[0]], 0.0
+        best, total = population.cost[members[0]], 0.0
         for row in members:
-            best = min(best, population.makespan[row])
-            total += population.makespan[row]
-        sample, distance = min(len(members) - 1, DIVERSITY_SAMPLE), 0
-        set_landmark(shop, population.genes[members[0]], scratch)
+            best = min(best, population.cost[row])
+            total += population.cost[row]
+        sample, distance = min(len(members) - 1, DIVERSITY_SAMPLE), 0.0
+        set_landmark(bench, population.genes[members[0]])
         for index in range(sample):
             row = members[1 + (2 * index + 1) * (len(members) - 1) // (2 * sample)]
-            distance += distance_to_landmark(shop, population.genes[row], scratch)
+            distance += distance_to_landmark(bench, population.genes[row])
         out[island, 0], out[island, 1] = best, total / len(members)
         out[island, 2], out[island, 3] = len(members), rates[island]
-        out[island, 4] = distance / (max(sample, 1) * len(scratch.genes))
+        out[island, 4] = distance / (max(sample, 1) * len(bench.genes))
 
 
 class Recorder:
     """Keeps frames, dropping every other one whenever there are too many."""
 
     def __init__(self, world: Archipelago, *, census: bool = False) -> None:
-        islands, operations = len(world.rates), world.instance.operations
+        islands, size = len(world.rates), world.instance.size
         self.census_taker = CensusTaker(world) if census else None
-        frame_bytes = (
-            16 * islands**2 + 9 * operations + census * (4 * islands * operations + 20_000)
-        )
+        genome = world.population.genes[0].nbytes
+        frame_bytes = 16 * islands**2 + 2 * genome + size + census * (islands * genome + 20_000)
         self.capacity = min(max(MEMORY_BYTES // frame_bytes, FEWEST_FRAMES), MOST_FRAMES)
         self.stride = 1
-        self.no_suppliers = np.full(operations * world.settings.compete, -1, np.int8)
+        self.no_suppliers = np.full(size * world.settings.compete, -1, np.int8)
         self.frames: list[_Frame] = []
         self.migrants_so_far = np.zeros_like(world.migrants)
 
@@ -124,21 +124,21 @@ class Recorder:
 
     def _frame(self, world: Archipelago) -> _Frame:
         measures = np.empty((len(world.rates), len(ISLAND_MEASURES)))
-        _survey(world.shop, world.population, world.ranked(), world.rates, world.scratch, measures)
+        _survey(world.benches[0], world.population, world.ranked(), world.rates, measures)
         contest = world.contest if world.generation else None
         return _Frame(
             world.generation,
             world.evaluations,
             world.seconds,
-            world.best_ticks,
+            world.best_cost,
             measures,
             world.migrants.copy(),
             self.migrants_so_far,
-            int(contest.solution.makespan[0]) if contest else -1,
+            contest.solution.cost[0].item() if contest else -1,
             contest.fallbacks if contest else -1,
             world.best_genes,
             contest.solution.genes[0].copy() if contest else None,
-            contest.outcome.island.astype(np.int8) if contest else self.no_suppliers,
+            contest.suppliers.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
         )
 
@@ -150,18 +150,18 @@ class Recorder:
         columns = dict(zip(_Frame._fields, zip(*frames, strict=True), strict=True))
         rows: dict[bytes, int] = {}
 
-        def row_of(genes: Indices | None) -> int:
+        def row_of(genes: NDArray | None) -> int:
             return -1 if genes is None else rows.setdefault(genes.tobytes(), len(rows))
 
         best = np.array([row_of(genes) for genes in columns.pop("best_genes")])
         assembled = np.array([row_of(genes) for genes in columns.pop("global_genes")])
         counts = columns.pop("head_count")
         census = Census.of(counts, row_of) if self.census_taker else None
-        schedules = np.frombuffer(bytearray().join(rows), np.uint32).reshape(len(rows), -1)
+        genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
         return Trace(
             **{name: np.array(values) for name, values in columns.items()},
-            schedules=schedules,
-            best_schedule=best,
-            global_schedule=assembled,
+            genes=genes.reshape(len(rows), -1),
+            best_row=best,
+            global_row=assembled,
             census=census,
         )

@@ -30,6 +30,8 @@ class IslandReport(NamedTuple):
 
 RateRule = Callable[[IslandReport], float]
 
+# Effort must not depend on the number of workers, so it is planned for this many.
+PLANNED_WORKERS = 2
 BUDGETS = ("generations", "evaluations", "time_limit", "patience")
 
 MAIN, MIGRATION, FACTORS, BREEDING, TABU, STOPPING, APART = GROUPS = (
@@ -98,6 +100,7 @@ class Settings:
         TABU,
         choices={"pox": "Job-based (POX)", "relink": "Path relinking (ours)"},
         only="shop",
+        picks_kernels=True,
     )
     crossover_rate: float = declare(
         0.9,
@@ -123,6 +126,7 @@ class Settings:
         "Compete and share",
         "Build one global {solution} from all islands, and give it to each.",
         APART,
+        picks_kernels=True,
     )
     entrants: str = declare(
         "all",
@@ -161,6 +165,7 @@ class Settings:
         MIGRATION,
         choices={"random": "Random, moved", "best": "The best, copied"},
         applies=_migrating,
+        picks_kernels=True,
     )
     migration_rate: float = declare(
         0.1,
@@ -227,6 +232,7 @@ class Settings:
         TABU,
         choices={"random": "Random", "load-aware": "Load-aware"},
         only="shop",
+        picks_kernels=True,
     )
     spacing: float = declare(
         0.0,
@@ -328,6 +334,10 @@ class Settings:
     def uses_factors(self) -> bool:
         confined = self.uses_tabu and self.tabu_scope == "factor"
         return self.compete or self.ranking == "load" or confined
+
+    @property
+    def reads_terms(self) -> bool:
+        return self.compete or self.ranking == "load"
 
     @property
     def has_stop_rule(self) -> bool:

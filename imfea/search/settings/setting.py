@@ -28,6 +28,7 @@ class Setting:
     step: Any = 1  # of a number that is typed
     sweep: Sequence[Any] = ()  # the values that a sweep starts with
     applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run
+    picks_kernels: bool = False  # whether its value decides what must be compiled
     only: str | None = None  # the kind of problem that it needs
 
     @property

@@ -1,13 +1,12 @@
-"""Decoding, scoring and storing one individual."""
+"""Between genes and schedules."""
 
 import numpy as np
 
 from imfea.errors import InputError
-from imfea.search.compiled.arrays import clear, copy
+from imfea.search.compiled.arrays import clear
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import Indices, Integers, indices
-from imfea.search.population import Islands
-from imfea.search.shops.layout import Population, Scratch, Shop, shop_of
+from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
@@ -46,48 +45,6 @@ def decode(shop: Shop, scratch: Scratch, loads: bool) -> int:
     for machine in range(len(scratch.load)):
         makespan = max(makespan, scratch.machine_free_at[machine])
     return makespan
-
-
-@helper
-def score_on(islands: Islands, island: int, load: Integers, makespan: int) -> float:
-    """The paper's partial score (the load of the island's own machines), or the makespan."""
-    if not islands.ranks_by_load:
-        return float(makespan)
-    total = 0
-    for machine in range(len(load)):
-        total += load[machine] * islands.owns[island, machine]
-    return float(total)
-
-
-@kernel
-def settle(
-    shop: Shop,
-    population: Population,
-    islands: Islands,
-    scratch: Scratch,
-    row: int,
-    tiebreak: float,
-    only_if_no_worse: bool,
-) -> None:
-    """Evaluate `scratch.genes` and store it in a row of the population."""
-    makespan = decode(shop, scratch, population.load.shape[1] > 0)
-    score = score_on(islands, population.island[row], scratch.load, makespan)
-    if only_if_no_worse and score > population.score[row]:
-        return
-    copy(scratch.genes, population.genes[row])
-    copy(scratch.load, population.load[row])
-    population.makespan[row] = makespan
-    population.score[row] = score
-    population.tiebreak[row] = tiebreak
-
-
-@helper
-def clone(source: Population, original: int, target: Population, row: int) -> None:
-    """The copy is scored on its own island at the next ranking."""
-    copy(source.genes[original], target.genes[row])
-    copy(source.load[original], target.load[row])
-    target.makespan[row] = source.makespan[original]
-    target.tiebreak[row] = source.tiebreak[original]
 
 
 @kernel

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from imfea.search.compiled.types import Floats, Indices, Integers, Stream, indices, private
+from imfea.search.population import Population, blank_columns
 from imfea.shop.instance import Instance
 
 
@@ -45,28 +46,29 @@ def shop_of(instance: Instance) -> Shop:
     return _shops[instance]
 
 
-class Population(NamedTuple):
-    genes: Indices  # individual × position
-    load: Integers  # individual × machine; no columns where no phase reads it
-    makespan: Integers
-    score: Floats  # what its island ranks it by; lower is better
-    tiebreak: Floats
-    island: Integers
+class Schedules(Population):
+    """A shop's population, with the shop's own names for terms and cost."""
+
+    __slots__ = ()
+
+    @property
+    def load(self) -> Integers:
+        return self.terms
+
+    @property
+    def makespan(self) -> Integers:
+        return self.cost
 
     @staticmethod
-    def empty(instance: Instance, individuals: int, *, loads: bool = True) -> Population:
-        return Population(
-            genes=np.empty((individuals, instance.operations), np.uint32),
-            load=np.zeros((individuals, instance.machines * loads), np.int64),
-            makespan=np.zeros(individuals, np.int64),
-            score=np.zeros(individuals),
-            tiebreak=np.zeros(individuals),
-            island=np.zeros(individuals, np.int64),
+    def empty(instance: Instance, individuals: int, *, loads: bool = True) -> Schedules:
+        parts = instance.machines * loads
+        return Schedules(
+            *blank_columns(individuals, instance.operations, parts, np.uint32, np.int64)
         )
 
 
 class Scratch(NamedTuple):
-    """One worker's bench. `genes` holds the individual being made."""
+    """One worker's arrays. `genes` holds the individual being made."""
 
     genes: Indices
     spare: Indices

@@ -8,9 +8,9 @@ import streamlit as st
 
 from imfea.charts.player.payload import MOST_FRAMES, payload
 from imfea.errors import InputError
-from imfea.search.effort import PLANNED_WORKERS, estimated_seconds
+from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
-from imfea.search.settings.declared import Settings
+from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
 from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import is_warm
@@ -78,7 +78,7 @@ def _start(instance: Instance, setup: Setup, reached: Shown | None = None) -> Jo
                 Shown.of(run, previous and previous.run, frames=frames), improved_from=began_at
             )
 
-        job.note = "" if is_warm(settings) else COMPILING
+        job.note = "" if is_warm(instance, settings) else COMPILING
         due = 0.3 if job.lane else float("inf")
 
         def stream(live: Live) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from imfea.search.record.stepper import Step
+from imfea.search.shops.assembly import Assembly
 
 
 def operation_name(step: Step, option: int) -> str:
@@ -24,9 +25,9 @@ def island_table(step: Step, island: int, remarks: dict[int, str]) -> pd.DataFra
     """The island's individuals, best first."""
     rows, time = step.members(island).astype(int), step.instance.time
     table = pd.DataFrame({"Who": [f"#{row + 1}" for row in rows]})
-    if step.islands.ranks_by_load:
+    if step.islands.ranks_by_terms:
         table["Score"] = time(step.population.score[rows].astype(np.int64))
-    table["Makespan"] = time(step.population.makespan[rows])
+    table["Makespan"] = time(step.population.cost[rows])
     notes = [[remarks[row]] if row in remarks else [] for row in rows]
     notes[0].insert(0, "champion")
     return table.assign(Note=[", ".join(parts) for parts in notes])
@@ -65,9 +66,9 @@ def remarks(before: Step, after: Step) -> tuple[dict[int, str], dict[int, str]]:
 
 
 def rates_table(before: Step, after: Step) -> pd.DataFrame:
-    overall, rows = after.mean_ticks.mean(), []
+    overall, rows = after.mean_cost.mean(), []
     for island, (mean, old, new) in enumerate(
-        zip(after.mean_ticks, before.rates, after.rates, strict=True), 1
+        zip(after.mean_cost, before.rates, after.rates, strict=True), 1
     ):
         standing = (
             "equal to"
@@ -93,7 +94,7 @@ def rates_table(before: Step, after: Step) -> pd.DataFrame:
 
 def _offer_starts(step: Step, position: int) -> dict[int, float]:
     """When each option on offer could have started, read off the finished global schedule."""
-    assert step.contest is not None
+    assert isinstance(step.contest, Assembly)
     instance, schedule = step.instance, step.global_schedule
     placed = instance.option_operation[step.contest.solution.genes[0][:position]]
     starts = {}
@@ -109,12 +110,12 @@ def _offer_starts(step: Step, position: int) -> dict[int, float]:
 
 def queues_table(step: Step, position: int) -> pd.DataFrame:
     """Each machine's queue of entrants, and its offer for this position of the global solution."""
-    assert step.contest is not None
+    assert isinstance(step.contest, Assembly)
     instance, population, contest = step.instance, step.population, step.contest
     starts, taken, rows = _offer_starts(step, position), contest.solution.genes[0][position], []
     for machine, option in enumerate(contest.outcome.offers[position].tolist()):
         entrants = contest.entrants[step.islands.owns[population.island[contest.entrants], machine]]
-        queue = entrants[np.argsort(population.load[entrants, machine], kind="stable")]
+        queue = entrants[np.argsort(population.terms[entrants, machine], kind="stable")]
         offer = "nothing is ready"
         if option >= 0:
             bidder = int(contest.bids[0].bidder[option]) // instance.operations
@@ -125,7 +126,7 @@ def queues_table(step: Step, position: int) -> pd.DataFrame:
                 "Offer": offer,
                 "Could start": f"{starts[option]}" if option >= 0 else "",
                 "Queue: lightest load first": "  ".join(
-                    f"#{row + 1} ({instance.time(population.load[row, machine])})" for row in queue
+                    f"#{row + 1} ({instance.time(population.terms[row, machine])})" for row in queue
                 ),
             }
         )
@@ -133,7 +134,7 @@ def queues_table(step: Step, position: int) -> pd.DataFrame:
 
 
 def why_placed(step: Step, position: int) -> str:
-    assert step.contest is not None
+    assert isinstance(step.contest, Assembly)
     outcome, option = step.contest.outcome, int(step.contest.solution.genes[0][position])
     machine = step.instance.machine_names[step.instance.option_machine[option]]
     supplier = f"#{outcome.supplier[position] + 1} of island {outcome.island[position] + 1}"

@@ -10,6 +10,7 @@ from imfea.charts.gantt_chart import Bars, gantt_height
 from imfea.charts.graph import graph_panel
 from imfea.charts.palette import island_colours
 from imfea.search.record.stepper import Step
+from imfea.search.shops.assembly import Assembly
 from imfea.ui.inside import narration
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw
@@ -52,7 +53,7 @@ def _islands(step: Step, remarks: dict[int, str]) -> None:
 def _graph(step: Step) -> None:
     arrays: tuple[Any, ...] = (
         step.islands.size,
-        step.instance.time(step.mean_ticks),
+        step.instance.time(step.mean_cost),
         step.rates,
         step.migrants,
     )
@@ -63,7 +64,7 @@ def _graph(step: Step) -> None:
 
 
 def _compete(step: Step, position: int) -> None:
-    assert step.contest is not None
+    assert isinstance(step.contest, Assembly)
     instance, outcome, schedule = step.instance, step.contest.outcome, step.global_schedule
     sentence = (
         f"Operation {position + 1} of {instance.operations}. {narration.why_placed(step, position)}"
@@ -105,7 +106,7 @@ def show_step(before: Step, step: Step, position: int) -> None:
         _compete(step, position)
         return
     if step.phase == "adapt":
-        overall = step.instance.time(step.mean_ticks.mean())
+        overall = step.instance.time(step.mean_cost.mean())
         st.info(
             "With dynamic rates, an island that does better than average gains one point of "
             "incoming "
@@ -121,7 +122,7 @@ def show_step(before: Step, step: Step, position: int) -> None:
                 "Each island replaces some of its worst with copies of its neighbours' best."
             )
         introduction += f" This time {step.migrants.sum()} migrated."
-    if step.islands.ranks_by_load:
+    if step.islands.ranks_by_terms:
         introduction += " The score is the partial score: the work on the island's own machines."
     st.info(introduction)
     if step.phase == "found":

@@ -129,7 +129,7 @@ def start(page: str, study: Study) -> Job:
 
     def work(job: Job) -> Rows:
         found = job.partial = Rows(study, [])
-        job.note = "" if is_warm(study.plan.trial(0).settings) else COMPILING
+        job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
         for rows in stream(study, where, cancelled=job.cancel.is_set):
             found.rows.extend(rows)
             job.progress, job.note = (

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search import effort
 from imfea.search.compiled.arrays import sort_by
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below
@@ -21,6 +20,7 @@ from imfea.search.compiled.types import (
     as_signed,
     private,
 )
+from imfea.search.shops import effort
 from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.search.shops.tabu.graph import Graph, apply_move, load_graph
 from imfea.search.shops.tabu.memory import Memory, begin_search, forbid_undoing

@@ -1,0 +1,51 @@
+"""The time of shop runs here, over their time in another checkout. The two take turns."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+ROUNDS = 25
+CASES = [
+    f"read({name!r}), {algorithm!r}, workers=1, {more}"
+    for name, algorithm, more in (
+        ("bicycle-works", "ga", "trace=False"),
+        ("bicycle-works", "im-static", "trace=True"),
+        ("bicycle-works", "imfea-dynamic", "trace=True"),
+        ("large-300", "im-dynamic", "trace=False"),
+        ("large-300", "imfea-static", "trace=True"),
+        ("medium-150", "memetic", "generations=20, stop_at_bound=False"),
+    )
+]
+_TIMER = """
+import sys, time
+from imfea import read, solve
+for line in sys.stdin:
+    run = eval(f"solve({line})")
+    print(run.seconds / (run.tabu_moves or 1), flush=True)
+"""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checkout", type=Path, help="such as a git worktree of the last release")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    timers = [
+        subprocess.Popen([sys.executable, "-c", _TIMER], cwd=folder, **pipes)
+        for folder in (Path.cwd(), parser.parse_args().checkout)
+    ]
+
+    def seconds(timer: subprocess.Popen, case: str) -> float:
+        print(case, file=timer.stdin, flush=True)
+        return float(timer.stdout.readline())
+
+    for case in CASES:
+        ratios = [seconds(timers[0], case) / seconds(timers[1], case) for _ in range(ROUNDS)]
+        print(f"{median(ratios):.3f}  {case}")
+    for timer in timers:
+        timer.communicate()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""What a competition leaves behind. Each way of competing extends it."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from imfea.search.compiled.types import Indices, Integers
+from imfea.search.individual import settle
+from imfea.search.population import Population
+from imfea.search.state import State
+
+
+class Contest(ABC):
+    def __init__(self, solution: Population) -> None:
+        self.solution = solution  # one row: the global solution
+        self.suppliers: Integers = np.zeros(solution.genes.shape[1], np.int64)  # islands, by gene
+        self.entrants: Indices = np.zeros(0, np.uint32)  # in rising order
+        self.fallbacks = 0
+
+    @abstractmethod
+    def hold(self, world: State) -> None:
+        """Make and evaluate the global solution from the entrants. The islands are ranked."""
+
+    def adopt(self, world: State) -> None:
+        """The individual on the first bench becomes the global solution."""
+        # Last among equals under tabu search, whose tiebreak is not an age.
+        tiebreak = np.inf if world.settings.uses_tabu else float(-world.generation)
+        settle(world.benches[0], self.solution, world.islands, 0, tiebreak, False)
+        world.evaluations += 1

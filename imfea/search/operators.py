@@ -1,0 +1,60 @@
+"""What compiled code asks of a problem, which registers a case of each for its own bench."""
+
+from typing import Protocol
+
+from numpy.typing import NDArray
+
+from imfea.search.compiled.decorators import operator
+from imfea.search.compiled.types import Stream
+
+
+class Bench(Protocol):
+    """One worker's named tuple: all that the problem's operators need, and these."""
+
+    @property
+    def genes(self) -> NDArray:
+        """The individual being made."""
+
+    @property
+    def terms(self) -> NDArray: ...
+
+    @property
+    def stream(self) -> Stream: ...
+
+
+@operator
+def draw(bench: Bench) -> None:
+    """Make a random individual."""
+
+
+@operator
+def cross(bench: Bench, mother: NDArray, father: NDArray) -> float:
+    """Make a child, and return the mother's share of it."""
+    raise NotImplementedError
+
+
+@operator
+def mutate(bench: Bench, rate: float) -> None:
+    """Change the individual a little."""
+
+
+@operator
+def evaluate(bench: Bench, with_terms: bool) -> float:
+    """The individual's cost. If asked, its terms are left in `bench.terms`."""
+    raise NotImplementedError
+
+
+@operator
+def set_landmark(bench: Bench, genes: NDArray) -> None:
+    """Choose the individual that distances are measured from."""
+
+
+@operator
+def distance_to_landmark(bench: Bench, genes: NDArray) -> float:
+    """From 0 to the number of genes."""
+    raise NotImplementedError
+
+
+@operator
+def sketch(bench: Bench, genes: NDArray, out: NDArray) -> None:
+    """Add signed counts to `out`, so that similar individuals get similar vectors."""

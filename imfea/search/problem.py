@@ -1,0 +1,53 @@
+"""What the engine asks of a problem in Python. For what kernels ask, see operators.py."""
+
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from imfea.search.compiled.crew import Task
+from imfea.search.contest import Contest
+from imfea.search.operators import Bench
+from imfea.search.population import Population
+from imfea.search.settings.declared import Settings
+from imfea.search.state import State
+
+
+class Problem(Protocol):
+    """One instance, for one run. Making it costs nothing."""
+
+    # Rough costs on one core of a 2023 server. They size work; results never depend on speed.
+    child_seconds: float
+    move_seconds: float  # of local search
+
+    @property
+    def bound(self) -> float:
+        """A cost that nothing can beat."""
+
+    def completed(self, settings: Settings) -> Settings:
+        """Refuse what cannot run here, and fill in what depends on the instance."""
+
+    def toy(self) -> Any:
+        """A tiny instance that needs the same kernels."""
+
+    def benches(self, workers: int) -> list[Bench]: ...
+
+    def population(self, individuals: int, *, terms: bool) -> Population: ...
+
+    def own_breeding(self, world: State, afresh: bool) -> tuple[Task, float] | None:
+        """What makes the brood, and a child's seconds, where the operators are not enough."""
+
+    def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
+        """The paper's competition. A watched one also keeps how it went."""
+
+    def stop_threshold(self, first_cost: float) -> float:
+        """For the paper's stop rule: the change a generation that counts as none."""
+
+    def elements(self, genes: NDArray) -> NDArray:
+        """Which element of the instance each gene decides."""
+
+    def solution(self, genes: NDArray, cost: float | None = None) -> Any: ...
+
+    def genes_of(self, solution: Any) -> NDArray: ...
+
+    def faults(self, solution: Any) -> list[str]:
+        """From a check that shares no code with the search."""

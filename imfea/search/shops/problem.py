@@ -1,0 +1,66 @@
+"""A shop as the engine's problem."""
+
+from imfea.search.compiled.crew import Task
+from imfea.search.compiled.types import Indices, Integers
+from imfea.search.contest import Contest
+from imfea.search.operators import Bench
+from imfea.search.settings.declared import Settings
+from imfea.search.shops import effort
+from imfea.search.shops.assembly import Assembly
+from imfea.search.shops.bench import ShopBench
+from imfea.search.shops.individual import genes_of, schedule_of
+from imfea.search.shops.layout import Schedules
+from imfea.search.shops.memetic import Breeder
+from imfea.search.state import State
+from imfea.shop.feasibility import faults
+from imfea.shop.instance import Instance
+from imfea.shop.schedule import Schedule
+
+PAPERS_THRESHOLD = 10  # in the shop's own time unit
+
+
+class ShopProblem:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.child_seconds = effort.child_seconds(instance)
+        self.move_seconds = effort.move_seconds(instance)
+        self._breeder = Breeder(instance)
+
+    @property
+    def bound(self) -> float:
+        return self.instance.lower_bound_ticks
+
+    def completed(self, settings: Settings) -> Settings:
+        return effort.with_tabu_effort(self.instance, settings)
+
+    def toy(self) -> Instance:
+        return Instance.from_jobs([[{0: 2, 1: 3}, {1: 2}], [{0: 1}, {0: 2, 1: 2}]])
+
+    def benches(self, workers: int) -> list[Bench]:
+        return [ShopBench.of(self.instance) for _ in range(workers)]
+
+    def population(self, individuals: int, *, terms: bool) -> Schedules:
+        return Schedules.empty(self.instance, individuals, loads=terms)
+
+    def own_breeding(self, world: State, afresh: bool) -> tuple[Task, float] | None:
+        settings = world.settings
+        own = settings.starts != "random" if afresh else settings.crossover != "pox"
+        return self._breeder.task(world, afresh) if own or settings.uses_tabu else None
+
+    def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
+        return Assembly(self.instance, workers, keep_offers=watched)
+
+    def stop_threshold(self, first_cost: float) -> float:
+        return PAPERS_THRESHOLD * 10**self.instance.decimals
+
+    def elements(self, genes: Indices) -> Integers:
+        return self.instance.option_operation[genes]
+
+    def solution(self, genes: Indices, cost: float | None = None) -> Schedule:
+        return schedule_of(self.instance, genes)
+
+    def genes_of(self, solution: Schedule) -> Indices:
+        return genes_of(solution)
+
+    def faults(self, solution: Schedule) -> list[str]:
+        return faults(solution)

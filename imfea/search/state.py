@@ -1,0 +1,59 @@
+"""The arrays and the clock of a run: all that a problem's own procedures may see of it."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imfea.search.compiled.crew import Crew
+from imfea.search.compiled.randomness import spawn_streams
+from imfea.search.compiled.types import Flags
+from imfea.search.operators import Bench
+from imfea.search.population import Brood, Islands, Population
+from imfea.search.settings.declared import Settings
+
+
+class State:
+    def __init__(
+        self,
+        settings: Settings,
+        population: Population,
+        owns: Flags,
+        benches: Sequence[Bench],
+        cancelled: Callable[[], bool],
+    ) -> None:
+        self.settings, self.cancelled = settings, cancelled
+        self.began = time.perf_counter()
+        self.generation = self.evaluations = 0
+
+        count, individuals = settings.island_count, settings.individuals
+        self.population = population
+        population.island[:] = np.arange(individuals) // (individuals // count)
+        self.islands = Islands(
+            owns=owns,
+            ranks_by_terms=settings.ranking == "load",
+            size=np.full(count, individuals // count, np.int64),
+            first=np.zeros(count + 1, np.int64),
+            ranking=np.zeros(individuals, np.uint32),
+            streams=spawn_streams(settings.seed, count + 1),
+        )
+        self.brood = Brood.empty(individuals)
+        self.parents = population.genes  # as they were when the brood was chosen
+        self.first_genes: NDArray | None = None  # a solution to continue from
+
+        self.benches, self.crew = benches, Crew(len(benches), self.halted)
+        self.moves_by_worker = [0] * len(benches)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def tabu_moves(self) -> int:
+        return sum(self.moves_by_worker)
+
+    def halted(self) -> bool:
+        """Whether to stop without finishing the generation."""
+        limit = self.settings.time_limit
+        return self.cancelled() or (limit is not None and self.seconds >= limit)
