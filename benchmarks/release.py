@@ -4,9 +4,8 @@ import argparse
 import subprocess
 import sys
 from pathlib import Path
-from statistics import median
 
-ROUNDS = 25
+ROUNDS = 60
 CASES = [
     f"read({name!r}), {algorithm!r}, workers=1, {more}"
     for name, algorithm, more in (
@@ -41,8 +40,9 @@ def main() -> None:
         return float(timer.stdout.readline())
 
     for case in CASES:
-        ratios = [seconds(timers[0], case) / seconds(timers[1], case) for _ in range(ROUNDS)]
-        print(f"{median(ratios):.3f}  {case}")
+        rounds = [[seconds(timer, case) for timer in timers] for _ in range(ROUNDS)]
+        here, there = map(min, zip(*rounds, strict=True))  # a shared machine only ever adds time
+        print(f"{here / there:.3f}  {case}")
     for timer in timers:
         timer.communicate()
 
