@@ -1,4 +1,4 @@
-"""Island-model evolutionary algorithms on flexible job shop scheduling.
+"""Island-model evolutionary algorithms on flexible job shop scheduling, and on landscapes.
 
 Names are imported on first use, so that the command line and worker processes start quickly.
 """
@@ -12,6 +12,7 @@ _HOMES = {
     "errors": ("InputError", "InputWarning"),
     "shop.instance": ("Instance",),
     "shop.schedule": ("Schedule",),
+    "landscape.landscape": ("Landscape",),
     "shop.generator": ("generate",),
     "formats.library": ("read",),
     "formats.reader": ("parse", "from_table"),

@@ -1,7 +1,24 @@
 """The two kinds of problem, and their answers."""
 
+from imfea.errors import InputError, quoted
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.point import Point
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
-AnyInstance = Instance
-Solution = Schedule
+AnyInstance = Instance | Landscape
+Solution = Schedule | Point
+
+
+def shop_for(purpose: str, instance: object) -> Instance:
+    if isinstance(instance, Landscape):
+        raise InputError(f"{purpose} needs a shop, and {instance.name} is a landscape")
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, from imfea.read(...), not {quoted(instance)}")
+    return instance
+
+
+def schedule_for(purpose: str, solution: Solution) -> Schedule:
+    shop_for(purpose, solution.instance)
+    assert isinstance(solution, Schedule)
+    return solution

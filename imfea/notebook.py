@@ -5,15 +5,16 @@ import os
 from html import escape
 from typing import Any
 
-from imfea.charts.player.payload import asset, payload
+from imfea.charts.player import assets
+from imfea.charts.player.payload import payload
 from imfea.errors import InputError
 from imfea.formats.library import read
+from imfea.kinds import AnyInstance
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MAIN, NAMES, SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
-from imfea.search.settings.presets import PRESETS, settings_for
-from imfea.shop.instance import Instance
+from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.study.single import solve
 from imfea.vega import vega_script
 
@@ -40,8 +41,8 @@ export default {
 
 
 class _Player(anywidget.AnyWidget):
-    _esm = vega_script() + asset("player.js") + _MOUNT
-    _css = asset("player.css")
+    _esm = vega_script() + assets.script() + _MOUNT
+    _css = assets.style()
     run = traitlets.Unicode("").tag(sync=True)
 
 
@@ -61,12 +62,12 @@ def _control(name: str, value: Any) -> Any:
 class Explorer(ipywidgets.VBox):
     """`run` is the run on show, and `controls` holds the widgets by setting name."""
 
-    def __init__(self, instance: Instance, algorithm: str, settings: dict[str, Any]) -> None:
+    def __init__(self, instance: AnyInstance, algorithm: str, settings: dict[str, Any]) -> None:
         self.instance, self.fixed = instance, settings
         self.run: Run | None = None
         given = {name: value for name, value in settings.items() if name in NAMES}
         start = settings_for(algorithm, **{"generations": DEFAULT_GENERATIONS} | given)
-        titles = [(preset.title, name) for name, preset in PRESETS.items()]
+        titles = [(preset.title, name) for name, preset in presets_for(instance.words.kind).items()]
         self.controls = {
             "algorithm": ipywidgets.Dropdown(
                 options=titles, value=algorithm, description="Algorithm"
@@ -106,9 +107,11 @@ class Explorer(ipywidgets.VBox):
 
 
 def explore(
-    instance: Instance | str | os.PathLike[str], algorithm: str = "imfea-dynamic", **settings: Any
+    instance: AnyInstance | str | os.PathLike[str],
+    algorithm: str = "imfea-dynamic",
+    **settings: Any,
 ) -> Explorer:
     """Settings without a slider, such as a custom `rate_rule`, apply to every run."""
     return Explorer(
-        instance if isinstance(instance, Instance) else read(instance), algorithm, settings
+        instance if isinstance(instance, AnyInstance) else read(instance), algorithm, settings
     )

@@ -2,7 +2,7 @@ import streamlit as st
 
 from imfea.study.comparison import unfairness
 from imfea.study.design import Plan, Study
-from imfea.study.measures import MEASURES
+from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.ui.compare import variants
 from imfea.ui.compare.comparison_view import show_comparison
 from imfea.ui.navigation import enter_through_app
@@ -15,6 +15,7 @@ PAGE = "compare"
 enter_through_app()
 with st.sidebar:
     names = studies.instance_picker(PAGE)
+    variants.aim_at(names)
     seeds = studies.seeds_input(PAGE, 30)
     timed = any(setup.settings().uses_tabu for setup in variants.listed())
     budget = studies.budget_input(PAGE, timed=timed)
@@ -30,8 +31,12 @@ with st.sidebar:
         "Measure",
         "compare_measure",
         "makespan",
-        options=[name for name, measure in MEASURES.items() if measure.comparable],
-        format_func=lambda name: MEASURES[name].title,
+        options=[
+            name
+            for name, measure in MEASURES.items()
+            if measure.comparable and name not in OBJECTIVES[1:]
+        ],
+        format_func=lambda name: "The result" if name in OBJECTIVES else MEASURES[name].title,
     )
 
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -4,17 +4,17 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.record.stepper import steps
-from imfea.search.settings.presets import PRESETS
 from imfea.search.warmup import is_warm, warm_up
 from imfea.ui.inside.step_view import show_step
 from imfea.ui.inside.timeline import choose_moment
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.widgets import controls, shelf, state
-from imfea.ui.widgets.binding import bound
+from imfea.ui.widgets.instance_picker import SIZES, instance_picker
 from imfea.ui.widgets.setup import Setup
 
 MOST_OPERATIONS = 40
+LANDSCAPES = ("trap-12-k4", "rastrigin-6", "schwefel-6", "sphere-6", "rosenbrock-6", "nk-12-k2")
 SPANS = {"islands": (2, 4, 1), "population": (3, 8, 1), "overlap": (0, 3, 1)}
 START = Setup(
     "three-by-three",
@@ -30,29 +30,27 @@ enter_through_app()
 sizes = {
     name: entry.reference for name, entry in shelf.entries().items() if entry.path
 } | shelf.own()
-small = [
-    name
+small = {
+    name: name
     for name, known in sizes.items()
     if known and max(known.operations, known.machines) <= MOST_OPERATIONS
-]
-if st.session_state.setdefault("inside_setup", START).instance not in small:
+}
+chosen = st.session_state.setdefault("inside_setup", START).instance
+if chosen not in small and not shelf.is_landscape(chosen):
     change("instance", START.instance)
 setup = st.session_state["inside_setup"]
 settings = setup.settings()
 
 with st.sidebar:
-    bound(
-        "selectbox",
-        "Instance",
-        "inside_instance",
+    instance_picker(
         setup.instance,
         partial(change, "instance"),
-        options=small,
-        help=f"Shops of up to {MOST_OPERATIONS} operations, which can be followed by hand.",
+        small | {name: f"{name} · landscape" for name in LANDSCAPES},
+        f"Shops of up to {MOST_OPERATIONS} operations, and small landscapes.",
+        "inside_",
+        [size for size in SIZES if size <= MOST_OPERATIONS],
     )
-    controls.algorithm_picker(
-        setup.algorithm, change, "inside_", [n for n in PRESETS if n != "memetic"]
-    )
+    controls.algorithm_picker(setup, change, "inside_", without="memetic")
     for name in (
         "islands",
         "population",
@@ -72,6 +70,5 @@ if not is_warm(instance, settings):
 run = steps(instance, setup.algorithm, **settings.as_dict())
 index, position = choose_moment(run)
 show_step(run[max(index - 1, 0)], run[index], position)
-st.caption(
-    f"The best makespan so far is {run[index].best.makespan}. This is the solver's own data."
-)
+best = instance.show(run[index].best.fitness)
+st.caption(f"The best {instance.words.objective} so far is {best}. This is the solver's own data.")

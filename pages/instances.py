@@ -1,5 +1,6 @@
 import streamlit as st
 
+from imfea.kinds import shop_for
 from imfea.ui.instances import library_view, own_shop
 from imfea.ui.instances.library_view import CHOSEN
 from imfea.ui.navigation import enter_through_app
@@ -8,9 +9,9 @@ from imfea.ui.widgets.binding import recall, remember, remembered
 
 enter_through_app()
 st.header("Instances", anchor=False)
-if recall(CHOSEN) not in shelf.names():
+if recall(CHOSEN) not in shelf.shop_names():
     wanted = state.setup().instance
-    remember(CHOSEN, wanted if wanted in shelf.names() else next(iter(shelf.names())))
+    remember(CHOSEN, wanted if wanted in shelf.shop_names() else next(iter(shelf.shop_names())))
 
 library, upload, paste, generate, edit = st.tabs(["Library", "Upload", "Paste", "Generate", "Edit"])
 with upload:
@@ -28,9 +29,9 @@ try:
         if shelf.is_absent(recall(CHOSEN)):
             st.info("Download the instance first.")
         else:
-            own_shop.editor(shelf.get(recall(CHOSEN)))
+            own_shop.editor(shop_for("editing", shelf.get(recall(CHOSEN))))
 finally:  # the picker comes last, as adding a shop selects it, and must outlast an unreadable file
-    names = shelf.names()
+    names = shelf.shop_names()
     with picker:
         remembered(
             "selectbox",
@@ -42,4 +43,4 @@ finally:  # the picker comes last, as adding a shop selects it, and must outlast
             width=360,
         )
 [instance] = shelf.require([recall(CHOSEN)])
-library_view.details(instance)
+library_view.details(shop_for("this page", instance))

@@ -3,7 +3,7 @@ from pathlib import Path
 import streamlit as st
 
 from imfea.charts.comparison import dots
-from imfea.charts.gantt_chart import gantt_height, schedule_panel
+from imfea.charts.pictures import solution_panel
 from imfea.errors import InputError
 from imfea.search.solve import search
 from imfea.study.lessons import NO_DIFFERENCE, Lesson, lesson_files, read_lesson
@@ -91,7 +91,7 @@ if lesson.show_schedule:
     example = lesson.study.plan.trial(0)
     with st.spinner(COMPILING):
         best = search(instance, example.variant.algorithm, example.settings).best
-    draw.panel(schedule_panel(best), gantt_height(instance) + 20)
+    draw.panel(*solution_panel(best, [best]))
 prediction = remembered(
     "radio",
     f"**{plain(lesson.question)}**",

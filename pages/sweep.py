@@ -61,7 +61,7 @@ enter_through_app()
 setup = state.setup()
 with st.sidebar:
     names = studies.instance_picker(PAGE)
-    controls.algorithm_picker(setup.algorithm, state.change, "sweep_")
+    controls.algorithm_picker(setup, state.change, "sweep_")
     seeds = studies.seeds_input(PAGE, 20)
     budget = studies.budget_input(PAGE, timed=setup.settings().uses_tabu)
     st.caption("The algorithm and all other settings are those of Explore.")
@@ -74,7 +74,7 @@ grid |= axis(
 )
 widest = setup.with_change("islands", 2).with_change("topology", "full").settings()
 for name in grid:
-    if not applies(name, widest):
+    if not applies(name, widest, setup.words):
         st.warning(f"{title_of(name)} makes no difference to this algorithm.")
 if "generations" in budget and grid.keys() & {"islands", "population"}:
     st.warning(

@@ -1,12 +1,16 @@
 """Plain-Python counterparts of the engine, and random shops to try both on."""
 
+import math
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 
+import imfea
 from imfea import Instance
+from imfea.landscape import families
 
 INPUTS = Path(__file__).parent / "formats" / "inputs"
 PLANNERS = Path(__file__).parent / "formats" / "planners"
@@ -130,3 +134,53 @@ def competition(step, entrants):
         following[job] += 1
         genes.append(option)
     return genes, fallbacks
+
+
+LANDSCAPES = ("sphere-1", "sphere-5", "rastrigin-2", "rastrigin-6-k3", "schwefel-4", "rosenbrock-3")
+LANDSCAPES += ("trap-6-k3", "trap-1-k1", "nk-5-k0", "nk-7-k2", "nk-3-k2")
+
+
+def landscapes():
+    return st.sampled_from(LANDSCAPES).map(imfea.read)
+
+
+def terms(landscape, x):
+    """Each family from its definition, a variable at a time."""
+    n, k, found = landscape.size, landscape.coupling, []
+    for i in range(n):
+        block = range(i - i % k, i - i % k + k) if k else None
+        if landscape.family == "sphere":
+            found.append((x[i] - families.shift(n)[i]) ** 2)
+        elif landscape.family == "rastrigin":
+            row = families.rotation(n, k)[i]
+            z = sum(
+                weight * (x[j] - families.shift(n)[j]) for weight, j in zip(row, block, strict=True)
+            )
+            found.append(z * z - 10 * math.cos(2 * math.pi * z) + 10)
+        elif landscape.family == "schwefel":
+            found.append(418.9829 - x[i] * math.sin(math.sqrt(abs(x[i]))))
+        elif landscape.family == "rosenbrock":
+            found.append(100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2 if i < n - 1 else 0)
+        elif landscape.family == "trap":
+            ones = sum(x[j] for j in block)
+            found.append(0 if ones == k else (ones + 1) / k)
+        else:
+            pattern = "".join(str(int(x[(i + ahead) % n])) for ahead in range(k + 1))
+            found.append(families.nk_table(n, k)[i, int(pattern, 2)])
+    return found
+
+
+def cost_of(instance, genes):
+    if isinstance(instance, Instance):
+        assert respects_jobs(instance, genes)
+        return max(end_times(instance, genes))
+    assert all(least <= x <= most for x, (least, most) in zip(genes, instance.bounds, strict=True))
+    assert not instance.bits or set(genes) <= {0, 1}
+    return pytest.approx(sum(terms(instance, genes)))
+
+
+def assert_sound(run):
+    if isinstance(run.instance, Instance):
+        assert_feasible(run)
+    else:
+        assert run.fitness == cost_of(run.instance, run.solution)

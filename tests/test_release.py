@@ -2,10 +2,12 @@ import json
 
 import pytest
 
+import imfea
 from tests import released
 from tests.reference import FIXTURES
 
 RELEASE = json.loads((FIXTURES / "release-0.1.0.json").read_text(encoding="utf-8"))
+BY_INSTANCE = {("solve", "algorithm")}  # defaults that are the same on a shop only
 
 
 @pytest.mark.parametrize("case", RELEASE["results"])
@@ -20,8 +22,13 @@ def test_released_names_arguments_and_flags_are_still_there():
         new = now["names"][name]
         positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
         assert [one[0] for one in new[: len(positional)]] == [one[0] for one in positional], name
-        assert all(one in new for one in old if one[2] is not None), name
+        kept = [one for one in old if one[2] is not None and (name, one[0]) not in BY_INSTANCE]
+        assert all(one in new for one in kept), name
         added = [one for one in new if one[0] not in {one[0] for one in old}]
         assert all(one[2] is not None or one[1].startswith("VAR") for one in added), name
     for command, flags in RELEASE["flags"].items():
         assert set(flags) <= set(now["flags"][command])
+
+
+def test_a_shop_is_still_solved_by_the_memetic_algorithm():
+    assert imfea.solve(imfea.read("bakery"), generations=0).algorithm == "memetic"

@@ -4,6 +4,7 @@ from imfea.charts.census import ancestry, search_map
 from imfea.charts.comparison import distribution, median_convergence, run_lengths, sweep
 from imfea.charts.gantt_chart import gantt
 from imfea.charts.graph import migration
+from imfea.charts.pictures import population
 from imfea.charts.shop import factor_map, processing_times
 from imfea.charts.trends import convergence, island_trend
 
@@ -16,6 +17,7 @@ __all__ = [
     "island_trend",
     "median_convergence",
     "migration",
+    "population",
     "processing_times",
     "run_lengths",
     "search_map",

@@ -97,7 +97,7 @@ def ancestry_panel(run: Run) -> Panel:
 
 
 @lru_cache(maxsize=32)
-def _map_template(islands: int) -> Template:
+def _map_template(islands: int, objective: str) -> Template:
     axis = alt.Axis(labels=False, ticks=False, tickCount=4)
     key = alt.Legend(title="Island", rowPadding=0, symbolOpacity=1) if islands <= 10 else None
     shapes = alt.Scale(domain=list(range(1, islands + 1)), range=_SHAPES)
@@ -122,7 +122,7 @@ def _map_template(islands: int) -> Template:
             shape=alt.Shape("island:N", scale=shapes, legend=key),
             tooltip=[
                 alt.Tooltip("island:N", title="Island"),
-                alt.Tooltip("makespan:Q", title="Makespan"),
+                alt.Tooltip("result:Q", title=objective.title()),
             ],
         )
     )
@@ -133,20 +133,20 @@ def map_panel(run: Run) -> Panel:
 
     def table(frame: int) -> Columns:
         x, y = census.position[frame].round(3).T
-        makespan = run.instance.time(census.cost[frame])
-        return {"x": x, "y": y, "island": census.island[frame] + 1, "makespan": makespan}
+        result = run.instance.value(census.cost[frame])
+        return {"x": x, "y": y, "island": census.island[frame] + 1, "result": result.round(3)}
 
     low, high = census.position.min(axis=(0, 1)) - 0.06, census.position.max(axis=(0, 1)) + 0.06
     return Panel(
-        _map_template(run.settings.island_count),
-        "Map of the search: individuals with similar schedules lie close together.",
+        _map_template(run.settings.island_count, run.instance.words.objective),
+        "Map of the search: similar individuals lie close together.",
         values={
             **palette.island_values(run.settings.island_count),
             "across": [float(low[0]), float(high[0])],
             "upward": [float(low[1]), float(high[1])],
         },
         moving={"points": Moving(range(len(census.island)), table)},
-        caption="Each point is an individual; similar schedules lie close together.",
+        caption="Each point is an individual; similar ones lie close together.",
     )
 
 

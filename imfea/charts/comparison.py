@@ -28,7 +28,7 @@ def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
 
 def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
     """The median best-so-far of each variant, with the middle half of the runs as a band."""
-    axis, title = axis or comparison.budget_axis, comparison.title_of("makespan")
+    axis, title = axis or comparison.budget_axis, comparison.title_of(comparison.study.objective)
     legend = alt.Legend(
         title=None,
         orient="bottom",
@@ -147,7 +147,7 @@ def sweep(result: Sweep) -> Any:
     ]
     tooltip = [alt.Tooltip(f"{column}:O", title=title_of(name)) for column, name in columns.items()]
     tooltip += [
-        alt.Tooltip(f"{name}:Q", title=label, format=".2f")
+        alt.Tooltip(f"{name}:Q", title=label, format=".4~g")
         for name, label in (("mean", "Mean"), ("low", "95% from"), ("high", "95% to"))
     ]
     base = alt.Chart(table).encode(
@@ -173,7 +173,7 @@ def sweep(result: Sweep) -> Any:
         ink: Any = alt.ExprRef("luminance(scale('color', datum.mean)) > 0.25 ? '#111' : '#fff'")
         layers = [
             cells.mark_rect().encode(color=shade),
-            cells.mark_text(color=ink).encode(text=alt.Text("mean:Q", format=".1f")),
+            cells.mark_text(color=ink).encode(text=alt.Text("mean:Q", format=".4~g")),
         ]
     description = (
         f"Mean {title.lower()} by {' and '.join(title_of(name).lower() for name in plan.grid)}."

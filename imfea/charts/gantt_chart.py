@@ -13,12 +13,14 @@ from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.charts.text import inert, inert_names
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance, Solution, schedule_for, shop_for
 from imfea.search.record.run import Run
 from imfea.shop.instance import Instance, Integers
 from imfea.shop.schedule import Schedule
 
 MOST_BARS = 10_000
 MOST_LABELLED_BARS = 600
+_PURPOSE = "a Gantt chart"
 _ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
 _NARROW_SIDE = f"min(bandwidth('y'), {_ROOM})"
 
@@ -97,8 +99,8 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
 class Bars:
     """Turns one instance's schedules into a panel. A huge shop shows its first machines only."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: AnyInstance) -> None:
+        self.instance = instance = shop_for(_PURPOSE, instance)
         shown = min(instance.machines, max(MOST_BARS * instance.machines // instance.operations, 1))
         self._machine_names = np.array(inert_names(instance.machine_names), object)
         self.machines = self._machine_names[:shown].tolist()
@@ -113,12 +115,13 @@ class Bars:
 
     def table(
         self,
-        schedule: Schedule,
+        solution: Solution,
         island: Integers | None = None,
         marked: Any = None,
         shown: Any = None,
     ) -> Columns:
         """By default every operation is shown, and the critical path is marked."""
+        schedule = schedule_for(_PURPOSE, solution)
         columns = {
             "machine": self._machine_names[schedule.machine],
             "start": self.instance.time(schedule.start),
@@ -184,8 +187,8 @@ def best_panel(run: Run) -> Panel:
     bars, trace = Bars(run.instance), run.trace
     return bars.panel(
         trace.best_row.tolist(),
-        lambda row: bars.table(run.stored_schedule(row)),
-        run.instance.time(trace.best[0]),
+        lambda row: bars.table(run.stored_solution(row)),
+        run.instance.value(trace.best[0]),
         "Gantt chart of the best schedule so far, coloured by job. It ends at makespan "
         f"{run.makespan}.",
     )
@@ -197,7 +200,7 @@ def global_panel(run: Run) -> Panel:
     def table(frame: int) -> Columns:
         row = trace.global_row[frame]
         return (
-            bars.table(run.stored_schedule(row), run.suppliers(frame))
+            bars.table(run.stored_solution(row), run.suppliers(frame))
             if row >= 0
             else {"start": []}
         )
@@ -205,7 +208,7 @@ def global_panel(run: Run) -> Panel:
     return bars.panel(
         range(len(trace)),
         table,
-        run.instance.time(trace.global_cost.max()),
+        run.instance.value(trace.global_cost.max()),
         "Gantt chart of the global solution, coloured by the island that supplied each operation.",
         islands=run.settings.island_count,
     )
@@ -217,15 +220,15 @@ def island_panel(run: Run, island: int) -> Panel:
     assert trace.census is not None
     return bars.panel(
         trace.census.island_row[:, island].tolist(),
-        lambda row: bars.table(run.stored_schedule(row)),
-        run.instance.time(trace.measure("best").max()),
+        lambda row: bars.table(run.stored_solution(row)),
+        run.instance.value(trace.measure("best").max()),
         f"Gantt chart of the best schedule on island {island + 1}, coloured by job.",
     )
 
 
 def gantt(source: Run | Schedule, generation: int | None = None, *, solution: str = "best") -> Any:
     """The best schedule or the "global" solution, at the end or at some generation."""
-    size = {"width": 680, "height": gantt_height(source.instance) - 50}
+    size = {"width": 680, "height": gantt_height(shop_for(_PURPOSE, source.instance)) - 50}
     if isinstance(source, Schedule):
         return schedule_panel(source).chart(**size)
     if solution == "global":
@@ -234,5 +237,5 @@ def gantt(source: Run | Schedule, generation: int | None = None, *, solution: st
     if solution != "best":
         raise InputError("solution must be 'best' or 'global'")
     if generation is None:
-        return schedule_panel(source.best).chart(**size)
+        return schedule_panel(schedule_for(_PURPOSE, source.best)).chart(**size)
     return best_panel(source).chart(source.trace.frame_at(generation), **size)

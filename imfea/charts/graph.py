@@ -110,7 +110,7 @@ def _template(with_rates: bool) -> Template:
     tooltip = [
         alt.Tooltip("island:N", title="Island"),
         alt.Tooltip("size:Q", title="Individuals"),
-        alt.Tooltip("mean:Q", title="Mean makespan"),
+        alt.Tooltip("mean:Q", title="Island's mean"),
         alt.Tooltip("rate:Q", title="Incoming rate", format=".0%"),
     ]
     nodes = nodes.encode(**_at("px", "py"), tooltip=tooltip)
@@ -200,7 +200,7 @@ def graph_panel(
             ),
             "flows": Moving(frames, flows),
         },
-        caption="Area: population. Darker: shorter makespans. %: incoming rate."
+        caption="Area: population. Darker: a better mean. %: incoming rate."
         if islands > 1
         else "One population, so nobody migrates.",
     )
@@ -211,7 +211,7 @@ def migration_panel(run: Run, *, total: bool) -> Panel:
     return graph_panel(
         run.settings,
         trace.measure("size"),
-        run.instance.time(trace.measure("mean")),
+        run.instance.value(trace.measure("mean")),
         trace.measure("rate"),
         trace.migrants_so_far if total else trace.migrants,
         f"Migration graph of {run.settings.island_count} island(s). "

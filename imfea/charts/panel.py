@@ -50,6 +50,15 @@ def expr(expression: str) -> Any:
     return alt.ExprRef(expression)
 
 
+def significant(values: Any) -> Any:
+    """Without the many digits that would only make a payload larger."""
+    if values.dtype.kind != "f":
+        return values
+    sizes = np.abs(values[values != 0])
+    finest = min(np.ptp(values) or np.inf, sizes.min()) if len(sizes) else 1.0
+    return values.round(min(max(4 - int(np.log10(finest)), 2), 12))
+
+
 def _plain(columns: Columns) -> dict[str, list[Any]]:
     return {k: v.tolist() if isinstance(v, np.ndarray) else list(v) for k, v in columns.items()}
 

@@ -10,6 +10,7 @@ import pandas as pd
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
 from imfea.charts.text import inert_names
+from imfea.kinds import AnyInstance, shop_for
 from imfea.search.factors import factors
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
@@ -19,7 +20,7 @@ _MOST_CELLS = 4_000
 
 
 @cache
-def _factor_template() -> Template:
+def _factor_template(part: str) -> Template:
     cells = data("owned").mark_rect(opacity=expr(SELECTED_OPACITY), cornerRadius=2, aria=False)
     machines = alt.Scale(domain=expr("machines"), paddingInner=0.08)
     slanted = expr("longest_name * 7 > width / length(machines) && longest_name > 3 ? -35 : 0")
@@ -27,7 +28,7 @@ def _factor_template() -> Template:
         cells.encode(
             x=alt.X(
                 "machine:N",
-                title="Machine",
+                title=part.title(),
                 scale=machines,
                 axis=alt.Axis(
                     labelAngle=slanted, labelOverlap=expr("length(machines) > 14"), labelLimit=90
@@ -42,23 +43,23 @@ def _factor_template() -> Template:
             color=alt.Color("island:N", scale=palette.island_scale(), legend=None),
             tooltip=[
                 alt.Tooltip("island:N", title="Island"),
-                alt.Tooltip("machine:N", title="Machine"),
+                alt.Tooltip("machine:N", title=part.title()),
             ],
         )
     )
 
 
-def factor_panel(instance: Instance, settings: Settings) -> Panel:
-    owns = factors(settings.island_count, instance.machines, settings.overlap)
+def factor_panel(instance: AnyInstance, settings: Settings) -> Panel:
+    owns = factors(settings.island_count, len(instance.part_names), settings.overlap)
     island, machine = np.nonzero(owns if settings.uses_factors else np.ones_like(owns))
-    names = inert_names(instance.machine_names)
+    names, words = inert_names(instance.part_names), instance.words
     if settings.uses_factors:
-        caption = "Each island optimises its own machines: its factor."
+        caption = f"Each island optimises its own {words.part}s: its factor."
     else:
-        caption = "No factors: every island optimises the whole schedule."
+        caption = f"No factors: every island optimises the whole {words.solution}."
     return Panel(
-        _factor_template(),
-        f"Islands against machines. {caption}",
+        _factor_template(words.part),
+        f"Islands against {words.part}s. {caption}",
         values={
             **palette.island_values(settings.island_count),
             "machines": names,
@@ -80,6 +81,7 @@ def factor_map(run: Run) -> Any:
 
 def processing_times(instance: Instance) -> Any:
     """Operations against machines, shaded by duration. A large shop shows its first operations."""
+    shop_for("a chart of processing times", instance)
     operations = min(
         max(int(np.searchsorted(instance.first_option, _MOST_CELLS)) - 1, 1), instance.operations
     )

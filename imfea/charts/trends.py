@@ -10,7 +10,7 @@ import altair as alt
 import numpy as np
 
 from imfea.charts import palette
-from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr
+from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr, significant
 from imfea.errors import InputError
 from imfea.search.record.run import Run
 
@@ -49,12 +49,12 @@ def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: bool) ->
 
 
 @cache
-def _convergence_template(legend: bool, axis: str) -> Template:
+def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
     x = _x(axis)
     y = alt.Y(
         "value:Q",
-        title="Makespan",
-        scale=alt.Scale(domain=expr("makespans"), zero=False, nice=False),
+        title=objective.title(),
+        scale=alt.Scale(domain=expr("results"), zero=False, nice=False),
         axis=alt.Axis(tickCount=5),
     )
     dashes = alt.Scale(domain=expr("series"), range=list(_DASHES.values()))
@@ -87,13 +87,16 @@ def _convergence_template(legend: bool, axis: str) -> Template:
         x=x,
         y=y,
         strokeDash=alt.StrokeDash("series:N", scale=dashes, legend=key),
-        tooltip=[alt.Tooltip("series:N", title="Line"), alt.Tooltip("value:Q", title="Makespan")],
+        tooltip=[
+            alt.Tooltip("series:N", title="Line"),
+            alt.Tooltip("value:Q", title=objective.title()),
+        ],
     )
     now = data("overall").transform_filter(
         f"datum.series == '{BEST}' && datum.generation == generation"
     )
     dot = now.mark_circle(color=palette.INK, size=70, opacity=1).encode(x=x, y=y)
-    return Template(alt.layer(_island_lines(x, y, "Best makespan", 1.2, legend), overall, dot))
+    return Template(alt.layer(_island_lines(x, y, f"Best {objective}", 1.2, legend), overall, dot))
 
 
 @cache
@@ -121,44 +124,49 @@ def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Colu
         "generation": trace.generation[frames].repeat(islands),
         "x": getattr(trace, axis)[frames].round(5).repeat(islands),
         "island": np.tile(np.arange(1, islands + 1), len(frames)),
-        "value": values[frames].ravel(),
+        "value": significant(values[frames].ravel()),
     }
 
 
 def convergence_panel(
     run: Run, frames: Sequence[int], axis: str, previous: Run | None = None
 ) -> Panel:
-    trace, time = run.trace, run.instance.time
+    trace, value, show = run.trace, run.instance.value, run.instance.show
+    objective = run.instance.words.objective
     along, generation = getattr(trace, axis).round(5), trace.generation
     last = float(along[-1]) or 1.0
-    lines: dict[str, Any] = {BEST: (generation[frames], along[frames], time(trace.best[frames]))}
-    if competed := [frame for frame in frames if trace.global_cost[frame] >= 0]:
+    lines: dict[str, Any] = {BEST: (generation[frames], along[frames], value(trace.best[frames]))}
+    if competed := [frame for frame in frames if trace.global_row[frame] >= 0]:
         lines[GLOBAL] = (
             generation[competed],
             along[competed],
-            time(trace.global_cost[competed]),
+            value(trace.global_cost[competed]),
         )
     if (known := run.instance.best_known) is not None:
         lines[KNOWN] = (np.zeros(2), np.array([0, last]), np.full(2, known))
     if previous is not None:
         kept = spread_frames(previous, 120)
         earlier = getattr(previous.trace, axis)[kept].round(5)
-        lines[PREVIOUS] = (np.zeros(len(kept)), earlier, time(previous.trace.best[kept]))
+        lines[PREVIOUS] = (np.zeros(len(kept)), earlier, value(previous.trace.best[kept]))
     columns = [np.concatenate(parts) for parts in zip(*lines.values(), strict=True)]
     overall: Columns = dict(zip(("generation", "x", "value"), columns, strict=True))
+    overall["value"] = significant(overall["value"])
     overall["series"] = [name for name, line in lines.items() for _ in line[0]]
-    islands = _per_island(run, frames, axis, time(trace.measure("best").astype(np.int64)))
+    islands = _per_island(run, frames, axis, value(trace.measure("best").astype(trace.best.dtype)))
     low = float(overall["value"].min())
     high = float(max(overall["value"].max(), islands["value"].max()))
     margin = 0.04 * (high - low) or 1.0
     return Panel(
-        _convergence_template(1 < run.settings.island_count <= len(palette.ISLANDS), axis),
-        f"Convergence: the best makespan goes from {time(int(trace.best[0]))} to {run.makespan} "
-        f"in {run.generations} generations. Thin lines show each island's best.",
+        _convergence_template(
+            1 < run.settings.island_count <= len(palette.ISLANDS), axis, objective
+        ),
+        f"Convergence: the best {objective} goes from {show(value(trace.best[0]))} to "
+        f"{show(run.fitness)} in {run.generations} generations. "
+        "Thin lines show each island's best.",
         values={
             **palette.island_values(run.settings.island_count),
             "last": last,
-            "makespans": [low - margin, high + margin],
+            "results": [low - margin, high + margin],
             "narrow": False,
             "series": list(_DASHES),
             "shown": list(lines),
@@ -183,7 +191,7 @@ def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
 
 
 def convergence(run: Run, axis: str = "generation", *, previous: Run | None = None) -> Any:
-    """The best makespan, overall and per island, against generation, evaluations or seconds."""
+    """The best result, overall and per island, against generation, evaluations or seconds."""
     axis = {"generations": "generation", "time": "seconds"}.get(axis, axis)
     if axis not in AXES:
         raise InputError(f"axis must be one of {', '.join(AXES)}")

@@ -21,7 +21,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", help="a file, or a name from 'imfea list'")
+    parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'")
     parser.add_argument("--format", choices=FORMATS, help="only needed for an ambiguous file")
 
 
@@ -56,7 +56,9 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="imfea", description="Island models on flexible job shop scheduling.")
+    parser = _Parser(
+        prog="imfea", description="Island models on flexible job shops and landscapes."
+    )
     parser.add_argument("--version", action="version", version=f"imfea {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -73,9 +75,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     app.add_argument("options", nargs="*")
 
-    solve = command("solve", runs.solve, "search for a short schedule")
+    solve = command("solve", runs.solve, "search for a short schedule, or a low fitness")
     _add_instance(solve)
-    solve.add_argument("--algorithm", default="memetic", choices=list(PRESETS))
+    solve.add_argument(
+        "--algorithm", choices=list(PRESETS), help="default: memetic; on a landscape, im-static"
+    )
     _add_workers(solve)
     _add_json(solve)
     solve.add_argument(
@@ -124,6 +128,9 @@ def build_parser() -> argparse.ArgumentParser:
     paper = command("paper", studies.paper, "repeat the paper's experiment")
     paper.add_argument(
         "--quick", action="store_true", help="a small grid on the built-in instances"
+    )
+    paper.add_argument(
+        "--landscapes", action="store_true", help="judge the claims on landscapes instead"
     )
     _add_study_options(paper)
     return parser

@@ -7,6 +7,7 @@ import imfea
 from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.formats import library
+from imfea.landscape.names import FEATURED, named
 from imfea.paths import refuse_overwriting, user_folder
 
 
@@ -17,7 +18,8 @@ def info(arguments: Namespace) -> None:
     if arguments.json:
         say(json.dumps(facts))
         return
-    facts["flexibility"] = f"{instance.flexibility:.2f} machines per operation"
+    if "flexibility" in facts:
+        facts["flexibility"] = f"{facts['flexibility']:.2f} machines per operation"
     for name, value in facts.items():
         if value is not None:
             say(f"{name.replace('_', ' '):16}{value}")
@@ -41,6 +43,8 @@ def listing(_: Namespace) -> None:
                 f"{entry.name:18} {entry.family:12} {size:9} "
                 f"{known.description if known else ''}".rstrip()
             )
+    for landscape in map(named, FEATURED):
+        say(f"{landscape.name:18} {landscape.words.kind:12} {landscape.describe()}")
     if absent := sum(entry.path is None for entry in entries):
         say(f"\n'imfea fetch' downloads {absent} more into {user_folder('instances')}")
 

@@ -45,12 +45,14 @@ def solve(arguments: Namespace) -> int:
 
 
 def _print(run: Run, as_json: bool) -> None:
+    words = run.instance.words
     if as_json:
-        say(json.dumps(run.summary() | {"schedule": run.schedule.to_dict("records")}))
+        say(json.dumps(run.summary() | {words.solution: run.best.as_json()}))
         return
-    say(f"{run}\n\n{run.schedule.head(_MOST_ROWS_SHOWN).to_string(index=False)}")
-    if (more := len(run.schedule) - _MOST_ROWS_SHOWN) > 0:
-        say(f"... and {more:,} more operations; use --save or --json for all of them")
+    table = run.best.table()
+    say(f"{run}\n\n{table.head(_MOST_ROWS_SHOWN).to_string(index=False)}")
+    if (more := len(table) - _MOST_ROWS_SHOWN) > 0:
+        say(f"... and {more:,} more {words.element}s; use --save or --json for all of them")
 
 
 def _save(run: Run, path: Path) -> None:

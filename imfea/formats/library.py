@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from imfea.errors import InputError, InputWarning, quoted
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import natural_order
+from imfea.kinds import AnyInstance
+from imfea.landscape.names import FEATURED, is_landscape_name, named
 from imfea.paths import BUILT_IN_INSTANCES, user_folder
 from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
-from imfea.shop.instance import Instance
 
 SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".xlsx", ".jsp")
 OWN = "your folder"
@@ -21,7 +23,7 @@ OWN = "your folder"
 @dataclass(frozen=True)
 class Entry:
     name: str
-    path: Path | None  # None for a public instance that has not been downloaded
+    path: Path | None  # None for a landscape, or a public instance that has not been downloaded
     reference: Reference | None  # by name, for listing; a loaded instance goes by its content
 
     @property
@@ -64,7 +66,9 @@ def built_in_names() -> list[str]:
     return list(_built_in_files())
 
 
-def load(entry: Entry, format: str | None = None) -> Instance:
+def load(entry: Entry, format: str | None = None) -> AnyInstance:
+    if entry.path is entry.reference is None:
+        return named(entry.name)
     if entry.path is None:
         raise InputError(
             f"{entry.name} is a public instance that is not in {user_folder('instances')}; "
@@ -87,13 +91,20 @@ def locate(source: str | os.PathLike[str]) -> Entry:
     known = entries()
     if entry := known.get(name) or known.get(name.lower()):
         return entry
-    hint = "".join(f"; did you mean {match}?" for match in get_close_matches(name, known, 1))
+    if is_landscape_name(name):
+        return Entry(name, None, None)
+    hint = "".join(
+        f"; did you mean {match}?" for match in get_close_matches(name, [*known, *FEATURED], 1)
+    )
     shown = name if len(name) < 300 else quoted(name)
     raise InputError(f"there is no file or library instance called {shown}{hint}")
 
 
-def read(source: str | os.PathLike[str], format: str | None = None) -> Instance:
-    """Read an instance from a path or by its library name. The format is normally detected."""
+def read(source: str | os.PathLike[str], format: str | None = None) -> Any:
+    """Read a shop from a path or by its library name, or a landscape by name.
+
+    The format is normally detected.
+    """
     instance = load(locate(source), format)
     for warning in instance.warnings:
         warnings.warn(f"{instance.name}: {warning}", InputWarning, stacklevel=2)

@@ -17,6 +17,7 @@ from imfea.formats.grid import Row
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.table import step_label
 from imfea.formats.text import decode, name_key, parse_number
+from imfea.kinds import Solution, shop_for
 from imfea.paths import write_atomically
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance, Label
@@ -26,19 +27,22 @@ SUFFIXES = (".csv", ".xlsx", ".json")
 _COLUMNS = ("job", "operation", "machine", "start", "end")
 
 
-def schedule_bytes(schedule: Schedule, suffix: str) -> bytes:
-    table = schedule.table()
+def schedule_bytes(schedule: Solution, suffix: str) -> bytes:
+    """A landscape's solution is written likewise, with a row per variable."""
+    table, words = schedule.table(), schedule.instance.words
     if suffix == ".csv":
         return grid.write_csv(grid.frame_rows(table))
     if suffix == ".xlsx":
-        return grid.write_workbook("Schedule", grid.frame_rows(table))
+        return grid.write_workbook(words.solution.title(), grid.frame_rows(table))
     if suffix == ".json":
-        document = {"makespan": schedule.makespan, "schedule": table.to_dict("records")}
+        document = {words.objective: schedule.fitness, words.solution: schedule.as_json()}
         return json.dumps(document).encode() + b"\n"
-    raise InputError(f"a schedule is written as {', '.join(SUFFIXES)}, not {quoted(suffix)}")
+    raise InputError(
+        f"a {words.solution} is written as {', '.join(SUFFIXES)}, not {quoted(suffix)}"
+    )
 
 
-def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
+def write_schedule(schedule: Solution, path: str | os.PathLike[str]) -> None:
     write_atomically(path, schedule_bytes(schedule, Path(path).suffix.lower()))
 
 
@@ -142,6 +146,7 @@ def check_schedule(instance: Instance, content: bytes) -> Check:
 
 def check(instance: Instance, path: str | os.PathLike[str]) -> Check:
     """Verify anyone's schedule, from a CSV, Excel or JSON file."""
+    shop_for("checking a schedule", instance)
     content = read_bytes(path)
     try:
         return check_schedule(instance, content)

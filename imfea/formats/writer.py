@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from imfea.errors import InputError, quoted
 from imfea.formats import fjs, fjsplib, grid, jobshop, table
+from imfea.kinds import shop_for
 from imfea.paths import write_atomically
 from imfea.shop.instance import Instance
 
@@ -42,4 +43,4 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
         raise InputError(
             f"format must be one of {', '.join(WRITERS)}, not {quoted(format or suffix)}"
         )
-    write_atomically(path, WRITERS[format].write(instance))
+    write_atomically(path, WRITERS[format].write(shop_for("writing a file", instance)))

@@ -3,14 +3,15 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from imfea.charts import paper as paper_charts
-from imfea.charts.player.payload import asset, payload
+from imfea.charts.player import assets
+from imfea.charts.player.payload import payload
 from imfea.search.record.run import Run
 from imfea.search.settings.descriptions import applies, title_of, value_title
 from imfea.study.paper import claims, experiment, summary
 from imfea.vega import svgs, vega_script
 from imfea.version import __version__
 
-_MOST_SCHEDULE_ROWS = 2_000
+_MOST_ROWS = 2_000
 _templates = Environment(
     loader=PackageLoader("imfea", "reports"), autoescape=True, undefined=StrictUndefined
 )
@@ -18,21 +19,23 @@ _templates = Environment(
 
 def run_report(run: Run) -> str:
     """The run's figures, its charts with playback, its settings and its schedule."""
+    words, table = run.instance.words, run.best.table()
     settings = {
-        title_of(name): value_title(name, value)
+        title_of(name): value_title(name, value, words)
         for name, value in run.settings.as_dict().items()
-        if value is not None and applies(name, run.settings)
+        if value is not None and applies(name, run.settings, words)
     }
     return _templates.get_template("run.html").render(
-        title=f"Schedule for {run.instance.name}",
+        title=f"{words.solution.title()} for {run.instance.name}",
         version=__version__,
         lines=repr(run).split("\n"),
         settings=settings,
-        schedule=run.schedule.head(_MOST_SCHEDULE_ROWS),
-        operations=run.instance.operations,
+        words=words,
+        answer=table.head(_MOST_ROWS),
+        size=len(table),
         payload=payload(run),
-        script=(vega_script() + asset("player.js")).replace("</script", r"<\/script"),
-        style=asset("player.css"),
+        script=(vega_script() + assets.script()).replace("</script", r"<\/script"),
+        style=assets.style(),
     )
 
 

@@ -1,5 +1,6 @@
 """The state of a run, which the phases change in turn."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -52,6 +53,7 @@ class Archipelago(State):
         self.rates = np.full(count, settings.migration_rate)
         self.migrants = np.zeros((count, count), np.int64)  # this generation, from × to
         self.arrived_as_copy_of = np.full(individuals, -1, np.int64)
+        self.arrived_from = np.full(individuals, -1, np.int64)  # the island, in this generation
         self.born = 0  # how much of the brood was made
         self.born_afresh = True
         self.contest: Contest | None = None
@@ -87,6 +89,7 @@ class Archipelago(State):
     def next_generation(self) -> None:
         self.generation += 1
         self.migrants.fill(0)
+        self.arrived_from.fill(-1)
         if self.settings.spacing:
             self._ranked = False  # the least distance has shrunk
 
@@ -98,9 +101,13 @@ class Archipelago(State):
 
     def consider(self, candidates: Population) -> None:
         row = candidates.cost.argmin()
-        if candidates.cost[row] < self.best_cost:
+        cost = candidates.cost[row].item()
+        if math.isnan(cost):  # argmin finds these first
+            failed = self.problem.solution(candidates.genes[row], cost)
+            raise RuntimeError(f"an evaluation failed (a bug): {self.problem.faults(failed)}")
+        if cost < self.best_cost:
             self.best_genes = candidates.genes[row].copy()
-            self.best_cost = candidates.cost[row].item()
+            self.best_cost = cost
             if self.improvements and self.improvements[-1].generation == self.generation:
                 self.improvements.pop()
             self.improvements.append(

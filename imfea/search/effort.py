@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from imfea import limits
+from imfea.errors import InputError
 from imfea.kinds import AnyInstance
 from imfea.search.problems import problem_of
 from imfea.search.settings.declared import Settings
@@ -16,9 +17,16 @@ def genes_needed(instance: AnyInstance, settings: Settings) -> int:
 
 def completed(instance: AnyInstance, settings: Settings) -> Settings:
     """Refuses a run that is too large or cannot apply, and fills in what was left open."""
+    problem, kind = problem_of(instance), instance.words.kind
+    if foreign := settings.foreign_to(kind):
+        raise InputError(
+            f"{instance.name} is a {kind}, so these settings cannot apply: "
+            + ", ".join(f"{name}={getattr(settings, name)}" for name in foreign)
+            + ". Tabu search, and so the memetic algorithm, needs a shop" * settings.uses_tabu
+        )
     what = f"genes (islands × population × {instance.words.element}s)"
     limits.require_within(genes_needed(instance, settings), limits.POPULATION_CELLS, what)
-    settings = problem_of(instance).completed(settings)
+    settings = problem.completed(settings)
     if not settings.has_stop_rule:
         settings = replace(settings, generations=DEFAULT_GENERATIONS)
     return settings

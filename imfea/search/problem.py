@@ -19,6 +19,9 @@ class Problem(Protocol):
     child_seconds: float
     move_seconds: float  # of local search
 
+    portrayed: int  # how many of each individual's genes a trace keeps, to draw the population
+    default_algorithm: str
+
     @property
     def bound(self) -> float:
         """A cost that nothing can beat."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.shop.bounds import lower_bound_ticks
-from imfea.shop.catalogue import Reference, by_fingerprint
+from imfea.shop.catalogue import BUILT_IN, Reference, by_fingerprint
 from imfea.words import SHOP, Words
 
 Label = int | str
@@ -181,6 +182,11 @@ class Instance:
         return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
 
     @property
+    def layout_checksum(self) -> int:
+        """What the fingerprint overlooks: where unused machines lie, which decides the factors."""
+        return zlib.crc32(self.option_machine.astype("<i8").tobytes())
+
+    @property
     def reference(self) -> Reference | None:
         """What the catalogue knows of this problem. For display and scoring only."""
         return by_fingerprint().get(self.fingerprint)
@@ -239,6 +245,13 @@ class Instance:
         """One row per operation–machine pair."""
         labels = self.label_columns(self.option_operation, self.option_machine)
         return pd.DataFrame({**labels, "duration": self.time(self.option_ticks)})
+
+    def describe(self) -> str:
+        size = f"{self.jobs} jobs, {self.machines} machines, {self.operations:,} operations."
+        if (known := self.reference) is None:
+            return size
+        origin = f"Recognised as {known.name} of the {known.family.title()} set."
+        return f"{size} {known.description if known.family == BUILT_IN else origin}"
 
     def info(self) -> dict[str, Any]:
         facts = ("name", "jobs", "machines", "operations", "options", "flexibility")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,13 +34,21 @@ class Schedule:
     def makespan(self) -> float:
         return self.instance.time(int(self.end.max()))
 
-    fitness = makespan  # the name that every kind of solution has
+    @property
+    def fitness(self) -> float:
+        """The name that every kind of solution has."""
+        return self.makespan
 
     def table(self) -> pd.DataFrame:
         instance = self.instance
         labels = instance.label_columns(np.arange(instance.operations), self.machine)
         times = {"start": instance.time(self.start), "end": instance.time(self.end)}
         return pd.DataFrame(labels | times)
+
+    plain = table
+
+    def as_json(self) -> list[Any]:
+        return self.table().to_dict("records")
 
     def machine_order(self) -> Integers:
         """The operations machine by machine, each machine's in the order they run."""

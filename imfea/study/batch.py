@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance
+from imfea.search.problems import problem_of
 from imfea.search.record.run import Run
-from imfea.search.shops.individual import genes_of
 from imfea.search.solve import search
-from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Trial
-from imfea.study.measures import MEASURES
+from imfea.study.measures import MEASURES, OBJECTIVES
 
 Row = tuple[Any, ...]
 
 _ALWAYS_SET = ("islands", "population", "migration_rate", "seed")
-_RESULTS = ("makespan", "generations", "evaluations", "seconds", "stop_reason", "global_leads")
+_RESULTS = ("generations", "evaluations", "seconds", "stop_reason", "global_leads")
 
 
 def _setting_columns(plan: Plan) -> list[str]:
@@ -29,14 +29,14 @@ def column_of(setting: str) -> str:
 
 
 def _extra_measures(plan: Plan) -> list[str]:
-    return [name for name in dict.fromkeys(plan.measures) if name not in _RESULTS]
+    return [name for name in dict.fromkeys(plan.measures) if name not in (*OBJECTIVES, *_RESULTS)]
 
 
-def columns(plan: Plan) -> list[str]:
+def columns(plan: Plan, objective: str) -> list[str]:
     return [
         *("trial", "instance", "variant", "algorithm"),
         *map(column_of, _setting_columns(plan)),
-        *("best_known", "lower_bound", *_RESULTS, *_extra_measures(plan)),
+        *("best_known", "lower_bound", objective, *_RESULTS, *_extra_measures(plan)),
         *(("curve", "genes") if plan.details else ()),
         "error",
     ]
@@ -44,14 +44,14 @@ def columns(plan: Plan) -> list[str]:
 
 @dataclass(frozen=True)
 class Batch:
-    instance: Instance
+    instance: AnyInstance
     plan: Plan
     trials: Sequence[int]
     best_known: float | None
 
     def run(self, cancelled: Callable[[], bool] = lambda: False) -> list[Row]:
         """A run that fails gives a row with its error. A cancelled one gives none."""
-        plan, width, rows = self.plan, len(columns(self.plan)), []
+        plan, width, rows = self.plan, len(columns(self.plan, "fitness")), []
         names = _setting_columns(plan)
         for number in self.trials:
             trial = plan.trial(number % len(plan))
@@ -78,18 +78,18 @@ class Batch:
             census=any(measure.needs_census for measure in measures),
             cancelled=cancelled,
         )
-        results = [getattr(run, name) for name in _RESULTS]
+        results = [run.fitness, *(getattr(run, name) for name in _RESULTS)]
         results += [float(measure.of(run)) for measure in measures]
         return results + (_details(run) if self.plan.details else [])
 
 
 def _details(run: Run) -> list[str]:
-    """The curve lists [generation, evaluations, seconds, makespan] at each improvement."""
+    """The curve lists [generation, evaluations, seconds, objective] at each improvement."""
     curve = [
         [step.generation, step.evaluations, round(step.seconds, 6), run.instance.value(step.cost)]
         for step in run.improvements
     ]
-    return [json.dumps(curve), json.dumps(genes_of(run.best).tolist())]
+    return [json.dumps(curve), json.dumps(problem_of(run.instance).genes_of(run.best).tolist())]
 
 
 def run_batch(batch: Batch) -> list[Row]:

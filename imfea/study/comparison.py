@@ -16,26 +16,30 @@ import pandas as pd
 
 from imfea.errors import InputError
 from imfea.formats.library import read
+from imfea.kinds import AnyInstance, Solution
 from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.problems import problem_of
 from imfea.search.settings.declared import BUDGETS, Settings
 from imfea.search.settings.presets import PAPER_ALGORITHMS, settings_for
-from imfea.search.shops.individual import schedule_of
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 from imfea.study import statistics
 from imfea.study.batch import column_of
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.measures import MEASURES
+from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.runner import run_study
 from imfea.study.spec import variant_from
 from imfea.study.verdicts import Difference, differences, differences_table
+from imfea.words import LANDSCAPE, SHOP
 
-Source = Instance | str | os.PathLike[str]
+Source = AnyInstance | str | os.PathLike[str]
 
 AXES = ("generations", "evaluations", "seconds")
 CURVE_POINTS = 60
 DEFAULT_EVALUATIONS = DEFAULT_GENERATIONS * Settings().individuals // 2
 DEFAULT_SECONDS = 0.5
+_GAP_TITLES = {
+    SHOP.objective: "Gap to the best known or found (%)",
+    LANDSCAPE.objective: "From the optimum to the worst run (%)",
+}
 
 
 def unfairness(plan: Plan) -> list[str]:
@@ -66,17 +70,22 @@ class Results:
 
     @cached_property
     def finished(self) -> pd.DataFrame:
-        """The runs that did not fail. On several instances, a makespan's `value` is its gap."""
+        """The runs that did not fail. On several instances, a result's `value` is its gap."""
         runs = self.runs[self.runs["error"].isna()]
-        if self.measure != "makespan":
-            return runs.assign(value=pd.to_numeric(runs[self.measure]))
-        gap = 100 * (statistics.normalised(runs) - 1)
-        return runs.assign(value=gap if self.several_instances else runs["makespan"])
+        if self.measure == self.study.objective and self.several_instances:
+            return runs.assign(value=100 * (statistics.normalised(runs) - 1))
+        return runs.assign(value=pd.to_numeric(runs[self.measure]))
 
     @property
     def measure(self) -> str:
-        """What the verdict is about: the plan's first measure, or else the makespan."""
-        return next(iter(self.study.plan.measures), "makespan")
+        """What the verdict is about: the plan's first measure, or else the objective."""
+        first = next(iter(self.study.plan.measures), OBJECTIVES[0])
+        return self.study.objective if first in OBJECTIVES else first
+
+    @property
+    def in_percent(self) -> bool:
+        """Only a makespan has a true zero that its optimum stays well above."""
+        return self.measure == SHOP.objective
 
     @property
     def several_instances(self) -> bool:
@@ -87,8 +96,10 @@ class Results:
         return self.title_of(self.measure)
 
     def title_of(self, measure: str) -> str:
-        gap = measure == "makespan" and self.several_instances
-        return "Gap to the best known or found (%)" if gap else MEASURES[measure].title
+        if measure not in OBJECTIVES:
+            return MEASURES[measure].title
+        objective = self.study.objective
+        return _GAP_TITLES[objective] if self.several_instances else MEASURES[objective].title
 
     @property
     def labels(self) -> list[str]:
@@ -98,7 +109,7 @@ class Results:
 class Comparison(Results):
     @cached_property
     def differences(self) -> list[Difference]:
-        return differences(self.finished, "makespan" if self.measure == "makespan" else "value")
+        return differences(self.finished, self.measure if self.in_percent else "value")
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -119,7 +130,7 @@ class Comparison(Results):
         """The variant with the best mean against each of the others."""
         leader = self.summary["variant"].iloc[0] if len(self.summary) else None
         return [
-            one.sentence(relative=self.measure == "makespan")
+            one.sentence(relative=self.in_percent)
             for one in self.differences
             if leader in (one.lower, one.higher)
         ]
@@ -140,7 +151,7 @@ class Comparison(Results):
         axis, runs = axis or self.budget_axis, self.finished
         if axis not in AXES:
             raise InputError(f"the axis must be one of {', '.join(AXES)}")
-        reference = runs["makespan"] / statistics.normalised(runs)
+        yardstick = statistics.yardstick(runs)
         parts = []
         for label, own in runs.groupby("variant", sort=False):
             curves = [np.array(json.loads(curve)) for curve in own["curve"]]
@@ -153,8 +164,8 @@ class Comparison(Results):
                 ]
             )
             if self.several_instances:
-                divisor = reference[own.index].to_numpy()[:, None]
-                values = 100 * (values - divisor) / np.where(divisor > 0, divisor, 1)
+                best, unit = (column[own.index].to_numpy()[:, None] for column in yardstick)
+                values = 100 * (values - best) / unit
             low, median, high = np.percentile(values, (25, 50, 75), axis=0)
             parts.append(
                 pd.DataFrame(
@@ -163,20 +174,25 @@ class Comparison(Results):
             )
         return pd.concat(parts, ignore_index=True)
 
-    def best_schedules(self, instance: Instance) -> dict[str, Schedule]:
-        """Each variant's best on the compared shop that has this one's content."""
+    def best_solutions(self, instance: AnyInstance) -> dict[str, Solution]:
+        """Each variant's best on the compared instance that has this one's content."""
         same = [
             shop.name for shop in self.study.instances if shop.fingerprint == instance.fingerprint
         ]
         if not same:
-            raise InputError(f"this {instance.name} is not among the shops that were compared")
+            raise InputError(
+                f"this {instance.name} is not among the {instance.words.kind}s that were compared"
+            )
         name = instance.name if instance.name in same else same[0]
         runs = self.finished[self.finished["instance"] == name]
-        best = runs.loc[runs.groupby("variant", sort=False)["makespan"].idxmin()]
+        objective, problem = self.study.objective, problem_of(instance)
+        best = runs.loc[runs.groupby("variant", sort=False)[objective].idxmin()]
         return {
-            label: schedule_of(instance, np.array(json.loads(genes), np.uint32))
-            for label, genes in zip(best["variant"], best["genes"], strict=True)
+            label: problem.solution(np.array(json.loads(genes)), float(result))
+            for label, genes, result in best[["variant", "genes", objective]].to_numpy()
         }
+
+    best_schedules = best_solutions  # the name in 0.1
 
     def __repr__(self) -> str:
         return "\n".join([*self.verdicts, *self.warnings, self.summary.to_string(index=False)])
@@ -203,9 +219,9 @@ class Sweep(Results):
         return str(self.summary.round(2).to_html(index=False))
 
 
-def _instances(sources: Source | Iterable[Source]) -> list[Instance]:
-    listed = [sources] if isinstance(sources, Instance | str | os.PathLike) else sources
-    return [source if isinstance(source, Instance) else read(source) for source in listed]
+def _instances(sources: Source | Iterable[Source]) -> list[AnyInstance]:
+    listed = [sources] if isinstance(sources, AnyInstance | str | os.PathLike) else sources
+    return [source if isinstance(source, AnyInstance) else read(source) for source in listed]
 
 
 def with_fair_budget(variants: Sequence[Variant], settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,11 +11,12 @@ from typing import Any, NamedTuple
 from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.identity import rule_identity
+from imfea.kinds import AnyInstance
 from imfea.search.effort import estimated_seconds
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
-from imfea.shop.instance import Instance
 from imfea.study.measures import MEASURES
+from imfea.words import LANDSCAPE, Words
 
 MOST_RUNS = 100_000_000
 MOST_COMBINATIONS = 50_000
@@ -111,7 +111,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Study:
-    instances: Sequence[Instance]
+    instances: Sequence[AnyInstance]
     plan: Plan
 
     def __post_init__(self) -> None:
@@ -122,11 +122,21 @@ class Study:
     def __len__(self) -> int:
         return len(self.instances) * len(self.plan)
 
+    @property
+    def words(self) -> Words:
+        """A mix of kinds is spoken of like landscapes, as a makespan is a fitness too."""
+        each = {instance.words for instance in self.instances}
+        return each.pop() if len(each) == 1 else LANDSCAPE
+
+    @property
+    def objective(self) -> str:
+        """The name of the column of results."""
+        return self.words.objective
+
     def description(self) -> str:
         """JSON that is equal exactly when two studies would make the same rows."""
-        instances = [[shop.name, shop.machines, shop.fingerprint] for shop in self.instances]
-        # The fingerprint overlooks where unused machines lie, which decides the factors.
-        used = [zlib.crc32(shop.option_machine.astype("<i8").tobytes()) for shop in self.instances]
+        instances = [[one.name, len(one.part_names), one.fingerprint] for one in self.instances]
+        used = [instance.layout_checksum for instance in self.instances]
         plan = vars(self.plan) | {"variants": list(map(vars, self.plan.variants))}
         return json.dumps({"instances": instances, "machines_used": used, **plan}, default=_plain)
 
@@ -142,7 +152,7 @@ class Study:
         return len(self.plan) * sum(self.seconds_per_run())
 
 
-def _seconds(instance: Instance, settings: Settings) -> float:
+def _seconds(instance: AnyInstance, settings: Settings) -> float:
     try:
         return estimated_seconds(instance, settings)
     except InputError:

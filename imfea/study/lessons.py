@@ -9,7 +9,7 @@ from imfea.errors import InputError, quoted
 from imfea.formats.library import read
 from imfea.paths import PACKAGE, user_folder
 from imfea.study.design import Plan, Study
-from imfea.study.measures import MEASURES
+from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.spec import load_toml, variant_from
 from imfea.study.verdicts import Difference, differences
 
@@ -77,11 +77,12 @@ def read_lesson(path: Path) -> Lesson:
             raise InputError(f"the key {key} is missing")
         if (winner := document.get("winner", "lowest")) not in ("lowest", "highest"):
             raise InputError(f"winner must be lowest or highest, not {quoted(winner)}")
-        variants, measure_of = [], {}
+        instance, variants, measure_of = read(document["instance"]), [], {}
         for variant in map(variant_from, document["variants"]):
             settings = dict(variant.settings)
-            measure_of[variant.label] = str(
-                settings.pop("measure", document.get("measure", "makespan"))
+            measure = str(settings.pop("measure", document.get("measure", OBJECTIVES[0])))
+            measure_of[variant.label] = (
+                instance.words.objective if measure in OBJECTIVES else measure
             )
             variants.append(replace(variant, settings=settings))
         if len(variants) < 2:
@@ -95,7 +96,7 @@ def read_lesson(path: Path) -> Lesson:
         )
         return Lesson(
             **{key: document[key] for key in _TEXTS if key != "instance"},
-            study=Study([read(document["instance"])], plan),
+            study=Study([instance], plan),
             measure_of=measure_of,
             highest_wins=winner == "highest",
             show_schedule=document.get("show_schedule", False),

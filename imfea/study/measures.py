@@ -6,8 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from imfea.kinds import schedule_for
 from imfea.search.record.run import Run
 from imfea.search.shops.individual import genes_of, schedule_of
+from imfea.words import LANDSCAPE, SHOP
+
+OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result
 
 
 @dataclass(frozen=True)
@@ -30,16 +34,17 @@ def _takeover(run: Run) -> float:
 
 def _saving(run: Run, *, critical: bool) -> float:
     """Halve one random operation, on or off the critical path, and keep every order as it is."""
-    candidates = np.flatnonzero(run.best.critical_path() == critical)
+    best = schedule_for("the critical path", run.best)
+    candidates = np.flatnonzero(best.critical_path() == critical)
     if not len(candidates):
         return 0.0
-    genes, ticks = genes_of(run.best), run.instance.option_ticks.copy()
+    genes, ticks = genes_of(best), best.instance.option_ticks.copy()
     ticks[np.sort(genes)[random.Random(run.settings.seed).choice(candidates.tolist())]] //= 2
-    return run.makespan - schedule_of(replace(run.instance, option_ticks=ticks), genes).makespan
+    return run.makespan - schedule_of(replace(best.instance, option_ticks=ticks), genes).makespan
 
 
 MEASURES = {
-    "makespan": Measure("Makespan", lambda run: run.makespan),
+    **{name: Measure(name.title(), lambda run: run.fitness) for name in OBJECTIVES},
     "generations": Measure("Generations until it stopped", lambda run: run.generations),
     "diversity": Measure(
         "Mean diversity on the islands (%)",

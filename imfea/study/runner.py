@@ -137,7 +137,11 @@ def _verify_rule(store: Store, study: Study, where: Where) -> None:
         repeat[number] = callable(settings.rate_rule) and not by_clock
         if callable(settings.rate_rule) and by_clock:
             timed.append(number)
-    exact = [at for at, name in enumerate(columns(plan)) if name not in ("seconds", "curve")]
+    exact = [
+        at
+        for at, name in enumerate(columns(study.plan, study.objective))
+        if name not in ("seconds", "curve")
+    ]
     for rows in stream(study, where, repeat):
         for row in rows:
             stored = store.row(row[0])
@@ -180,7 +184,7 @@ def load_study(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def table_of(study: Study, rows: list[Row]) -> pd.DataFrame:
-    return as_table(sorted(rows, key=lambda row: row[0]), columns(study.plan))
+    return as_table(sorted(rows, key=lambda row: row[0]), columns(study.plan, study.objective))
 
 
 def run_study(

@@ -9,25 +9,25 @@ from dataclasses import replace
 from typing import Any
 
 from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.errors import InputError
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.schedules import check
+from imfea.kinds import AnyInstance, Solution, shop_for
 from imfea.search.effort import completed
+from imfea.search.problems import problem_of
 from imfea.search.progress import progress_bar
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import settings_for
 from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import warm_up
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 from imfea.study.saved_run import load_run
 
-Start = Run | Schedule | str | os.PathLike[str]
+Start = Run | Solution | str | os.PathLike[str]
 
 
 def solve(
-    instance: Instance,
-    algorithm: str = "memetic",
+    instance: AnyInstance,
+    algorithm: str | None = None,
     *,
     workers: int | None = None,
     trace: bool = True,
@@ -38,15 +38,15 @@ def solve(
     progress: bool | None = None,
     **settings: Any,
 ) -> Run:
-    """Search for a short schedule. Any field of `Settings` can be given by name.
+    """Search for a short schedule, or a low fitness. Any field of `Settings` can be given by name.
 
+    The algorithm is `memetic` on a shop and `im-static` on a landscape, unless one is given.
     Setting `cancel`, or Ctrl-C, ends the run early with the best schedule so far. `census` also
     records ancestry, a map and each island's best. `start_from` (a run, a schedule, or a file
     of either) joins the first population.
     `progress` shows a bar on long runs; by default, in terminals and notebooks.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an instance, from imfea.read(...), not {quoted(instance)}")
+    algorithm = problem_of(instance).default_algorithm if algorithm is None else algorithm
     chosen = completed(instance, settings_for(algorithm, **settings))
     workers = worker_count(workers)
     first = None if start_from is None else _first_solution(instance, start_from)
@@ -72,12 +72,12 @@ def solve(
     return replace(run, stop_reason="interrupted") if interrupted.is_set() else run
 
 
-def _first_solution(instance: Instance, start: Start) -> Schedule:
+def _first_solution(instance: AnyInstance, start: Start) -> Solution:
     if not isinstance(start, str | os.PathLike):
         return start.best if isinstance(start, Run) else start
     if is_saved_run(read_bytes(start, limits.UNPACKED_BYTES)):
         return load_run(start).best
-    result = check(instance, start)
+    result = check(shop_for("starting from a schedule file", instance), start)
     if result.faults or result.schedule is None:
         raise InputError(f"cannot start from {start}, which is infeasible: {result.faults[0]}")
     return result.schedule

@@ -11,7 +11,8 @@ from imfea.errors import InputError, quoted
 from imfea.formats import fjs, library
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import decode
-from imfea.shop.instance import Instance
+from imfea.kinds import AnyInstance
+from imfea.landscape.landscape import Landscape
 from imfea.study.design import Plan, Study, Variant
 
 VERSION = 1
@@ -62,7 +63,7 @@ def variant_from(entry: Any) -> Variant:
     return Variant(str(entry.get("label", entry["algorithm"])), entry["algorithm"], settings)
 
 
-def _instance(entry: Any, folder: Path) -> Instance:
+def _instance(entry: Any, folder: Path) -> AnyInstance:
     if isinstance(entry, str):
         return library.read(folder / entry if (folder / entry).is_file() else entry)
     if isinstance(entry, dict) and all(isinstance(entry.get(k), str) for k in ("name", "content")):
@@ -92,7 +93,9 @@ def read_study(path: str | os.PathLike[str]) -> Study:
 def study_toml(study: Study) -> str:
     """Instances that are not built in or public are written into the file, so it runs anywhere."""
 
-    def entry(instance: Instance) -> Any:
+    def entry(instance: AnyInstance) -> Any:
+        if isinstance(instance, Landscape):
+            return instance.function or instance.name  # a function is refused below
         if (known := instance.reference) and (known.name, known.machines) == (
             instance.name,
             instance.machines,

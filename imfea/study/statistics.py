@@ -8,6 +8,8 @@ import pandas as pd
 from scipy import stats
 
 from imfea.search.compiled.types import Floats
+from imfea.study.measures import OBJECTIVES
+from imfea.words import SHOP
 
 _MOST_EXACT_PAIRS = 100
 
@@ -81,11 +83,27 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return np.minimum(np.maximum.accumulate(scaled), 1.0)[np.argsort(order)].tolist()
 
 
+def objective_of(runs: pd.DataFrame) -> str:
+    return next(name for name in OBJECTIVES if name in runs)
+
+
+def yardstick(runs: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """For each run, its instance's best result, and how far above that counts as 100%.
+
+    A makespan is measured against the best known, or the best here where none is. A fitness may
+    have an optimum of 0, so it is measured against the range from that best to the worst here.
+    """
+    objective = objective_of(runs)
+    results = runs.groupby("instance", observed=True)[objective]
+    best = runs["best_known"].astype(float).fillna(results.transform("min"))
+    unit = best if objective == SHOP.objective else results.transform("max") - best
+    return best, unit.where(unit > 0, 1.0)
+
+
 def normalised(runs: pd.DataFrame) -> pd.Series:
-    """Makespan over the best known one, or over the best in these runs where none is known."""
-    best_here = runs.groupby("instance", observed=True)["makespan"].transform("min")
-    reference = runs["best_known"].astype(float).fillna(best_here)
-    return (runs["makespan"] / reference).where(reference > 0, 1.0)
+    """1 for the best result, and 2 for one that is 100% above it."""
+    best, unit = yardstick(runs)
+    return runs[objective_of(runs)] / unit + (1 - best / unit)
 
 
 def means_with_intervals(runs: pd.DataFrame, by: list[str], column: str) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import SETTINGS
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
+from imfea.study.measures import OBJECTIVES
 from imfea.version import __version__
 
 VERSION = 1
@@ -56,7 +57,7 @@ class Store:
             database.execute("BEGIN IMMEDIATE")
             if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 # Column names are ours, or checked setting names: never users' text.
-                others = ", ".join(f'"{name}"' for name in columns(study.plan)[1:])
+                others = ", ".join(f'"{name}"' for name in columns(study.plan, study.objective)[1:])
                 database.execute(f"CREATE TABLE runs (trial INTEGER PRIMARY KEY, {others})")
                 database.execute("CREATE TABLE study (description TEXT, imfea_version TEXT)")
                 database.execute(
@@ -158,7 +159,8 @@ class Store:
 
 def as_table(rows: list[Row], names: list[str]) -> pd.DataFrame:
     table = pd.DataFrame.from_records(rows, columns=names)
-    for name in ("best_known", "makespan", "generations", "evaluations", "seconds", "global_leads"):
+    numbers = ("best_known", *OBJECTIVES, "generations", "evaluations", "seconds", "global_leads")
+    for name in table.columns.intersection(numbers):
         table[name] = pd.to_numeric(table[name])
     return table
 

@@ -1,5 +1,6 @@
 """Turns runs of several variants into tested differences and plain sentences."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -8,8 +9,10 @@ import pandas as pd
 
 from imfea.study import statistics
 from imfea.study.statistics import Estimate
+from imfea.words import SHOP
 
 SIGNIFICANCE = 0.05
+_NONE = Estimate(0, 0, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Difference:
     rank_p: float
     effect: float
     identical: bool
+    amount: Estimate = _NONE  # the same, in the measure's own unit
 
     @property
     def clear(self) -> bool:
@@ -40,9 +44,9 @@ class Difference:
             return f"{both}: one {self.unit} is too few to tell them apart."
         if not self.clear:
             return f"{both}: no clear difference in {sample}."
-        scale, wording = (1, "% shorter") if relative else (self.higher_mean / 100, " lower")
-        value, low, high = (scale * number for number in self.percent[:3])
-        digits = 1 if low >= 0.1 else 2
+        wording = "% shorter" if relative else " lower"
+        value, low, high, _ = self.percent if relative else self.amount
+        digits = 1 if low >= 0.1 else 2 if relative else max(2, 1 - math.floor(math.log10(value)))
         claim = f"{self.lower} is {value:.{digits}f}{wording} than {self.higher}"
         if low == high:
             return f"{claim}, alike in all {sample}."
@@ -53,8 +57,8 @@ def differences(runs: pd.DataFrame, column: str = "makespan") -> list[Difference
     """Every pair of variants, over the seeds or instances that both have finished."""
     runs = runs[runs[column].notna()]
     several = runs["instance"].nunique() > 1
-    if several and column == "makespan":
-        runs = runs.assign(makespan=statistics.normalised(runs))
+    if several and column == SHOP.objective:
+        runs = runs.assign(**{column: statistics.normalised(runs)})
     unit = "instance" if several else "seed"
     means = runs.groupby([unit, "variant"], sort=False)[column].mean().unstack()
     found = [
@@ -77,7 +81,7 @@ def _difference(pair: pd.DataFrame, unit: str) -> Difference:
     welch = statistics.welch(high, low)
     # Instances differ far more than variants do, so across instances the test must be paired.
     gap = statistics.mean_interval(high - low) if unit == "instance" else welch
-    scale = 100 / high.mean() if high.mean() else 0.0
+    scale = 100 / abs(high.mean()) if high.mean() else 0.0
     return Difference(
         lower=lower,
         higher=higher,
@@ -89,6 +93,7 @@ def _difference(pair: pd.DataFrame, unit: str) -> Difference:
         rank_p=statistics.signed_rank(high - low),
         effect=statistics.chance_lower(low, high),
         identical=bool(np.array_equal(low, high)),
+        amount=gap,
     )
 
 

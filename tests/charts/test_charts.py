@@ -82,7 +82,7 @@ def test_odd_runs_can_be_drawn_and_played(settings):
     )
     for chart in (charts.gantt, charts.migration, charts.convergence):
         assert "<path" in drawn(chart(run))
-    assert json.loads(json.dumps(payload(run), allow_nan=False))["best"][-1] == 0
+    assert json.loads(json.dumps(payload(run), allow_nan=False))["best"][-1] == "0"
 
 
 def test_study_charts_render():

@@ -210,3 +210,17 @@ def test_every_phase_agrees_with_plain_python(instance, islands, population, ent
                 step, champions if entrants == "champions" else range(islands * population)
             )
             assert (step.contest.solution.genes[0].tolist(), step.contest.fallbacks) == expected
+
+
+@pytest.mark.parametrize(("size", "chance"), [(0, 1.0), (1, 0.5), (2, 0.75), (4, 0.9375)])
+def test_a_tournament_sets_how_often_the_better_half_breeds(size, chance):
+    settings = {"islands": 1, "population": 4000, "crossover_rate": 0, "mutation_rate": 0}
+    before, after = imfea.steps(
+        imfea.read("sphere-1"), "ga", generations=1, tournament=size, **settings
+    )[:2]
+    assert np.isin(after.brood.mother, before.members(0)[:2000]).mean() == pytest.approx(
+        chance, abs=0.03
+    )
+    assert (
+        after.population.genes[after.brood.child] == before.population.genes[after.brood.mother]
+    ).all()

@@ -3,7 +3,7 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imfea
@@ -12,7 +12,8 @@ from imfea.search.compiled import crew
 from imfea.search.compiled.cache import source_digest
 from imfea.search.record import trace
 from imfea.search.settings.declared import SETTINGS
-from tests.reference import assert_feasible, optimum, shops
+from imfea.search.settings.presets import presets_for
+from tests.reference import assert_feasible, assert_sound, cost_of, landscapes, optimum, shops
 
 SHOP = imfea.read("bicycle-works")
 any_settings = st.fixed_dictionaries(
@@ -23,6 +24,7 @@ any_settings = st.fixed_dictionaries(
         "migration_rate": st.sampled_from([0.01, 0.3, 0.99]),
         "overlap": st.integers(0, 3),
         "tabu_depth": st.sampled_from([0, 0, 10]),
+        "tournament": st.sampled_from([0, 0, 1, 3]),
         "seed": st.integers(0, 99),
         **{
             name: st.sampled_from(list(SETTINGS[name].choices))
@@ -32,10 +34,22 @@ any_settings = st.fixed_dictionaries(
 )
 
 
-@given(shops(), any_settings)
+def possible(instance, settings):
+    kind = instance.words.kind
+    kept = {
+        k: v for k, v in settings.items() if k == "algorithm" or SETTINGS[k].only in (None, kind)
+    }
+    return kept if settings["algorithm"] in presets_for(kind) else kept | {"algorithm": "ga"}
+
+
+@settings(max_examples=150)
+@given(shops() | landscapes(), any_settings)
 def test_invariants(instance, settings):
+    settings = possible(instance, settings)
     run = imfea.solve(instance, generations=8, census=True, **settings)
-    assert_feasible(run)
+    assert_sound(run)
+    last = imfea.steps(instance, generations=8, **settings)[-1].population
+    assert last.cost.tolist() == [cost_of(instance, genes) for genes in last.genes]
     islands = run.island_history
     assert set(islands.groupby("generation")["size"].sum()) == {
         settings["islands"] * settings["population"]
@@ -44,24 +58,35 @@ def test_invariants(instance, settings):
     assert islands["rate"].between(0.01, 0.99).all()
     assert islands["diversity"].between(0, 1).all()
     assert run.history["best"].is_monotonic_decreasing
-    assert run.makespan == run.history["best"].iloc[-1] <= islands["best"].min()
+    assert run.fitness == run.history["best"].iloc[-1] <= islands["best"].min()
     assert np.allclose(run.trace.census.ancestry.sum(axis=2), 1)
 
 
-@pytest.mark.parametrize("algorithm", PRESETS)
-def test_workers_and_recording_do_not_change_the_result(algorithm, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "algorithm"),
+    [("medium-150", one) for one in PRESETS]
+    + [("rastrigin-30-k3", one) for one in presets_for("landscape")],
+)
+def test_workers_and_recording_do_not_change_the_result(name, algorithm, monkeypatch):
     for threshold in ("SHARE_ABOVE_SECONDS", "HIRE_AFTER_SECONDS"):
         monkeypatch.setattr(crew, threshold, 0)
-    shop, settings = imfea.read("medium-150"), {"generations": 30, "population": 30, "seed": 5}
+    shop, settings = imfea.read(name), {"generations": 30, "population": 30, "seed": 5}
+    settings |= {"tournament": 2} if algorithm == "ga" else {}
     settings |= {"tabu_depth": 60} if algorithm == "memetic" else {}
     one, *others = (
         imfea.solve(shop, algorithm, workers=n, census=n == 3, **settings) for n in (1, 2, 3)
     )
     for other in others:
-        assert other.schedule.equals(one.schedule)
+        assert other.best.table().equals(one.best.table())
         assert other.island_history.equals(one.island_history)
-    assert imfea.solve(shop, algorithm, trace=False, **settings).schedule.equals(one.schedule)
-    assert not imfea.solve(shop, algorithm, **settings | {"seed": 6}).schedule.equals(one.schedule)
+    assert (
+        imfea.solve(shop, algorithm, trace=False, **settings).best.table().equals(one.best.table())
+    )
+    assert (
+        not imfea.solve(shop, algorithm, **settings | {"seed": 6})
+        .best.table()
+        .equals(one.best.table())
+    )
 
 
 def test_the_crew_really_shares_work_and_passes_errors_on():

@@ -77,7 +77,7 @@ def test_version_1_opens():
         (SAVED[:500], "damaged"),
         (b"job,operation", "not a saved run"),
         (
-            with_member("run.json", lambda text: json.dumps(json.loads(text) | {"version": 2})),
+            with_member("run.json", lambda text: json.dumps(json.loads(text) | {"version": 99})),
             "newer imfea",
         ),
         (

@@ -179,3 +179,16 @@ def test_a_pasted_shop_is_private_and_an_error_loses_nothing():
     app.text_area(key="pasted").set_value(app.text_area(key="pasted").value.replace("soon", "45"))
     assert makespan(click(click(app, "Add this shop"), "Open in Explore")) == 85
     assert "no instance 'pasted'" in open_app(instance="pasted").warning[0].value
+
+
+def test_a_landscape_has_sliders_for_size_and_coupling_and_only_its_own_settings():
+    app = open_app(algorithm="memetic", starts="random", time_limit="0.1")
+    app.selectbox(key="instance").set_value("rastrigin-30").run()
+    app.select_slider(key="coupling").set_value(5).run()
+    app.select_slider(key="size").set_value(12).run()
+    assert (app.query_params["instance"], app.metric[0].label) == ("rastrigin-12-k6", "Fitness")
+    assert not app.error and not labelled(app.select_slider, "Tabu search depth")
+    assert "cannot apply" in open_app(instance="trap-8-k4", algorithm="memetic").warning[0].value
+    assert "divide N" in open_app(instance="trap-9-k4").warning[0].value
+    go(app, "compare").number_input(key="compare_seeds").set_value(3).run()
+    assert "fitness" in finish(click(app, "Run the comparison"), "compare").subheader[0].value

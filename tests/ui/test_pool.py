@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from imfea import InputError
-from imfea.ui import pool as pool_module
+from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Job, Pool
 from imfea.ui.text import plain
 from imfea.ui.widgets.setup import Setup

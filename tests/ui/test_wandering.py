@@ -110,7 +110,7 @@ class Visitor:
 
     def check_explore(self):
         page = self.page
-        setup, notices = Setup.from_query(dict(parse_qsl(urlsplit(page.url).query)), SHOPS)
+        setup, notices = Setup.from_query(dict(parse_qsl(urlsplit(page.url).query)))
         settings = setup.settings()
         wanted = {"instance": setup.instance, "algorithm": setup.algorithm}
         wanted |= {name: getattr(settings, name) for name in SLIDERS}

@@ -44,3 +44,10 @@ def poisson(stream: Stream, mean: float) -> int:
         count += 1
         product *= uniform(stream)
     return count
+
+
+@helper
+def normal(stream: Stream) -> float:
+    """By Box and Muller."""
+    radius = math.sqrt(-2.0 * math.log(1.0 - uniform(stream)))
+    return radius * math.cos(2.0 * math.pi * uniform(stream))

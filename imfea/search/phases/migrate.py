@@ -33,6 +33,7 @@ def move_at_random(
     rates: Floats,
     smallest: int,
     migrants: Integers,
+    arrived_from: Integers,
 ) -> None:
     """Each individual draws a neighbour, and moves there with that neighbour's incoming rate."""
     stream = islands.streams[len(rates)]
@@ -45,7 +46,7 @@ def move_at_random(
             continue
         target = _random_neighbour(links[home], stream)
         if target >= 0 and chance < rates[target]:
-            population.island[row] = target
+            population.island[row], arrived_from[row] = target, home
             islands.size[home] -= 1
             islands.size[target] += 1
             migrants[home, target] += 1
@@ -87,7 +88,16 @@ def migrate(world: Archipelago) -> None:
         copy_of = world.arrived_as_copy_of
         copy_of.fill(-1)
         copy_the_best(population, world.ranked(), senders, rates, world.migrants, copy_of)
+        world.arrived_from[copy_of >= 0] = population.island[copy_of[copy_of >= 0]]
     else:
         smallest = min(SMALLEST_ISLAND, settings.population)
-        move_at_random(population, world.islands, world.links, rates, smallest, world.migrants)
+        move_at_random(
+            population,
+            world.islands,
+            world.links,
+            rates,
+            smallest,
+            world.migrants,
+            world.arrived_from,
+        )
     world.changed(newcomers=False)

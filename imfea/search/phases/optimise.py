@@ -1,14 +1,24 @@
-"""Optimise: on each island, children of the better half replace the worse half."""
+"""Optimise: on each island, children of the better individuals replace the worse half."""
 
 from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import kernel
+from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, random_bits
+from imfea.search.compiled.types import Stream
 from imfea.search.nursery import raise_brood
 from imfea.search.population import Brood, Islands, members_of
 
 
+@helper
+def _tournament_winner(stream: Stream, members: int, size: int) -> int:
+    """Members are ranked, so the best of those drawn is the one with the lowest place."""
+    place = members
+    for _ in range(size):
+        place = min(place, below(stream, members))
+    return place
+
+
 @kernel
-def select(islands: Islands, brood: Brood) -> int:
+def select(islands: Islands, brood: Brood, tournament: int) -> int:
     """Choose who dies, and two parents for each replacement. Returns the number of children.
 
     A lone individual is its own parent, and gives way only to a child that is no worse.
@@ -18,8 +28,12 @@ def select(islands: Islands, brood: Brood) -> int:
         members, stream = members_of(islands, island), islands.streams[island]
         parents = len(members) - len(members) // 2
         for place in range(min(parents, len(members) - 1), len(members)):
-            mother = below(stream, parents)
-            father = (mother + 1 + below(stream, parents - 1)) % parents
+            if tournament:
+                mother = _tournament_winner(stream, len(members), tournament)
+                father = _tournament_winner(stream, len(members), tournament)
+            else:
+                mother = below(stream, parents)
+                father = (mother + 1 + below(stream, parents - 1)) % parents
             brood.child[count] = members[place]
             brood.mother[count] = members[mother]
             brood.father[count] = members[father]
@@ -29,7 +43,9 @@ def select(islands: Islands, brood: Brood) -> int:
 
 
 def optimise(world: Archipelago) -> None:
-    patience = world.settings.restart_after
+    patience, tournament = world.settings.restart_after, world.settings.tournament
     restart = patience > 0 and world.stale_for % (patience + 1) == 0
-    raise_brood(world, select(world.ranked(), world.brood), afresh=restart)
+    if tournament:  # even one who is about to be replaced may breed
+        world.parents = world.population.genes.copy()
+    raise_brood(world, select(world.ranked(), world.brood, tournament), afresh=restart)
     world.changed()

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from imfea.errors import InputError
-from imfea.kinds import AnyInstance, Solution
+from imfea.kinds import AnyInstance, Solution, schedule_for
 from imfea.search.archipelago import Improvement
 from imfea.search.compiled.types import Integers
 from imfea.search.problems import problem_of
@@ -60,9 +60,14 @@ class Run:
             raise InputError("this run has no history, as it was solved with trace=False")
         return self.recorded
 
+    @property
+    def solution(self) -> Any:
+        """An array of values on a landscape, and a table on a shop."""
+        return self.best.plain()
+
     @cached_property
     def schedule(self) -> pd.DataFrame:
-        return self.best.table()
+        return schedule_for("a schedule", self.best).table()
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -160,4 +165,4 @@ class Run:
 
     def _repr_html_(self) -> str:
         text = escape(repr(self)).replace("\n", "<br>")
-        return f"<p>{text}</p>{self.schedule.to_html(index=False, max_rows=8)}"
+        return f"<p>{text}</p>{self.best.table().to_html(index=False, max_rows=8)}"

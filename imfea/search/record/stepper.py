@@ -61,6 +61,9 @@ class Step:
     global_schedule = global_solution
     mean_ticks = property(attrgetter("mean_cost"))
 
+    def name_of(self, row: int) -> str:
+        return f"#{row + 1}"
+
     def members(self, island: int) -> Indices:
         """Best first."""
         return self.islands.ranking[self.islands.first[island] : self.islands.first[island + 1]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from imfea.search.compiled.types import Floats, Integers
 from imfea.search.operators import Bench, distance_to_landmark, set_landmark
 from imfea.search.population import Islands, Population, members_of
 from imfea.search.record.census import Census, CensusTaker, Count
+from imfea.search.record.crowd import Crowd, crowd_size
 
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20
@@ -44,6 +45,7 @@ class Trace:
     global_row: Integers
     global_suppliers: NDArray[np.int8]  # frame × position: the island; no columns if no contest
     census: Census | None
+    crowd: Crowd | None = None
 
     # The names in 0.1.
     global_makespan = property(attrgetter("global_cost"))
@@ -78,6 +80,7 @@ class _Frame(NamedTuple):
     global_genes: NDArray | None
     global_suppliers: NDArray[np.int8]
     head_count: Count | None
+    crowd: Crowd | None
 
 
 @generic_kernel
@@ -109,6 +112,7 @@ class Recorder:
         self.census_taker = CensusTaker(world) if census else None
         genome = world.population.genes[0].nbytes
         frame_bytes = 16 * islands**2 + 2 * genome + size + census * (islands * genome + 20_000)
+        frame_bytes += 4 * world.problem.portrayed * crowd_size(world.settings.individuals)
         self.capacity = min(max(MEMORY_BYTES // frame_bytes, FEWEST_FRAMES), MOST_FRAMES)
         self.stride = 1
         self.no_suppliers = np.full(size * world.settings.compete, -1, np.int8)
@@ -140,6 +144,7 @@ class Recorder:
             contest.solution.genes[0].copy() if contest else None,
             contest.suppliers.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
+            Crowd.now(world) if world.problem.portrayed else None,
         )
 
     def trace(self, world: Archipelago) -> Trace:
@@ -147,7 +152,7 @@ class Recorder:
         frames = self.frames
         if frames[-1].generation != world.generation:
             frames = [*frames, self._frame(world)]
-        columns = dict(zip(_Frame._fields, zip(*frames, strict=True), strict=True))
+        columns: dict[str, Any] = dict(zip(_Frame._fields, zip(*frames, strict=True), strict=True))
         rows: dict[bytes, int] = {}
 
         def row_of(genes: NDArray | None) -> int:
@@ -155,13 +160,15 @@ class Recorder:
 
         best = np.array([row_of(genes) for genes in columns.pop("best_genes")])
         assembled = np.array([row_of(genes) for genes in columns.pop("global_genes")])
-        counts = columns.pop("head_count")
+        counts, crowds = columns.pop("head_count"), columns.pop("crowd")
         census = Census.of(counts, row_of) if self.census_taker else None
         genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
+        columns["global_cost"] = np.array(columns["global_cost"], world.population.cost.dtype)
         return Trace(
             **{name: np.array(values) for name, values in columns.items()},
             genes=genes.reshape(len(rows), -1),
             best_row=best,
             global_row=assembled,
             census=census,
+            crowd=Crowd.of(crowds) if world.problem.portrayed else None,
         )

@@ -296,6 +296,17 @@ class Settings:
         STOPPING,
     )
 
+    tournament: int = declare(
+        0,
+        "Tournament size",
+        "Each parent is the best of this many drawn from the island; at 0 the better half breeds.",
+        BREEDING,
+        limits=(0, 1000),
+        named={0: "The better half"},
+        slider=(0, 20, 1),
+        sweep=(0, 1, 2, 4, 8),
+    )
+
     def __post_init__(self) -> None:
         for name in NAMES:
             object.__setattr__(self, name, self._checked(name, getattr(self, name)))
@@ -342,6 +353,14 @@ class Settings:
     @property
     def has_stop_rule(self) -> bool:
         return self.paper_stop or any(getattr(self, name) is not None for name in BUDGETS)
+
+    def foreign_to(self, kind: str) -> list[str]:
+        """The settings that were changed, but need another kind of problem."""
+        return [
+            name
+            for name, one in SETTINGS.items()
+            if one.only not in (None, kind) and getattr(self, name) != one.default
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in NAMES}

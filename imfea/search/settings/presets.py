@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 from imfea.errors import InputError, quoted
@@ -30,7 +31,7 @@ PRESETS = {
     "imfea-static": Preset(
         "IM-FEA, static",
         True,
-        "Islands optimise their own machines, then compete to build one global schedule.",
+        "Islands each optimise a part of the problem, then compete to build one global solution.",
         _IMFEA,
     ),
     "imfea-dynamic": Preset(
@@ -42,7 +43,7 @@ PRESETS = {
     "imfea-refined": Preset(
         "IM-FEA, refined (ours)",
         False,
-        "Static IM-FEA whose islands rank by makespan instead of by their own machines' load.",
+        "Static IM-FEA whose islands rank by the whole objective instead of by their own part.",
         {"compete": True},
     ),
     "memetic": Preset(
@@ -76,3 +77,9 @@ def settings_for(algorithm: str, /, **changes: Any) -> Settings:
         raise InputError(f"there is no setting {quoted(name)}{hint}")
     given = {name: value for name, value in changes.items() if value is not None}
     return Settings(**PRESETS[algorithm].settings | given)
+
+
+@cache
+def presets_for(kind: str) -> dict[str, Preset]:
+    """Those that can run on this kind of problem."""
+    return {name: one for name, one in PRESETS.items() if not settings_for(name).foreign_to(kind)}

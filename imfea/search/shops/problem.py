@@ -20,6 +20,8 @@ PAPERS_THRESHOLD = 10  # in the shop's own time unit
 
 
 class ShopProblem:
+    portrayed, default_algorithm = 0, "memetic"
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.child_seconds = effort.child_seconds(instance)

@@ -7,9 +7,9 @@ from typing import Any
 from imfea.errors import InputError
 from imfea.formats import library
 from imfea.formats.fetch import public
+from imfea.kinds import AnyInstance
 from imfea.paths import user_folder
 from imfea.search.settings.presets import PAPER_ALGORITHMS
-from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Study, Variant
 
 FAMILIES = ("brandimarte", "dauzere", "hurink", "behnke")
@@ -40,7 +40,7 @@ CAVEAT = (
 )
 
 
-def public_instances() -> list[Instance]:
+def public_instances() -> list[AnyInstance]:
     entries = library.entries()
     wanted = [entries[reference.name] for reference in public(FAMILIES)]
     if missing := sum(entry.path is None for entry in wanted):
@@ -53,11 +53,11 @@ def public_instances() -> list[Instance]:
     return [library.load(entry) for entry in wanted]
 
 
-def built_in_instances() -> list[Instance]:
+def built_in_instances() -> list[AnyInstance]:
     return [library.read(name) for name in library.built_in_names()]
 
 
-def _plan(reading: str, grid: dict[str, Sequence[Any]], seeds: int) -> Plan:
+def plan_of(reading: str, grid: dict[str, Sequence[Any]], seeds: int) -> Plan:
     change = {"champions": {"entrants": "champions"}, "refined": {"ranking": "makespan"}}
     variants = [
         Variant(name, name, change.get(reading, {}) if name.startswith("imfea") else {})
@@ -70,11 +70,11 @@ def _plan(reading: str, grid: dict[str, Sequence[Any]], seeds: int) -> Plan:
 
 
 def studies(
-    instances: Sequence[Instance], *, full_grid: bool = True, seeds: int = SEEDS
+    instances: Sequence[AnyInstance], *, full_grid: bool = True, seeds: int = SEEDS
 ) -> dict[str, Study]:
     """The experiment itself, then each other reading on an evenly spaced sample of instances."""
     sample = instances[:: max(len(instances) // 30, 2 if len(instances) > 6 else 1)]
     sample_seeds = seeds if full_grid else 1
-    main = Study(instances, _plan("default", FULL_GRID if full_grid else SMALL_GRID, seeds))
-    others = {name: Study(sample, _plan(name, SMALL_GRID, sample_seeds)) for name in READINGS}
+    main = Study(instances, plan_of("default", FULL_GRID if full_grid else SMALL_GRID, seeds))
+    others = {name: Study(sample, plan_of(name, SMALL_GRID, sample_seeds)) for name in READINGS}
     return {MAIN: main, **others}

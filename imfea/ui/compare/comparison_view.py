@@ -4,13 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from imfea import charts
-from imfea.charts.gantt_chart import gantt_height, schedule_panel
+from imfea.charts.pictures import solution_panel
 from imfea.study.comparison import Comparison
 from imfea.study.design import Study
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw, state, studies
 from imfea.ui.widgets.setup import Setup
+from imfea.words import number
 
 
 def _p(value: float) -> str:
@@ -18,60 +19,60 @@ def _p(value: float) -> str:
 
 
 def _tests(comparison: Comparison) -> None:
+    unit = "%" * comparison.in_percent
+    amounts = [one.percent if unit else one.amount for one in comparison.differences]
     rows = [
         {
-            "Shorter": one.lower,
-            "Longer": one.higher,
-            "By": f"{one.percent.value:.2f}%",
-            "95% interval": f"{one.percent.low:.2f} to {one.percent.high:.2f}",
+            "Lower": one.lower,
+            "Higher": one.higher,
+            "By": f"{amount.value:.3g}{unit}",
+            "95% interval": f"{amount.low:.3g} to {amount.high:.3g}",
             "Welch p": _p(one.welch_p),
             **({"Paired t p": _p(one.percent.p)} if one.unit == "instance" else {}),
             "Wilcoxon p": _p(one.rank_p),
             "Effect size": f"{one.effect:.2f}",
         }
-        for one in comparison.differences
+        for one, amount in zip(comparison.differences, amounts, strict=True)
     ]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
     st.caption(
         "A small p means that luck is an unlikely explanation; all are corrected for the number of "
         "pairs (Holm). The verdict follows Welch's test on one instance, and the paired t-test "
-        "across several. The effect size is the chance that the shorter one wins a random pairing."
+        "across several. The effect size is the chance that the lower one wins a random pairing."
     )
     summary = comparison.summary.round(2).rename(columns=str.capitalize)
     st.dataframe(summary, hide_index=True)
 
 
-def _best_schedules(comparison: Comparison) -> None:
+def _best_solutions(comparison: Comparison) -> None:
     ran = set(comparison.finished["instance"])
     instances = {shop.name: shop for shop in comparison.study.instances if shop.name in ran}
     name = (
         st.selectbox("Instance", list(instances), key="best_of") if len(instances) > 1 else min(ran)
     )
-    schedules = comparison.best_schedules(instances[name])
-    horizon = max(schedule.makespan for schedule in schedules.values())
-    for index, (label, schedule) in enumerate(schedules.items()):
+    instance = instances[name]
+    solutions = comparison.best_solutions(instance)
+    for index, (label, best) in enumerate(solutions.items()):
         if index % 2 == 0:
             columns = st.columns(2)
         with columns[index % 2]:
-            st.markdown(plain(f"{label}: makespan {schedule.makespan}"))
-            draw.panel(
-                schedule_panel(schedule, horizon), gantt_height(schedule.instance), f"best_{index}"
-            )
+            st.markdown(plain(f"{label}: {instance.words.objective} {instance.show(best.fitness)}"))
+            draw.panel(*solution_panel(best, list(solutions.values())), f"best_{index}")
 
 
 def _open_a_run(comparison: Comparison) -> None:
-    runs, plan = comparison.finished, comparison.study.plan
+    runs, plan, objective = comparison.finished, comparison.study.plan, comparison.study.objective
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for column in ("variant", "instance"):
             chosen = st.selectbox(
                 column.title(), runs[column].unique().tolist(), key=f"open_{column}", width=260
             )
             runs = runs[runs[column] == chosen]
-        runs = runs.sort_values("makespan").set_index("seed")
+        runs = runs.sort_values(objective).set_index("seed")
         seed = st.selectbox(
             "Seed",
             runs.index.tolist(),
-            format_func=lambda s: f"{s} (makespan {runs['makespan'][s]:.15g})",
+            format_func=lambda s: f"{s} ({objective} {number(runs[objective][s])})",
             width=210,
         )
         trial = plan.trial(int(runs["trial"][seed]) % len(plan))
@@ -108,8 +109,8 @@ def show_comparison(job: Job, setup: Study) -> None:
     draw.chart(charts.run_lengths(comparison))
     with st.expander("The tests behind the verdict"):
         _tests(comparison)
-    st.subheader("The best schedule of each", anchor=False)
-    _best_schedules(comparison)
+    st.subheader(f"The best {comparison.study.words.solution} of each", anchor=False)
+    _best_solutions(comparison)
     st.subheader("Look at one run", anchor=False)
     _open_a_run(comparison)
     studies.runs_download(table)

@@ -12,7 +12,7 @@ from imfea.search.settings.descriptions import applies, grouped, title_of, value
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
 from imfea.study.measures import MEASURES
-from imfea.ui.widgets import controls, state
+from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import remember
 from imfea.ui.widgets.setup import STOP_RULES, Setup
 from imfea.ui.widgets.studies import BUDGET_TITLES
@@ -80,6 +80,12 @@ def listed() -> list[Setup]:
     return st.session_state["variants"]
 
 
+def aim_at(instances: list[str]) -> None:
+    """The variants offer only what applies to every instance, and a landscape allows the least."""
+    if strictest := max(instances, key=shelf.is_landscape, default=None):
+        listed()[:] = [setup.with_change("instance", strictest) for setup in listed()]
+
+
 def _change(index: int, name: str, value: Any) -> None:
     listed()[index] = listed()[index].with_change(name, value)
 
@@ -109,12 +115,13 @@ def _equalised(setups: list[Setup], equal_population: bool) -> list[Setup]:
 def _differing(index: int, setups: list[Setup]) -> list[str]:
     """Settings in which this variant departs from its preset, and not all the others do alike."""
     each: list[Settings] = [setup.settings() for setup in setups]
+    words = setups[index].words
     own, preset = each[index], settings_for(setups[index].algorithm)
     return [
-        f"{title_of(name).lower()} {value_title(name, value).lower()}"
+        f"{title_of(name).lower()} {value_title(name, value, words).lower()}"
         for name, value in own.as_dict().items()
         if name not in STOP_RULES
-        and applies(name, own)
+        and applies(name, own, words)
         and value != getattr(preset, name)
         and any(getattr(other, name) != value for other in each)
     ]
@@ -143,7 +150,7 @@ def editor(equal_population: bool) -> list[Variant]:
             prefix = f"variant_{index}_"
             st.markdown(f"**{letter}**", width=18)
             controls.algorithm_picker(
-                setup.algorithm, on_change, prefix, label_visibility="collapsed", width=230
+                setup, on_change, prefix, label_visibility="collapsed", width=230
             )
             with st.popover("Settings"):
                 follows_a = equal_population and index > 0 and not settings.uses_tabu

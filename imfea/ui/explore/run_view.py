@@ -8,36 +8,41 @@ import streamlit as st
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
 from imfea.search.record.run import Run
-from imfea.search.settings.presets import PRESETS
+from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
 from imfea.study.saved_run import SUFFIX, run_bytes
 from imfea.ui.explore import runs
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
-from imfea.ui.widgets import shelf, state
+from imfea.ui.widgets import state
 from imfea.ui.widgets.player import player
 from imfea.ui.widgets.setup import MOST_IMPROVEMENTS
 
 
-def _figures(run: Run) -> None:
+def _standing(run: Run) -> tuple[str, str, str]:
+    """A label, a figure and its meaning, from the best yardstick that there is."""
     instance, known = run.instance, run.instance.reference
-    proven = run.optimal or (
-        known is not None and known.proven and run.makespan == known.best_known
-    )
-    st.metric(
-        "Makespan",
-        f"{run.makespan}{' (optimal)' * proven}",
-        help="When the last operation ends. It is optimal if it meets a proven lower bound.",
-        width="content",
-    )
     if known is not None and run.gap is not None:
         label = f"Gap to {'optimum' if known.proven else 'best known'} {known.best_known}"
-        gap, meaning = run.gap, "How far the makespan is above the best that anyone has found."
-    else:
-        label = f"Above bound {instance.lower_bound}"
-        gap = 100 * (run.makespan / instance.lower_bound - 1) if instance.lower_bound else 0.0
-        meaning = "No best makespan is known for this shop. The optimum is at or above this bound."
-    st.metric(label, f"{gap:.1f}%", help=meaning, width="content")
+        return label, f"{run.gap:.1f}%", "How far it is above the best that anyone has found."
+    if instance.best_known is not None:
+        return "Optimum", instance.show(instance.best_known), "The search never sees it."
+    above = 100 * (run.fitness / instance.lower_bound - 1) if instance.lower_bound else 0.0
+    meaning = "No best is known for this instance. The optimum is at or above this bound."
+    return f"Above bound {instance.lower_bound}", f"{above:.1f}%", meaning
+
+
+def _figures(run: Run) -> None:
+    instance, known = run.instance, run.instance.reference
+    proven = run.optimal or (known is not None and known.proven and run.fitness == known.best_known)
+    st.metric(
+        instance.words.objective.title(),
+        f"{instance.show(run.fitness)}{' (optimal)' * proven}",
+        help="The best that this run found. Lower is better.",
+        width="content",
+    )
+    label, figure, meaning = _standing(run)
+    st.metric(label, figure, help=meaning, width="content")
     st.metric("Generations", f"{run.generations:,}", width="content")
     st.metric("Time", f"{run.seconds:.2f} s", width="content")
     st.metric("Stopped by", REASONS[run.stop_reason].capitalize(), width="content")
@@ -57,10 +62,15 @@ def _history(run: Run) -> bytes:
 
 
 def _downloads(run: Run) -> None:
+    answer = run.instance.words.solution
     files: dict[str, tuple[str, Any]] = {
-        "Schedule (CSV)": ("-schedule.csv", partial(schedule_bytes, run.best, ".csv")),
-        "Schedule (Excel)": ("-schedule.xlsx", partial(schedule_bytes, run.best, ".xlsx")),
-        "Schedule (JSON)": ("-schedule.json", partial(schedule_bytes, run.best, ".json")),
+        f"{answer.title()} ({kind})": (
+            f"-{answer}{suffix}",
+            partial(schedule_bytes, run.best, suffix),
+        )
+        for kind, suffix in (("CSV", ".csv"), ("Excel", ".xlsx"), ("JSON", ".json"))
+    }
+    files |= {
         "History (CSV)": ("-history.csv", partial(_history, run)),
         "Report (HTML)": ("-report.html", partial(_report, run)),
         "Whole run, to reopen": (SUFFIX, partial(run_bytes, run)),
@@ -79,13 +89,17 @@ def show_run(job: Job) -> None:
         if finished and job.cancel.is_set() and st.button("Run again", icon=":material/replay:"):
             runs.run_again()
             st.rerun()
-        if shown and st.button(
-            "Improve this schedule",
-            icon=":material/auto_fix_high:",
-            help="Continue from it for a few seconds with the memetic algorithm (ours).",
-            disabled=not finished
-            or shown.run.optimal
-            or state.setup().improve == MOST_IMPROVEMENTS,
+        if (
+            shown
+            and "memetic" in presets_for(shown.run.instance.words.kind)
+            and st.button(
+                "Improve this schedule",
+                icon=":material/auto_fix_high:",
+                help="Continue from it for a few seconds with the memetic algorithm (ours).",
+                disabled=not finished
+                or shown.run.optimal
+                or state.setup().improve == MOST_IMPROVEMENTS,
+            )
         ):
             runs.improve(shown)
             st.rerun()
@@ -96,6 +110,6 @@ def show_run(job: Job) -> None:
         st.caption(f"Improved from makespan {shown.improved_from}.")
     player(shown.payload_json)
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
-    st.caption(plain(f"{run.instance.name}: {shelf.describe(run.instance)} {algorithm}"))
+    st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
     if finished:
         _downloads(run)

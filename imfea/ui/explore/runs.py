@@ -8,13 +8,13 @@ import streamlit as st
 
 from imfea.charts.player.payload import MOST_FRAMES, payload
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance
 from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
 from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import is_warm
-from imfea.shop.instance import Instance
 from imfea.study.saved_run import parse_run
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
@@ -37,10 +37,10 @@ class Shown:
 
     @staticmethod
     def of(run: Run, previous: Run | None, remark: str = "", frames: int = MOST_FRAMES) -> "Shown":
-        same_shop = (
+        comparable = (
             previous is not None and previous.instance.fingerprint == run.instance.fingerprint
         )
-        data = payload(run, previous if same_shop else None, frames)
+        data = payload(run, previous if comparable else None, frames)
         return Shown(run, json.dumps(data, separators=(",", ":")), remark)
 
 
@@ -51,18 +51,19 @@ def on_show(job: Job) -> Shown | None:
     return job.result or job.partial or st.session_state.get("last_shown")
 
 
-def improvement_settings(instance: Instance, seed: int) -> Settings:
+def improvement_settings(instance: AnyInstance, seed: int) -> Settings:
     """Limited by generations and not by the clock, so that the address gives the same schedule."""
     settings = settings_for("memetic", generations=1000, seed=seed)
     seconds = estimated_seconds(instance, settings) / PLANNED_WORKERS
     return replace(settings, generations=max(round(1000 * IMPROVE_SECONDS / seconds), 1))
 
 
-def _start(instance: Instance, setup: Setup, reached: Shown | None = None) -> Job:
+def _start(instance: AnyInstance, setup: Setup, reached: Shown | None = None) -> Job:
     """`reached` is this setup's run with one round of improvement less, if it is at hand."""
     jobs.abandon(PAGE)
     stages = [(setup.algorithm, setup.settings())]
-    stages += [("memetic", improvement_settings(instance, stages[0][1].seed))] * setup.improve
+    seed = stages[0][1].seed
+    stages += [("memetic", improvement_settings(instance, seed)) for _ in range(setup.improve)]
     stages = stages[-1:] if reached else stages
     for _, settings in stages:
         host().admit(instance, settings)
@@ -71,7 +72,7 @@ def _start(instance: Instance, setup: Setup, reached: Shown | None = None) -> Jo
 
     def stage(job: Job, algorithm: str, settings: Settings, earlier: Shown | None) -> Shown:
         previous = earlier or last
-        began_at = (earlier.improved_from or earlier.run.makespan) if earlier else None
+        began_at = (earlier.improved_from or earlier.run.fitness) if earlier else None
 
         def shown(run: Run, frames: int = MOST_FRAMES) -> Shown:
             return replace(
@@ -116,7 +117,7 @@ def _start(instance: Instance, setup: Setup, reached: Shown | None = None) -> Jo
     return jobs.start(PAGE, work, seconds, host().max_run_seconds + 1)
 
 
-def _request(instance: Instance) -> tuple:
+def _request(instance: AnyInstance) -> tuple:
     setup = state.setup()
     return (
         instance.name,
@@ -128,7 +129,7 @@ def _request(instance: Instance) -> tuple:
     )
 
 
-def current_job(instance: Instance) -> Job:
+def current_job(instance: AnyInstance) -> Job:
     """The job for the present setup, started now if the setup has changed."""
     job, setup = jobs.current(PAGE), state.setup()
     if job is None or st.session_state.get("requested") != _request(instance):
@@ -163,13 +164,7 @@ def open_saved() -> None:
     try:
         run = parse_run(upload.getvalue())
         shown = Shown.of(run, None, "A saved run. Changing a setting starts a new one.")
-        known = run.instance.reference
-        listed = (
-            known is not None
-            and known.name == run.instance.name
-            and not shelf.is_absent(known.name)
-        )
-        instance = shelf.get(run.instance.name) if listed else shelf.add(run.instance)
+        instance = shelf.take_in(run.instance)
     except InputError as error:
         st.session_state["saved_run_error"] = f"{upload.name}: {error}"
         return

@@ -11,6 +11,7 @@ from imfea.ui.explore import runs
 from imfea.ui.text import show_error
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import bound
+from imfea.ui.widgets.instance_picker import instance_picker
 
 
 def _settings() -> Settings:
@@ -26,21 +27,14 @@ def _settings() -> Settings:
 
 
 def explore_sidebar() -> None:
-    settings, names = _settings(), shelf.names()
-    setup = state.setup()
-    bound(
-        "selectbox",
-        "Instance",
-        "instance",
+    settings, setup = _settings(), state.setup()
+    instance_picker(
         setup.instance,
         partial(state.change, "instance"),
-        options=list(
-            {setup.instance: setup.instance} | names if setup.instance not in names else names
-        ),
-        format_func=lambda name: names.get(name, name),
-        help="The shop to schedule, with its jobs × machines. Add your own on the Instances page.",
+        shelf.names(setup.instance),
+        "A shop, with its jobs × machines, or a landscape. Add your own on the Instances page.",
     )
-    controls.algorithm_picker(setup.algorithm, state.change)
+    controls.algorithm_picker(setup, state.change)
     words = setup.words
     groups = grouped(settings, words)
     for name in groups.pop(MAIN):
@@ -51,7 +45,7 @@ def explore_sidebar() -> None:
         "census",
         setup.census,
         partial(state.change, "census"),
-        help="Also record ancestry, a map of the search, and each island's best schedule.",
+        help="Also record ancestry, a map of the search, and each island's best.",
     )
     for title, group in groups.items():
         with st.expander(title, key=f"group_{title}"):

@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 
 from imfea.search.record.stepper import Step
-from imfea.search.shops.assembly import Assembly
+from imfea.words import number
 
 
-def operation_name(step: Step, option: int) -> str:
-    return step.instance.describe_operation(int(step.instance.option_operation[option]))
-
-
-def machines_of(step: Step, island: int) -> str:
-    names = step.instance.machine_names
+def parts_of(step: Step, island: int) -> str:
+    names = step.instance.part_names
     if not step.settings.uses_factors:
         return "all"
     return ", ".join(str(names[m]) for m in np.flatnonzero(step.islands.owns[island]))
@@ -23,11 +19,13 @@ def machines_of(step: Step, island: int) -> str:
 
 def island_table(step: Step, island: int, remarks: dict[int, str]) -> pd.DataFrame:
     """The island's individuals, best first."""
-    rows, time = step.members(island).astype(int), step.instance.time
+    rows, value = step.members(island).astype(int), step.instance.value
     table = pd.DataFrame({"Who": [f"#{row + 1}" for row in rows]})
     if step.islands.ranks_by_terms:
-        table["Score"] = time(step.population.score[rows].astype(np.int64))
-    table["Makespan"] = time(step.population.cost[rows])
+        table["Score"] = list(map(number, value(step.population.score[rows])))
+    table[step.instance.words.objective.title()] = list(
+        map(number, value(step.population.cost[rows]))
+    )
     notes = [[remarks[row]] if row in remarks else [] for row in rows]
     notes[0].insert(0, "champion")
     return table.assign(Note=[", ".join(parts) for parts in notes])
@@ -73,15 +71,15 @@ def rates_table(before: Step, after: Step) -> pd.DataFrame:
         standing = (
             "equal to"
             if np.isclose(mean, overall, 1e-13, 0)
-            else "shorter than"
+            else "better than"
             if mean < overall
-            else "longer than"
+            else "worse than"
         )
         effect = "rises" if new > old else "falls" if new < old else "stays"
         rows.append(
             {
                 "Island": island,
-                "Mean makespan": round(after.instance.time(mean), 2),
+                f"Mean {after.instance.words.objective}": number(after.instance.value(mean)),
                 "Rate before": f"{old:.0%}",
                 "Rate after": f"{new:.0%}",
                 "Why": f"Its mean is {standing} the overall mean, and its rate {effect}."
@@ -90,70 +88,3 @@ def rates_table(before: Step, after: Step) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
-
-
-def _offer_starts(step: Step, position: int) -> dict[int, float]:
-    """When each option on offer could have started, read off the finished global schedule."""
-    assert isinstance(step.contest, Assembly)
-    instance, schedule = step.instance, step.global_schedule
-    placed = instance.option_operation[step.contest.solution.genes[0][:position]]
-    starts = {}
-    for machine, option in enumerate(step.contest.outcome.offers[position].tolist()):
-        if option >= 0:
-            job = instance.operation_job[instance.option_operation[option]]
-            blocking = (schedule.machine[placed] == machine) | (
-                instance.operation_job[placed] == job
-            )
-            starts[option] = instance.time(int(schedule.end[placed[blocking]].max(initial=0)))
-    return starts
-
-
-def queues_table(step: Step, position: int) -> pd.DataFrame:
-    """Each machine's queue of entrants, and its offer for this position of the global solution."""
-    assert isinstance(step.contest, Assembly)
-    instance, population, contest = step.instance, step.population, step.contest
-    starts, taken, rows = _offer_starts(step, position), contest.solution.genes[0][position], []
-    for machine, option in enumerate(contest.outcome.offers[position].tolist()):
-        entrants = contest.entrants[step.islands.owns[population.island[contest.entrants], machine]]
-        queue = entrants[np.argsort(population.terms[entrants, machine], kind="stable")]
-        offer = "nothing is ready"
-        if option >= 0:
-            bidder = int(contest.bids[0].bidder[option]) // instance.operations
-            offer = f"{'▶ ' * bool(option == taken)}{operation_name(step, option)} (#{bidder + 1})"
-        rows.append(
-            {
-                "Machine": str(instance.machine_names[machine]),
-                "Offer": offer,
-                "Could start": f"{starts[option]}" if option >= 0 else "",
-                "Queue: lightest load first": "  ".join(
-                    f"#{row + 1} ({instance.time(population.terms[row, machine])})" for row in queue
-                ),
-            }
-        )
-    return pd.DataFrame(rows)
-
-
-def why_placed(step: Step, position: int) -> str:
-    assert isinstance(step.contest, Assembly)
-    outcome, option = step.contest.outcome, int(step.contest.solution.genes[0][position])
-    machine = step.instance.machine_names[step.instance.option_machine[option]]
-    supplier = f"#{outcome.supplier[position] + 1} of island {outcome.island[position] + 1}"
-    what = operation_name(step, option)
-    if outcome.fallback[position]:
-        return (
-            f"Fallback (ours): no queue holds a ready operation. So {what} goes on machine "
-            f"{machine}, as it does next in {supplier}, the champion with the best makespan."
-        )
-    starts = _offer_starts(step, position)
-    start, tied = starts[option], list(starts.values()).count(starts[option]) > 1
-    if len(starts) == 1:
-        reason = f"It is the only offer, and starts at {start}."
-    else:
-        reason = (
-            f"Of {len(starts)} offers it can start earliest, at "
-            f"{start}{'; the first machine wins the tie' * tied}."
-        )
-    return (
-        f"Machine {machine} offers {what}, from {supplier}, the first in its queue with a ready "
-        f"operation. {reason}"
-    )

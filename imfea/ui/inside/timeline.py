@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.record.stepper import Step
+from imfea.ui.inside.contest_views import view_of
 from imfea.ui.widgets.binding import bound
 
 _CURSOR = "inside_cursor"
@@ -15,12 +16,14 @@ def _go(cursor: int) -> None:
     st.session_state[_CURSOR] = cursor
 
 
+def _moments(step: Step) -> int:
+    return view.moments(step) if (view := view_of(step)) else 1
+
+
 def choose_moment(steps: list[Step]) -> tuple[int, int]:
     """The chosen step, and the position within it if it is a competition."""
     moments = [
-        (index, position)
-        for index, step in enumerate(steps)
-        for position in range(step.instance.operations if step.phase == "compete" else 1)
+        (index, position) for index, step in enumerate(steps) for position in range(_moments(step))
     ]
     cursor = min(st.session_state.get(_CURSOR, 0), len(moments) - 1)
     index, position = moments[cursor]
@@ -73,10 +76,10 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
             max_value=steps[-1].generation,
             width=200,
         )
-        if step.phase == "compete" and position + 1 < step.instance.operations:
+        if position + 1 < _moments(step):
             st.button(
                 "Place the rest",
                 on_click=_go,
-                args=(cursor + step.instance.operations - 1 - position,),
+                args=(cursor + _moments(step) - 1 - position,),
             )
     return index, position

@@ -99,7 +99,7 @@ def browse() -> None:
         shelf.download_button(f"Download {', '.join(wanted) or 'all public instances'}", *wanted)
     st.caption(
         "Click a row to look at it. Public instances and their bounds are from FJSPLib (CC "
-        "BY-SA 4.0)."
+        "BY-SA 4.0). Landscapes need no file: pick one in Explore."
     )
 
 
@@ -139,10 +139,7 @@ def details(instance: Instance) -> None:
         bounds += f"A longer proof by an exact solver raises it to {known.lower_bound}. "
     bounds += f"The best known makespan is {known.best_known}." if known else "No best is known."
     st.markdown(
-        plain(
-            f"{shelf.describe(instance)} {instance.flexibility:.2f} machines per operation. "
-            f"{bounds}"
-        )
+        plain(f"{instance.describe()} {instance.flexibility:.2f} machines per operation. {bounds}")
     )
     for warning in instance.warnings:
         st.warning(plain(f"In this file, {warning}."))

@@ -6,8 +6,9 @@ from functools import cache
 
 from imfea import limits
 from imfea.errors import InputError, quoted
+from imfea.kinds import AnyInstance
+from imfea.search.effort import genes_needed
 from imfea.search.settings.declared import Settings
-from imfea.shop.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,11 @@ class Host:
     max_genes: int = 20_000_000
     allow_fetch: int = 1
 
-    def admit(self, instance: Instance, settings: Settings) -> None:
-        genes = settings.individuals * max(instance.operations, instance.machines)
+    def admit(self, instance: AnyInstance, settings: Settings) -> None:
         limits.require_within(
-            genes, self.max_genes, "genes (individuals × operations) for this server"
+            genes_needed(instance, settings),
+            self.max_genes,
+            f"genes (individuals × {instance.words.element}s) for this server",
         )
         if (settings.time_limit or 0) > self.max_run_seconds:
             raise InputError(

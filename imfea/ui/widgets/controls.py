@@ -8,7 +8,7 @@ import streamlit as st
 
 from imfea.search.settings.declared import BUDGETS, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
-from imfea.search.settings.presets import PRESETS
+from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import bound
 from imfea.ui.widgets.setup import Setup
@@ -21,15 +21,16 @@ _LARGEST_IN_A_BROWSER = 2**53 - 1
 
 
 def algorithm_picker(
-    value: str, on_change: OnChange, prefix: str = "", options: Any = PRESETS, **looks: Any
+    setup: Setup, on_change: OnChange, prefix: str = "", without: str = "", **looks: Any
 ) -> None:
+    value = setup.algorithm
     bound(
         "selectbox",
         "Algorithm",
         f"{prefix}algorithm",
         value,
         partial(on_change, "algorithm"),
-        options=list(options),
+        options=[name for name in presets_for(setup.words.kind) if name != without],
         format_func=lambda name: PRESETS[name].title,
         help=f"{PRESETS[value].summary} Those marked (ours) are not from the paper.",
         **looks,

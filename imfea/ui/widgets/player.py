@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.charts.player.payload import asset
+from imfea.charts.player import assets
 from imfea.vega import vega_script
 
 _MOUNT = """
@@ -35,5 +35,5 @@ def load_vega() -> None:
 
 
 def player(payload_json: str) -> None:
-    mount = _component("imfea_player", js=asset("player.js") + _MOUNT, css=asset("player.css"))
+    mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
     mount(key="player", data={"run": payload_json})

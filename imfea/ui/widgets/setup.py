@@ -8,12 +8,13 @@ from typing import Any
 
 from imfea.errors import InputError, quoted
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.settings.declared import BUDGETS, NAMES, Settings
+from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, title_of, value_title
-from imfea.search.settings.presets import PRESETS, settings_for
+from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
 from imfea.ui.server.first_start import OPENING_ALGORITHM
-from imfea.words import SHOP, Words
+from imfea.ui.widgets import shelf
+from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
@@ -46,7 +47,7 @@ class Setup:
 
     @property
     def words(self) -> Words:
-        return SHOP
+        return LANDSCAPE if shelf.is_landscape(self.instance) else SHOP
 
     def settings(self) -> Settings:
         chosen = {name: value for name, value in self.changes.items() if name not in BUDGETS}
@@ -60,12 +61,19 @@ class Setup:
         if name in ("census", "improve"):
             return replace(self, **{name: value})
         if name == "instance":
-            return replace(self, instance=value, improve=0)
+            return replace(self, instance=value, improve=0)._possible()
         if name == "algorithm":
             kept = {key: old for key, old in self.changes.items() if key not in _DEFINING}
             return replace(self, algorithm=value, changes=kept, improve=0)
         changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
         return replace(self, changes=changes, improve=0)
+
+    def _possible(self) -> Setup:
+        """Without what another kind of problem needs, as the controls then show."""
+        kind = self.words.kind
+        kept = {k: v for k, v in self.changes.items() if SETTINGS[k].only in (None, kind)}
+        algorithm = self.algorithm if self.algorithm in presets_for(kind) else "im-static"
+        return replace(self, algorithm=algorithm, changes=kept)
 
     def departures(self) -> dict[str, str]:
         """In words, each change that makes this run differ from the algorithm's default one."""
@@ -92,29 +100,34 @@ class Setup:
         return query | {name: str(value).lower() for name, value in values.items()}
 
     @staticmethod
-    def from_query(query: Mapping[str, str], instances: Container[str]) -> tuple[Setup, list[str]]:
+    def from_query(query: Mapping[str, str]) -> tuple[Setup, list[str]]:
         """A bad value gives its default and a notice. The instance is only ever a listed name."""
         setup, notices = Setup(), []
-        for name in sorted(query, key=lambda name: (name == "improve", name != "algorithm")):
+        for name in sorted(
+            query, key=lambda name: (name == "improve", name != "instance", name != "algorithm")
+        ):
             try:
-                setup = setup._with_text(name, query[name], instances)
+                setup = setup._with_text(name, query[name])
             except InputError as error:
                 notices.append(f"Part of the link was ignored, so its default is used: {error}.")
         return setup, notices[:5]
 
-    def _with_text(self, name: str, text: str, instances: Container[str]) -> Setup:
+    def _with_text(self, name: str, text: str) -> Setup:
         known: dict[str, Container[str]] = {
-            "instance": instances,
             "algorithm": PRESETS,
             "census": ("true", "false"),
             "improve": list(map(str, range(MOST_IMPROVEMENTS + 1))),
         }
-        if name in known and text not in known[name]:
+        if name == "instance":
+            shelf.check_name(text)
+        elif name in known and text not in known[name]:
             raise InputError(f"there is no {name} {quoted(text)} here")
-        if name not in known and name not in NAMES:
+        elif name not in known and name not in NAMES:
             raise InputError(f"there is no setting {quoted(name)}")
         if not text:
             raise InputError(f"{name} is empty")
         changed = self.with_change(name, text if name == "instance" else from_text(text))
-        changed.settings()
+        kind = changed.words.kind
+        if changed.settings().foreign_to(kind) or (changed.improve and kind != SHOP.kind):
+            raise InputError(f"{name} {quoted(text)} cannot apply to a {kind}")
         return changed

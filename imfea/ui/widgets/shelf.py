@@ -7,7 +7,8 @@ import streamlit as st
 
 from imfea.errors import InputError, quoted
 from imfea.formats import fetch, library
-from imfea.shop.catalogue import BUILT_IN
+from imfea.kinds import AnyInstance
+from imfea.landscape.names import FEATURED, is_landscape_name, named
 from imfea.shop.instance import Instance
 from imfea.ui.server.host import host
 from imfea.ui.text import plain, show_error
@@ -25,19 +26,41 @@ def entries() -> dict[str, library.Entry]:
     return library.entries()
 
 
-def names() -> dict[str, str]:
-    """Each name with its label in a picker."""
+def names(*also: str) -> dict[str, str]:
+    """Each name with its label in a picker. Of the many landscapes, a few and `also` are listed."""
     labels = {name: f"{name} (yours)" for name in own()}
+    absent = {}
     for name, entry in entries().items():
         size = f" · {known.jobs} × {known.machines}" if (known := entry.reference) else ""
-        labels.setdefault(name, f"{name}{size}{'' if entry.path else ' · to download'}")
-    return labels
+        if entry.path:
+            labels.setdefault(name, f"{name}{size}")
+        else:
+            absent[name] = f"{name}{size} · to download"
+    for name in (*FEATURED, *filter(is_landscape_name, also)):
+        labels.setdefault(name, f"{name} · landscape")
+    return labels | {name: label for name, label in absent.items() if name not in labels}
+
+
+def is_landscape(name: str) -> bool:
+    """A shop that has a landscape's name keeps it."""
+    return is_landscape_name(name) and name not in own() and name not in entries()
+
+
+def shop_names() -> dict[str, str]:
+    return {name: label for name, label in names().items() if not is_landscape(name)}
+
+
+def check_name(name: str) -> None:
+    if is_landscape(name):
+        named(name)
+    elif name not in own() and name not in entries():
+        raise InputError(f"there is no instance {quoted(name)} here")
 
 
 def add(instance: Instance) -> Instance:
     """Under a name that is free, so that nothing is replaced."""
     wanted = instance.name[:60] or "shop"
-    name, number, taken = wanted, 1, names()
+    name, number, taken = wanted, 1, names(wanted)
     while name in taken:
         if name in own() and own()[name].table().equals(instance.table()):
             return own()[name]
@@ -52,8 +75,19 @@ def add(instance: Instance) -> Instance:
     return own()[name]
 
 
+def take_in(instance: AnyInstance) -> AnyInstance:
+    """The instance of a saved run, as one that the pickers know."""
+    if isinstance(instance, Instance):
+        known = instance.reference
+        listed = known and known.name == instance.name and not is_absent(known.name)
+        return get(instance.name) if listed else add(instance)
+    if instance.function or not is_landscape(instance.name):
+        raise InputError(f"{instance.name} is not a landscape of this app; open the run in Python")
+    return instance
+
+
 @lru_cache(maxsize=16)
-def _load(entry: library.Entry, _modified: float) -> Instance:
+def _load(entry: library.Entry, _modified: float) -> AnyInstance:
     return library.load(entry)
 
 
@@ -61,10 +95,12 @@ def is_absent(name: str) -> bool:
     return name not in own() and name in entries() and entries()[name].path is None
 
 
-def get(name: str) -> Instance:
+def get(name: str) -> AnyInstance:
     """Only listed names load, so that a visitor cannot make the server read a path."""
     if name in own():
         return own()[name]
+    if is_landscape(name):
+        return named(name)
     if name not in entries():
         raise InputError(f"there is no instance {quoted(name)} any more; pick another")
     entry = entries()[name]
@@ -91,7 +127,7 @@ def download_button(label: str, *wanted: str) -> None:
         st.rerun()
 
 
-def require(chosen: list[str]) -> list[Instance]:
+def require(chosen: list[str]) -> list[AnyInstance]:
     """Stops the page with an offer to download, if some are not here yet."""
     if absent := [name for name in chosen if is_absent(name)]:
         st.info(
@@ -102,14 +138,3 @@ def require(chosen: list[str]) -> list[Instance]:
         download_button("Download", *absent)
         st.stop()
     return [get(name) for name in chosen]
-
-
-def describe(instance: Instance) -> str:
-    known = instance.reference
-    size = (
-        f"{instance.jobs} jobs, {instance.machines} machines, {instance.operations:,} operations."
-    )
-    if known is None:
-        return size
-    origin = f"Recognised as {known.name} of the {known.family.title()} set."
-    return f"{size} {known.description if known.family == BUILT_IN else origin}"

@@ -6,7 +6,6 @@ import streamlit as st
 
 from imfea.ui.directory import page
 from imfea.ui.text import plain
-from imfea.ui.widgets import shelf
 from imfea.ui.widgets.setup import Setup
 
 
@@ -26,7 +25,7 @@ def follow_link() -> None:
     """Adopt the URL if it is not the one we wrote ourselves."""
     query = {k: v for k, v in st.query_params.to_dict().items() if not k.startswith("utm_")}
     if query and query != st.session_state.get("written_query"):
-        linked, notices = Setup.from_query(query, shelf.names())
+        linked, notices = Setup.from_query(query)
         adopt(linked)
         for notice in notices:
             st.warning(plain(notice), icon=":material/link_off:")

@@ -8,9 +8,9 @@ import streamlit as st
 
 from imfea import limits
 from imfea.formats import grid
+from imfea.kinds import AnyInstance
 from imfea.search.solve import worker_count
 from imfea.search.warmup import is_warm
-from imfea.shop.instance import Instance
 from imfea.study.batch import Row
 from imfea.study.comparison import DEFAULT_SECONDS
 from imfea.study.design import Study
@@ -22,7 +22,7 @@ from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.text import duration, plain
 from imfea.ui.widgets import shelf, state
-from imfea.ui.widgets.binding import remembered
+from imfea.ui.widgets.binding import recall, remembered
 
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
@@ -53,7 +53,7 @@ class Rows:
 
 
 def instance_picker(page: str) -> list[str]:
-    names = shelf.names()
+    names = shelf.names(state.setup().instance, *recall(f"{page}_instances", []))
     return remembered(
         "multiselect",
         "Instances",
@@ -98,7 +98,7 @@ def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
     return {kind: amount}
 
 
-def require_instances(chosen: list[str]) -> list[Instance]:
+def require_instances(chosen: list[str]) -> list[AnyInstance]:
     if not chosen:
         st.info("Choose at least one instance in the sidebar.")
         st.stop()
@@ -112,9 +112,9 @@ def wall_seconds(*studies: Study) -> float:
 def admit(study: Study, most_runs: int) -> None:
     limits.require_within(len(study), min(most_runs, host().max_study_runs), "runs for this page")
     if study.plan.details:
-        genes = len(study.plan) * sum(instance.operations for instance in study.instances)
-        limits.require_within(genes, _MOST_KEPT_GENES, "schedules to keep (runs × operations)")
-    largest = max(study.instances, key=lambda instance: instance.operations)
+        genes = len(study.plan) * sum(instance.size for instance in study.instances)
+        limits.require_within(genes, _MOST_KEPT_GENES, "genes to keep (runs × their size)")
+    largest = max(study.instances, key=lambda instance: instance.size)
     for number in range(study.plan.combinations):
         host().admit(largest, study.plan.trial(number).settings)
 

@@ -1,0 +1,109 @@
+"""A landscape of two variables as a map, with every individual on it."""
+
+from contextlib import suppress
+from functools import cache
+
+import altair as alt
+import numpy as np
+from numpy.typing import NDArray
+
+from imfea.charts import palette
+from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.charts.pixels import image_url
+from imfea.errors import InputError
+from imfea.landscape.landscape import Landscape
+from imfea.search.record.crowd import Crowd
+
+_SIDE, _OWN_SIDE, _BANDS = 360, 48, 9  # a user's function may be dear
+
+
+def _heights(landscape: Landscape) -> NDArray:
+    """The top row first."""
+    side = _SIDE if landscape.has_terms else _OWN_SIDE
+    shares = (np.arange(side) + 0.5) / side
+    across, upward = (least + (most - least) * shares for least, most in landscape.bounds)
+    points = np.stack(np.meshgrid(across, upward[::-1]), axis=-1)
+    if landscape.has_terms:
+        return landscape.terms(points).sum(axis=-1)
+    with suppress(InputError):  # the run itself is still worth seeing
+        return np.apply_along_axis(landscape.fitness, -1, points)
+    return np.zeros((1, 1))
+
+
+def _background(landscape: Landscape) -> Columns:
+    """Bands of equal area, so that both a bowl and a narrow valley show."""
+    heights = _heights(landscape)
+    edges = np.quantile(heights, np.linspace(0, 1, _BANDS + 1)[1:-1])
+    strength = np.searchsorted(edges, heights) / (_BANDS - 1)
+    (left, right), (bottom, top) = landscape.bounds.tolist()
+    url = image_url(strength, np.zeros(len(heights), int), [palette.GREY], _BANDS)
+    return {"x": [left], "x2": [right], "y": [bottom], "y2": [top], "url": [url]}
+
+
+@cache
+def _template() -> Template:
+    x, y = (
+        axis(
+            f"{field}:Q",
+            title=title,
+            axis=alt.Axis(grid=False, tickCount=6),
+            scale=alt.Scale(domain=expr(span), nice=False, zero=False),
+        )
+        for axis, field, title, span in (
+            (alt.X, "x", "Variable 1", "across"),
+            (alt.Y, "y", "Variable 2", "upward"),
+        )
+    )
+    line = {"x": x, "y": y, "x2": "x2:Q", "y2": "y2:Q"}
+    colour = alt.Color("island:N", scale=palette.island_scale(), legend=None)
+    opacity = expr(SELECTED_OPACITY)
+    ground = data("ground").mark_image(aspect=False, opacity=0.7, aria=False)
+    flights = data("flights").encode(color=colour)
+    points = data("points").mark_circle(
+        size=75, opacity=opacity, stroke="white", strokeWidth=0.8, aria=False
+    )
+    tooltip = [alt.Tooltip("island:N", title="Island"), alt.Tooltip("fitness:Q", title="Fitness")]
+    return Template(
+        alt.layer(
+            ground.encode(**line, url="url:N"),
+            flights.mark_rule(
+                strokeDash=[5, 3], strokeWidth=1.8, opacity=opacity, aria=False
+            ).encode(**line),
+            flights.mark_point(size=240, strokeWidth=2, opacity=opacity, aria=False).encode(
+                x=x, y=y
+            ),
+            points.encode(x=x, y=y, color=colour, tooltip=tooltip),
+        )
+    )
+
+
+def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
+    digits = 4 - int(np.log10(np.ptp(landscape.bounds, axis=1).min()))
+    places = crowd.genes.astype(float).round(digits)
+
+    def points(frame: int) -> Columns:
+        x, y = places[frame].T
+        fitness = [float(f"{cost:.4g}") for cost in crowd.cost[frame].tolist()]
+        return {"x": x, "y": y, "island": crowd.island[frame] + 1, "fitness": fitness}
+
+    def flights(frame: int) -> Columns:
+        """From where a migrant stands to its new island's best, who is first among its rows."""
+        moved, island = crowd.arrived_from[frame] >= 0, crowd.island[frame]
+        (x, y), (x2, y2) = (
+            places[frame, moved].T,
+            places[frame, np.searchsorted(island, island[moved])].T,
+        )
+        return {"x": x, "y": y, "x2": x2, "y2": y2, "island": crowd.arrived_from[frame, moved] + 1}
+
+    across, upward = landscape.bounds.tolist()
+    frames = range(len(places))
+    migrants = " Ringed: a migrant, in its old island's colour, heading for its new island's best."
+    return Panel(
+        _template(),
+        "Contour map of the landscape, with every individual coloured by island.",
+        values={**palette.island_values(islands), "across": across, "upward": upward},
+        tables={"ground": _background(landscape)},
+        moving={"points": Moving(frames, points), "flights": Moving(frames, flights)},
+        caption="The greyer, the worse. A dot is an individual, in its island's colour."
+        + migrants * bool((crowd.arrived_from >= 0).any()),
+    )

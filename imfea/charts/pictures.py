@@ -1,0 +1,85 @@
+"""The one place in the charts that knows the kinds of problem: each has its own main picture."""
+
+from functools import singledispatch
+from typing import Any, NamedTuple
+
+import altair as alt
+
+from imfea.charts import gantt_chart
+from imfea.charts.contour import contour_panel
+from imfea.charts.heat_map import heat_panels, point_panel
+from imfea.charts.panel import Panel
+from imfea.errors import InputError
+from imfea.kinds import AnyInstance, Solution
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.point import Point
+from imfea.search.record.run import Run
+from imfea.shop.instance import Instance
+from imfea.shop.schedule import Schedule
+
+_TALL_FROM_MACHINES = 16
+
+
+class Picture(NamedTuple):
+    slot: str
+    title: str
+    views: dict[str, Panel]
+    rows: float  # what one frame costs a payload, in table rows
+    tall: bool
+
+
+@singledispatch
+def main_picture(instance: AnyInstance, run: Run) -> Picture:
+    raise NotImplementedError
+
+
+@main_picture.register
+def _schedules(shop: Instance, run: Run) -> Picture:
+    trace, islands = run.trace, run.settings.island_count
+    views = {"Best so far": gantt_chart.best_panel(run)}
+    if trace.global_row[-1] >= 0:
+        views["Global solution"] = gantt_chart.global_panel(run)
+    if trace.census:
+        views |= {
+            f"Island {n + 1}'s best": gantt_chart.island_panel(run, n) for n in range(islands)
+        }
+    schedules = 0.25 + run.settings.compete + (0.3 * islands if trace.census else 0)
+    rows = schedules * min(shop.operations, gantt_chart.MOST_BARS)
+    return Picture("gantt", "Schedule", views, rows, shop.machines >= _TALL_FROM_MACHINES)
+
+
+@main_picture.register
+def _population(landscape: Landscape, run: Run) -> Picture:
+    crowd = run.trace.crowd
+    assert crowd is not None
+    if landscape.size == 2 and not landscape.bits:
+        views = {"Map": contour_panel(landscape, run.settings.island_count, crowd)}
+    else:
+        views = heat_panels(landscape, run.settings, crowd)
+    return Picture("population", "Population", views, 400 + crowd.genes[0].size / 30, True)
+
+
+@singledispatch
+def solution_panel(solution: Solution, beside: list[Any]) -> tuple[Panel, int]:
+    """One answer, on the same axes as those beside it, and the height that it needs."""
+    raise NotImplementedError
+
+
+@solution_panel.register
+def _schedule(schedule: Schedule, beside: list) -> tuple[Panel, int]:
+    panel = gantt_chart.schedule_panel(schedule, max(one.makespan for one in beside))
+    return panel, gantt_chart.gantt_height(schedule.instance)
+
+
+@solution_panel.register
+def _point(point: Point, beside: list) -> tuple[Panel, int]:
+    return point_panel(point, beside), 170
+
+
+def population(run: Run, generation: int | None = None) -> Any:
+    """A landscape's individuals: on a contour map for two variables, or else as a heat map."""
+    if run.trace.crowd is None:
+        raise InputError("this chart needs a landscape; for a shop, see gantt and search_map")
+    panel = next(iter(main_picture(run.instance, run).views.values()))
+    title = alt.Title("Population", subtitle=panel.caption.split(". "))
+    return panel.chart(run.trace.frame_at(generation), width=560, height=420, title=title)

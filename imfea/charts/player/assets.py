@@ -1,0 +1,20 @@
+"""The player's style and script, as text to put in a page."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent
+_MODULES = ("dom", "chart", "slot", "timeline", "player")  # each after those that it imports
+
+
+@cache
+def style() -> str:
+    return (_FOLDER / "player.css").read_text(encoding="utf-8")
+
+
+@cache
+def script() -> str:
+    """The modules as one, which defines `Player`."""
+    joined = "".join((_FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in _MODULES)
+    return re.sub(r"^(import .*\n|export )", "", joined, flags=re.MULTILINE)

@@ -1,0 +1,73 @@
+import { element, sleep } from "./dom.js";
+
+function rows(columns, fixed = {}) {
+  const entries = Object.entries({ ...fixed, ...columns });
+  return Array.from(Object.values(columns)[0], (_, row) =>
+    Object.fromEntries(entries.map(([name, values]) => [name, values[row]])),
+  );
+}
+
+/** One Vega view. It is embedded anew only when its specification changes. */
+export class Chart {
+  constructor(parent, onIsland) {
+    this.box = element("div", parent, { className: "chart", role: "img" });
+    this.canvas = element("div", this.box);
+    this.onIsland = onIsland;
+  }
+
+  /** Shows one frame of a panel, and sends Vega only the tables that differ from the last. */
+  async show(panel, frame, values, config) {
+    while (!window.vegaEmbed) await sleep(20);
+    const [width, height] = [this.box.clientWidth, this.box.clientHeight];
+    if (!width || !height) return;
+    const size = `${width}x${height}`;
+    const resized = size !== this.size;
+    const fresh = panel !== this.panel || resized;
+    const datasets = {};
+    if (fresh) {
+      this.tableAt = {};
+      for (const [name, columns] of Object.entries(panel.tables)) datasets[name] = rows(columns);
+      this.box.ariaLabel = panel.description;
+    }
+    for (const [name, { index, tables, fixed }] of Object.entries(panel.moving)) {
+      if (this.tableAt[name] !== index[frame]) datasets[name] = rows(tables[index[frame]], fixed);
+      this.tableAt[name] = index[frame];
+    }
+    const specText = fresh ? JSON.stringify([panel.spec, config]) : this.specText;
+    this.panel = panel;
+    if (specText === this.specText) {
+      for (const [name, table] of Object.entries(datasets)) this.view.data(name, table);
+      for (const [name, value] of Object.entries(values)) this.view.signal(name, value);
+      if (fresh) this.view.width(width).height(height).resize();
+      await this.view.runAsync();
+    } else {
+      await this.embed({ ...panel.spec, config, width, height }, values, datasets);
+    }
+    Object.assign(this, { specText, size });
+  }
+
+  /** Draws beside the old chart and then swaps, so that nothing flickers. */
+  async embed(spec, values, datasets) {
+    const params = Object.entries(values).map(([name, value]) => ({ name, value }));
+    const options = { actions: false, renderer: "svg" }; // a canvas would not follow the theme
+    const canvas = document.createElement("div");
+    const embedded = await window.vegaEmbed(canvas, { ...spec, params, datasets }, options);
+    this.close();
+    this.canvas.replaceWith(canvas);
+    Object.assign(this, { canvas, embedded, view: embedded.view });
+    this.view.addEventListener("click", (_, item) => {
+      if (item?.datum?.island) this.onIsland(item.datum.island);
+    });
+  }
+
+  async save(name, type) {
+    this.view.background("white");
+    const href = await this.view.toImageURL(type, type === "png" ? 2 : 1);
+    await this.view.background("transparent").runAsync();
+    Object.assign(document.createElement("a"), { href, download: `${name}.${type}` }).click();
+  }
+
+  close() {
+    this.embedded?.finalize();
+  }
+}

@@ -1,0 +1,70 @@
+import { element, setIcon, sleep } from "./dom.js";
+
+const PLAY_SECONDS = 14;
+const LONGEST_FRAME_MILLISECONDS = 170;
+
+/** Play, step and scrub through frames. `onFrame` resolves once a frame is drawn. */
+export class Timeline {
+  constructor(parent, onFrame) {
+    Object.assign(this, { onFrame, frame: 0, last: 0, playing: null });
+    this.root = element("div", parent, { className: "timeline" });
+    const button = (onclick, className = "") =>
+      element("button", this.root, { onclick, className });
+    this.playButton = button(() => (this.playing ? this.pause() : this.play()), "primary");
+    setIcon(
+      button(() => this.jump(this.frame - 1)),
+      "back",
+      "Step back",
+    );
+    setIcon(
+      button(() => this.jump(this.frame + 1)),
+      "forward",
+      "Step forward",
+    );
+    this.scrubber = element("input", this.root, {
+      type: "range",
+      ariaLabel: "Timeline",
+      oninput: () => this.jump(+this.scrubber.value),
+    });
+    this.readout = element("span", this.root, { className: "readout" });
+    this.pause();
+  }
+
+  setLength(frames) {
+    this.last = frames - 1;
+    this.scrubber.max = this.last;
+  }
+
+  say(text) {
+    this.readout.textContent = text;
+    this.scrubber.ariaValueText = text;
+  }
+
+  show(frame) {
+    this.frame = Math.max(0, Math.min(frame, this.last));
+    this.scrubber.value = this.frame;
+    return this.onFrame();
+  }
+
+  jump(frame) {
+    this.pause();
+    return this.show(frame);
+  }
+
+  async play() {
+    const turn = Symbol();
+    const interval = Math.min((1000 * PLAY_SECONDS) / (this.last || 1), LONGEST_FRAME_MILLISECONDS);
+    this.playing = turn;
+    setIcon(this.playButton, "pause", "Pause");
+    let frame = this.frame === this.last ? 0 : this.frame + 1;
+    while (this.playing === turn && frame <= this.last) {
+      await Promise.all([this.show(frame++), sleep(interval)]);
+    }
+    if (this.playing === turn) this.pause();
+  }
+
+  pause() {
+    this.playing = null;
+    setIcon(this.playButton, "play", "Play");
+  }
+}

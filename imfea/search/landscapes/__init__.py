@@ -1,0 +1,1 @@
+"""Landscapes as a problem for the engine. Nothing here is compiled until one is solved."""

@@ -1,0 +1,123 @@
+"""The families' terms, compiled. Genes are the variables' values; a bit is 0.0 or 1.0."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from imfea.landscape import families
+from imfea.landscape.families import SCHWEFEL_OFFSET
+from imfea.landscape.landscape import OWN, Landscape
+from imfea.search.compiled.decorators import helper, kernel
+from imfea.search.compiled.types import Floats
+
+_FAMILIES = ("sphere", "rastrigin", "schwefel", "rosenbrock", "trap", "nk", OWN)
+SPHERE, RASTRIGIN, SCHWEFEL, ROSENBROCK, TRAP, NK, FUNCTION = range(len(_FAMILIES))
+
+
+class Terrain(NamedTuple):
+    family: int
+    coupling: int
+    bits: bool
+    least: Floats
+    span: Floats
+    shift: Floats
+    table: Floats  # a row per variable: its rotation, or its NK terms
+    address: int  # of a user's function
+
+    @staticmethod
+    def of(landscape: Landscape, address: int = 0) -> Terrain:
+        size, coupling, (least, most) = landscape.size, landscape.coupling, landscape.bounds.T
+        tables = {"rastrigin": families.rotation, "nk": families.nk_table}
+        table = tables.get(landscape.family, lambda *_: np.zeros((1, 1)))(size, coupling)
+        arrays = (least, most - least, families.shift(size), table)
+        contiguous: Any = (np.array(array, np.float64, order="C") for array in arrays)
+        return Terrain._make(
+            (
+                _FAMILIES.index(landscape.family),
+                int(coupling),
+                bool(landscape.bits),
+                *contiguous,
+                address,
+            )
+        )
+
+
+@intrinsic
+def _call(_: Any, address: Any, genes: Any) -> Any:
+    """Calls `double f(double *)` by its address, so that one cached kernel serves any function."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
+        pointer = ir.FunctionType(ir.DoubleType(), [data.type]).as_pointer()
+        return builder.call(builder.inttoptr(arguments[0], pointer), [data])
+
+    return types.float64(address, genes), build
+
+
+@helper
+def _rastrigin(terrain: Terrain, x: Floats, terms: Floats) -> None:
+    for first in range(0, len(x), terrain.coupling):
+        for variable in range(first, first + terrain.coupling):
+            z = 0.0
+            for member in range(terrain.coupling):
+                z += terrain.table[variable, member] * (
+                    x[first + member] - terrain.shift[first + member]
+                )
+            terms[variable] = z * z - 10.0 * math.cos(2.0 * math.pi * z) + 10.0
+
+
+@helper
+def _trap(block: int, x: Floats, terms: Floats) -> None:
+    for first in range(0, len(x), block):
+        ones = 0.0
+        for variable in range(first, first + block):
+            ones += x[variable]
+        for variable in range(first, first + block):
+            terms[variable] = 0.0 if ones == block else (ones + 1.0) / block
+
+
+@helper
+def _nk(terrain: Terrain, x: Floats, terms: Floats) -> None:
+    pattern = 0
+    for variable in range(terrain.coupling):
+        pattern = 2 * pattern + int(x[variable])
+    for variable in range(len(x)):
+        ahead = variable + terrain.coupling
+        bit = int(x[ahead - len(x) * (ahead >= len(x))])
+        pattern = (2 * pattern + bit) & (terrain.table.shape[1] - 1)
+        terms[variable] = terrain.table[variable, pattern]
+
+
+@kernel
+def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
+    """NaN if a user's function fails."""
+    if terrain.family == FUNCTION:
+        answer = _call(terrain.address, x)
+        return answer if math.isfinite(answer) else math.nan
+    if terrain.family == SPHERE:
+        for variable in range(len(x)):
+            terms[variable] = (x[variable] - terrain.shift[variable]) ** 2
+    elif terrain.family == RASTRIGIN:
+        _rastrigin(terrain, x, terms)
+    elif terrain.family == SCHWEFEL:
+        for variable in range(len(x)):
+            terms[variable] = SCHWEFEL_OFFSET - x[variable] * math.sin(math.sqrt(abs(x[variable])))
+    elif terrain.family == ROSENBROCK:
+        for variable in range(len(x) - 1):
+            own = x[variable]
+            terms[variable] = 100.0 * (x[variable + 1] - own * own) ** 2 + (1.0 - own) ** 2
+        terms[len(x) - 1] = 0.0
+    elif terrain.family == TRAP:
+        _trap(terrain.coupling, x, terms)
+    else:
+        _nk(terrain, x, terms)
+    total = 0.0
+    for term in terms:
+        total += term
+    return total

@@ -1,0 +1,100 @@
+"""A landscape as the engine's problem."""
+
+import math
+
+import numpy as np
+
+from imfea.errors import InputError
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.names import named
+from imfea.landscape.point import Point
+from imfea.search.compiled.crew import DEAR_ITEM_SECONDS
+from imfea.search.compiled.types import Floats, Integers
+from imfea.search.contest import Contest
+from imfea.search.landscapes.assembly import LowestTerms
+from imfea.search.landscapes.bench import LandscapeBench
+from imfea.search.landscapes.evaluation import Terrain
+from imfea.search.landscapes.own_function import OwnFunction
+from imfea.search.operators import Bench
+from imfea.search.population import Population, blank_columns
+from imfea.search.settings.declared import Settings
+from imfea.search.state import State
+
+# The paper's threshold of 10 is about this share of a first makespan on its instances.
+THRESHOLD_SHARE = 0.005
+MOST_PORTRAYED = 200
+
+
+class LandscapeProblem:
+    move_seconds, default_algorithm = 0.0, "im-static"
+
+    def __init__(self, landscape: Landscape) -> None:
+        self.landscape = landscape
+        self.portrayed = min(landscape.size, MOST_PORTRAYED)
+        per_variable = 4e-9 if landscape.bits else 1.5e-8 + 1e-9 * landscape.coupling
+        self.child_seconds = 2e-7 + per_variable * landscape.size
+        self._function: OwnFunction | None = None
+
+    @property
+    def bound(self) -> float:
+        return -math.inf if self.landscape.lower_bound is None else self.landscape.lower_bound
+
+    def completed(self, settings: Settings) -> Settings:
+        if settings.reads_terms and not self.landscape.has_terms:
+            raise InputError(
+                f"Reesman's IM-FEA (compete, or ranking by terms) reads a term for each variable, "
+                f"and {self.landscape.name} is a plain function, which has none"
+            )
+        return settings
+
+    def toy(self) -> Landscape:
+        return named("sphere-3")
+
+    def benches(self, workers: int) -> list[Bench]:
+        if self.landscape.function:
+            self._function = OwnFunction(self.landscape)
+            if not self._function.compiled:
+                # Python holds the GIL and may not be thread-safe, and one call may take long.
+                workers, self.child_seconds = 1, DEAR_ITEM_SECONDS
+        terrain = Terrain.of(self.landscape, self._function.address if self._function else 0)
+        return [LandscapeBench.of(terrain) for _ in range(workers)]
+
+    def population(self, individuals: int, *, terms: bool) -> Population:
+        size = self.landscape.size
+        return blank_columns(individuals, size, size * terms, np.float64, np.float64)
+
+    def own_breeding(self, world: State, afresh: bool) -> None:
+        return None
+
+    def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
+        return LowestTerms(self.population(1, terms=True))
+
+    def stop_threshold(self, first_cost: float) -> float:
+        return THRESHOLD_SHARE * abs(first_cost) or 1e-12
+
+    def elements(self, genes: Floats) -> Integers:
+        return np.arange(len(genes))
+
+    def solution(self, genes: Floats, cost: float | None = None) -> Point:
+        values = self.landscape.as_values(genes)
+        return Point(
+            self.landscape, values, self.landscape.fitness(values) if cost is None else cost
+        )
+
+    def genes_of(self, solution: Point) -> Floats:
+        return solution.values.astype(np.float64)
+
+    def faults(self, solution: Point) -> list[str]:
+        """Raises what a user's function raised. One that Python runs may be noisy, or dear."""
+        function = self._function
+        if function and function.error:
+            raise function.error
+        if function and not function.compiled:
+            return []
+        plain = self.landscape.fitness(solution.values)
+        if math.isclose(plain, solution.fitness, rel_tol=1e-7, abs_tol=1e-7):
+            return []
+        fault = f"{self.landscape.name} gives {plain} in Python, but {solution.fitness} compiled"
+        if function:
+            raise InputError(f"{fault}; pass compile=False to from_function")
+        return [fault]

@@ -1,0 +1,49 @@
+"""The arrays of a saved run. Kernels do not check their indices, so loading checks everything."""
+
+import zipfile
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Members keep the names that they had in version 1.
+_STORED_AS = {
+    "trace/global_cost": "trace/global_makespan",
+    "trace/genes": "trace/schedules",
+    "trace/best_row": "trace/best_schedule",
+    "trace/global_row": "trace/global_schedule",
+    "census/cost": "census/makespan",
+    "census/island_row": "census/island_schedule",
+}
+
+
+def require(condition: Any, problem: str) -> None:
+    if not condition:
+        raise ValueError(problem)
+
+
+def require_within(array: NDArray, least: int, end: int, name: str) -> None:
+    require(((array >= least) & (array < end)).all(), f"{name} is out of range")
+
+
+class Archive(zipfile.ZipFile):
+    def _member(self, name: str) -> str:
+        return f"{_STORED_AS.get(name, name)}.npy"
+
+    def add_arrays(self, prefix: str, record: Any) -> None:
+        """Those among a dataclass's fields."""
+        for field in fields(record) if record is not None else ():
+            if isinstance(array := getattr(record, field.name), np.ndarray):
+                with self.open(self._member(f"{prefix}/{field.name}"), "w") as member:
+                    np.save(member, array, allow_pickle=False)
+
+    def has(self, name: str) -> bool:
+        return self._member(name) in self.namelist()
+
+    def array(self, name: str, dtype: Any, *shape: int | None) -> Any:
+        with self.open(self._member(name)) as member:
+            array = np.load(member, allow_pickle=False)
+        fits = all(wanted in (None, size) for wanted, size in zip(shape, array.shape, strict=True))
+        require(fits and array.dtype == dtype and np.isfinite(array).all(), f"{name} is malformed")
+        return np.ascontiguousarray(array)
