@@ -1,0 +1,23 @@
+import ast
+from graphlib import TopologicalSorter
+
+from imfea.paths import PACKAGE
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    files = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    imports = {
+        module: files.keys()
+        & {
+            name
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        }
+        for module, path in files.items()
+    }
+    assert "imfea.search.archipelago" in imports["imfea.search.loop"]
+    assert len(list(TopologicalSorter(imports).static_order())) == len(files)
