@@ -63,3 +63,9 @@ def markdown(table: pd.DataFrame) -> str:
         *table.astype(str).to_numpy().tolist(),
     ]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows) + "\n"
+
+
+def fitness_at(run: Any, evaluations: int) -> float:
+    """The best within the budget. A run itself finishes the generation that reaches it."""
+    steps = [step for step in run.improvements if step.evaluations <= evaluations]
+    return run.instance.value(steps[-1].cost)
