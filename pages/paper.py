@@ -2,7 +2,7 @@ import streamlit as st
 
 from imfea.study.paper.summary import shipped_summary
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.paper.paper_view import PAGE, rerun_form, show_summary
+from imfea.ui.paper.paper_view import PAGE, rerun_form, show_landscapes, show_summary
 from imfea.ui.server import jobs
 from imfea.ui.server.pool import Job
 
@@ -21,4 +21,8 @@ with st.sidebar:
 if job := jobs.current(PAGE):
     jobs.follow(job, show_own)
 else:
-    show_summary(shipped_summary())
+    shops, other = st.tabs(["On shops", "On landscapes"])
+    with shops:
+        show_summary(shipped_summary())
+    with other:
+        show_landscapes()

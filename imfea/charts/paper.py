@@ -15,6 +15,7 @@ FIGURES = {
     "generations": "Figure 1. Mean generations until the stop rule fires",
     "normalised": "Figure 2. Mean normalised makespan (lower is better)",
 }
+ADVANTAGE = "The advantage over the GA as variables become coupled (rastrigin-30, equal budgets)"
 _TITLES = [PRESETS[name].title for name in PAPER_ALGORITHMS]
 _COLOURS = alt.Scale(domain=_TITLES, range=[palette.ALGORITHMS[name] for name in PAPER_ALGORITHMS])
 
@@ -67,3 +68,29 @@ def by_setting(summary: Summary, setting: str, measure: str) -> Any:
         shape=alt.Shape("algorithm:N", scale=alt.Scale(domain=_TITLES), legend=legend),
     )
     return alt.layer(lines, points, description=description).properties(width=360, height=320)
+
+
+def advantage(results: dict[str, Any]) -> Any:
+    """Above the line an algorithm beats the GA, on an equal budget."""
+    names = list(dict.fromkeys(row["variant"] for row in results["advantage"]))
+    titles = [PRESETS[name].title for name in names]
+    colours = alt.Scale(domain=titles, range=[palette.ALGORITHMS[name] for name in names])
+    legend = alt.Legend(title=None, orient="top", labelLimit=220)
+    base = _titled(results["advantage"]).encode(
+        x=alt.X(
+            "coupling:O",
+            title="Variables coupled together (1: separable)",
+            axis=alt.Axis(labelAngle=0),
+        ),
+        color=alt.Color("algorithm:N", scale=colours, legend=legend),
+    )
+    ticks = alt.Axis(values=[0.25, 0.5, 1, 2, 4], labelExpr="datum.value + '×'")
+    scale = alt.Scale(type="log", domain=[0.25, 4], nice=False)
+    y = alt.Y("mean:Q", title="Times better than the GA", scale=scale, axis=ticks)
+    level = alt.Chart(pd.DataFrame({"mean": [1]})).mark_rule(color=palette.INK, strokeDash=[5, 4])
+    layers = (
+        level.encode(y=y),
+        base.mark_line(point=True, strokeWidth=2.5).encode(y=y),
+        base.mark_rule(strokeWidth=2).encode(y="low:Q", y2="high:Q"),
+    )
+    return alt.layer(*layers, description=ADVANTAGE).properties(width=520, height=320)

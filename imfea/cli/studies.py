@@ -9,7 +9,7 @@ from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.paths import write_atomically
 from imfea.study.paper import experiment
-from imfea.study.runner import Where, run_into, workers_starting
+from imfea.study.runner import Where, load_study, run_into, workers_starting
 from imfea.study.spec import read_study
 from imfea.study.store import open_store
 
@@ -30,7 +30,26 @@ def study(arguments: Namespace) -> int:
     return _report_failures(arguments.out)
 
 
+def _paper_on_landscapes(arguments: Namespace) -> int:
+    from imfea.study.paper import landscapes
+
+    out, tables = arguments.out, {}
+    for name, design in landscapes.studies(3 if arguments.quick else landscapes.SEEDS).items():
+        with counting("runs") as show:
+            run_into(out / name, design, Where(arguments.workers, arguments.scheduler), show)
+        if _report_failures(out / name):
+            return 1
+        tables[name] = load_study(out / name)
+    results = landscapes.summarise(tables)
+    write_atomically(out / "landscapes.json", json.dumps(results, indent=1).encode() + b"\n")
+    say(landscapes.verdicts_table(results).to_string(index=False))
+    say(f"The evidence is in {out / 'landscapes.json'}")
+    return 0
+
+
 def paper(arguments: Namespace) -> int:
+    if arguments.landscapes:
+        return _paper_on_landscapes(arguments)
     quick, out = arguments.quick, arguments.out
     instances = experiment.built_in_instances() if quick else experiment.public_instances()
     command = f"imfea paper{' --quick' * quick} --out DIR"

@@ -18,6 +18,7 @@ RULE = (
     "when any part does not. Anything else is unclear."
 )
 _UNITS = {"generations": "generations", "normalised": "normalised makespan"}
+_SEEDWISE = "fitness"  # where seeds stand in for instances, results are not normalised
 
 
 class Part(NamedTuple):
@@ -44,13 +45,15 @@ def _is_lower(runs: pd.DataFrame, measure: str, *sides: tuple[str, pd.Series]) -
     verdict = UNCLEAR
     if welch.p < PAPER_LEVEL and rank_p < INSTANCE_LEVEL and (welch.value < 0) == ranks_favour:
         verdict = HOLDS if ranks_favour else FAILS
-    digits = 2 if measure == "generations" else 3
+    seedwise = _SEEDWISE in runs
+    unit = _SEEDWISE if seedwise and measure == "normalised" else _UNITS[measure]
+    digits = 2 if seedwise or measure == "generations" else 3
     return Part(
         verdict,
         f"{name} {one[measure].mean():.{digits}f} against {other_name} "
-        f"{other[measure].mean():.{digits}f} {_UNITS[measure]} (Welch {_p(welch.p)}); lower on "
-        f"{(gaps < 0).sum()} and higher on {(gaps > 0).sum()} of {len(gaps)} instances "
-        f"(Wilcoxon {_p(rank_p)}).",
+        f"{other[measure].mean():.{digits}f} {unit} (Welch {_p(welch.p)}); lower on "
+        f"{(gaps < 0).sum()} and higher on {(gaps > 0).sum()} of {len(gaps)} "
+        f"{'seeds' if seedwise else 'instances'} (Wilcoxon {_p(rank_p)}).",
         measure,
     )
 

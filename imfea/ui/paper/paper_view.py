@@ -10,7 +10,7 @@ from imfea.charts import paper as charts
 from imfea.formats.fetch import public
 from imfea.reports import paper_report
 from imfea.search.settings.descriptions import title_of
-from imfea.study.paper import claims, experiment, summary
+from imfea.study.paper import claims, experiment, landscapes, summary
 from imfea.study.paper.conduct import conduct
 from imfea.study.runner import Where
 from imfea.study.spec import study_toml
@@ -83,6 +83,33 @@ def show_summary(results: summary.Summary) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
+
+
+def show_landscapes() -> None:
+    results = landscapes.shipped()
+    st.subheader("Another domain: the paper's open question", anchor=False)
+    st.markdown(
+        "IM-FEA pays when the problem really falls into its factors' parts. It beats the GA while "
+        "variables are independent, and loses as soon as they are coupled. "
+        "A shop's machines are coupled too."
+    )
+    left, right = st.columns(2)
+    with left:
+        st.markdown(f"**{charts.ADVANTAGE}**")
+        draw.chart(charts.advantage(results))
+    with right:
+        st.table(landscapes.verdicts_table(results).replace(_BADGES).set_index("Claim"))
+    st.caption(plain(f"{landscapes.METHOD} {results['runs']:,} runs, by '{results['command']}'."))
+    with st.expander("The evidence on landscapes"):
+        for name, judged in results["claims"].items():
+            st.markdown(f"**{name}**")
+            st.markdown(
+                "\n".join(
+                    f"- {claim['id']} {_BADGES[part['verdict']]} {plain(part['evidence'])}"
+                    for claim in judged
+                    for part in claim["parts"]
+                )
+            )
 
 
 def rerun_form() -> None:
