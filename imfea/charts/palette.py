@@ -7,7 +7,6 @@ from typing import Any
 import altair as alt
 
 from imfea.charts.text import inert
-from imfea.search.settings.presets import PRESETS
 from imfea.study.design import Variant
 
 INK = "currentColor"  # the page's text colour, in a light theme or a dark one
@@ -36,13 +35,21 @@ ISLANDS = [
     "#A0714F",
     "#44AA99",
 ]
-ALGORITHMS = dict(
-    zip(
-        PRESETS,
-        [GREY, "#56B4E9", "#2B83C6", "#E69F00", "#D55E00", "#009E73", "#CC79A7"],
-        strict=True,
-    )
-)
+ALGORITHMS = {
+    "ga": GREY,
+    "im-static": "#56B4E9",
+    "im-dynamic": "#2B83C6",
+    "imfea-static": "#E69F00",
+    "imfea-dynamic": "#D55E00",
+    "fea": "#7A4FC9",
+    "ccga": "#8C5A3C",
+    "pso": "#C2185B",
+    "osi": "#6B8E23",
+    "im-attraction": "#00A5B5",
+    "imfea-refined": "#009E73",
+    "memetic": "#CC79A7",
+}
+TALLIES = ["#009E73", "#D55E00", "#2B83C6"]
 _SPARE = ["#8870D8", "#A5A520", "#44AA99", "#A0714F", "#EE6677"]
 DASHES = [[1, 0], [7, 3], [2, 2], [10, 3, 2, 3], [4, 5], [14, 4], [1, 5]]
 

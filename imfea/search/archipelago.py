@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from imfea.kinds import AnyInstance
 from imfea.search import effort, ranking
+from imfea.search.attraction import NATIVE, Attraction
 from imfea.search.contest import Contest
-from imfea.search.factors import factors
 from imfea.search.population import Islands, Population
 from imfea.search.problems import problem_of
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.state import State
+from imfea.search.swarm import Swarm, remember
 from imfea.search.topology import adjacency
 
 
@@ -45,18 +46,27 @@ class Archipelago(State):
         super().__init__(
             settings,
             self.problem.population(individuals, terms=settings.reads_terms),
-            factors(count, len(instance.part_names), settings.overlap),
-            self.problem.benches(workers),
+            self.problem.factors(settings),
+            self.problem.benches(settings, workers),
             cancelled,
         )
         self.links = adjacency(settings.topology, count)
         self.rates = np.full(count, settings.migration_rate)
+        self.link_rates = self.rates[None]  # from × to; one row serves every sender
+        self.attraction: Attraction | None = None
+        if settings.rate_rule == "attraction":
+            self.attraction = Attraction(count, individuals)
+            self.link_rates = self.link_rates.repeat(count, axis=0)
+        self.swarm: Swarm | None = None
+        if settings.optimiser == "swarm":
+            self.swarm = Swarm.empty(individuals, count, self.problem.keys)
         self.migrants = np.zeros((count, count), np.int64)  # this generation, from × to
         self.arrived_as_copy_of = np.full(individuals, -1, np.int64)
         self.arrived_from = np.full(individuals, -1, np.int64)  # the island, in this generation
         self.born = 0  # how much of the brood was made
         self.born_afresh = True
         self.contest: Contest | None = None
+        self.watched = False  # whether a competition keeps how it went
         self.given_global = np.full(count, -1, np.int64)  # per island, who became its copy
         self.previous_quality: list[tuple[float, float]] = []
 
@@ -72,6 +82,10 @@ class Archipelago(State):
     def stale_for(self) -> int:
         """Generations since the best solution last improved."""
         return self.generation - self.improvements[-1].generation
+
+    @property
+    def competes_now(self) -> bool:
+        return self.settings.compete and self.generation % self.settings.compete_every == 0
 
     def budget_used(self, *, by_clock: bool = True) -> float:
         """From 0 to 1. Without the clock, time is judged by work done, which is reproducible."""
@@ -98,6 +112,14 @@ class Archipelago(State):
         self._ranked = False
         if newcomers:
             self.consider(self.population)
+
+    def replaced(self, rows: NDArray, *, only_context: bool = False) -> None:
+        """Call when rows have changed other than by breeding or flying."""
+        if self.swarm:
+            arrays = (self.benches[0], self.population, self.islands, self.swarm)
+            remember(*arrays, rows.astype(np.int64), not only_context)
+        if self.attraction and not only_context:
+            self.attraction.origin[rows] = NATIVE
 
     def consider(self, candidates: Population) -> None:
         row = candidates.cost.argmin()

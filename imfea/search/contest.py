@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imfea.search.compiled.types import Indices, Integers
 from imfea.search.individual import settle
@@ -20,6 +21,15 @@ class Contest(ABC):
     @abstractmethod
     def hold(self, world: State) -> None:
         """Make and evaluate the global solution from the entrants. The islands are ranked."""
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the last global solution needed no repair."""
+        return True
+
+    def tallies(self) -> dict[str, NDArray]:
+        """What a trace keeps of this way of competing, by the name of its field."""
+        return {}
 
     def adopt(self, world: State) -> None:
         """The individual on the first bench becomes the global solution."""

@@ -12,7 +12,8 @@ DEFAULT_GENERATIONS = 200
 
 
 def genes_needed(instance: AnyInstance, settings: Settings) -> int:
-    return settings.individuals * max(instance.size, len(instance.part_names))
+    copies = 7 if settings.optimiser == "swarm" else 1  # a particle also has three rows of keys
+    return copies * settings.individuals * max(instance.size, len(instance.part_names))
 
 
 def completed(instance: AnyInstance, settings: Settings) -> Settings:
@@ -27,7 +28,9 @@ def completed(instance: AnyInstance, settings: Settings) -> Settings:
     what = f"genes (islands × population × {instance.words.element}s)"
     limits.require_within(genes_needed(instance, settings), limits.POPULATION_CELLS, what)
     settings = problem.completed(settings)
-    if not settings.has_stop_rule:
+    # A feasible global solution may never come.
+    open_ended = replace(settings, paper_stop=False) if settings.wait_for_feasible else settings
+    if not open_ended.has_stop_rule:
         settings = replace(settings, generations=DEFAULT_GENERATIONS)
     return settings
 
@@ -39,12 +42,17 @@ def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
     deep_child = int(settings.tabu_depth) * problem.move_seconds
     child = problem.child_seconds + deep_child * min(2 / settings.deep_every, 1)
     competition = 3e-9 * instance.size * (settings.individuals + 3 * len(instance.part_names))
-    generation = 4e-5 + children * child + settings.compete * competition
+    if settings.in_context:
+        offers = instance.size if settings.offers == "variable" else 0
+        competition = 2 * (settings.individuals + offers) * problem.child_seconds
+    if settings.optimiser == "swarm":
+        children, child = settings.individuals, 3 * child
+    generation = 4e-5 + children * child + settings.compete * competition / settings.compete_every
     lengths = [
         settings.generations,
         settings.evaluations and settings.evaluations / children,
         settings.patience and 5 * settings.patience,
-        20 if settings.paper_stop else None,
+        20 if settings.paper_stop and not settings.wait_for_feasible else None,
     ]
     founding = 2 * children * (problem.child_seconds + deep_child / settings.deep_every)
     times = [founding + length * generation for length in lengths if length is not None]

@@ -29,17 +29,18 @@ def store(
     row: int,
     tiebreak: float,
     only_if_no_worse: bool,
-) -> None:
-    """Evaluate the individual on the bench, and put it in a row of the population."""
+) -> bool:
+    """Evaluate the individual on the bench, and say whether it took its row of the population."""
     cost = evaluate(bench, population.terms.shape[1] > 0)
     score = score_on(islands, population.island[row], bench.terms, cost)
     if only_if_no_worse and score > population.score[row]:
-        return
+        return False
     copy(bench.genes, population.genes[row])
     copy(bench.terms, population.terms[row])
     population.cost[row] = cost
     population.score[row] = score
     population.tiebreak[row] = tiebreak
+    return True
 
 
 settle = generic_kernel(getattr(store, "py_func", store))  # `store`, for Python to call

@@ -13,20 +13,19 @@ from imfea.search.stop import StopRules
 
 Observer = Callable[[str, Archipelago], None]
 
+PLAIN = (optimise, migrate, adapt)
+COMPETING = (optimise, compete, share, migrate, adapt)
+
 
 def evolve(world: Archipelago, observe: Observer) -> str:
     """Run until a stop rule fires, and return its reason. `observe` sees the end of each phase."""
-    if world.settings.compete:
-        phases = [optimise, compete, share, migrate, adapt]
-    else:
-        phases = [optimise, migrate, adapt]
     stop = StopRules(world.settings)
 
     found(world)
     observe("found", world)
     while not (reason := stop(world)):
         world.next_generation()
-        for phase in phases:
+        for phase in COMPETING if world.competes_now else PLAIN:
             phase(world)
             observe(phase.__name__, world)
     return reason

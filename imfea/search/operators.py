@@ -5,7 +5,7 @@ from typing import Protocol
 from numpy.typing import NDArray
 
 from imfea.search.compiled.decorators import operator
-from imfea.search.compiled.types import Stream
+from imfea.search.compiled.types import Flags, Floats, Indices, Stream
 
 
 class Bench(Protocol):
@@ -58,3 +58,29 @@ def distance_to_landmark(bench: Bench, genes: NDArray) -> float:
 @operator
 def sketch(bench: Bench, genes: NDArray, out: NDArray) -> None:
     """Add signed counts to `out`, so that similar individuals get similar vectors."""
+
+
+@operator
+def cross_among(bench: Bench, mother: NDArray, father: NDArray, elements: Indices) -> float:
+    """Like `cross`, where only these elements matter."""
+    raise NotImplementedError
+
+
+@operator
+def mutate_among(bench: Bench, rate: float, elements: Indices) -> None:
+    """Like `mutate`, on these elements only."""
+
+
+@operator
+def graft(bench: Bench, base: NDArray, kept: Flags) -> None:
+    """Keep the individual's choices for some elements, and take the rest from `base`."""
+
+
+@operator
+def to_keys(bench: Bench, genes: NDArray, keys: Floats) -> None:
+    """As numbers from 0 to 1, for a swarm. Key k is about element k modulo their number."""
+
+
+@operator
+def from_keys(bench: Bench, keys: Floats) -> None:
+    """Make the individual that any such numbers stand for."""

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 
 from imfea.search.compiled.crew import Task
+from imfea.search.compiled.types import Flags
 from imfea.search.contest import Contest
 from imfea.search.operators import Bench
 from imfea.search.population import Population
@@ -20,6 +21,7 @@ class Problem(Protocol):
     move_seconds: float  # of local search
 
     portrayed: int  # how many of each individual's genes a trace keeps, to draw the population
+    keys: int  # how many numbers a particle has
     default_algorithm: str
 
     @property
@@ -32,7 +34,16 @@ class Problem(Protocol):
     def toy(self) -> Any:
         """A tiny instance that needs the same kernels."""
 
-    def benches(self, workers: int) -> list[Bench]: ...
+    def factors(self, settings: Settings) -> Flags:
+        """Island × part: what each owns."""
+
+    def holdings(self, genes: NDArray, owns: Flags, settings: Settings) -> Flags:
+        """Island × element: what those parts come to in this solution."""
+
+    def tidy(self, genes: NDArray, settings: Settings) -> None:
+        """Rewrite a global solution, with the same cost, in the form that grafting needs."""
+
+    def benches(self, settings: Settings, workers: int) -> list[Bench]: ...
 
     def population(self, individuals: int, *, terms: bool) -> Population: ...
 

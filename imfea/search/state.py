@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from imfea.search.compiled.crew import Crew
 from imfea.search.compiled.randomness import spawn_streams
 from imfea.search.compiled.types import Flags
+from imfea.search.context import Context
 from imfea.search.operators import Bench
 from imfea.search.population import Brood, Islands, Population
 from imfea.search.settings.declared import Settings
@@ -40,6 +41,7 @@ class State:
         )
         self.brood = Brood.empty(individuals)
         self.parents = population.genes  # as they were when the brood was chosen
+        self.context: Context | None = None  # only in the published FEA
         self.first_genes: NDArray | None = None  # a solution to continue from
 
         self.benches, self.crew = benches, Crew(len(benches), self.halted)

@@ -37,6 +37,8 @@ class MovingAverage:
             self.threshold = world.problem.stop_threshold(world.best_cost)
             self.changes.extend([self.PREFILL * self.threshold] * self.WINDOW)
         self.previous = world.best_cost
+        if world.settings.wait_for_feasible and world.contest and not world.contest.feasible:
+            return False
         # The arithmetic alone would allow a stop after 14 generations; the paper says 15.
         return world.generation >= self.WINDOW and sum(self.changes) < self.threshold * self.WINDOW
 

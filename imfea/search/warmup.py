@@ -24,7 +24,7 @@ def _toy_settings(settings: Settings) -> Settings:
     """The least run that uses the same kernels."""
     kept = {name: getattr(settings, name) for name, one in SETTINGS.items() if one.picks_kernels}
     kept |= {"tabu_depth": int(settings.uses_tabu), "spacing": float(settings.spacing > 0)}
-    return Settings(islands=2, population=4, generations=1, **kept)
+    return Settings(islands=2, population=4, generations=1, migration_rate=0.9, **kept)
 
 
 def _key(instance: AnyInstance, settings: Settings) -> tuple:

@@ -121,6 +121,9 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
     def per_frame(name: str, dtype: Any = np.int64, *shape: int) -> Any:
         return archive.array(f"trace/{name}", dtype, frames, *shape)
 
+    def optional(name: str, dtype: Any, *shape: int) -> Any:
+        return per_frame(name, dtype, *shape) if archive.has(f"trace/{name}") else None
+
     genes = archive.array("trace/genes", like.genes.dtype, None, instance.size)
     SAVED[instance.words.kind].check_genes(instance, genes)
     whole = ("generation", "evaluations", "fallbacks", "best_row", "global_row")
@@ -133,6 +136,9 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
         migrants=per_frame("migrants", np.int64, islands, islands),
         migrants_so_far=per_frame("migrants_so_far", np.int64, islands, islands),
         genes=genes,
+        offers=optional("offers", np.int64, islands, 2),
+        conflicts=optional("conflicts", np.int64, 3),
+        link_rates=optional("link_rates", np.float64, islands, islands),
         global_suppliers=per_frame("global_suppliers", np.int8, instance.size * settings.compete),
         census=_census(archive, frames, islands, like.cost.dtype) if has_census else None,
         crowd=_crowd(archive, frames, islands, problem.portrayed) if problem.portrayed else None,
@@ -162,6 +168,7 @@ def _crowd(archive: Archive, frames: int, islands: int, portrayed: int) -> Crowd
         cost=archive.array("crowd/cost", np.float64, *island.shape),
         island=island,
         arrived_from=archive.array("crowd/arrived_from", np.int64, *island.shape),
+        flight=archive.array("crowd/flight", np.float64, *island.shape, 2, None),
     )
     require_within(island, 0, islands, "an island")
     require_within(crowd.arrived_from, -1, islands, "an island")

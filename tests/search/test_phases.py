@@ -145,7 +145,12 @@ def test_adapt(individuals, before, after):
 def test_the_papers_stop_rule(gains, stop):
     rule = MovingAverage()
     worlds = (
-        SimpleNamespace(problem=problem_of(SHOP), generation=n, best_cost=999 - sum(gains[:n]))
+        SimpleNamespace(
+            problem=problem_of(SHOP),
+            settings=Settings(),
+            generation=n,
+            best_cost=999 - sum(gains[:n]),
+        )
         for n in range(99)
     )
     assert next(world.generation for world in worlds if rule(world)) == stop

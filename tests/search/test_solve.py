@@ -25,20 +25,23 @@ any_settings = st.fixed_dictionaries(
         "overlap": st.integers(0, 3),
         "tabu_depth": st.sampled_from([0, 0, 10]),
         "tournament": st.sampled_from([0, 0, 1, 3]),
+        "compete_every": st.integers(1, 3),
         "seed": st.integers(0, 99),
         **{
             name: st.sampled_from(list(SETTINGS[name].choices))
             for name in ("topology", "migrants", "entrants", "tabu_scope")
         },
-    }
+    },
+    optional={
+        name: st.sampled_from(list(SETTINGS[name].choices)) for name in ("competition", "rate_rule")
+    },
 )
 
 
 def possible(instance, settings):
     kind = instance.words.kind
-    kept = {
-        k: v for k, v in settings.items() if k == "algorithm" or SETTINGS[k].only in (None, kind)
-    }
+    settings = settings | ({"tabu_depth": 0} if settings["algorithm"] in ("pso", "osi") else {})
+    kept = {k: v for k, v in settings.items() if k == "algorithm" or SETTINGS[k].allows(v, kind)}
     return kept if settings["algorithm"] in presets_for(kind) else kept | {"algorithm": "ga"}
 
 

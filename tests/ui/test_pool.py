@@ -59,7 +59,7 @@ def test_a_link_reproduces_the_setup():
         {"islands": 3, "migration_rate": 0.25, "compete": True, "time_limit": 0},
         True,
     )
-    assert Setup.from_query(setup.to_query(), ["bakery"]) == (setup, [])
+    assert Setup.from_query(setup.to_query()) == (setup, [])
     assert Setup.of("bakery", "memetic", setup.settings()).settings() == setup.settings()
 
 
@@ -76,7 +76,7 @@ def test_a_link_reproduces_the_setup():
     ],
 )
 def test_a_bad_link_falls_back_with_a_notice(query):
-    setup, [notice] = Setup.from_query(query, ["bakery"])
+    setup, [notice] = Setup.from_query(query)
     assert setup == Setup()
     assert next(iter(query)) in notice
 

@@ -77,7 +77,7 @@ class Visitor:
         elif action == "slider":
             self.nudge(SLIDERS)
         elif action == "algorithm":
-            title = PRESETS[draw.choice(["ga", "im-static", "imfea-static"])].title
+            title = PRESETS[draw.choice(["ga", "im-static", "imfea-static"])].label
             self.choose(page.get_by_role("combobox", name="Algorithm"), title)
         elif action == "instance":
             self.choose(page.get_by_role("combobox", name="Instance"), draw.choice(SHOPS))
@@ -124,7 +124,7 @@ class Visitor:
         )
         assert not notices
         expect(page.get_by_role("combobox", name="Algorithm")).to_have_value(
-            PRESETS[setup.algorithm].title
+            PRESETS[setup.algorithm].label
         )
         for name in SLIDERS:
             if self.slider(name).count():

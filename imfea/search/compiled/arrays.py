@@ -20,6 +20,14 @@ def copy(source: NDArray, target: NDArray) -> None:
 
 
 @helper
+def differ(one: NDArray, other: NDArray) -> bool:
+    found = False
+    for index in range(len(one)):
+        found |= one[index] != other[index]
+    return found
+
+
+@helper
 def precedes(key: Floats, tiebreak: Floats, one: int, other: int) -> bool:
     return (key[one] < key[other]) | ((key[one] == key[other]) & (tiebreak[one] < tiebreak[other]))
 

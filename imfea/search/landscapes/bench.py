@@ -12,7 +12,7 @@ from imfea.search import operators
 from imfea.search.compiled.arrays import copy
 from imfea.search.compiled.decorators import helper
 from imfea.search.compiled.randomness import below, normal, poisson, scramble, uniform
-from imfea.search.compiled.types import Floats, Stream, private
+from imfea.search.compiled.types import Flags, Floats, Indices, Stream, as_signed, private
 from imfea.search.landscapes.evaluation import Terrain, fitness
 
 # A mutation's step is normal, with a spread drawn log-uniformly between these shares of the range.
@@ -111,3 +111,43 @@ def _sketch(bench: LandscapeBench, genes: Floats, out: NDArray[np.int16]) -> Non
         out[variable % len(out)] += sign * int(
             _SKETCH_SCALE * _share(bench.terrain, genes, variable)
         )
+
+
+@operators.cross_among.register(LandscapeBench)
+def _cross_among(
+    bench: LandscapeBench, mother: Floats, father: Floats, variables: Indices
+) -> float:
+    size = len(variables)
+    first, length = below(bench.stream, size), 1 + below(bench.stream, size - 1)
+    copy(mother, bench.genes)
+    for place in range(first, first + length):
+        variable = variables[place - size * (place >= size)]
+        bench.genes[variable] = father[variable]
+    return 1.0 - length / size
+
+
+@operators.mutate_among.register(LandscapeBench)
+def _mutate_among(bench: LandscapeBench, rate: float, variables: Indices) -> None:
+    for _ in range(poisson(bench.stream, rate)):
+        _nudge(bench, as_signed(variables[below(bench.stream, len(variables))]))
+
+
+@operators.graft.register(LandscapeBench)
+def _graft(bench: LandscapeBench, base: Floats, kept: Flags) -> None:
+    for variable in range(len(base)):
+        if not kept[variable]:
+            bench.genes[variable] = base[variable]
+
+
+@operators.to_keys.register(LandscapeBench)
+def _to_keys(bench: LandscapeBench, genes: Floats, keys: Floats) -> None:
+    """A bit is 1 when its key is above a half."""
+    for variable in range(len(genes)):
+        share = _share(bench.terrain, genes, variable)
+        keys[variable] = 0.25 + 0.5 * share if bench.terrain.bits else share
+
+
+@operators.from_keys.register(LandscapeBench)
+def _from_keys(bench: LandscapeBench, keys: Floats) -> None:
+    for variable in range(len(keys)):
+        _set_share(bench, variable, keys[variable])

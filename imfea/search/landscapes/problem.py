@@ -1,6 +1,7 @@
 """A landscape as the engine's problem."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from imfea.landscape.landscape import Landscape
 from imfea.landscape.names import named
 from imfea.landscape.point import Point
 from imfea.search.compiled.crew import DEAR_ITEM_SECONDS
-from imfea.search.compiled.types import Floats, Integers
+from imfea.search.compiled.types import Flags, Floats, Integers
 from imfea.search.contest import Contest
+from imfea.search.factors import factors
 from imfea.search.landscapes.assembly import LowestTerms
 from imfea.search.landscapes.bench import LandscapeBench
 from imfea.search.landscapes.evaluation import Terrain
@@ -30,6 +32,7 @@ class LandscapeProblem:
 
     def __init__(self, landscape: Landscape) -> None:
         self.landscape = landscape
+        self.keys = landscape.size
         self.portrayed = min(landscape.size, MOST_PORTRAYED)
         per_variable = 4e-9 if landscape.bits else 1.5e-8 + 1e-9 * landscape.coupling
         self.child_seconds = 2e-7 + per_variable * landscape.size
@@ -42,15 +45,28 @@ class LandscapeProblem:
     def completed(self, settings: Settings) -> Settings:
         if settings.reads_terms and not self.landscape.has_terms:
             raise InputError(
-                f"Reesman's IM-FEA (compete, or ranking by terms) reads a term for each variable, "
-                f"and {self.landscape.name} is a plain function, which has none"
+                "Reesman's IM-FEA reads a term for each variable, "
+                f"and {self.landscape.name} is a plain function, which has none; fea needs none"
             )
-        return settings
+        return (
+            replace(settings, offers="variable")
+            if settings.offers == "auto" and settings.in_context
+            else settings
+        )
 
     def toy(self) -> Landscape:
         return named("sphere-3")
 
-    def benches(self, workers: int) -> list[Bench]:
+    def factors(self, settings: Settings) -> Flags:
+        return factors(settings.island_count, self.landscape.size, settings.overlap)
+
+    def holdings(self, genes: Floats, owns: Flags, settings: Settings) -> Flags:
+        return owns
+
+    def tidy(self, genes: Floats, settings: Settings) -> None:
+        """A point has one form."""
+
+    def benches(self, settings: Settings, workers: int) -> list[Bench]:
         if self.landscape.function:
             self._function = OwnFunction(self.landscape)
             if not self._function.compiled:

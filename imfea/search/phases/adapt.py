@@ -7,6 +7,7 @@ import numpy as np
 
 from imfea.errors import InputError, quoted
 from imfea.search.archipelago import Archipelago
+from imfea.search.attraction import Attraction
 from imfea.search.compiled.types import Floats
 from imfea.search.settings.declared import IslandReport, RateRule
 
@@ -30,7 +31,9 @@ def adapt(world: Archipelago) -> None:
     rule = world.settings.rate_rule
     if rule == "static":
         return
-    if callable(rule):
+    if world.attraction:
+        rates = _attract(world, world.attraction)
+    elif callable(rule):
         rates = _ask(rule, world)
     else:
         means = mean_costs(world).tolist()
@@ -38,6 +41,15 @@ def adapt(world: Archipelago) -> None:
         pairs = zip(world.rates.tolist(), means, strict=True)
         rates = [paper_rate(rate, mean, overall) for rate, mean in pairs]
     world.rates[:] = [min(max(rate, LOWEST_RATE), HIGHEST_RATE) for rate in rates]
+
+
+def _attract(world: Archipelago, attraction: Attraction) -> list[float]:
+    """Moves each link's rate. An island's own is then the mean of those that lead to it."""
+    links, rates = world.links, world.link_rates
+    np.clip(rates + STEP * attraction.directions(links), LOWEST_RATE, HIGHEST_RATE, out=rates)
+    incoming = links.sum(axis=0)
+    means = (rates * links).sum(axis=0) / np.maximum(incoming, 1)
+    return np.where(incoming > 0, means, world.rates).tolist()
 
 
 def _ask(rule: RateRule, world: Archipelago) -> list[float]:

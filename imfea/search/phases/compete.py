@@ -10,7 +10,9 @@ SETTLING_GENERATIONS = 5
 
 def compete(world: Archipelago) -> None:
     population, islands = world.population, world.ranked()
-    contest = world.contest or world.problem.contest(world.settings, len(world.benches))
+    contest = world.contest or world.problem.contest(
+        world.settings, len(world.benches), watched=world.watched
+    )
     if world.settings.entrants == "champions":
         contest.entrants = np.sort(islands.ranking[islands.first[:-1]])
     elif not len(contest.entrants):

@@ -6,6 +6,7 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import generic_kernel, helper
 from imfea.search.compiled.randomness import below, uniform
 from imfea.search.compiled.types import Flags, Floats, Integers, Stream
+from imfea.search.nursery import put_in_context
 from imfea.search.population import Islands, Population, clone, members_of
 
 SMALLEST_ISLAND = 3
@@ -35,17 +36,18 @@ def move_at_random(
     migrants: Integers,
     arrived_from: Integers,
 ) -> None:
-    """Each individual draws a neighbour, and moves there with that neighbour's incoming rate."""
-    stream = islands.streams[len(rates)]
+    """Each individual draws a neighbour, and moves there at the rate of that link."""
+    stream = islands.streams[len(islands.size)]
     highest_rate = 0.0
-    for rate in rates:
-        highest_rate = max(highest_rate, rate)
+    for sender in range(len(rates)):
+        for rate in rates[sender]:
+            highest_rate = max(highest_rate, rate)
     for row in range(len(population.island)):
         home, chance = population.island[row], uniform(stream)
         if chance >= highest_rate or islands.size[home] <= smallest:
             continue
         target = _random_neighbour(links[home], stream)
-        if target >= 0 and chance < rates[target]:
+        if target >= 0 and chance < rates[min(home, len(rates) - 1), target]:
             population.island[row], arrived_from[row] = target, home
             islands.size[home] -= 1
             islands.size[target] += 1
@@ -58,6 +60,7 @@ def copy_the_best(
     islands: Islands,
     senders: Flags,
     rates: Floats,
+    link_rates: Floats,
     migrants: Integers,
     copy_of: Integers,
 ) -> None:
@@ -71,6 +74,11 @@ def copy_the_best(
         arrivals = min(int(rates[island] * len(members) + uniform(stream)), len(members) // 2)
         for arrival in range(arrivals):
             source = _random_neighbour(senders[island], stream)
+            # Where links differ, each is chosen in proportion to its rate.
+            while (
+                source >= 0 and len(link_rates) > 1 and uniform(stream) > link_rates[source, island]
+            ):
+                source = _random_neighbour(senders[island], stream)
             if source >= 0:
                 original = members_of(islands, source)[migrants[source, island]]
                 row = members[len(members) - 1 - arrival]
@@ -87,17 +95,24 @@ def migrate(world: Archipelago) -> None:
         senders = np.ascontiguousarray(world.links.T)
         copy_of = world.arrived_as_copy_of
         copy_of.fill(-1)
-        copy_the_best(population, world.ranked(), senders, rates, world.migrants, copy_of)
+        copy_the_best(
+            population, world.ranked(), senders, rates, world.link_rates, world.migrants, copy_of
+        )
         world.arrived_from[copy_of >= 0] = population.island[copy_of[copy_of >= 0]]
+        world.replaced(np.flatnonzero(copy_of >= 0))
     else:
         smallest = min(SMALLEST_ISLAND, settings.population)
         move_at_random(
             population,
             world.islands,
             world.links,
-            rates,
+            world.link_rates,
             smallest,
             world.migrants,
             world.arrived_from,
         )
     world.changed(newcomers=False)
+    if world.attraction:
+        np.copyto(world.attraction.origin, world.arrived_from, where=world.arrived_from >= 0)
+    if world.context and world.migrants.any():  # they now have another factor
+        put_in_context(world, np.flatnonzero(world.arrived_from >= 0))

@@ -1,10 +1,13 @@
-"""Optimise: on each island, children of the better individuals replace the worse half."""
+"""Optimise: on each island, children of the better individuals replace the worse half.
+
+In a swarm, every particle moves instead.
+"""
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, random_bits
 from imfea.search.compiled.types import Stream
-from imfea.search.nursery import raise_brood
+from imfea.search.nursery import fly, raise_brood
 from imfea.search.population import Brood, Islands, members_of
 
 
@@ -45,7 +48,14 @@ def select(islands: Islands, brood: Brood, tournament: int) -> int:
 def optimise(world: Archipelago) -> None:
     patience, tournament = world.settings.restart_after, world.settings.tournament
     restart = patience > 0 and world.stale_for % (patience + 1) == 0
-    if tournament:  # even one who is about to be replaced may breed
-        world.parents = world.population.genes.copy()
-    raise_brood(world, select(world.ranked(), world.brood, tournament), afresh=restart)
+    islands, attraction = world.ranked(), world.attraction
+    cost_before = world.population.cost.copy() if attraction else world.population.cost
+    if world.swarm and not restart:
+        fly(world, world.swarm)
+    else:
+        if tournament:  # even one who is about to be replaced may breed
+            world.parents = world.population.genes.copy()
+        raise_brood(world, select(islands, world.brood, tournament), afresh=restart)
+    if attraction:
+        attraction.tally(world.population, world.brood, world.born * (not restart), cost_before)
     world.changed()

@@ -26,6 +26,7 @@ class Crowd:
     cost: Floats
     island: Integers
     arrived_from: Integers  # the island that it left in this generation, or -1
+    flight: Floats  # frame × particle × (position, velocity) × its first two keys, if in a swarm
 
     @staticmethod
     def now(world: Archipelago) -> Crowd:
@@ -38,6 +39,9 @@ class Crowd:
             cost=population.cost[rows],
             island=population.island[rows],
             arrived_from=world.arrived_from[rows],
+            flight=np.stack([swarm.position[rows, :2], swarm.velocity[rows, :2]], axis=1)
+            if (swarm := world.swarm)
+            else np.zeros((len(rows), 2, 0)),
         )
 
     @staticmethod

@@ -20,6 +20,13 @@ from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
 from imfea.search.stop import REASONS
 
+OFFER_COLUMNS = ("offers_accepted", "offers_rejected")
+CONFLICT_COLUMNS = ("claimed_twice", "claimed_never", "deadlocks")
+
+
+def _named(names: tuple[str, ...], table: Integers | None) -> dict[str, Any]:
+    return {} if table is None else dict(zip(names, table.T, strict=True))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
@@ -87,6 +94,8 @@ class Run:
                 "fallbacks": np.where(competed, trace.fallbacks, np.nan),
                 "migrants": trace.migrants.sum(axis=(1, 2)),
             }
+            | _named(OFFER_COLUMNS, None if trace.offers is None else trace.offers.sum(axis=1))
+            | _named(CONFLICT_COLUMNS, trace.conflicts)
         )
 
     @cached_property

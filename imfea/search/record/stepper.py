@@ -16,12 +16,14 @@ from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Floats, Indices, Integers
 from imfea.search.contest import Contest
+from imfea.search.context import Context
 from imfea.search.loop import evolve
 from imfea.search.phases.adapt import mean_costs
 from imfea.search.population import Brood, Islands, Population
 from imfea.search.problems import problem_of
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
+from imfea.search.swarm import Swarm
 
 MOST_GENERATIONS = 200
 
@@ -46,6 +48,9 @@ class Step:
     mean_cost: Floats
     best_genes: NDArray
     best_cost: float
+    swarm: Swarm | None
+    context: Context | None
+    link_rates: Floats
 
     @property
     def best(self) -> Solution:
@@ -83,8 +88,7 @@ def steps(
     per_step = instance.size * (chosen.individuals + len(instance.part_names))
     limits.require_within(5 * generations * per_step, limits.POPULATION_CELLS, "genes to keep")
     world = Archipelago(instance, chosen)
-    if chosen.compete:
-        world.contest = world.problem.contest(chosen, 1, watched=True)
+    world.watched = True
     seen = []
 
     def keep(phase: str, world: Archipelago) -> None:
@@ -99,7 +103,9 @@ def steps(
                 population=deepcopy(world.population),
                 brood=Brood._make(np.array(column[:born]) for column in world.brood),
                 born_afresh=world.born_afresh,
-                contest=deepcopy(world.contest) if phase == "compete" else None,
+                contest=deepcopy(world.contest, {id(world.problem): world.problem})
+                if phase == "compete"
+                else None,
                 given_global=world.given_global.copy(),
                 arrived_as_copy_of=world.arrived_as_copy_of.copy(),
                 migrants=world.migrants.copy(),
@@ -107,6 +113,9 @@ def steps(
                 mean_cost=mean_costs(world),
                 best_genes=world.best_genes,
                 best_cost=world.best_cost,
+                swarm=deepcopy(world.swarm),
+                context=world.context,
+                link_rates=world.link_rates.copy(),
             )
         )
 

@@ -46,6 +46,10 @@ class Trace:
     global_suppliers: NDArray[np.int8]  # frame × position: the island; no columns if no contest
     census: Census | None
     crowd: Crowd | None = None
+    # Each only where the algorithm has it.
+    offers: Integers | None = None  # frame × island × (accepted, rejected), so far
+    conflicts: Integers | None = None  # frame × (claimed twice, claimed never, deadlocks)
+    link_rates: Floats | None = None  # frame × from × to
 
     # The names in 0.1.
     global_makespan = property(attrgetter("global_cost"))
@@ -81,6 +85,7 @@ class _Frame(NamedTuple):
     global_suppliers: NDArray[np.int8]
     head_count: Count | None
     crowd: Crowd | None
+    optional: dict[str, NDArray]
 
 
 @generic_kernel
@@ -111,7 +116,7 @@ class Recorder:
         islands, size = len(world.rates), world.instance.size
         self.census_taker = CensusTaker(world) if census else None
         genome = world.population.genes[0].nbytes
-        frame_bytes = 16 * islands**2 + 2 * genome + size + census * (islands * genome + 20_000)
+        frame_bytes = 24 * islands**2 + 2 * genome + size + census * (islands * genome + 20_000)
         frame_bytes += 4 * world.problem.portrayed * crowd_size(world.settings.individuals)
         self.capacity = min(max(MEMORY_BYTES // frame_bytes, FEWEST_FRAMES), MOST_FRAMES)
         self.stride = 1
@@ -129,7 +134,7 @@ class Recorder:
     def _frame(self, world: Archipelago) -> _Frame:
         measures = np.empty((len(world.rates), len(ISLAND_MEASURES)))
         _survey(world.benches[0], world.population, world.ranked(), world.rates, measures)
-        contest = world.contest if world.generation else None
+        contest = world.contest
         return _Frame(
             world.generation,
             world.evaluations,
@@ -145,6 +150,8 @@ class Recorder:
             contest.suppliers.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
             Crowd.now(world) if world.problem.portrayed else None,
+            (contest.tallies() if contest else {})
+            | ({"link_rates": world.link_rates.copy()} if world.attraction else {}),
         )
 
     def trace(self, world: Archipelago) -> Trace:
@@ -163,6 +170,9 @@ class Recorder:
         counts, crowds = columns.pop("head_count"), columns.pop("crowd")
         census = Census.of(counts, row_of) if self.census_taker else None
         genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
+        optional = columns.pop("optional")
+        for name, last in optional[-1].items():
+            columns[name] = [frame.get(name, np.zeros_like(last)) for frame in optional]
         columns["global_cost"] = np.array(columns["global_cost"], world.population.cost.dtype)
         return Trace(
             **{name: np.array(values) for name, values in columns.items()},

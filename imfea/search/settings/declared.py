@@ -34,10 +34,11 @@ RateRule = Callable[[IslandReport], float]
 PLANNED_WORKERS = 2
 BUDGETS = ("generations", "evaluations", "time_limit", "patience")
 
-MAIN, MIGRATION, FACTORS, BREEDING, TABU, STOPPING, APART = GROUPS = (
+MAIN, MIGRATION, FACTORS, SWARM, BREEDING, TABU, STOPPING, APART = GROUPS = (
     "Main",
     "Migration",
     "Factors",
+    "Swarm",
     "Breeding and seed",
     "Tabu search (ours)",
     "More stop rules",
@@ -51,6 +52,14 @@ def _several(settings: Settings) -> bool:
 
 def _migrating(settings: Settings) -> bool:
     return _several(settings) and settings.topology != "none"
+
+
+def _swarming(settings: Settings) -> bool:
+    return settings.optimiser == "swarm"
+
+
+def _breeding(settings: Settings) -> bool:
+    return settings.optimiser == "genetic"
 
 
 @dataclass(frozen=True)
@@ -101,6 +110,7 @@ class Settings:
         choices={"pox": "Job-based (POX)", "relink": "Path relinking (ours)"},
         only="shop",
         picks_kernels=True,
+        applies=_breeding,
     )
     crossover_rate: float = declare(
         0.9,
@@ -110,6 +120,7 @@ class Settings:
         limits=(0.0, 1),
         slider=(0.0, 1.0, 0.05),
         sweep=(0.0, 0.3, 0.6, 0.9),
+        applies=_breeding,
     )
     mutation_rate: float = declare(
         2.0,
@@ -119,6 +130,7 @@ class Settings:
         limits=(0.0, 50),
         slider=(0.0, 10.0, 0.1),
         sweep=(0.2, 0.5, 1.0, 2.0, 4.0),
+        applies=_breeding,
     )
 
     compete: bool = declare(
@@ -134,7 +146,7 @@ class Settings:
         "Every individual (our default reading), or only each island's champion.",
         FACTORS,
         choices={"all": "Everyone", "champions": "Champions only"},
-        applies=lambda settings: settings.compete,
+        applies=lambda settings: settings.compete and not settings.in_context,
     )
     overlap: int = declare(
         1,
@@ -190,9 +202,10 @@ class Settings:
     rate_rule: str | RateRule = declare(
         "static",
         "Rates",
-        "Fixed, or rising on islands that do better than average.",
+        "Fixed; rising on islands that do better than average; or rising on each link whose "
+        "receiver improves its natives and that sender's immigrants.",
         APART,
-        choices={"static": "Static", "dynamic": "Dynamic"},
+        choices={"static": "Static", "dynamic": "Dynamic", "attraction": "Attraction per link"},
         applies=_migrating,
     )
 
@@ -205,6 +218,7 @@ class Settings:
         named={0: "Off", "auto": "Automatic"},
         stops=(0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000),
         only="shop",
+        applies=_breeding,
     )
     deep_every: int = declare(
         1,
@@ -241,6 +255,7 @@ class Settings:
         BREEDING,
         limits=(0.0, 1),
         slider=(0.0, 1.0, 0.05),
+        applies=_breeding,
     )
     restart_after: int = declare(
         0,
@@ -305,6 +320,102 @@ class Settings:
         named={0: "The better half"},
         slider=(0, 20, 1),
         sweep=(0, 1, 2, 4, 8),
+        applies=_breeding,
+    )
+
+    competition: str = declare(
+        "assemble",
+        "How they compete",
+        "Reesman's assembly; whole machine sequences, which may conflict; or the published FEA's "
+        "offers, kept only if they help.",
+        APART,
+        choices={
+            "assemble": "Assembly (Reesman)",
+            "sequences": "Whole sequences",
+            "offers": "Offers (published FEA)",
+        },
+        choice_only={"sequences": "shop"},
+        applies=lambda settings: settings.compete,
+        picks_kernels=True,
+    )
+    compete_every: int = declare(
+        1,
+        "Compete every",
+        "Compete and share once in this many generations.",
+        FACTORS,
+        limits=(1, 10**9),
+        slider=(1, 30, 1),
+        sweep=(1, 2, 5, 10, 20),
+        applies=lambda settings: settings.compete,
+    )
+    offers: str = declare(
+        "auto",
+        "What is offered",
+        "One {element} at a time, or a whole factor. Automatic: the first on landscapes, the "
+        "second on shops.",
+        FACTORS,
+        choices={"auto": "Automatic", "variable": "One {element}", "factor": "A whole factor"},
+        applies=lambda settings: settings.in_context,
+    )
+    factors: str = declare(
+        "machines",
+        "Factors are",
+        "An island varies the operations on its machines, of its jobs, or in its stretch of time.",
+        MAIN,
+        choices={"machines": "Machines", "jobs": "Jobs", "time": "Stretches of time"},
+        sweep=("machines", "jobs", "time"),
+        applies=lambda settings: settings.in_context,
+        only="shop",
+        picks_kernels=True,
+    )
+    wait_for_feasible: bool = declare(
+        False,
+        "Wait for a feasible global solution",
+        "The paper's stop rule fires only in a generation whose global solution needed no repair.",
+        STOPPING,
+        applies=lambda settings: (
+            settings.paper_stop and settings.compete and settings.competition == "sequences"
+        ),
+        only="shop",
+    )
+
+    optimiser: str = declare(
+        "genetic",
+        "Each island runs",
+        "A genetic algorithm, or a particle swarm.",
+        APART,
+        choices={"genetic": "A genetic algorithm", "swarm": "A particle swarm"},
+        picks_kernels=True,
+    )
+    inertia: float = declare(
+        0.7298,
+        "Inertia",
+        "How much of its velocity a particle keeps.",
+        SWARM,
+        limits=(0.0, 2),
+        slider=(0.0, 1.2, 0.01),
+        sweep=(0.2, 0.4, 0.6, 0.73, 0.9),
+        applies=_swarming,
+    )
+    own_pull: float = declare(
+        1.49618,
+        "Pull to its own best",
+        "How strongly a particle is drawn to the best place that it has seen.",
+        SWARM,
+        limits=(0.0, 10),
+        slider=(0.0, 4.0, 0.05),
+        sweep=(0.0, 0.75, 1.5, 2.25),
+        applies=_swarming,
+    )
+    swarm_pull: float = declare(
+        1.49618,
+        "Pull to the swarm's best",
+        "How strongly a particle is drawn to the best place that its island has seen.",
+        SWARM,
+        limits=(0.0, 10),
+        slider=(0.0, 4.0, 0.05),
+        sweep=(0.0, 0.75, 1.5, 2.25),
+        applies=_swarming,
     )
 
     def __post_init__(self) -> None:
@@ -315,6 +426,8 @@ class Settings:
                 f"migration_rate must be strictly between 0 and 1, not {self.migration_rate:g}; "
                 "for no migration choose the topology 'none'"
             )
+        if self.optimiser == "swarm" and self.uses_tabu:
+            raise InputError("tabu_depth improves children, and a swarm has none; set it to 0")
         if self.time_limit == 0:
             raise InputError("time_limit must be more than 0 seconds")
         limits.require_within(
@@ -348,7 +461,12 @@ class Settings:
 
     @property
     def reads_terms(self) -> bool:
-        return self.compete or self.ranking == "load"
+        return self.ranking == "load" or (self.compete and not self.in_context)
+
+    @property
+    def in_context(self) -> bool:
+        """As in the published FEA: all but an island's factor comes from the global solution."""
+        return self.compete and self.competition == "offers"
 
     @property
     def has_stop_rule(self) -> bool:
@@ -356,11 +474,7 @@ class Settings:
 
     def foreign_to(self, kind: str) -> list[str]:
         """The settings that were changed, but need another kind of problem."""
-        return [
-            name
-            for name, one in SETTINGS.items()
-            if one.only not in (None, kind) and getattr(self, name) != one.default
-        ]
+        return [name for name, one in SETTINGS.items() if not one.allows(getattr(self, name), kind)]
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in NAMES}

@@ -15,10 +15,19 @@ class Preset:
     from_paper: bool
     summary: str
     settings: dict[str, Any]
+    background: bool = False  # a method that the paper builds on
+
+    @property
+    def label(self) -> str:
+        """For a picker, which it groups."""
+        group = "Paper" if self.from_paper else "Background" if self.background else "Ours"
+        return f"{group} · {self.title.removesuffix(' (ours)')}"
 
 
 _IMFEA = {"compete": True, "ranking": "load"}
 _DYNAMIC = {"rate_rule": "dynamic"}
+_FEA = {"compete": True, "competition": "offers", "compete_every": 5, "topology": "none"}
+_SWARM = {"optimiser": "swarm"}
 
 PRESETS = {
     "ga": Preset(
@@ -39,6 +48,43 @@ PRESETS = {
         True,
         "IM-FEA in which islands that do well attract more migrants.",
         _IMFEA | _DYNAMIC,
+    ),
+    "fea": Preset(
+        "FEA",
+        False,
+        "The published FEA: islands vary overlapping factors, and the global solution keeps only "
+        "what helps.",
+        _FEA | {"mutation_rate": 1.0},
+        background=True,
+    ),
+    "ccga": Preset(
+        "CCGA",
+        False,
+        "Cooperative coevolution: the same, with disjoint factors that are offered whole.",
+        _FEA | {"mutation_rate": 1.0, "overlap": 0, "offers": "factor"},
+        background=True,
+    ),
+    "pso": Preset(
+        "PSO",
+        False,
+        "A swarm of particles, each drawn to its own best place and to the swarm's.",
+        _SWARM | {"islands": 1, "population": 40},
+        background=True,
+    ),
+    "osi": Preset(
+        "OSI",
+        False,
+        "Overlapping swarm intelligence: the published FEA with a swarm on each factor.",
+        _FEA | _SWARM,
+        background=True,
+    ),
+    "im-attraction": Preset(
+        "IM, attraction",
+        False,
+        "Each link has its own rate, which rises while its receiver improves (the formula is "
+        "ours).",
+        {"rate_rule": "attraction"},
+        background=True,
     ),
     "imfea-refined": Preset(
         "IM-FEA, refined (ours)",

@@ -30,6 +30,7 @@ class Setting:
     applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run
     picks_kernels: bool = False  # whether its value decides what must be compiled
     only: str | None = None  # the kind of problem that it needs
+    choice_only: Mapping[str, str] = field(default_factory=dict)  # the same, for single choices
 
     @property
     def is_switch(self) -> bool:
@@ -42,6 +43,10 @@ class Setting:
             return list(self.choices or self.stops)
         least, most, step = self.slider
         return [round(least + at * step, 9) for at in range(round((most - least) / step) + 1)]
+
+    def allows(self, value: Any, kind: str) -> bool:
+        needs = self.choice_only.get(value, self.only) if isinstance(value, str) else self.only
+        return needs in (None, kind) or value == self.default
 
     def checked(self, name: str, value: Any) -> Any:
         if value is None is self.default or (isinstance(value, str) and value in self.named):

@@ -84,7 +84,7 @@ def _release(shop: Shop, operation: int, bids: Bids, queues: Queues) -> None:
 
 
 @helper
-def _is_placed(shop: Shop, option: int, next_operation: Indices) -> bool:
+def is_placed(shop: Shop, option: int, next_operation: Indices) -> bool:
     return shop.option_operation[option] < next_operation[shop.option_job[option]]
 
 
@@ -94,7 +94,7 @@ def _withdraw(shop: Shop, operation: int, bids: Bids, queues: Queues, scratch: S
     for option in range(as_signed(shop.first_option[operation]), shop.first_option[operation + 1]):
         machine = shop.option_machine[option]
         heap = queues.heaps[shop.first_slot[machine] :]
-        while queues.size[machine] > 0 and _is_placed(shop, heap[0], scratch.job_marks):
+        while queues.size[machine] > 0 and is_placed(shop, heap[0], scratch.job_marks):
             queues.size[machine] -= 1
             heap_pop(heap, queues.size[machine], bids.load, bids.bidder)
 
@@ -119,7 +119,7 @@ def _earliest_offer(
 
 
 @helper
-def _best_champion(population: Population, islands: Islands) -> int:
+def best_champion(population: Population, islands: Islands) -> int:
     best = islands.ranking[0]
     for island in range(len(islands.size)):
         champion = islands.ranking[islands.first[island]]
@@ -146,12 +146,12 @@ def assemble(
     for operation in next_operation:
         _release(shop, operation, bids, queues)
 
-    champion = _best_champion(population, islands)
+    champion = best_champion(population, islands)
     champion_position = fallbacks = 0
     for position in range(operations):
         offer = _earliest_offer(shop, queues, scratch, outcome.offers, position)
         if offer < 0:
-            while _is_placed(shop, population.genes[champion, champion_position], next_operation):
+            while is_placed(shop, population.genes[champion, champion_position], next_operation):
                 champion_position += 1
             scratch.genes[position] = population.genes[champion, champion_position]
             outcome.supplier[position] = champion

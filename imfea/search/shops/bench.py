@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from imfea.search import operators
 from imfea.search.compiled.randomness import scramble
-from imfea.search.compiled.types import Indices, Integers, Stream
-from imfea.search.shops import distance, variation
+from imfea.search.compiled.types import Flags, Floats, Indices, Integers, Stream
+from imfea.search.shops import distance, grafting, variation
 from imfea.search.shops.individual import decode
 from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.shop.instance import Instance
@@ -22,11 +22,14 @@ class ShopBench(NamedTuple):
     stream: Stream
     shop: Shop
     scratch: Scratch  # holds the first three too
+    by_time: bool  # whether factors are stretches of time
 
     @staticmethod
-    def of(instance: Instance) -> ShopBench:
+    def of(instance: Instance, by_time: bool) -> ShopBench:
         scratch = Scratch.empty(instance)
-        return ShopBench(scratch.genes, scratch.load, scratch.stream, shop_of(instance), scratch)
+        return ShopBench(
+            scratch.genes, scratch.load, scratch.stream, shop_of(instance), scratch, by_time
+        )
 
 
 @operators.draw.register(ShopBench)
@@ -67,3 +70,28 @@ def _sketch(bench: ShopBench, genes: Indices, out: NDArray[np.int16]) -> None:
         link = np.uint64(distance.next_link(bench.shop, option, bench.scratch)) << np.uint64(32)
         bits = scramble(link + bench.shop.option_operation[option])
         out[bits % np.uint64(len(out))] += 1 if bits >> np.uint64(63) else -1
+
+
+@operators.cross_among.register(ShopBench)
+def _cross_among(bench: ShopBench, mother: Indices, father: Indices, operations: Indices) -> float:
+    return variation.cross(bench.shop, mother, father, bench.scratch)
+
+
+@operators.mutate_among.register(ShopBench)
+def _mutate_among(bench: ShopBench, rate: float, operations: Indices) -> None:
+    grafting.mutate_among(bench.shop, rate, operations, bench.scratch)
+
+
+@operators.graft.register(ShopBench)
+def _graft(bench: ShopBench, base: Indices, kept: Flags) -> None:
+    grafting.graft(bench.shop, base, kept, bench.by_time, bench.scratch)
+
+
+@operators.to_keys.register(ShopBench)
+def _to_keys(bench: ShopBench, genes: Indices, keys: Floats) -> None:
+    grafting.to_keys(bench.shop, genes, keys)
+
+
+@operators.from_keys.register(ShopBench)
+def _from_keys(bench: ShopBench, keys: Floats) -> None:
+    grafting.from_keys(bench.shop, keys, bench.scratch)

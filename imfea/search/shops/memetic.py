@@ -8,6 +8,7 @@ from imfea.search.population import Brood
 from imfea.search.shops import effort
 from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.effort import Push
+from imfea.search.shops.grafting import graft
 from imfea.search.shops.relinking import relink
 from imfea.search.shops.starts import draw_load_aware
 from imfea.search.shops.tabu.search import TabuSearch
@@ -62,6 +63,8 @@ class Breeder:
                 bench.scratch, push.depth, bound, machines, world.halted
             )
             world.moves_by_worker[worker] += moves
+        if context := world.context:
+            graft(bench.shop, context.genes, context.holds[home], bench.by_time, bench.scratch)
         alone = row == int(brood.mother[index]) and int(world.islands.size[home]) == 1
         settle(bench, population, world.islands, row, tiebreak, alone)
 

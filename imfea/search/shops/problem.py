@@ -1,16 +1,20 @@
 """A shop as the engine's problem."""
 
+from dataclasses import replace
+
+from imfea.errors import InputError
 from imfea.search.compiled.crew import Task
-from imfea.search.compiled.types import Indices, Integers
+from imfea.search.compiled.types import Flags, Indices, Integers
 from imfea.search.contest import Contest
 from imfea.search.operators import Bench
 from imfea.search.settings.declared import Settings
-from imfea.search.shops import effort
+from imfea.search.shops import effort, factoring
 from imfea.search.shops.assembly import Assembly
 from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.individual import genes_of, schedule_of
 from imfea.search.shops.layout import Schedules
 from imfea.search.shops.memetic import Breeder
+from imfea.search.shops.sequences import Sequences
 from imfea.search.state import State
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance
@@ -26,6 +30,7 @@ class ShopProblem:
         self.instance = instance
         self.child_seconds = effort.child_seconds(instance)
         self.move_seconds = effort.move_seconds(instance)
+        self.keys = 2 * instance.operations
         self._breeder = Breeder(instance)
 
     @property
@@ -33,13 +38,31 @@ class ShopProblem:
         return self.instance.lower_bound_ticks
 
     def completed(self, settings: Settings) -> Settings:
+        by_machine = settings.ranking == "load" or settings.tabu_scope == "factor"
+        if settings.factors != "machines" and (by_machine or not settings.in_context):
+            raise InputError(
+                f"factors={settings.factors} needs the published FEA (fea, ccga or osi), without "
+                "ranking by load or confining tabu search to machines"
+            )
+        if settings.offers == "auto" and settings.in_context:
+            settings = replace(settings, offers="factor")
         return effort.with_tabu_effort(self.instance, settings)
 
     def toy(self) -> Instance:
         return Instance.from_jobs([[{0: 2, 1: 3}, {1: 2}], [{0: 1}, {0: 2, 1: 2}]])
 
-    def benches(self, workers: int) -> list[Bench]:
-        return [ShopBench.of(self.instance) for _ in range(workers)]
+    def factors(self, settings: Settings) -> Flags:
+        return factoring.owned_parts(self.instance, settings)
+
+    def holdings(self, genes: Indices, owns: Flags, settings: Settings) -> Flags:
+        return factoring.holdings(self.instance, genes, owns, settings)
+
+    def tidy(self, genes: Indices, settings: Settings) -> None:
+        if settings.factors == "time":
+            factoring.order_by_start(self.instance, genes)
+
+    def benches(self, settings: Settings, workers: int) -> list[Bench]:
+        return [ShopBench.of(self.instance, settings.factors == "time") for _ in range(workers)]
 
     def population(self, individuals: int, *, terms: bool) -> Schedules:
         return Schedules.empty(self.instance, individuals, loads=terms)
@@ -50,6 +73,8 @@ class ShopProblem:
         return self._breeder.task(world, afresh) if own or settings.uses_tabu else None
 
     def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
+        if settings.competition == "sequences":
+            return Sequences(self.instance)
         return Assembly(self.instance, workers, keep_offers=watched)
 
     def stop_threshold(self, first_cost: float) -> float:

@@ -10,7 +10,7 @@ from imfea.search.shops.layout import Scratch, Shop
 
 
 @helper
-def _option_count(shop: Shop, operation: int) -> int:
+def option_count(shop: Shop, operation: int) -> int:
     return as_signed(shop.first_option[operation + 1]) - shop.first_option[operation]
 
 
@@ -27,7 +27,7 @@ def draw_at_random(shop: Shop, scratch: Scratch) -> None:
         job = genes[position]
         operation = next_operation[job]
         next_operation[job] += 1
-        choice = below(scratch.stream, _option_count(shop, operation))
+        choice = below(scratch.stream, option_count(shop, operation))
         genes[position] = shop.first_option[operation] + choice
 
 
@@ -62,10 +62,9 @@ def cross(shop: Shop, mother: Indices, father: Indices, scratch: Scratch) -> flo
 
 
 @helper
-def _move_operation(shop: Shop, scratch: Scratch) -> None:
+def move_operation(shop: Shop, scratch: Scratch, position: int) -> None:
     """Move one operation anywhere between its neighbours in its job."""
     genes = scratch.genes
-    position = below(scratch.stream, len(genes))
     option = genes[position]
     job = shop.option_job[option]
     earliest = latest = position
@@ -82,11 +81,10 @@ def _move_operation(shop: Shop, scratch: Scratch) -> None:
 
 
 @helper
-def _change_machine(shop: Shop, scratch: Scratch) -> None:
-    position = below(scratch.stream, len(scratch.genes))
+def change_machine(shop: Shop, scratch: Scratch, position: int) -> None:
     option = scratch.genes[position]
     operation = shop.option_operation[option]
-    others = _option_count(shop, operation) - 1
+    others = option_count(shop, operation) - 1
     if others > 0:
         other = shop.first_option[operation] + below(scratch.stream, others)
         scratch.genes[position] = other + (other >= option)
@@ -95,6 +93,6 @@ def _change_machine(shop: Shop, scratch: Scratch) -> None:
 @kernel
 def mutate(shop: Shop, scratch: Scratch, rate: float) -> None:
     for _ in range(poisson(scratch.stream, rate)):
-        _move_operation(shop, scratch)
+        move_operation(shop, scratch, below(scratch.stream, len(scratch.genes)))
     for _ in range(poisson(scratch.stream, rate)):
-        _change_machine(shop, scratch)
+        change_machine(shop, scratch, below(scratch.stream, len(scratch.genes)))

@@ -22,7 +22,7 @@ SHIPPED = Path(__file__).with_name("landscapes.json")
 SEEDS = 30
 FAMILY, VARIABLES = "rastrigin", 30
 JUDGED = {"rastrigin-30": "Separable", "rastrigin-30-k3": "Coupled in threes"}
-BASELINE, RIVALS = "ga", ("imfea-static", "im-static")
+BASELINE, RIVALS = "ga", ("imfea-static", "fea", "im-static")
 METHOD = (
     f"Each landscape gets the five algorithms at 16 settings, on {SEEDS} seeds, which stand in for "
     f"the instances. The stop rule's threshold is {THRESHOLD_SHARE:.1%} of the first best fitness, "

@@ -1,0 +1,37 @@
+"""A shop's factors: groups of machines, groups of jobs, or stretches of time."""
+
+import numpy as np
+
+from imfea.search.compiled.types import Flags, Indices
+from imfea.search.factors import factors
+from imfea.search.settings.declared import Settings
+from imfea.search.shops.individual import schedule_of
+from imfea.shop.instance import Instance
+
+SLICES_PER_ISLAND = 4  # time is cut into slices with equally many operations; overlap counts these
+
+
+def owned_parts(instance: Instance, settings: Settings) -> Flags:
+    islands = settings.island_count
+    if settings.factors != "time":
+        return factors(islands, getattr(instance, settings.factors), settings.overlap)
+    # Time is no circle, so the last stretch reaches back instead of round.
+    slices = np.arange(islands * SLICES_PER_ISLAND)
+    length = min(SLICES_PER_ISLAND + settings.overlap, max(len(slices) - 1, SLICES_PER_ISLAND))
+    first = np.rint(np.linspace(0, len(slices) - length, islands))[:, None]
+    return (first <= slices) & (slices < first + length)
+
+
+def holdings(instance: Instance, genes: Indices, owns: Flags, settings: Settings) -> Flags:
+    """For time, the genes must be in order of start."""
+    if settings.factors == "jobs":
+        return owns[:, instance.operation_job]
+    if settings.factors == "machines":
+        return owns[:, instance.option_machine[np.sort(genes)]]
+    return owns[:, np.argsort(genes) * owns.shape[1] // len(genes)]
+
+
+def order_by_start(instance: Instance, genes: Indices) -> None:
+    """Stable, so that operations without duration keep their order."""
+    start = schedule_of(instance, genes).start[instance.option_operation[genes]]
+    genes[:] = genes[np.argsort(start, kind="stable")]
