@@ -67,7 +67,7 @@ class Explorer(ipywidgets.VBox):
         self.run: Run | None = None
         given = {name: value for name, value in settings.items() if name in NAMES}
         start = settings_for(algorithm, **{"generations": DEFAULT_GENERATIONS} | given)
-        titles = [(preset.title, name) for name, preset in presets_for(instance.words.kind).items()]
+        titles = [(preset.label, name) for name, preset in presets_for(instance.words.kind).items()]
         self.controls = {
             "algorithm": ipywidgets.Dropdown(
                 options=titles, value=algorithm, description="Algorithm"

@@ -18,7 +18,7 @@ LANDSCAPES = ("trap-12-k4", "rastrigin-6", "schwefel-6", "sphere-6", "rosenbrock
 SPANS = {"islands": (2, 4, 1), "population": (3, 8, 1), "overlap": (0, 3, 1)}
 START = Setup(
     "three-by-three",
-    changes={"islands": 3, "population": 4, "migration_rate": 0.25, "generations": 8},
+    changes={"islands": 3, "population": 4, "migration_rate": 0.25, "generations": 10},
 )
 
 
@@ -56,7 +56,11 @@ with st.sidebar:
         "population",
         "migration_rate",
         "overlap",
+        "competition",
+        "compete_every",
+        "factors",
         "entrants",
+        "topology",
         "migrants",
         "seed",
     ):

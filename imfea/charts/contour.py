@@ -62,7 +62,10 @@ def _template() -> Template:
     points = data("points").mark_circle(
         size=75, opacity=opacity, stroke="white", strokeWidth=0.8, aria=False
     )
-    tooltip = [alt.Tooltip("island:N", title="Island"), alt.Tooltip("fitness:Q", title="Fitness")]
+    tooltip = [
+        alt.Tooltip("island:N", title="Island"),
+        alt.Tooltip("fitness:Q", title="Its best fitness"),
+    ]
     return Template(
         alt.layer(
             ground.encode(**line, url="url:N"),
@@ -72,6 +75,9 @@ def _template() -> Template:
             flights.mark_point(size=240, strokeWidth=2, opacity=opacity, aria=False).encode(
                 x=x, y=y
             ),
+            data("velocities")
+            .mark_rule(strokeWidth=2, opacity=opacity, clip=True, aria=False)
+            .encode(**line, color=colour),
             points.encode(x=x, y=y, color=colour, tooltip=tooltip),
         )
     )
@@ -79,7 +85,20 @@ def _template() -> Template:
 
 def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
     digits = 4 - int(np.log10(np.ptp(landscape.bounds, axis=1).min()))
-    places = crowd.genes.astype(float).round(digits)
+    least, span = landscape.bounds[:, 0], np.ptp(landscape.bounds, axis=1)
+    flying = crowd.flight.shape[-1] > 0
+    places = (least + span * crowd.flight[:, :, 0] if flying else crowd.genes.astype(float)).round(
+        digits
+    )
+
+    def velocities(frame: int) -> Columns:
+        if not flying:
+            return {"x": []}
+        (x, y), (x2, y2) = (
+            places[frame].T,
+            (places[frame] + span * crowd.flight[frame, :, 1]).round(digits).T,
+        )
+        return {"x": x, "y": y, "x2": x2, "y2": y2, "island": crowd.island[frame] + 1}
 
     def points(frame: int) -> Columns:
         x, y = places[frame].T
@@ -103,7 +122,12 @@ def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
         "Contour map of the landscape, with every individual coloured by island.",
         values={**palette.island_values(islands), "across": across, "upward": upward},
         tables={"ground": _background(landscape)},
-        moving={"points": Moving(frames, points), "flights": Moving(frames, flights)},
+        moving={
+            "points": Moving(frames, points),
+            "flights": Moving(frames, flights),
+            "velocities": Moving(frames, velocities),
+        },
         caption="The greyer, the worse. A dot is an individual, in its island's colour."
+        + " Its line is its velocity." * flying
         + migrants * bool((crowd.arrived_from >= 0).any()),
     )

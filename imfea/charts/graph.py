@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -66,7 +67,7 @@ def _between(name: str) -> alt.Chart:
     return data(name).transform_calculate(**ends)
 
 
-def _arrows() -> list[alt.Chart]:
+def _arrows(amount: str) -> list[alt.Chart]:
     """Each direction keeps to its own side, and stops at the rim of its target."""
     shift = "(1.5 + datum.thickness / 2)"
     arrows = _between("flows").transform_calculate(
@@ -85,7 +86,7 @@ def _arrows() -> list[alt.Chart]:
         ),
         "color": expr("scale('stroke', datum.source)"),
     }
-    titles = {"source": "From island", "target": "To island", "migrants": "Migrants"}
+    titles = {"source": "From island", "target": "To island", "migrants": amount}
     tooltip = [alt.Tooltip(f"{name}:Q", title=title) for name, title in titles.items()]
     shafts = arrows.mark_rule(strokeWidth=expr("datum.thickness"), **style)
     heads = arrows.mark_point(
@@ -102,7 +103,7 @@ def _arrows() -> list[alt.Chart]:
 
 
 @cache
-def _template(with_rates: bool) -> Template:
+def _template(with_rates: bool, amount: str) -> Template:
     links = _between("links").mark_rule(color=palette.GREY, opacity=0.25, aria=False)
     nodes = data("nodes").transform_calculate(
         px=_pixels("datum.island", "x"), py=_pixels("datum.island", "y")
@@ -139,7 +140,12 @@ def _template(with_rates: bool) -> Template:
         dx=expr(f"{side} * (datum.rim * {_RADIUS} + 6)"),
         aria=False,
     ).encode(text=alt.Text("rate:Q", format=".0%"))
-    layers = [links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"), *_arrows(), discs, numbers]
+    layers = [
+        links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"),
+        *_arrows(amount),
+        discs,
+        numbers,
+    ]
     return Template(alt.layer(*layers, *[rates] * with_rates, view=alt.ViewBackground(stroke=None)))
 
 
@@ -150,6 +156,7 @@ def graph_panel(
     rates: Floats,
     migrants: Integers,
     description: str,
+    amount: str = "Migrants",
 ) -> Panel:
     """Each array has a row per frame."""
     islands = settings.island_count
@@ -182,7 +189,7 @@ def graph_panel(
     xs, ys = layout(settings.topology, islands).round(3).T.tolist()
     frames = range(len(sizes))
     return Panel(
-        _template(1 < islands <= 24),
+        _template(1 < islands <= 24, amount),
         description,
         values={
             **palette.island_values(islands),
@@ -206,21 +213,39 @@ def graph_panel(
     )
 
 
-def migration_panel(run: Run, *, total: bool) -> Panel:
+def _run_panel(run: Run, flows: Integers, amount: str = "Migrants") -> Panel:
     trace = run.trace
     return graph_panel(
         run.settings,
         trace.measure("size"),
         run.instance.value(trace.measure("mean")),
         trace.measure("rate"),
-        trace.migrants_so_far if total else trace.migrants,
+        flows,
         f"Migration graph of {run.settings.island_count} island(s). "
         f"{trace.migrants_so_far[-1].sum():,} individuals migrated in all.",
+        amount,
     )
+
+
+def migration_views(run: Run) -> dict[str, Panel]:
+    """With a rate on each link, those come first."""
+    trace, settings, views = run.trace, run.settings, {}
+    if trace.link_rates is not None:
+        percent = np.rint(
+            100 * trace.link_rates * adjacency(settings.topology, settings.island_count)
+        )
+        weights = _run_panel(run, percent.astype(np.int64), "Rate (%)")
+        views["Attraction"] = replace(
+            weights, caption="Arrow width: that link's rate. %: their mean."
+        )
+    return views | {
+        "This generation": _run_panel(run, trace.migrants),
+        "In total": _run_panel(run, trace.migrants_so_far),
+    }
 
 
 def migration(run: Run, generation: int | None = None, *, total: bool = True) -> Any:
     """Arrows show all migrants so far, or with `total=False` those of that one generation."""
-    panel = migration_panel(run, total=total)
+    panel = migration_views(run)["In total" if total else "This generation"]
     title = alt.Title("Migration", subtitle=panel.caption)
     return panel.chart(run.trace.frame_at(generation), width=420, height=300, title=title)

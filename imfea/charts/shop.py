@@ -11,7 +11,7 @@ from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
 from imfea.charts.text import inert_names
 from imfea.kinds import AnyInstance, shop_for
-from imfea.search.factors import factors
+from imfea.search.problems import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
 from imfea.shop.instance import Instance
@@ -50,9 +50,13 @@ def _factor_template(part: str) -> Template:
 
 
 def factor_panel(instance: AnyInstance, settings: Settings) -> Panel:
-    owns = factors(settings.island_count, len(instance.part_names), settings.overlap)
+    owns = problem_of(instance).factors(settings)
     island, machine = np.nonzero(owns if settings.uses_factors else np.ones_like(owns))
     names, words = inert_names(instance.part_names), instance.words
+    if settings.factors == "jobs":
+        names, words = inert_names(shop_for("this", instance).job_names), words._replace(part="job")
+    elif settings.factors == "time":
+        names, words = inert_names(range(1, owns.shape[1] + 1)), words._replace(part="time slice")
     if settings.uses_factors:
         caption = f"Each island optimises its own {words.part}s: its factor."
     else:

@@ -205,3 +205,45 @@ def island_trend(run: Run, measure: str) -> Any:
         raise InputError(f"measure must be one of {', '.join(TRENDS)}")
     panel = trend_panel(run, spread_frames(run), measure)
     return panel.chart(generation=run.generations, width=560, height=220)
+
+
+@cache
+def _tally_template(title: str) -> Template:
+    key = alt.Legend(title=None, orient="top", symbolType="stroke", symbolStrokeWidth=3, offset=4)
+    colours = alt.Scale(domain=expr("series"), range=palette.TALLIES)
+    lines = data("tallies").transform_filter(_SO_FAR).mark_line(strokeWidth=2, aria=False)
+    return Template(
+        lines.encode(
+            x=_x("generation"),
+            y=alt.Y(
+                "value:Q",
+                title=title,
+                scale=alt.Scale(domain=expr("[0, highest]")),
+                axis=alt.Axis(format=",d", tickCount=4, tickMinStep=1),
+            ),
+            color=alt.Color("series:N", scale=colours, legend=key),
+            tooltip=[alt.Tooltip("series:N", title="Line"), alt.Tooltip("value:Q", title=title)],
+        )
+    )
+
+
+def tally_panel(
+    run: Run, frames: Sequence[int], title: str, series: Sequence[str], counts: Any, caption: str
+) -> Panel:
+    """`counts` is frame × series."""
+    generation = run.trace.generation[frames].repeat(len(series))
+    lines = {"generation": generation, "x": generation, "value": counts[frames].ravel()}
+    ends = ", ".join(
+        f"{name.lower()} {end:,}" for name, end in zip(series, counts[-1], strict=True)
+    )
+    return Panel(
+        _tally_template(title),
+        f"{title} over the generations. At the end: {ends}.",
+        values={
+            "series": list(series),
+            "last": run.generations or 1,
+            "highest": 1.05 * float(counts.max()) or 1,
+        },
+        tables={"tallies": lines | {"series": list(series) * len(frames)}},
+        caption=caption,
+    )

@@ -32,14 +32,9 @@ def payload(
         listed = [{"label": label, **panel.payload(frames)} for label, panel in views.items()]
         return {"name": name, "title": title, "views": listed}
 
-    flows = {"This generation": False, "In total": True}
     slots = [
         slot(picture.slot, picture.title, picture.views),
-        slot(
-            "migration",
-            "Migration",
-            {k: graph.migration_panel(run, total=v) for k, v in flows.items()},
-        ),
+        slot("migration", "Migration", graph.migration_views(run)),
         slot(
             "convergence",
             "Convergence",
@@ -49,6 +44,15 @@ def payload(
             },
         ),
     ]
+    if trace.offers is not None:
+        caption = "An offer is accepted only if it improves the global solution."
+        tally = ("Offers so far", ("Accepted", "Rejected"), trace.offers.sum(axis=1), caption)
+        slots.append(slot("offers", "Offers", {"": trends.tally_panel(run, frames, *tally)}))
+    if trace.conflicts is not None:
+        caption = "What had to be repaired. The global solution is feasible only when all are 0."
+        kinds = ("Claimed twice", "Claimed never", "Deadlocks")
+        panel = trends.tally_panel(run, frames, "Conflicts", kinds, trace.conflicts, caption)
+        slots.append(slot("conflicts", "Conflicts", {"": panel}))
     if trace.census:
         slots.append(slot("ancestry", "Ancestry", {"": census.ancestry_panel(run)}))
         slots.append(slot("map", "Map of the search", {"": census.map_panel(run)}))

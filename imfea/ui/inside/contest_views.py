@@ -8,9 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from imfea.search.landscapes.assembly import LowestTerms
+from imfea.search.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
+from imfea.search.shops.sequences import Sequences
 from imfea.ui.inside.assembly_view import show_assembly
+from imfea.ui.inside.sequences_view import show_sequences
 from imfea.words import number
 
 
@@ -45,8 +48,35 @@ def _show_lowest_terms(step: Step, _: int) -> None:
     st.dataframe(pd.DataFrame(table), hide_index=True, row_height=28, height="content")
 
 
+def _show_offers(step: Step, _: int) -> None:
+    contest, instance = step.contest, step.instance
+    assert isinstance(contest, Offers)
+    outcomes = {SAME: "no change to try", REJECTED: "✗ rejected", ACCEPTED: "✓ accepted"}
+    words, before, after = instance.words, contest.cost_before, contest.solution.cost[0]
+    st.info(
+        f"In random order, the champions offer what they have for their own {words.element}s. Each "
+        f"offer is tried in the global solution, and kept only if it helps. The {words.objective} "
+        f"goes from {number(instance.value(before))} to {number(instance.value(after))}."
+    )
+    rows = [
+        {
+            "Island": island + 1,
+            "Champion": step.name_of(step.members(island)[0]),
+            "Offers": "its factor" if element == WHOLE_FACTOR else f"{words.element} {element + 1}",
+            f"{words.objective.title()} with it": number(instance.value(cost)) * (outcome != SAME),
+            "Outcome": outcomes[outcome],
+        }
+        for (island, element, outcome), cost in zip(
+            contest.offers.tolist(), contest.costs, strict=True
+        )
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True, row_height=28, height="content")
+
+
 _VIEWS: dict[Any, View] = {
     Assembly: View(show_assembly, lambda step: step.instance.size),
+    Offers: View(_show_offers),
+    Sequences: View(show_sequences),
     LowestTerms: View(_show_lowest_terms),
 }
 

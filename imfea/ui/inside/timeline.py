@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.search.loop import COMPETING
 from imfea.search.record.stepper import Step
 from imfea.ui.inside.contest_views import view_of
 from imfea.ui.widgets.binding import bound
@@ -31,13 +32,16 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
     starts = {
         (steps[i].generation, steps[i].phase): at for at, (i, p) in enumerate(moments) if p == 0
     }
-    phases = [phase for generation, phase in starts if generation == 1]
+    present = {one.phase for one in steps}
+    phases = [phase.__name__ for phase in COMPETING if phase.__name__ in present]
 
     def jump(name: str, value: Any) -> None:
         if name == "generation":
             _go(starts.get((value, step.phase), starts.get((value, phases[0]), 0)))
         elif value is not None:
-            _go(starts[max(step.generation, 1), value])
+            # Not every generation need have every phase.
+            having = [generation for generation, phase in starts if phase == value]
+            _go(starts[next((g for g in having if g >= step.generation), having[-1]), value])
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

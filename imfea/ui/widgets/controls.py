@@ -31,8 +31,9 @@ def algorithm_picker(
         value,
         partial(on_change, "algorithm"),
         options=[name for name in presets_for(setup.words.kind) if name != without],
-        format_func=lambda name: PRESETS[name].title,
-        help=f"{PRESETS[value].summary} Those marked (ours) are not from the paper.",
+        format_func=lambda name: PRESETS[name].label,
+        help=f"{PRESETS[value].summary} The list has the paper's five, then the methods that it "
+        "builds on, then ours.",
         **looks,
     )
 
@@ -76,7 +77,12 @@ def setting(
     if declared.is_switch:
         show("toggle", value)
     elif declared.choices:
-        show("selectbox", value, options=list(declared.choices), format_func=titled)
+        show(
+            "selectbox",
+            value,
+            options=[one for one in declared.choices if declared.allows(one, words.kind)],
+            format_func=titled,
+        )
     elif declared.stops:
         numbers = sorted({*declared.stops, 0 if isinstance(value, str) else value})
         special = [one for one in declared.named if isinstance(one, str)]

@@ -21,7 +21,7 @@ TABU_SECONDS = 2.0
 MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
-_DEFINING = ("pooled", "compete", "ranking", "rate_rule")
+_DEFINING = ("pooled", "compete", "competition", "factors", "optimiser", "ranking", "rate_rule")
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,18 @@ class Setup:
             return replace(self, instance=value, improve=0)._possible()
         if name == "algorithm":
             kept = {key: old for key, old in self.changes.items() if key not in _DEFINING}
+            if settings_for(value).optimiser == "swarm":
+                kept.pop("tabu_depth", None)
             return replace(self, algorithm=value, changes=kept, improve=0)
         changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
+        if name in ("compete", "competition") and value not in (True, "offers"):
+            changes.pop("factors", None)  # its control goes with the published FEA
         return replace(self, changes=changes, improve=0)
 
     def _possible(self) -> Setup:
         """Without what another kind of problem needs, as the controls then show."""
         kind = self.words.kind
-        kept = {k: v for k, v in self.changes.items() if SETTINGS[k].only in (None, kind)}
+        kept = {k: v for k, v in self.changes.items() if SETTINGS[k].allows(v, kind)}
         algorithm = self.algorithm if self.algorithm in presets_for(kind) else "im-static"
         return replace(self, algorithm=algorithm, changes=kept)
 
