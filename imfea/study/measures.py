@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from imfea.errors import InputError
 from imfea.kinds import schedule_for
+from imfea.landscape.landscape import Landscape
 from imfea.search.record.run import Run
 from imfea.search.shops.individual import genes_of, schedule_of
+from imfea.study.story import takeover
 from imfea.words import LANDSCAPE, SHOP
 
 OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result
@@ -24,12 +27,16 @@ class Measure:
 
 
 def _takeover(run: Run) -> float:
-    """When every island first descends mostly from the same founder; else the run's length."""
-    census = run.trace.census
-    assert census is not None
-    founders = census.ancestry[:, :, : run.settings.island_count]
-    reached = np.flatnonzero((founders.min(axis=1) > 0.5).any(axis=1))
-    return int(run.trace.generation[reached[0]]) if len(reached) else run.generations
+    return found.generation if (found := takeover(run)) else run.generations
+
+
+def _hitchhikers(run: Run) -> float:
+    """Of the terms that change from one best solution to the next, the percentage that worsen."""
+    landscape, trace = run.instance, run.trace
+    if not isinstance(landscape, Landscape) or not landscape.has_terms:
+        raise InputError("hitchhikers are counted on built-in landscapes only")
+    changes = np.diff(landscape.terms(trace.genes[trace.best_row]), axis=0)
+    return 100 * np.count_nonzero(changes > 0) / max(np.count_nonzero(changes), 1)
 
 
 def _saving(run: Run, *, critical: bool) -> float:
@@ -57,6 +64,7 @@ MEASURES = {
         needs_trace=True,
     ),
     "takeover": Measure("Generations until takeover", _takeover, True, True),
+    "hitchhikers": Measure("Changes for the worse in each new best (%)", _hitchhikers, True),
     "critical_saving": Measure(
         "Makespan saved", lambda run: _saving(run, critical=True), comparable=False
     ),

@@ -139,6 +139,7 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
         offers=optional("offers", np.int64, islands, 2),
         conflicts=optional("conflicts", np.int64, 3),
         link_rates=optional("link_rates", np.float64, islands, islands),
+        between=optional("between", np.float64, islands),
         global_suppliers=per_frame("global_suppliers", np.int8, instance.size * settings.compete),
         census=_census(archive, frames, islands, like.cost.dtype) if has_census else None,
         crowd=_crowd(archive, frames, islands, problem.portrayed) if problem.portrayed else None,

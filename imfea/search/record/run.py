@@ -112,6 +112,7 @@ class Run:
                 "rate": trace.measure("rate").ravel().round(10),
                 "diversity": trace.measure("diversity").ravel(),
             }
+            | ({} if trace.between is None else {"between": trace.between.ravel()})
         )
 
     @cached_property

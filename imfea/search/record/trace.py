@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.errors import InputError
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.types import Floats, Integers
@@ -50,6 +51,7 @@ class Trace:
     offers: Integers | None = None  # frame × island × (accepted, rejected), so far
     conflicts: Integers | None = None  # frame × (claimed twice, claimed never, deadlocks)
     link_rates: Floats | None = None  # frame × from × to
+    between: Floats | None = None  # frame × island: how far its champion is from another's
 
     # The names in 0.1.
     global_makespan = property(attrgetter("global_cost"))
@@ -61,7 +63,11 @@ class Trace:
         return len(self.generation)
 
     def measure(self, name: str) -> Floats:
-        return self.islands[:, :, ISLAND_MEASURES.index(name)]
+        if name != "between":
+            return self.islands[:, :, ISLAND_MEASURES.index(name)]
+        if self.between is None:
+            raise InputError("this run has one island, or was saved before distances were kept")
+        return self.between
 
     def frame_at(self, generation: int | None) -> int:
         """The last frame at or before a generation; by default the last of all."""
@@ -92,7 +98,10 @@ class _Frame(NamedTuple):
 def _survey(
     bench: Bench, population: Population, islands: Islands, rates: Floats, out: Floats
 ) -> None:
-    """Diversity is the mean distance from the champion to a few others, spread over the ranking."""
+    """Diversity is the mean distance from the champion to a few others, spread over the ranking.
+
+    The last column is its distance to the champion of the island half-way round the numbering.
+    """
     for island in range(len(rates)):
         members = members_of(islands, island)
         best, total = population.cost[members[0]], 0.0
@@ -107,6 +116,8 @@ def _survey(
         out[island, 0], out[island, 1] = best, total / len(members)
         out[island, 2], out[island, 3] = len(members), rates[island]
         out[island, 4] = distance / (max(sample, 1) * len(bench.genes))
+        opposite = members_of(islands, (island + len(rates) // 2) % len(rates))[0]
+        out[island, 5] = distance_to_landmark(bench, population.genes[opposite]) / len(bench.genes)
 
 
 class Recorder:
@@ -132,7 +143,7 @@ class Recorder:
             self.frames, self.stride = self.frames[::2], 2 * self.stride
 
     def _frame(self, world: Archipelago) -> _Frame:
-        measures = np.empty((len(world.rates), len(ISLAND_MEASURES)))
+        measures = np.empty((len(world.rates), len(ISLAND_MEASURES) + 1))
         _survey(world.benches[0], world.population, world.ranked(), world.rates, measures)
         contest = world.contest
         return _Frame(
@@ -173,6 +184,10 @@ class Recorder:
         optional = columns.pop("optional")
         for name, last in optional[-1].items():
             columns[name] = [frame.get(name, np.zeros_like(last)) for frame in optional]
+        surveys = np.array(columns["islands"])
+        columns["islands"] = surveys[:, :, :-1]
+        if len(world.rates) > 1:
+            columns["between"] = surveys[:, :, -1]
         columns["global_cost"] = np.array(columns["global_cost"], world.population.cost.dtype)
         return Trace(
             **{name: np.array(values) for name, values in columns.items()},
