@@ -14,6 +14,7 @@ from imfea.errors import InputError
 from imfea.search.record.census import Census
 from imfea.search.record.run import Run
 
+_MOST_IN_A_LEGEND = 8
 _SHAPES = ["circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-left"]
 
 
@@ -60,7 +61,7 @@ def _ancestry_template(islands: int) -> Template:
             "origin:N",
             title="Descends from",
             scale=colours,
-            legend=alt.Legend(rowPadding=0, symbolLimit=12, symbolOpacity=1),
+            legend=alt.Legend(rowPadding=0, symbolOpacity=1, values=expr("listed")),
         ),
         tooltip=[
             alt.Tooltip("origin:N", title="From"),
@@ -86,11 +87,12 @@ def ancestry_panel(run: Run) -> Panel:
         return {"island": island + 1, "index": origin, "begin": begin.round(3), "end": end.round(3)}
 
     origins, overall = _origins(islands), shares[-1].mean(axis=0)
+    foremost = np.lexsort((shares.mean(axis=(0, 1)), overall))[-_MOST_IN_A_LEGEND:]
     return Panel(
         _ancestry_template(islands),
         f"Ancestry of each island. At the end the largest source is "
         f"{origins[overall.argmax()].lower()}, with {overall.max():.0%}.",
-        values={"origins": origins},
+        values={"origins": origins, "listed": [origins[at] for at in sorted(foremost)]},
         moving={"shares": Moving(range(len(shares)), table)},
         caption="One colour spreading is takeover. G: the global solution. F: fresh draws.",
     )
@@ -99,8 +101,15 @@ def ancestry_panel(run: Run) -> Panel:
 @lru_cache(maxsize=32)
 def _map_template(islands: int, objective: str) -> Template:
     axis = alt.Axis(labels=False, ticks=False, tickCount=4)
-    key = alt.Legend(title="Island", rowPadding=0, symbolOpacity=1) if islands <= 10 else None
-    shapes = alt.Scale(domain=list(range(1, islands + 1)), range=_SHAPES)
+    key = alt.Legend(
+        title="Island", rowPadding=0, symbolOpacity=1, columns=-(-islands // _MOST_IN_A_LEGEND)
+    )
+    # Only scales with the very same domain share a legend.
+    colours, shapes = (
+        alt.Scale(domain=list(range(1, islands + 1)), range=looks)
+        for looks in (palette.ISLANDS, _SHAPES)
+    )
+    shown = key if islands <= len(palette.ISLANDS) else None
     points = data("points").mark_point(
         filled=True, size=70, opacity=expr(f"0.75 * ({SELECTED_OPACITY})"), aria=False
     )
@@ -118,8 +127,8 @@ def _map_template(islands: int, objective: str) -> Template:
                 scale=alt.Scale(domain=expr("upward"), nice=False, zero=False),
                 axis=axis,
             ),
-            color=alt.Color("island:N", scale=palette.island_scale(), legend=key),
-            shape=alt.Shape("island:N", scale=shapes, legend=key),
+            color=alt.Color("island:N", scale=colours, legend=shown),
+            shape=alt.Shape("island:N", scale=shapes, legend=shown),
             tooltip=[
                 alt.Tooltip("island:N", title="Island"),
                 alt.Tooltip("result:Q", title=objective.title()),
@@ -141,7 +150,6 @@ def map_panel(run: Run) -> Panel:
         _map_template(run.settings.island_count, run.instance.words.objective),
         "Map of the search: similar individuals lie close together.",
         values={
-            **palette.island_values(run.settings.island_count),
             "across": [float(low[0]), float(high[0])],
             "upward": [float(low[1]), float(high[1])],
         },

@@ -11,7 +11,7 @@ import numpy as np
 
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
-from imfea.charts.text import inert, inert_names
+from imfea.charts.text import abbreviations, inert, inert_names
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for, shop_for
 from imfea.search.record.run import Run
@@ -26,16 +26,12 @@ _NARROW_SIDE = f"min(bandwidth('y'), {_ROOM})"
 
 
 def _label(by_island: bool) -> str:
-    """An expression for the longest text that fits in the bar. A number is never cut short."""
+    """An expression for the longest text that fits in the bar."""
     if by_island:
         short = "(datum.fallback ? 'F' : '' + datum.island)"
         choices = [f"({short} + ' · ' + datum.job)", short]
     else:
-        letters = f"max(3, floor({_ROOM} / 7.5))"
-        choices = [
-            "datum.job",
-            f"(isFinite(+datum.job) ? datum.job : slice(datum.job, 0, {letters}))",
-        ]
+        choices = ["datum.job", "abbreviations[indexof(groups, datum.job)]"]
     return "".join(f"{_ROOM} > 7 * length({text}) + 2 ? {text} : " for text in choices) + "''"
 
 
@@ -47,7 +43,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
     y_axis = alt.Axis(labelOverlap="parity", labelLimit=130, ticks=False, labelPadding=5)
     y = alt.Y("machine:N", title="Machine", scale=y_scale, axis=y_axis)
     colours = alt.Scale(domain=expr("groups"), range=palette.ISLANDS if by_island else palette.JOBS)
-    key = alt.Undefined if legend else None
+    key = alt.Legend(columns=palette.legend_columns("groups")) if legend else None
     tooltip = [
         alt.Tooltip(f"{name}:N", title=name.title())
         for name in ("job", "operation", "machine", "start", "end")
@@ -146,10 +142,10 @@ class Bars:
         instance = self.instance
         groups: list[Any] = list(range(1, islands + 1)) or inert_names(instance.job_names)
         named = bool(islands) or not all(isinstance(name, int) for name in instance.job_names)
+        labelled = instance.operations <= MOST_LABELLED_BARS
+        colours = palette.ISLANDS if islands else palette.JOBS
         template = _template(
-            "island" if islands else "job",
-            named and len(groups) <= len(palette.JOBS),
-            instance.operations <= MOST_LABELLED_BARS,
+            "island" if islands else "job", named and len(groups) <= len(colours), labelled
         )
         bound = instance.lower_bound
         part = f" Showing {len(self.machines)} of {instance.machines} machines." * (not self._whole)
@@ -160,6 +156,7 @@ class Bars:
                 "horizon": 1.01 * float(max(horizon, bound)) or 1,
                 "machines": self.machines,
                 "groups": groups,
+                "abbreviations": abbreviations(groups) if labelled and not islands else [],
                 "outline": True,
             },
             tables={"bound": {"time": [bound], "label": [f"lower bound {bound}"]}},

@@ -51,7 +51,7 @@ def layout(topology: Any, islands: int) -> Floats:
 def _pixels(index: str, axis: str) -> str:
     if axis == "x":
         return f"({_RADIUS} + 38) + xs[{index} - 1] * (width - 2 * ({_RADIUS} + 38))"
-    return f"({_RADIUS} + 3) + ys[{index} - 1] * (height - 2 * ({_RADIUS} + 3))"
+    return f"({_RADIUS} + margin) + ys[{index} - 1] * (height - 2 * ({_RADIUS} + margin))"
 
 
 def _at(x: str, y: str) -> dict[str, Any]:
@@ -131,22 +131,25 @@ def _template(with_rates: bool, amount: str) -> Template:
         cursor="pointer",
         aria=False,
     ).encode(text="island:N")
-    side = "(xs[datum.island - 1] < 0.5 ? -1 : 1)"
+    # Away from the middle, where the arrows are.
+    across, down = (f"({axis}s[datum.island - 1] - 0.5)" for axis in "xy")
+    outward, reach = f"atan2({down}, {across})", f"(datum.rim * {_RADIUS} + 2)"
     rates = nodes.mark_text(
         color=palette.INK,
-        fontSize=12,
+        fontSize=11,
         opacity=opacity,
-        align=expr(f"{side} < 0 ? 'right' : 'left'"),
-        dx=expr(f"{side} * (datum.rim * {_RADIUS} + 6)"),
+        dx=expr(f"cos({outward}) * ({reach} + 16)"),
+        dy=expr(f"sin({outward}) * ({reach} + 8)"),
         aria=False,
     ).encode(text=alt.Text("rate:Q", format=".0%"))
     layers = [
         links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"),
+        *[rates] * with_rates,
         *_arrows(amount),
         discs,
         numbers,
     ]
-    return Template(alt.layer(*layers, *[rates] * with_rates, view=alt.ViewBackground(stroke=None)))
+    return Template(alt.layer(*layers, view=alt.ViewBackground(stroke=None)))
 
 
 def graph_panel(
@@ -160,7 +163,7 @@ def graph_panel(
 ) -> Panel:
     """Each array has a row per frame."""
     islands = settings.island_count
-    largest = float(np.clip(62 / np.sqrt(islands + 1), 8, 30))
+    largest = float(np.clip(44 / np.sqrt(islands + 1), 8, 26))
     rims = np.maximum(np.sqrt(sizes / sizes.max()), min(10 / largest, 0.7)).round(2)
     spread = np.ptp(means, axis=1, keepdims=True)
     behind = (means - means.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
@@ -187,15 +190,22 @@ def graph_panel(
     links = adjacency(settings.topology, islands)
     source, target = np.nonzero(np.triu(links | links.T))
     xs, ys = layout(settings.topology, islands).round(3).T.tolist()
-    frames = range(len(sizes))
+    frames, varying = range(len(sizes)), bool(np.ptp(rates) > 1e-9)
+    with_rates = varying and 1 < islands <= 24
+    caption = "Area: population. Darker: a better mean." + " %: incoming rate." * with_rates
+    if not links.any():
+        caption += " Nobody migrates."
+    elif not varying:
+        caption += f" Every rate is {100 * rates.max():g}%."
     return Panel(
-        _template(1 < islands <= 24, amount),
+        _template(with_rates, amount),
         description,
         values={
             **palette.island_values(islands),
             "xs": xs,
             "ys": ys,
             "largest": largest,
+            "margin": 16 if with_rates else 3,
             "busiest": max(int(migrants.max()), 2),
         },
         tables={"links": {"source": source[:_MOST_LINKS] + 1, "target": target[:_MOST_LINKS] + 1}},
@@ -207,9 +217,7 @@ def graph_panel(
             ),
             "flows": Moving(frames, flows),
         },
-        caption="Area: population. Darker: a better mean. %: incoming rate."
-        if islands > 1
-        else "One population, so nobody migrates.",
+        caption=caption if islands > 1 else "One population, so nobody migrates.",
     )
 
 

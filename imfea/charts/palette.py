@@ -1,4 +1,4 @@
-"""Colours, after the colour-blind-safe schemes of Paul Tol and of Okabe and Ito."""
+"""Colours, after the colour-blind-safe schemes of Paul Tol and of Okabe and Ito, extended."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -20,8 +20,10 @@ JOBS = [
     "#99DDFF",
     "#BBCC33",
     "#C9A7E4",
-    "#AAAA00",
+    "#9C6B4E",
     "#CCCCCC",
+    "#4A5FC1",
+    "#B83B6B",
 ]
 ISLANDS = [
     "#2B83C6",
@@ -33,7 +35,13 @@ ISLANDS = [
     "#8870D8",
     "#A5A520",
     "#A0714F",
-    "#44AA99",
+    "#7FE0C8",
+    "#882255",
+    "#F0E442",
+    "#3B3BA8",
+    "#FFB3A7",
+    "#1B5E20",
+    "#E7298A",
 ]
 ALGORITHMS = {
     "ga": GREY,
@@ -62,6 +70,11 @@ def island_scale() -> alt.Scale:
     """Its domain is a parameter, from `island_values`, so one template serves any number."""
     domain: Any = alt.ExprRef("island_numbers")
     return alt.Scale(domain=domain, range=ISLANDS)
+
+
+def legend_columns(entries: str) -> Any:
+    """For a list that is a parameter. One column would run out of a low chart."""
+    return alt.ExprRef(f"ceil(length({entries}) / 8)")
 
 
 def island_values(islands: int) -> dict[str, Any]:

@@ -15,7 +15,12 @@ from imfea.errors import InputError
 from imfea.search.record.run import Run
 
 AXES = {"generation": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
-TRENDS = {"size": "Individuals", "rate": "Incoming rate", "diversity": "Diversity"}
+TRENDS = {
+    "size": "Individuals",
+    "rate": "Incoming rate",
+    "diversity": "Diversity",
+    "between": "Distance",
+}
 BEST, GLOBAL, KNOWN, PREVIOUS = "Best so far", "Global solution", "Best known", "Previous run"
 _DASHES = {BEST: [1, 0], GLOBAL: [6, 3], KNOWN: [1, 3], PREVIOUS: [12, 3]}
 _SO_FAR = "datum.generation <= generation"
@@ -31,7 +36,13 @@ def _x(axis: str) -> alt.X:
 
 
 def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: bool) -> alt.Chart:
-    key = alt.Legend(symbolType="stroke", symbolStrokeWidth=3, symbolOpacity=1, rowPadding=0)
+    key = alt.Legend(
+        symbolType="stroke",
+        symbolStrokeWidth=3,
+        symbolOpacity=1,
+        rowPadding=0,
+        columns=palette.legend_columns("island_numbers"),
+    )
     lines = data("islands").transform_filter(_SO_FAR)
     return lines.mark_line(
         strokeWidth=width, opacity=expr(SELECTED_OPACITY), aria=False, strokeJoin="round"
@@ -102,9 +113,9 @@ def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
 @cache
 def _trend_template(legend: bool, measure: str) -> Template:
     axis = alt.Axis(
-        format="d" if measure == "size" else ".0%",
+        format="d" if measure == "size" else "~%",
         tickCount=4,
-        tickMinStep=1 if measure == "size" else 0.01,
+        tickMinStep=1 if measure == "size" else 0,
     )
     y = alt.Y(
         "value:Q", title=TRENDS[measure], scale=alt.Scale(domain=expr("[0, highest]")), axis=axis
