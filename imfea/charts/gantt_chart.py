@@ -43,7 +43,7 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
     y_axis = alt.Axis(labelOverlap="parity", labelLimit=130, ticks=False, labelPadding=5)
     y = alt.Y("machine:N", title="Machine", scale=y_scale, axis=y_axis)
     colours = alt.Scale(domain=expr("groups"), range=palette.ISLANDS if by_island else palette.JOBS)
-    key = alt.Legend(columns=palette.legend_columns("groups")) if legend else None
+    key = alt.Undefined if legend else None
     tooltip = [
         alt.Tooltip(f"{name}:N", title=name.title())
         for name in ("job", "operation", "machine", "start", "end")

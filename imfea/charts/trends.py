@@ -107,7 +107,11 @@ def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
         f"datum.series == '{BEST}' && datum.generation == generation"
     )
     dot = now.mark_circle(color=palette.INK, size=70, opacity=1).encode(x=x, y=y)
-    return Template(alt.layer(_island_lines(x, y, f"Best {objective}", 1.2, legend), overall, dot))
+    shade = expr(f"datum.previous ? '{palette.GREY}' : '{palette.ISLANDS[0]}'")
+    bands = data("bands").mark_area(color=shade, opacity=0.3, clip=True, aria=False)
+    bands = bands.encode(x=x, y=y, y2="high:Q", detail="previous:N")
+    islands = _island_lines(x, y, f"Best {objective}", 1.0, legend)
+    return Template(alt.layer(bands, islands, overall, dot))
 
 
 @cache
@@ -182,7 +186,7 @@ def convergence_panel(
             "series": list(_DASHES),
             "shown": list(lines),
         },
-        tables={"islands": islands, "overall": overall},
+        tables={"islands": islands, "overall": overall, "bands": {"x": []}},
     )
 
 
@@ -211,7 +215,7 @@ def convergence(run: Run, axis: str = "generation", *, previous: Run | None = No
 
 
 def island_trend(run: Run, measure: str) -> Any:
-    """Each island's size, rate or diversity over the generations."""
+    """Each island's size, rate, diversity, or distance from another (`between`), over time."""
     if measure not in TRENDS:
         raise InputError(f"measure must be one of {', '.join(TRENDS)}")
     panel = trend_panel(run, spread_frames(run), measure)
@@ -239,7 +243,7 @@ def _tally_template(title: str) -> Template:
 
 
 def tally_panel(
-    run: Run, frames: Sequence[int], title: str, series: Sequence[str], counts: Any, caption: str
+    run: Run, frames: Sequence[int], title: str, series: Sequence[str], counts: Any
 ) -> Panel:
     """`counts` is frame × series."""
     generation = run.trace.generation[frames].repeat(len(series))
@@ -256,5 +260,4 @@ def tally_panel(
             "highest": 1.05 * float(counts.max()) or 1,
         },
         tables={"tallies": lines | {"series": list(series) * len(frames)}},
-        caption=caption,
     )

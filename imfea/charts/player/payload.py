@@ -1,72 +1,125 @@
-"""Everything the player needs to replay a run without asking Python again."""
+"""Everything the player needs to replay one run, or several side by side, without Python."""
 
 import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from imfea.charts import census, graph, palette, shop, trends
+from imfea.charts import palette, trends
 from imfea.charts.panel import Panel
 from imfea.charts.pictures import main_picture
+from imfea.charts.player.slots import slots_of
 from imfea.search.record.run import Run
 
 MOST_FRAMES = 251
 _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few megabytes
-_TREND_CAPTIONS = {
-    "size": ("Island sizes", "Migrants move, so islands grow and shrink."),
-    "rate": ("Incoming rates", "The chance that a would-be migrant is let in."),
-    "diversity": (
-        "Diversity",
-        "How far an island's individuals are from its champion.",
-    ),
-}
+_ON_THE_FIRST_SCREEN = 3
+_SIDE_BY_SIDE_FIRST = ("picture", "convergence", "between")
+# Parameters that end an axis, and whether they are in the instance's own unit.
+_AXIS_ENDS = {"last": False, "highest": False, "busiest": False, "horizon": True}
 
 
-def payload(
-    run: Run, previous: Run | None = None, most_frames: int = MOST_FRAMES
-) -> dict[str, Any]:
-    trace, islands = run.trace, run.settings.island_count
-    picture = main_picture(run.instance, run)
-    rows = picture.rows + 6 * islands + min(islands**2, 600)
-    frames = trends.spread_frames(run, max(min(most_frames, int(_ROW_BUDGET / rows)), 3))
+def _on_the_same_axes(panels: list[Panel], same_instance: bool) -> list[Panel]:
+    shared: dict[str, Any] = {}
+    for name, own_unit in _AXIS_ENDS.items():
+        if (same_instance or not own_unit) and all(name in one.values for one in panels):
+            shared[name] = max(one.values[name] for one in panels)
+    if same_instance and all("results" in one.values for one in panels):
+        lows, highs = zip(*(one.values["results"] for one in panels), strict=True)
+        shared["results"] = [min(lows), max(highs)]
+    return [replace(one, values=one.values | shared) for one in panels]
 
-    def slot(name: str, title: str, views: dict[str, Panel]) -> dict[str, Any]:
-        listed = [{"label": label, **panel.payload(frames)} for label, panel in views.items()]
-        return {"name": name, "title": title, "views": listed}
 
-    slots = [
-        slot(picture.slot, picture.title, picture.views),
-        slot("migration", "Migration", graph.migration_views(run)),
-        slot(
-            "convergence",
-            "Convergence",
-            {
-                f"By {title.lower()}": trends.convergence_panel(run, frames, axis, previous)
-                for axis, title in trends.AXES.items()
-            },
-        ),
-    ]
-    if trace.offers is not None:
-        caption = "An offer is accepted only if it improves the global solution."
-        tally = ("Offers so far", ("Accepted", "Rejected"), trace.offers.sum(axis=1), caption)
-        slots.append(slot("offers", "Offers", {"": trends.tally_panel(run, frames, *tally)}))
-    if trace.conflicts is not None:
-        caption = "What had to be repaired. The global solution is feasible only when all are 0."
-        kinds = ("Claimed twice", "Claimed never", "Deadlocks")
-        panel = trends.tally_panel(run, frames, "Conflicts", kinds, trace.conflicts, caption)
-        slots.append(slot("conflicts", "Conflicts", {"": panel}))
-    if trace.census:
-        slots.append(slot("ancestry", "Ancestry", {"": census.ancestry_panel(run)}))
-        slots.append(slot("map", "Map of the search", {"": census.map_panel(run)}))
-    for measure, (title, caption) in _TREND_CAPTIONS.items():
-        slots.append(slot(measure, title, {"": trends.trend_panel(run, frames, measure)}))
-        slots[-1]["views"][0]["caption"] = caption
-    slots.append(slot("factors", "Factors", {"": shop.factor_panel(run.instance, run.settings)}))
-    return {
-        "id": uuid.uuid4().hex,
-        "ran": {"instance": run.instance.name, "algorithm": run.algorithm}
-        | {k: v for k, v in run.settings.as_dict().items() if isinstance(v, str | int | float)},
-        "generations": trace.generation[frames].tolist(),
-        "best": list(map(run.instance.show, run.instance.value(trace.best[frames]).tolist())),
-        "colours": palette.island_colours(islands),
-        "tall": picture.tall,
-        "slots": slots,
-    }
+class Replay:
+    """`runs` go by their headings. `only` names the slots wanted, in order."""
+
+    def __init__(
+        self,
+        runs: Mapping[str, Run],
+        previous: Run | None = None,
+        most_frames: int = MOST_FRAMES,
+        only: Sequence[str] = (),
+    ) -> None:
+        self.id, self.headings, self.runs = uuid.uuid4().hex, list(runs), list(runs.values())
+        self.compared = previous is not None or len(runs) > 1
+        self.pictures = [main_picture(run.instance, run) for run in self.runs]
+        self.islands = max(run.settings.island_count for run in self.runs)
+        rows = sum(one.rows + 6 * self.islands + min(self.islands**2, 600) for one in self.pictures)
+        longest = max(self.runs, key=lambda run: run.generations)
+        kept = trends.spread_frames(longest, max(min(most_frames, int(_ROW_BUDGET / rows)), 3))
+        self.generations = longest.trace.generation[kept].tolist()
+        self.frames = [list(map(run.trace.frame_at, self.generations)) for run in self.runs]
+        self.slots = [
+            slots_of(run, picture, sorted(set(frames)), previous)
+            for run, picture, frames in zip(self.runs, self.pictures, self.frames, strict=True)
+        ]
+        leading = _SIDE_BY_SIDE_FIRST if len(runs) > 1 else ()
+        names = only or dict.fromkeys([*leading, *(name for own in self.slots for name in own)])
+        self.names = [name for name in names if any(name in own for own in self.slots)]
+        self._made: dict[str, dict[int, dict[str, Panel]]] = {}
+
+    def _views(self, name: str) -> dict[int, dict[str, Panel]]:
+        """Of each run that has this slot."""
+        if name not in self._made:
+            made = {at: own[name].views() for at, own in enumerate(self.slots) if name in own}
+            same_instance = len({run.instance.fingerprint for run in self.runs}) == 1
+            for label in {label for views in made.values() for label in views}:
+                having = [views for views in made.values() if label in views]
+                panels = _on_the_same_axes([views[label] for views in having], same_instance)
+                for views, panel in zip(having, panels, strict=True):
+                    views[label] = panel
+            self._made[name] = made
+        return self._made[name]
+
+    def _slot(self, name: str, column: int, whole: bool) -> dict[str, Any]:
+        frames = self.frames[column]
+        listed: list[dict[str, Any]] = []
+        if whole or name in self.names[:_ON_THE_FIRST_SCREEN]:
+            for label, panel in self._views(name)[column].items():
+                sent = (
+                    panel.payload(frames if whole else frames[-1:]) if whole or not listed else {}
+                )
+                listed.append({"label": label, **sent})
+        return {
+            "name": self.pictures[column].slot if name == "picture" else name,
+            "title": self.slots[column][name].title,
+            "column": column,
+            "row": self.names.index(name),
+            "views": listed,
+        }
+
+    def _column(self, column: int) -> dict[str, Any]:
+        run, frames = self.runs[column], self.frames[column]
+        best = run.instance.value(run.trace.best[frames]).tolist()
+        return {
+            "heading": self.headings[column],
+            "generations": run.trace.generation[frames].tolist(),
+            "best": list(map(run.instance.show, best)),
+        }
+
+    def payload(self, *, whole: bool = True) -> dict[str, Any]:
+        """Without `whole`, only what is on screen first: three charts at the last frame."""
+        run = self.runs[-1]
+        plain = {
+            k: v for k, v in run.settings.as_dict().items() if isinstance(v, str | int | float)
+        }
+        return {
+            "id": self.id,
+            "whole": whole,
+            "ran": {"instance": run.instance.name, "algorithm": run.algorithm} | plain,
+            "generations": self.generations,
+            "columns": list(map(self._column, range(len(self.runs)))),
+            "colours": palette.island_colours(self.islands),
+            "compared": self.compared,
+            "tall": any(picture.tall for picture in self.pictures),
+            "slots": [
+                self._slot(name, column, whole)
+                for name in self.names
+                for column, own in enumerate(self.slots)
+                if name in own
+            ],
+        }
+
+
+def payload(run: Run, previous: Run | None = None) -> dict[str, Any]:
+    return Replay({"": run}, previous).payload()

@@ -2,6 +2,8 @@ import { element } from "./dom.js";
 import { Slot } from "./slot.js";
 import { Timeline } from "./timeline.js";
 
+const OFF_SCREEN_DELAY_MILLISECONDS = 400;
+
 /** Replays a payload from payload.py: one timeline sets the data of several charts. */
 export class Player {
   constructor(parent) {
@@ -12,18 +14,34 @@ export class Player {
       ariaLabel: "Highlight an island",
       onchange: () => this.select(this.islands.selectedIndex),
     });
+    this.verdict = element("p", this.timeline.root, { className: "luck", role: "status" });
+    this.headings = element("div", this.timeline.root, { className: "headings" });
     this.grid = element("div", this.root, { className: "grid" });
+    this.catchUp = () => this.drawSlots((slot) => slot.behind && slot.onScreen());
+    window.addEventListener("scroll", this.catchUp, true);
   }
 
-  moment() {
-    const { frame } = this.timeline;
-    return { frame, generation: this.run.generations[frame], selected: this.selected };
+  /** A slot's frame is null while the payload lacks it. */
+  moment(column) {
+    const { frame, last } = this.timeline;
+    return {
+      frame: this.run.whole ? frame : frame === last ? 0 : null,
+      generation: this.run.columns[column].generations[frame],
+      selected: this.selected,
+      luck: column === this.run.columns.length - 1 && this.luck?.id === this.run.id && this.luck,
+    };
   }
 
   async load(run) {
-    if (run.id === this.run?.id) return;
+    const same = run.id === this.run?.id;
+    if (same && (this.run.whole || !run.whole)) return;
     this.run = run;
-    this.root.classList.toggle("tall", run.tall);
+    this.arrange(run);
+    if (same) {
+      // What is on screen may be right already.
+      for (const slot of this.slots.values()) if (slot.behind && slot.onScreen()) slot.draw();
+      return this.timeline.frame === this.timeline.last ? this.drawOffScreenSoon() : this.draw();
+    }
     if (this.islands.length !== run.colours.length + 1) {
       this.islands.replaceChildren(
         new Option("All islands"),
@@ -31,58 +49,89 @@ export class Player {
       );
       this.selected = 0;
     }
+    Object.assign(this.verdict, { textContent: "", hidden: !run.compared });
     this.islands.hidden = run.colours.length < 2;
-    this.arrange(run.slots);
     this.timeline.setLength(run.generations.length);
     await this.timeline.jump(this.timeline.last);
-    Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
+    if (this.run.id === run.id)
+      Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
+  }
+
+  /** Bands over many seeds and a verdict, for the convergence chart. */
+  showLuck(luck) {
+    this.luck = luck;
+    if (luck.id !== this.run?.id) return;
+    this.verdict.textContent = luck.verdict;
+    this.drawSlots((slot) => slot.name === "convergence");
   }
 
   /** Slots that stay keep their charts. */
-  arrange(wanted) {
-    for (const [name, slot] of this.slots) {
-      if (wanted.some((one) => one.name === name)) continue;
-      this.slots.delete(name);
+  arrange({ slots, columns, tall }) {
+    const several = columns.length > 1;
+    this.root.classList.toggle("tall", tall);
+    this.root.classList.toggle("several", several);
+    this.root.style.setProperty("--columns", columns.length);
+    this.headings.replaceChildren();
+    for (const { heading } of several ? columns : [])
+      element("strong", this.headings, { textContent: heading, title: heading });
+
+    const wanted = new Map(slots.map((one) => [`${one.name} ${one.column}`, one]));
+    for (const [key, slot] of this.slots) {
+      if (wanted.has(key)) continue;
+      this.slots.delete(key);
       slot.close();
     }
-    wanted.forEach((one, order) => {
-      if (!this.slots.has(one.name)) {
-        this.slots.set(
-          one.name,
-          new Slot(
-            this.grid,
-            one.name,
-            () => this.moment(),
-            (island) => this.select(island),
-          ),
-        );
+    for (const [key, one] of wanted) {
+      if (!this.slots.has(key)) {
+        const moment = () => this.moment(one.column);
+        this.slots.set(key, new Slot(this.grid, one.name, moment, (n) => this.select(n)));
       }
-      this.slots.get(one.name).load(one);
-      this.slots.get(one.name).root.style.order = order;
-    });
+      const slot = this.slots.get(key);
+      slot.load(one, several ? columns[one.column].heading : "");
+      slot.root.classList.toggle("first", one.row === 0);
+      slot.root.style.order = one.row * columns.length + one.column;
+      slot.root.style.setProperty("--place", `${one.row + 1} / ${one.column + 1}`);
+    }
   }
 
   select(island) {
     this.selected = island === this.selected ? 0 : island;
     this.islands.selectedIndex = this.selected;
-    const gantt = this.slots.get("gantt");
-    if (gantt && gantt.chooser.value !== "Global solution") {
-      gantt.choose(this.selected ? `Island ${this.selected}'s best` : "Best so far");
+    for (const slot of this.slots.values()) {
+      if (slot.name === "gantt" && slot.chooser.value !== "Global solution")
+        slot.choose(this.selected ? `Island ${this.selected}'s best` : "Best so far");
     }
     this.draw();
   }
 
-  async draw() {
-    const { frame, generation } = this.moment();
-    this.timeline.say(
-      `Generation ${generation} of ${this.run.generations.at(-1)} · best ${this.run.best[frame]}`,
+  drawSlots(chosen) {
+    return Promise.all([...this.slots.values()].filter(chosen).map((slot) => slot.draw()));
+  }
+
+  drawOffScreenSoon() {
+    clearTimeout(this.later);
+    this.later = setTimeout(
+      () => this.drawSlots((slot) => slot.behind),
+      OFF_SCREEN_DELAY_MILLISECONDS,
     );
-    await Promise.all([...this.slots.values()].map((slot) => slot.draw()));
-    this.root.dataset.generation = generation;
+  }
+
+  async draw() {
+    const { frame, last } = this.timeline;
+    const { generations, columns, whole } = this.run;
+    const best = columns.map((column) => column.best[frame]).join(" and ");
+    this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
+    clearTimeout(this.later);
+    for (const slot of this.slots.values()) slot.behind = true;
+    await this.drawSlots((slot) => slot.onScreen());
+    if (whole || frame === last) this.root.dataset.generation = generations[frame];
+    this.drawOffScreenSoon();
   }
 
   close() {
     this.timeline.pause();
+    clearTimeout(this.later);
+    window.removeEventListener("scroll", this.catchUp, true);
     for (const slot of this.slots.values()) slot.close();
     this.root.remove();
   }

@@ -2,7 +2,8 @@ import { Chart } from "./chart.js";
 import { element } from "./dom.js";
 
 const NARROW_PIXELS = 540;
-const NO_LEGEND_PIXELS = 420;
+const NO_LEGEND_PIXELS = 600;
+const LEGEND_ROWS = 8;
 const GANTT_SWITCHES = [
   ["outline", "Critical path", true, "Outline the chain of operations that sets the makespan"],
   ["zoom", "Zoom", false, "Fit the time axis to this schedule instead of holding it still"],
@@ -11,10 +12,11 @@ const GANTT_SWITCHES = [
 /** A titled chart, with a choice of views. `moment` gives its frame, generation and island. */
 export class Slot {
   constructor(parent, name, moment, onIsland) {
-    Object.assign(this, { moment, switches: {} });
+    Object.assign(this, { name, moment, switches: {}, behind: true });
     this.root = element("section", parent, { className: `slot slot-${name}` });
     const header = element("header", this.root);
     this.title = element("strong", header);
+    this.heading = element("span", header, { className: "heading" });
     this.chooser = element("select", header, { onchange: () => this.draw() });
     for (const [key, text, checked, title] of name === "gantt" ? GANTT_SWITCHES : []) {
       const label = element("label", header, { title });
@@ -36,16 +38,22 @@ export class Slot {
     }
     this.chart = new Chart(this.root, onIsland);
     this.caption = element("p", this.root);
-    this.resizes = new ResizeObserver(() => this.draw());
+    this.resizes = new ResizeObserver(() => (this.behind && !this.onScreen()) || this.draw());
     this.resizes.observe(this.chart.box);
   }
 
-  load({ title, views }) {
+  onScreen() {
+    const { top, bottom } = this.chart.box.getBoundingClientRect();
+    return bottom > 0 && top < window.innerHeight;
+  }
+
+  load({ title, views }, heading) {
     const chosen = this.chooser.value;
     this.views = views;
     this.title.textContent = title;
+    this.heading.textContent = heading;
     const labels = JSON.stringify(views.map((view) => view.label));
-    if (labels !== this.labels) {
+    if (views.length && labels !== this.labels) {
       this.labels = labels;
       this.chooser.replaceChildren(...views.map((view) => new Option(view.label)));
       this.choose(chosen);
@@ -75,16 +83,33 @@ export class Slot {
     }
   }
 
+  /** The same object each time, as a new panel is drawn anew. */
+  withLuck(panel, luck) {
+    if (this.lucky?.from !== panel || this.lucky.luck !== luck) {
+      const bands = luck.bands[this.chooser.selectedIndex] ?? panel.tables.bands;
+      const [low, high] = panel.values.results;
+      const values = { ...panel.values, results: [Math.min(low, ...(bands.value ?? [])), high] };
+      const changes = { values, tables: { ...panel.tables, bands } };
+      this.lucky = { ...panel, ...changes, from: panel, luck };
+    }
+    return this.lucky;
+  }
+
   render() {
-    const panel = this.views[this.chooser.selectedIndex];
-    const { frame, generation, selected } = this.moment();
+    let panel = this.views[this.chooser.selectedIndex];
+    const { frame, generation, selected, luck } = this.moment();
+    this.behind = !panel?.spec || frame === null;
+    if (this.behind) return;
+    if (luck && this.name === "convergence") panel = this.withLuck(panel, luck);
     const values = { ...panel.values, generation, selected };
     if (this.caption.textContent !== panel.caption) this.caption.textContent = panel.caption;
     const width = this.chart.box.clientWidth;
     if ("narrow" in values) values.narrow = width < NARROW_PIXELS;
     let { config } = panel.spec;
     if (this.switches.outline) {
-      if (width < NO_LEGEND_PIXELS) config = { ...config, legend: { disable: true } };
+      const columns = Math.ceil(values.groups.length / LEGEND_ROWS);
+      const legend = width < NO_LEGEND_PIXELS ? { disable: true } : { ...config.legend, columns };
+      config = { ...config, legend };
       values.outline = this.switches.outline.checked;
       const { index, tables } = panel.moving.bars;
       const ends = tables[index[frame]].end;

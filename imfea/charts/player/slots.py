@@ -1,0 +1,76 @@
+"""Which charts a run gets: those that say something about it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from imfea.charts import census, graph, shop, trends
+from imfea.charts.panel import Panel
+from imfea.charts.pictures import Picture
+from imfea.search.record.run import Run
+
+_TRENDS = {
+    "diversity": ("Diversity within islands", "How far its individuals are from its champion."),
+    "between": ("Distance between islands", "How far its champion is from a distant island's."),
+    "size": ("Island sizes", "Migrants move, so islands grow and shrink."),
+    "rate": ("Incoming rates", "The chance that a would-be migrant is let in."),
+}
+
+
+class Slot(NamedTuple):
+    title: str
+    views: Callable[[], dict[str, Panel]]  # made only if they are sent
+
+
+def _alone(title: str, make: Callable[[], Panel], caption: str = "") -> Slot:
+    return Slot(title, lambda: {"": replace(make(), caption=caption) if caption else make()})
+
+
+def slots_of(
+    run: Run, picture: Picture, frames: Sequence[int], previous: Run | None
+) -> dict[str, Slot]:
+    trace, tally = run.trace, partial(trends.tally_panel, run, frames)
+
+    def convergence() -> dict[str, Panel]:
+        return {
+            f"By {title.lower()}": trends.convergence_panel(run, frames, axis, previous)
+            for axis, title in trends.AXES.items()
+        }
+
+    slots = {
+        "picture": Slot(picture.title, lambda: picture.views),
+        "migration": Slot("Migration", partial(graph.migration_views, run)),
+        "convergence": Slot("Convergence", convergence),
+    }
+    if trace.offers is not None:
+        slots["offers"] = _alone(
+            "Offers",
+            partial(tally, "Offers so far", ("Accepted", "Rejected"), trace.offers.sum(axis=1)),
+            "An offer is accepted only if it improves the global solution.",
+        )
+    if trace.conflicts is not None:
+        kinds = ("Claimed twice", "Claimed never", "Deadlocks")
+        slots["conflicts"] = _alone(
+            "Conflicts",
+            partial(tally, "Conflicts", kinds, trace.conflicts),
+            "What had to be repaired. The global solution is feasible only when all are 0.",
+        )
+    if trace.census:
+        slots["ancestry"] = _alone("Ancestry", partial(census.ancestry_panel, run))
+        slots["map"] = _alone("Map of the search", partial(census.map_panel, run))
+        if len(run.improvements) == 1:  # the best stands still, so descent is what there is to see
+            slots = {
+                "ancestry": slots["ancestry"],
+                "migration": slots["migration"],
+                "convergence": slots["convergence"],
+            } | slots
+    for name, (title, caption) in _TRENDS.items():
+        recorded = name != "between" or trace.between is not None
+        if recorded and np.ptp(trace.measure(name)) > 1e-9:
+            slots[name] = _alone(title, partial(trends.trend_panel, run, frames, name), caption)
+    if run.settings.uses_factors and run.settings.island_count > 1:
+        slots["factors"] = _alone("Factors", partial(shop.factor_panel, run.instance, run.settings))
+    return slots
