@@ -3,16 +3,18 @@ import streamlit as st
 from imfea.study.comparison import unfairness
 from imfea.study.design import Plan, Study
 from imfea.study.measures import MEASURES, OBJECTIVES
-from imfea.ui.compare import variants
+from imfea.ui.compare import links, variants
 from imfea.ui.compare.comparison_view import show_comparison
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
-from imfea.ui.widgets import studies
+from imfea.ui.widgets import address, studies
 from imfea.ui.widgets.binding import remembered
 
 PAGE = "compare"
 
 enter_through_app()
+with st.container(key="notices"):
+    address.follow(variants.adopt_link)
 with st.sidebar:
     names = studies.instance_picker(PAGE)
     variants.aim_at(names)
@@ -31,11 +33,7 @@ with st.sidebar:
         "Measure",
         "compare_measure",
         "makespan",
-        options=[
-            name
-            for name, measure in MEASURES.items()
-            if measure.comparable and name not in OBJECTIVES[1:]
-        ],
+        options=variants.MEASURE_CHOICES,
         format_func=lambda name: "The result" if name in OBJECTIVES else MEASURES[name].title,
     )
 
@@ -52,6 +50,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
 plan = Plan(
     variants.editor(equal_population), budget, seeds=seeds, details=True, measures=[measure]
 )
+choices = {"measure": measure, "equal_population": str(equal_population).lower()}
+address.write(links.shared(names, seeds, budget) | choices | variants.to_query())
 study = Study(studies.require_instances(names), plan)
 for warning in unfairness(plan):
     st.warning(f"Not quite fair. {warning}", icon=":material/balance:")

@@ -1,28 +1,43 @@
 import streamlit as st
 
 from imfea.search.settings.presets import PRESETS
-from imfea.ui.explore import runs
+from imfea.ui.explore import luck, runs, scenes
 from imfea.ui.explore.run_view import show_run
 from imfea.ui.explore.sidebar import explore_sidebar
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
-from imfea.ui.widgets import controls, shelf, state
+from imfea.ui.text import plain
+from imfea.ui.widgets import address, controls, shelf, state
 from imfea.ui.widgets.player import load_vega
 
+WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or move a slider."
+
 enter_through_app()
+luck.give_way()
+st.session_state.setdefault("setup", scenes.OPENING)
 with st.container(key="notices"):
-    state.follow_link()
+    address.follow(state.adopt_link)
 with st.sidebar:
     explore_sidebar()
 state.write_link()
-with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="departures"):
-    if state.setup().improve:
-        first = PRESETS[state.setup().algorithm].title
+
+setup = state.setup()
+with st.container(key="title"):
+    title = plain(f"{setup.instance} · {PRESETS[setup.algorithm].title}")
+    st.markdown(f"**{title}** &nbsp; {setup.words.fill(WHAT_THIS_IS)}")
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="scenes"):
+    scenes.scene_buttons()
+    if setup.improve:
+        first = PRESETS[setup.algorithm].title
         st.markdown(f"**Showing the memetic algorithm (ours), continuing from {first}.**")
         st.button("Back to that run", on_click=state.change, args=("improve", 0))
-    controls.departures(state.setup(), state.change)
+    luck_place = st.container(width="content")
+    controls.departures(setup, state.change)
 
-[instance] = shelf.require([state.setup().instance])
+pinned = state.pinned() or setup
+instance, _ = shelf.require([setup.instance, pinned.instance])
 job = runs.current_job(instance)
 load_vega()
 jobs.follow(job, show_run)
+if job.done.is_set() and job.result and not job.cancel.is_set():
+    luck.follow(job.result, luck_place)

@@ -20,6 +20,7 @@ from imfea.kinds import AnyInstance, Solution
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.problems import problem_of
 from imfea.search.settings.declared import BUDGETS, Settings
+from imfea.search.settings.descriptions import title_of, value_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, settings_for
 from imfea.study import statistics
 from imfea.study.batch import column_of
@@ -27,7 +28,7 @@ from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.runner import run_study
 from imfea.study.spec import variant_from
-from imfea.study.verdicts import Difference, differences, differences_table
+from imfea.study.verdicts import Difference, differences, differences_table, leaders
 from imfea.words import LANDSCAPE, SHOP
 
 Source = AnyInstance | str | os.PathLike[str]
@@ -212,11 +213,38 @@ class Sweep(Results):
         """The mean and its 95% interval at each grid point."""
         return statistics.means_with_intervals(self.finished, self.swept, "value")
 
+    @cached_property
+    def verdict(self) -> str:
+        """Which values are clearly better, by the tests of a comparison."""
+        grid, runs = self.study.plan.grid, self.finished
+        points = [
+            " with ".join(
+                value_title(name, value, self.study.words)
+                for name, value in zip(grid, row, strict=True)
+            )
+            for row in runs[self.swept].itertuples(index=False)
+        ]
+        runs = runs.assign(variant=points)
+        means, what = (
+            runs.groupby("variant")["value"].mean(),
+            " with ".join(map(title_of, grid)).capitalize(),
+        )
+        found = differences(runs, self.measure if self.in_percent else "value", means.idxmin())
+        if not found:
+            return f"{what}: there are too few values or runs to compare."
+        best = leaders(means.idxmin(), found)
+        if len(best) == len(means):
+            sample = f"{found[0].units} {found[0].unit}{'s' * (found[0].units != 1)}"
+            return f"{what} makes no clear difference in {sample}."
+        others = ", ".join(means.drop(best).sort_values().index)
+        close = f" Not clearly worse: {', '.join(best[1:])}." * (len(best) > 1)
+        return f"{what}: {best[0]} did best, and is clearly better than {others}.{close}"
+
     def __repr__(self) -> str:
-        return self.summary.to_string(index=False)
+        return f"{self.verdict}\n{self.summary.to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        return str(self.summary.round(2).to_html(index=False))
+        return f"<p>{escape(self.verdict)}</p>{self.summary.round(2).to_html(index=False)}"
 
 
 def _instances(sources: Source | Iterable[Source]) -> list[AnyInstance]:

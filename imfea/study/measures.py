@@ -36,7 +36,7 @@ def _hitchhikers(run: Run) -> float:
     if not isinstance(landscape, Landscape) or not landscape.has_terms:
         raise InputError("hitchhikers are counted on built-in landscapes only")
     changes = np.diff(landscape.terms(trace.genes[trace.best_row]), axis=0)
-    return 100 * np.count_nonzero(changes > 0) / max(np.count_nonzero(changes), 1)
+    return 100 * float(np.mean(changes[changes != 0] > 0)) if changes.any() else 0.0
 
 
 def _saving(run: Run, *, critical: bool) -> float:

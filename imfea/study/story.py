@@ -83,7 +83,6 @@ def story(run: Run) -> str:
     sentences = [_progress(run), _mixing(run), _swallowing(run)]
     if stalled_on_partial_scores(run):
         sentences[1] = run.instance.words.fill(
-            "It stalled because each island ranks by its own {part}s' {term}s, which can fall "
-            "while the {objective} rises."
+            "It stalled because islands rank by their own {part}s' {term}s, not by {objective}."
         )
     return " ".join(filter(None, sentences))

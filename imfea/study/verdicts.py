@@ -53,22 +53,31 @@ class Difference:
         return f"{claim} (95% interval {low:.{digits}f}–{high:.{digits}f})."
 
 
-def differences(runs: pd.DataFrame, column: str = "makespan") -> list[Difference]:
-    """Every pair of variants, over the seeds or instances that both have finished."""
+def differences(
+    runs: pd.DataFrame, column: str = "makespan", only: str | None = None
+) -> list[Difference]:
+    """Every pair of variants, over the seeds or instances that both have finished.
+
+    With `only`, just that variant's pairs are tested, but still corrected for all.
+    """
     runs = runs[runs[column].notna()]
     several = runs["instance"].nunique() > 1
     if several and column == SHOP.objective:
         runs = runs.assign(**{column: statistics.normalised(runs)})
     unit = "instance" if several else "seed"
     means = runs.groupby([unit, "variant"], sort=False)[column].mean().unstack()
+    pairs = list(combinations(runs["variant"].unique(), 2))
+    tested = [labels for labels in pairs if only is None or only in labels]
     found = [
-        _difference(pair, unit)
-        for labels in combinations(runs["variant"].unique(), 2)
-        if len(pair := means[list(labels)].dropna())
+        _difference(pair, unit) for labels in tested if len(pair := means[list(labels)].dropna())
     ]
-    deciding = statistics.holm([one.percent.p for one in found])
-    welch = statistics.holm([one.welch_p for one in found])
-    rank = statistics.holm([one.rank_p for one in found])
+
+    def corrected(values: list[float]) -> list[float]:
+        return list(statistics.holm(values + [1.0] * (len(pairs) - len(tested)))[: len(values)])
+
+    deciding = corrected([one.percent.p for one in found])
+    welch = corrected([one.welch_p for one in found])
+    rank = corrected([one.rank_p for one in found])
     return [
         replace(one, percent=one.percent._replace(p=p), welch_p=welch_p, rank_p=rank_p)
         for one, p, welch_p, rank_p in zip(found, deciding, welch, rank, strict=True)
@@ -95,6 +104,12 @@ def _difference(pair: pd.DataFrame, unit: str) -> Difference:
         identical=bool(np.array_equal(low, high)),
         amount=gap,
     )
+
+
+def leaders(best: str, against_others: list[Difference]) -> list[str]:
+    """The best, and those that it does not clearly beat."""
+    close = [name for one in against_others if not one.clear for name in (one.lower, one.higher)]
+    return list(dict.fromkeys([best, *close]))
 
 
 def differences_table(found: list[Difference]) -> pd.DataFrame:

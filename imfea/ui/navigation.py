@@ -6,20 +6,27 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.ui.directory import PAGES, page
-from imfea.ui.server.first_start import wait_for_solver
+from imfea.ui.server.first_start import COMPILING, finish_compiling, solver_ready
 from imfea.ui.text import show_error
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.2rem 2rem; --imfea-sticky-top: 3.6rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.55rem; }
-[data-testid="stMetricValue"] { font-size: 1.2rem; line-height: 1.3; }
+[data-testid="stMetricValue"] { font-size: 1.1rem; line-height: 1.15; }
+[data-testid="stMainBlockContainer"]:has(.st-key-scenes) [data-testid="stVerticalBlock"] {
+  gap: 0.35rem;
+}
+:is(.st-key-title, .st-key-story) [data-testid="stMarkdownContainer"],
+:is(.st-key-title, .st-key-story) p { margin-bottom: 0; }
 [data-testid="stMetricLabel"] { min-height: 0; }
-[class*="st-key-undo_"] button { min-height: 0; padding: 0 0.6rem; border-radius: 1rem; }
+[class*="st-key-undo_"] button { border-style: dashed; }
+:is([class*="st-key-undo_"], .st-key-scenes) button {
+  min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
+}
 /* Invisible helpers must not take up a row each. */
-.st-key-vega_loader,
-[data-testid="stLayoutWrapper"]:has(> :is(.st-key-job_status, .st-key-notices,
-  .st-key-departures):empty) {
+[class*="st-key-unseen_"],
+[data-testid="stLayoutWrapper"]:has(> :is([class*="st-key-status_"], .st-key-notices):empty) {
   display: none;
 }
 </style>"""
@@ -35,7 +42,11 @@ def run_app() -> None:
     st.html(_STYLE)
     chosen = _navigation()
     st.set_page_config(page_title=f"{chosen.title} · imfea", page_icon="🏝️")
-    wait_for_solver()
+    notice = st.empty()
+    if not solver_ready().is_set() and chosen.url_path:  # Explore has something to show meanwhile
+        notice.info(COMPILING, icon=":material/hourglass_top:")
+        finish_compiling()
+        notice.empty()
     try:
         chosen.run()
     except InputError as error:

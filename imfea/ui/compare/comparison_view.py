@@ -105,8 +105,10 @@ def show_comparison(job: Job, setup: Study) -> None:
     with right:
         st.markdown("**Final results**: a dot per run")
         draw.chart(charts.distribution(comparison))
-    st.markdown("**Generations to stop**")
-    draw.chart(charts.run_lengths(comparison))
+    settings = found.study.plan.trial(0).settings
+    if settings.paper_stop or settings.patience:  # under a fixed budget it says nothing
+        st.markdown("**Generations to stop**")
+        draw.chart(charts.run_lengths(comparison))
     with st.expander("The tests behind the verdict"):
         _tests(comparison)
     st.subheader(f"The best {comparison.study.words.solution} of each", anchor=False)

@@ -2,26 +2,34 @@
 
 from dataclasses import replace
 from functools import partial
-from string import ascii_uppercase
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
 import streamlit as st
 
+from imfea.errors import quoted
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.descriptions import applies, grouped, title_of, value_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
-from imfea.study.measures import MEASURES
-from imfea.ui.widgets import controls, shelf, state
+from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.ui.compare import links
+from imfea.ui.server import jobs
+from imfea.ui.widgets import address, controls, shelf, state
 from imfea.ui.widgets.binding import remember
 from imfea.ui.widgets.setup import STOP_RULES, Setup
 from imfea.ui.widgets.studies import BUDGET_TITLES
 
 FEWEST, MOST = 2, 6
+MEASURE_CHOICES = [
+    name for name, one in MEASURES.items() if one.comparable and name not in OBJECTIVES[1:]
+]
 
 
 def _from_explore() -> Setup:
-    return replace(state.setup(), changes=state.setup().without_stop_rules())
+    return replace(
+        state.setup(), changes=state.setup().without_stop_rules(), census=False, improve=0
+    )
 
 
 def start_from_explore() -> None:
@@ -45,6 +53,7 @@ def adopt(study: Study) -> None:
     st.session_state["variants"] = [
         replace(setup, changes=setup.without_stop_rules()) for setup in setups
     ]
+    jobs.abandon("compare")
     remember("compare_instances", [name])
     remember("compare_seeds", plan.seeds)
     remember("compare_measure", plan.measures[0])
@@ -52,6 +61,35 @@ def adopt(study: Study) -> None:
     for kind, amount in _budget(each[0]).items():
         remember("compare_budget", kind)
         remember(f"compare_{kind}", amount)
+
+
+def adopt_link(query: address.Query) -> list[str]:
+    notices = links.adopt_shared("compare", query)
+    with links.noting(notices):
+        links.remember_choice(query, "measure", "compare_measure", MEASURE_CHOICES.__contains__)
+    with links.noting(notices):
+        links.remember_choice(
+            query, "equal_population", "equal_population", lambda v: type(v) is bool
+        )
+    linked = []
+    for letter in ascii_lowercase[:MOST]:
+        if own := address.take(query, f"{letter}."):
+            setup, more = Setup.from_query(own)
+            linked.append(replace(setup, changes=setup.without_stop_rules()))
+            notices += more
+    if len(linked) >= FEWEST:
+        st.session_state["variants"] = linked
+    elif linked:
+        notices.append(address.ignored("a comparison needs at least two variants"))
+    return notices + [address.ignored(f"there is no {quoted(name)} here") for name in query][:5]
+
+
+def to_query() -> dict[str, str]:
+    query: dict[str, str] = {}
+    for letter, setup in zip(ascii_lowercase, listed(), strict=False):
+        own = {name: value for name, value in setup.to_query().items() if name != "instance"}
+        query |= address.prefixed(f"{letter}.", own)
+    return query
 
 
 def _budget(settings: Settings) -> dict[str, Any]:

@@ -11,11 +11,13 @@ from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
 from imfea.study.saved_run import SUFFIX, run_bytes
+from imfea.study.story import stalled_on_partial_scores, story
 from imfea.ui.explore import runs
+from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
-from imfea.ui.widgets.player import player
+from imfea.ui.widgets.player import player, send_later
 from imfea.ui.widgets.setup import MOST_IMPROVEMENTS
 
 
@@ -43,7 +45,6 @@ def _figures(run: Run) -> None:
     )
     label, figure, meaning = _standing(run)
     st.metric(label, figure, help=meaning, width="content")
-    st.metric("Generations", f"{run.generations:,}", width="content")
     st.metric("Time", f"{run.seconds:.2f} s", width="content")
     st.metric("Stopped by", REASONS[run.stop_reason].capitalize(), width="content")
 
@@ -81,9 +82,31 @@ def _downloads(run: Run) -> None:
             st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
 
 
+def _story(shown: Shown) -> None:
+    began = shown.now.improved_from
+    opening = f"Improved from makespan {began}. " * (began is not None)
+    st.container(key="story").markdown(plain(opening + story(shown.run)))
+
+
+def _remedy_button(run: Run) -> None:
+    label = run.instance.words.fill("Rank by {objective}")
+    tip = "Our remedy for the stall: every island ranks its individuals by the whole objective."
+    if stalled_on_partial_scores(run) and st.button(label, icon=":material/build:", help=tip):
+        state.change("ranking", "makespan")
+        st.rerun()
+
+
+def _pin_button(shown: Shown, finished: bool) -> None:
+    label = "Unpin" if state.pinned() else "Pin this run"
+    tip = "A pinned run plays beside whatever you try next."
+    if st.button(label, icon=":material/keep:", help=tip, disabled=not finished):
+        state.pin(None if state.pinned() else shown.now.setup)
+        st.rerun()
+
+
 def show_run(job: Job) -> None:
     finished, shown = job.done.is_set(), runs.on_show(job)
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if shown:
             _figures(shown.run)
         if finished and job.cancel.is_set() and st.button("Run again", icon=":material/replay:"):
@@ -103,13 +126,17 @@ def show_run(job: Job) -> None:
         ):
             runs.improve(shown)
             st.rerun()
+        if shown:
+            _pin_button(shown, finished)
+            _remedy_button(shown.run)
     if shown is None:
         return
     run = shown.run
-    if shown.improved_from is not None:
-        st.caption(f"Improved from makespan {shown.improved_from}.")
-    player(shown.payload_json)
+    _story(shown)
+    player(shown.first_json if shown is job.result else shown.whole_json)
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
     st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
     if finished:
         _downloads(run)
+    if shown is job.result:
+        send_later("rest", shown.whole_json)

@@ -12,13 +12,11 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-import streamlit as st
-
 from imfea.paths import PACKAGE
 from imfea.search.compiled.cache import kernel_folder
 
 COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
-OPENING_ALGORITHM = "imfea-dynamic"
+OPENING_ALGORITHM = "imfea-refined"
 _LOAD_REST_AFTER_SECONDS = 2.0
 
 
@@ -35,27 +33,26 @@ def _compile(can_open: threading.Event, marker: Path) -> None:
 
 
 @cache
-def _prepare() -> threading.Event:
+def solver_ready() -> threading.Event:
+    """The first call starts the work."""
     can_open, folder = threading.Event(), kernel_folder()
     if folder is None or (folder / "complete").exists():
         can_open.set()
 
     def work() -> None:
+        import_module("imfea.vega").vega_script()  # made once ever, and needed before any kernel
         if folder and not can_open.is_set():
             _compile(can_open, folder / "complete")
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
         import_module("imfea.search.warmup").warm_presets()
+        import_module("imfea.study.comparison")  # SciPy, for the first verdict
 
     threading.Thread(target=work, daemon=True).start()
     return can_open
 
 
-def wait_for_solver() -> None:
-    notice, can_open = st.empty(), _prepare()
-    if not can_open.is_set():
-        notice.info(COMPILING, icon=":material/hourglass_top:")
-        import_module("imfea.charts.player.payload")
-        import_module("imfea.vega").vega_script()
+def finish_compiling() -> None:
+    """Returns once the opening algorithm can run."""
+    if not solver_ready().is_set():
         import_module("imfea.search.warmup").warm_last_kernels()
-        can_open.wait()
-        notice.empty()
+        solver_ready().wait()

@@ -30,10 +30,10 @@ def current(page: str) -> Job | None:
     return st.session_state.get(f"{page}_job")
 
 
-def abandon(page: str) -> None:
+def abandon(page: str, patience_seconds: float = 0.3) -> None:
     if job := st.session_state.pop(f"{page}_job", None):
         job.cancel.set()
-        job.done.wait(0.3)
+        job.done.wait(patience_seconds)
 
 
 def start(
@@ -54,26 +54,37 @@ def start(
 
 
 def _status(job: Job) -> str:
+    if job.cancel.is_set():
+        return "Stopping…"
     if place := pool().place_in_queue(job):
         return f"The server is busy: you are number {place} in the queue."
     return plain(job.note) or "Starting…"
 
 
-def follow(job: Job, show: Callable[[Job], None], bar_only_seconds: float = 0.0) -> None:
+def _progress(job: Job, key: str) -> Any:
+    bar = st.progress(min(job.progress, 1.0), _status(job))
+    st.button("Stop", icon=":material/stop:", key=key, on_click=job.cancel.set)
+    return bar
+
+
+def follow(
+    job: Job, show: Callable[[Job], None], bar_only_seconds: float = 0.0, key: str = "job"
+) -> None:
     """Call `show` now, and again and again until the job is done.
 
     Drawing partial results takes the GIL from the job, so for its first `bar_only_seconds` a
-    short one shows only a progress bar.
+    short one shows only a progress bar. Waiting here is also far cheaper than polling, which
+    matters when a whole class is queuing.
     """
-    status = st.empty()
+    status, bar = st.empty(), None
     while not job.done.wait(_PATIENCE_SECONDS):
-        if job.lane <= 1 and job.started and time.monotonic() < job.started + bar_only_seconds:
-            status.progress(min(job.progress, 1.0), _status(job))
-        elif job.lane == 0:
-            # Waiting here is far cheaper than polling, which matters when a whole class is queuing.
-            status.info(_status(job), icon=":material/hourglass_top:")
-        else:
+        young = job.started is None or time.monotonic() < job.started + bar_only_seconds
+        if job.lane > 1 or (job.lane == 1 and not (young and bar_only_seconds)):
             break
+        if bar is None:
+            with status.container(horizontal=True, vertical_alignment="center"):
+                bar = _progress(job, f"stop_early_{key}")
+        bar.progress(min(job.progress, 1.0), _status(job))
     status.empty()
     running = not job.done.is_set()
 
@@ -82,10 +93,9 @@ def follow(job: Job, show: Callable[[Job], None], bar_only_seconds: float = 0.0)
         if running and job.done.is_set():
             st.rerun()
         # Always one element, so that whatever follows keeps its place and is not drawn anew.
-        with st.container(horizontal=True, vertical_alignment="center", key="job_status"):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"status_{key}"):
             if running:
-                st.progress(min(job.progress, 1.0), _status(job))
-                st.button("Stop", icon=":material/stop:", on_click=job.cancel.set)
+                _progress(job, f"stop_{key}")
             elif job.error:
                 show_error(job.error)
             elif job.over_limit:

@@ -84,6 +84,10 @@ class Pool:
     def jobs(self) -> int:
         return len(self._running) + len(self._waiting)
 
+    def quick_jobs(self) -> int:
+        """Those that somebody is waiting for right now."""
+        return sum(job.lane == 0 for job in self._running + self._waiting)
+
     def _serve(self, lane: int) -> None:
         while True:
             self._run_next(lane)

@@ -45,6 +45,11 @@ def remember(key: str, value: Any) -> None:
     st.session_state.setdefault("remembered", {})[key] = value
 
 
+def forget(*keys: str) -> None:
+    for key in keys:
+        st.session_state.setdefault("remembered", {}).pop(key, None)
+
+
 def remembered(widget: str, label: str, key: str, default: Any, **looks: Any) -> Any:
     """A widget whose value outlasts a visit to another page."""
     value = recall(key, default)

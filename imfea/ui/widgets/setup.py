@@ -12,8 +12,7 @@ from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
-from imfea.ui.server.first_start import OPENING_ALGORITHM
-from imfea.ui.widgets import shelf
+from imfea.ui.widgets import address, shelf
 from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
@@ -29,7 +28,7 @@ class Setup:
     """`changes` holds only what was set on purpose. A budget of 0 is switched off."""
 
     instance: str = DEFAULT_INSTANCE
-    algorithm: str = OPENING_ALGORITHM
+    algorithm: str = "imfea-dynamic"  # what a link without one means
     changes: Mapping[str, Any] = field(default_factory=dict)
     census: bool = False
     improve: int = 0  # rounds of the memetic algorithm that continue from the run
@@ -91,6 +90,13 @@ class Setup:
                 found[name] = f"{title_of(name)}: {value_title(name, value, self.words)}"
         return found
 
+    def heading(self, beside: Setup | None = None) -> str:
+        """Its algorithm, and whatever tells it from the setup beside it."""
+        own, other = self.departures(), beside.departures() if beside else {}
+        parts = [PRESETS[self.algorithm].title + ", improved" * bool(self.improve)]
+        parts += [self.instance] * (beside is not None and beside.instance != self.instance)
+        return " · ".join(parts + [text for name, text in own.items() if other.get(name) != text])
+
     def without_stop_rules(self) -> dict[str, Any]:
         """The changes that a study can take over: it has its own budget and seeds."""
         return {k: v for k, v in self.changes.items() if k not in (*STOP_RULES, "seed")}
@@ -113,7 +119,7 @@ class Setup:
             try:
                 setup = setup._with_text(name, query[name])
             except InputError as error:
-                notices.append(f"Part of the link was ignored, so its default is used: {error}.")
+                notices.append(address.ignored(error))
         return setup, notices[:5]
 
     def _with_text(self, name: str, text: str) -> Setup:

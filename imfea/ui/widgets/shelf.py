@@ -129,7 +129,7 @@ def download_button(label: str, *wanted: str) -> None:
 
 def require(chosen: list[str]) -> list[AnyInstance]:
     """Stops the page with an offer to download, if some are not here yet."""
-    if absent := [name for name in chosen if is_absent(name)]:
+    if absent := [name for name in dict.fromkeys(chosen) if is_absent(name)]:
         st.info(
             plain(
                 f"Not downloaded yet: {', '.join(absent)}. The files come from FJSPLib on GitHub."

@@ -5,12 +5,14 @@ from typing import Any
 import streamlit as st
 
 from imfea.ui.directory import page
-from imfea.ui.text import plain
+from imfea.ui.widgets import address
 from imfea.ui.widgets.setup import Setup
+
+_PINNED = "pin."
 
 
 def setup() -> Setup:
-    return st.session_state.setdefault("setup", Setup())
+    return st.session_state.get("setup", Setup())
 
 
 def adopt(chosen: Setup) -> None:
@@ -21,23 +23,32 @@ def change(name: str, value: Any) -> None:
     adopt(setup().with_change(name, value))
 
 
-def follow_link() -> None:
-    """Adopt the URL if it is not the one we wrote ourselves."""
-    query = {k: v for k, v in st.query_params.to_dict().items() if not k.startswith("utm_")}
-    if query and query != st.session_state.get("written_query"):
-        linked, notices = Setup.from_query(query)
-        adopt(linked)
-        for notice in notices:
-            st.warning(plain(notice), icon=":material/link_off:")
+def pinned() -> Setup | None:
+    """A run that plays beside the present one."""
+    return st.session_state.get("pinned")
+
+
+def pin(chosen: Setup | None) -> None:
+    st.session_state["pinned"] = chosen
+
+
+def adopt_link(query: address.Query) -> list[str]:
+    beside, own = address.take(query, _PINNED), address.take(query)
+    (linked, notices), (other, more) = Setup.from_query(own), Setup.from_query(beside)
+    adopt(linked)
+    pin(other if beside else None)
+    return notices + more
 
 
 def write_link() -> None:
-    query = st.session_state["written_query"] = setup().to_query()
-    if query != st.query_params.to_dict():
-        st.query_params.from_dict(query)
+    beside = pinned()
+    address.write(
+        setup().to_query() | address.prefixed(_PINNED, beside.to_query() if beside else {})
+    )
 
 
 def open_in_explore(chosen: Setup, label: str = "Open in Explore", key: str | None = None) -> None:
     if st.button(label, icon=":material/explore:", key=key):
         adopt(chosen)
+        pin(None)
         st.switch_page(page("explore"))

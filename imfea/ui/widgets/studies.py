@@ -30,11 +30,13 @@ BUDGET_TITLES = {
     "time_limit": "Equal time",
     "paper_stop": "The paper's stop rule",
 }
-_AMOUNTS: dict[str, tuple[str, Any, Any, Any]] = {
+MOST_SEEDS = 10_000
+AMOUNTS: dict[str, tuple[str, Any, Any, Any]] = {
     "evaluations": ("Evaluations per run", 6000, 1, 1000),
     "generations": ("Generations per run", 100, 1, 10),
     "time_limit": ("Seconds per run", DEFAULT_SECONDS, 0.01, 0.1),
 }
+_UNASKED_SECONDS = 40
 _MOST_RUNS_IN_MEMORY = 200_000
 _MOST_KEPT_GENES = 20_000_000
 
@@ -72,7 +74,7 @@ def seeds_input(page: str, default: int) -> int:
         f"{page}_seeds",
         default,
         min_value=1,
-        max_value=10_000,
+        max_value=MOST_SEEDS,
         help="Runs of each variant on each instance.",
     )
 
@@ -91,7 +93,7 @@ def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
     )
     if kind == "paper_stop":
         return {kind: True}
-    label, default, least, step = _AMOUNTS[kind]
+    label, default, least, step = AMOUNTS[kind]
     amount = remembered(
         "number_input", label, f"{page}_{kind}", default, min_value=least, step=step
     )
@@ -142,7 +144,10 @@ def start(page: str, study: Study) -> Job:
 
 
 def run_controls(page: str, study: Study, label: str) -> None:
-    """The Run button with an estimate of the time, and the study as a file."""
+    """The Run button with an estimate of the time, and the study as a file.
+
+    A page that has no result yet starts at once, unless that would take long.
+    """
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(label, type="primary", icon=":material/play_arrow:")
         st.download_button(
@@ -154,7 +159,7 @@ def run_controls(page: str, study: Study, label: str) -> None:
             help="Run it anywhere with: imfea study FILE --out DIR",
         )
         st.caption(f"{len(study):,} runs, {duration(wall_seconds(study))}.")
-    if pressed:
+    if pressed or (jobs.current(page) is None and wall_seconds(study) < _UNASKED_SECONDS):
         start(page, study)
 
 

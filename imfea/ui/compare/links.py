@@ -1,0 +1,61 @@
+"""What Compare and Sweep both keep in their addresses: instances, seeds and the budget."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.search.settings.declared import SETTINGS
+from imfea.search.settings.setting import from_text
+from imfea.ui.server import jobs
+from imfea.ui.widgets import address, shelf
+from imfea.ui.widgets.binding import forget, remember
+from imfea.ui.widgets.studies import AMOUNTS, BUDGET_TITLES, MOST_SEEDS
+
+
+@contextmanager
+def noting(notices: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notices.append(address.ignored(error))
+
+
+def remember_choice(
+    query: address.Query, name: str, key: str, allowed: Callable[[Any], bool]
+) -> None:
+    forget(key)
+    for text in query.pop(name, [])[-1:]:
+        if not allowed(value := from_text(text)):
+            raise InputError(f"{name} cannot be {quoted(text)}")
+        remember(key, value)
+
+
+def adopt_shared(page: str, query: address.Query) -> list[str]:
+    """Takes its own names out of the query."""
+    jobs.abandon(page)
+    forget(f"{page}_instances", f"{page}_budget")
+    notices: list[str] = []
+    names = []
+    for name in dict.fromkeys(query.pop("instance", [])):
+        with noting(notices):
+            shelf.check_name(name)
+            names.append(name)
+    if names:
+        remember(f"{page}_instances", names)
+    with noting(notices):
+        remember_choice(
+            query, "seeds", f"{page}_seeds", lambda n: type(n) is int and 1 <= n <= MOST_SEEDS
+        )
+    for kind in query.keys() & BUDGET_TITLES.keys():
+        with noting(notices):
+            amount = SETTINGS[kind].checked(kind, from_text(query.pop(kind)[-1]))
+            if amount < (AMOUNTS[kind][2] if kind in AMOUNTS else True):
+                raise InputError(f"{kind} cannot be {amount}")
+            remember(f"{page}_budget", kind)
+            remember(f"{page}_{kind}", amount)
+    return notices
+
+
+def shared(names: list[str], seeds: int, budget: dict[str, Any]) -> dict[str, Any]:
+    return {"instance": names, "seeds": str(seeds)} | {k: str(v).lower() for k, v in budget.items()}

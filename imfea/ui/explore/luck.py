@@ -1,0 +1,176 @@
+"""Was it luck? The run on show and the one before it, over many seeds."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from imfea.charts.panel import significant
+from imfea.search.settings.declared import BUDGETS
+from imfea.study.batch import Batch, Row
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.runner import table_of
+from imfea.ui.explore.shown import Ran, Shown
+from imfea.ui.server import jobs
+from imfea.ui.server.host import host
+from imfea.ui.server.pool import Job
+from imfea.ui.text import duration
+from imfea.ui.widgets.player import as_json, send_later
+from imfea.words import number
+
+PAGE = "luck"
+SEEDS = 20
+_UNASKED_SECONDS = 1.5
+_HEAD_START_SECONDS = 0.1  # for the browser, which may share our cores
+_KEPT = 4
+_NOW, _BEFORE, _PINNED = "This setup", "the previous", "the pinned"
+
+
+def _variant(label: str, ran: Ran) -> Variant:
+    settings = ran.setup.settings().as_dict()
+    return Variant(label, ran.setup.algorithm, {k: v for k, v in settings.items() if k != "seed"})
+
+
+def _study(shown: Shown) -> Study | None:
+    """None unless two runs can be repeated side by side. A change of seed leaves one variant."""
+    now, before = shown.now, shown.before
+    if before is None or before.setup.instance != now.setup.instance:
+        return None
+    if now.setup.improve or before.setup.improve or now.setup == before.setup:
+        return None
+    own, other = _variant(_NOW, now), _variant(_PINNED if shown.pinned else _BEFORE, before)
+    variants = [own] if replace(other, label=_NOW) == own else [own, other]
+    return Study([shown.run.instance], Plan(variants, seeds=SEEDS, details=True))
+
+
+def _key(study: Study, variant: Variant) -> tuple:
+    return (study.instances[0].fingerprint, variant.algorithm, *variant.settings.values())
+
+
+def _alone(study: Study, variant: Variant) -> Study:
+    return replace(study, plan=replace(study.plan, variants=[variant]))
+
+
+def _verdict(comparison: Any) -> str:
+    runs, variants = comparison.finished, comparison.study.plan.variants
+    if len(variants) == 1:
+        least, most = number(runs["value"].min()), number(runs["value"].max())
+        return f"The settings are the same, so it was luck: {SEEDS} seeds give {least} to {most}."
+    [difference] = comparison.differences
+    sentence = difference.sentence(relative=comparison.in_percent)
+    spent = runs.groupby("variant", sort=False)["evaluations"].mean()
+    own, other = ([one.settings[name] for name in BUDGETS] for one in variants)
+    if len({one.settings["tabu_depth"] for one in variants}) > 1 and own != other:
+        sentence += " The budgets differ."
+    elif spent.max() > 1.05 * spent.min() and not variants[0].settings["time_limit"]:
+        sentence += (
+            f" The budgets differ: {spent.iloc[0]:,.0f} evaluations against {spent.iloc[1]:,.0f}."
+        )
+    return (
+        f"{'Not luck' if difference.clear else 'May be luck'}. {sentence[0].upper()}{sentence[1:]}"
+    )
+
+
+def _findings(study: Study, rows: list[list[Row]]) -> dict[str, Any]:
+    from imfea.study.comparison import AXES, Comparison  # SciPy: not for the first page to wait for
+
+    labelled = [
+        (row[0], row[1], variant.label, *row[3:])
+        for variant, own in zip(study.plan.variants, rows, strict=True)
+        for row in own
+    ]
+    comparison, bands = Comparison(study, table_of(study, labelled)), []
+    for curves in map(comparison.curves, AXES):
+        columns = {"x": curves["x"].round(5), "previous": curves["variant"] != _NOW}
+        columns |= {
+            "value": significant(curves["low"].to_numpy()),
+            "high": significant(curves["high"].to_numpy()),
+        }
+        bands.append({name: values.tolist() for name, values in columns.items()})
+    key = " Bands: middle half of the seeds" + ", this in blue" * (len(rows) > 1)
+    return {"verdict": f"{_verdict(comparison)}{key}.", "bands": bands}
+
+
+@dataclass(frozen=True)
+class _Question:
+    shown: Shown
+    study: Study
+
+    @property
+    def kept(self) -> dict[tuple, list[Row]]:
+        return st.session_state.setdefault("luck_rows", {})
+
+    @property
+    def seconds(self) -> float:
+        missing = [
+            one for one in self.study.plan.variants if _key(self.study, one) not in self.kept
+        ]
+        return sum(_alone(self.study, one).estimated_seconds() for one in missing)
+
+    def start(self, *, asked: bool) -> Job:
+        """Unless it was asked for, it gives way to anyone's slider."""
+        study, kept, pool = self.study, self.kept, jobs.pool()
+
+        def work(job: Job) -> dict[str, Any] | None:
+            def cancelled() -> bool:
+                return job.cancel.is_set() or (not asked and pool.quick_jobs() > 0)
+
+            time.sleep(_HEAD_START_SECONDS)
+            [instance] = study.instances
+            found: list[list[Row]] = []
+            for variant in study.plan.variants:
+                rows = kept.pop(_key(study, variant), [])
+                for seed in range(len(rows), SEEDS):
+                    job.progress = (len(found) + seed / SEEDS) / len(study.plan.variants)
+                    job.note = f"Was it luck? Seed {seed + 1} of {SEEDS}"
+                    rows += Batch(
+                        instance, _alone(study, variant).plan, [seed], instance.best_known
+                    ).run(cancelled)
+                    if len(rows) <= seed:
+                        return None
+                found.append(kept.setdefault(_key(study, variant), rows))
+            for old in list(kept)[:-_KEPT]:
+                del kept[old]
+            return _findings(study, found)
+
+        st.session_state["luck_of"] = self.shown.replay.id
+        return jobs.start(PAGE, work, max(self.seconds, 1.0), host().max_study_seconds)
+
+
+def give_way() -> None:
+    """Call first on a page, as its runs compete with the script for the GIL."""
+    job = jobs.current(PAGE)
+    if job and not job.done.is_set() and not st.session_state.get("luck_asked"):
+        jobs.abandon(PAGE, 0)
+
+
+def follow(shown: Shown, button_place: Any) -> None:
+    """Call last on the page, as it waits for a short answer."""
+    if st.session_state.get("luck_of") != shown.replay.id:
+        jobs.abandon(PAGE, 0)
+        st.session_state["luck_asked"] = False
+    if (study := _study(shown)) is None:
+        return
+    question, job = _Question(shown, study), jobs.current(PAGE)
+
+    def send(job: Job) -> None:
+        if job.result:
+            send_later("luck", as_json(job.result | {"id": shown.replay.id}))
+
+    def ask() -> None:
+        st.session_state["luck_asked"] = True
+        question.start(asked=True)
+
+    if job is None and question.seconds < _UNASKED_SECONDS and not jobs.pool().jobs:
+        job = question.start(asked=False)
+    if job and not st.session_state["luck_asked"]:
+        job.done.wait()
+    if job and (job.result or not job.done.is_set()):
+        with button_place:
+            jobs.follow(job, send, key=PAGE)
+    else:
+        tip = (
+            f"Repeat this run and the other with {SEEDS} seeds each: {duration(question.seconds)}."
+        )
+        button_place.button("Was it luck?", icon=":material/casino:", help=tip, on_click=ask)

@@ -1,0 +1,64 @@
+"""Runs worth seeing, one click each."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import streamlit as st
+
+from imfea.paths import PACKAGE
+from imfea.ui.server.first_start import OPENING_ALGORITHM
+from imfea.ui.widgets import state
+from imfea.ui.widgets.setup import Setup
+
+OPENING = Setup(algorithm=OPENING_ALGORITHM)
+# Plays while the solver is not ready. `imfea solve` writes it, and a test holds it to the live one.
+OPENING_RUN = PACKAGE / "ui" / "explore" / "opening.imfea"
+
+
+class Scene(NamedTuple):
+    what_to_see: str
+    setup: Setup
+    pinned: Setup | None = None
+
+
+_RING = Setup(algorithm="im-static", changes={"topology": "ring"})
+_COPIES_ONLY = {"migrants": "best", "crossover_rate": 0.0, "mutation_rate": 0.0}
+_TRAP = {"topology": "ring", "migration_rate": 0.01, "mutation_rate": 1.0, "generations": 400}
+SCENES = {
+    "The paper's IM-FEA": Scene(
+        "A quick start, and then a stall.", Setup(algorithm="imfea-static")
+    ),
+    "Sealed or a ring": Scene(
+        "Sealed islands drift apart. Linked ones share what they find, and grow alike.",
+        _RING,
+        _RING.with_change("topology", "none"),
+    ),
+    "Takeover": Scene(
+        "With nothing but copying, the best founder's family spreads round the ring.",
+        replace(
+            _RING,
+            changes={**_RING.changes, **_COPIES_ONLY, "islands": 12, "generations": 30},
+            census=True,
+        ),
+    ),
+    "Islands solve a trap": Scene(
+        "Each island solves other blocks, and rare migrants put them together.",
+        Setup("trap-60-k4", "im-static", _TRAP),
+    ),
+    "Memetic solver": Scene(
+        "Our strongest solver, on a harder shop.", Setup("large-300", "memetic")
+    ),
+}
+
+
+def _show(scene: Scene) -> None:
+    state.adopt(scene.setup)
+    state.pin(scene.pinned)
+    st.session_state.pop("last_shown", None)  # a scene is no change to the run before
+
+
+def scene_buttons() -> None:
+    for title, scene in SCENES.items():
+        showing = (scene.setup, scene.pinned) == (state.setup(), state.pinned())
+        kind: Literal["primary", "secondary"] = "primary" if showing else "secondary"
+        st.button(title, help=scene.what_to_see, type=kind, on_click=_show, args=(scene,))

@@ -1,0 +1,98 @@
+"""Makes the run that a setup stands for, inside a job."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from imfea.kinds import AnyInstance
+from imfea.search.effort import estimated_seconds
+from imfea.search.settings.declared import PLANNED_WORKERS, Settings
+from imfea.search.settings.presets import settings_for
+from imfea.search.solve import Live, search
+from imfea.search.warmup import is_warm
+from imfea.study.saved_run import load_run
+from imfea.ui.explore.scenes import OPENING, OPENING_RUN
+from imfea.ui.explore.shown import Ran, Shown
+from imfea.ui.server import jobs
+from imfea.ui.server.first_start import COMPILING, finish_compiling
+from imfea.ui.server.pool import Job
+from imfea.ui.widgets.setup import Setup
+
+IMPROVE_SECONDS = 3.0
+_LIVE_FRAMES = 40
+
+
+def improvement_settings(instance: AnyInstance, seed: int) -> Settings:
+    """Limited by generations and not by the clock, so that the address gives the same schedule."""
+    settings = settings_for("memetic", generations=1000, seed=seed)
+    seconds = estimated_seconds(instance, settings) / PLANNED_WORKERS
+    return replace(settings, generations=max(round(1000 * IMPROVE_SECONDS / seconds), 1))
+
+
+def stages_of(instance: AnyInstance, setup: Setup) -> list[tuple[str, Settings]]:
+    settings = setup.settings()
+    improvements = [
+        ("memetic", improvement_settings(instance, settings.seed)) for _ in range(setup.improve)
+    ]
+    return [(setup.algorithm, settings), *improvements]
+
+
+def run_of(
+    job: Job,
+    instance: AnyInstance,
+    setup: Setup,
+    at_hand: list[Ran],
+    workers: int,
+    show: Callable[[Ran], Shown],
+) -> Ran:
+    """Takes what it can from the runs at hand: the result, or fewer rounds of improvement."""
+    reached = next(
+        (
+            one
+            for one in at_hand
+            if replace(one.setup, improve=0) == replace(setup, improve=0)
+            and one.setup.improve <= setup.improve
+        ),
+        None,
+    )
+    stages = stages_of(instance, setup)
+    if setup == OPENING and not reached and not is_warm(instance, stages[0][1]):
+        opening = load_run(OPENING_RUN)
+        if opening.instance.fingerprint == instance.fingerprint:
+            return Ran(setup, replace(opening, instance=instance))
+
+    def stream(began_at: float | None) -> Callable[[Live], None]:
+        due = 0.3 if job.lane else float("inf")
+
+        def report(live: Live) -> None:
+            nonlocal due
+            job.progress, job.note = live.fraction, f"Generation {live.generation:,}"
+            if live.seconds >= due:
+                began, first = time.perf_counter(), job.partial is None
+                partial = replace(show(Ran(setup, live.snapshot(), began_at)), frames=_LIVE_FRAMES)
+                _ = partial.whole_json
+                job.partial = partial
+                # Drawing may take a tenth of the search's time, but for building its templates.
+                drawing = 0 if first else time.perf_counter() - began
+                due = live.seconds + max(jobs.REFRESH_SECONDS, 10 * drawing)
+
+        return report
+
+    for algorithm, settings in stages[reached.setup.improve + 1 if reached else 0 :]:
+        job.note = "" if is_warm(instance, settings) else COMPILING
+        finish_compiling()
+        began_at = (reached.improved_from or reached.run.fitness) if reached else None
+        run = search(
+            instance,
+            algorithm,
+            settings,
+            workers=workers,
+            trace=True,
+            census=setup.census,
+            start_from=reached.run.best if reached else None,
+            cancelled=job.cancel.is_set,
+            on_generation=stream(began_at),
+        )
+        reached = Ran(setup, run, began_at)
+    assert reached is not None
+    return reached

@@ -1,0 +1,48 @@
+"""A run as Explore shows it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from imfea.charts.player.payload import MOST_FRAMES, Replay
+from imfea.search.record.run import Run
+from imfea.ui.widgets.player import as_json
+from imfea.ui.widgets.setup import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Ran:
+    setup: Setup
+    run: Run
+    improved_from: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    now: Ran
+    before: Ran | None = None  # the pinned run, or else the last one on this instance
+    pinned: bool = False
+    remark: str = ""
+    frames: int = MOST_FRAMES
+
+    @property
+    def run(self) -> Run:
+        return self.now.run
+
+    @cached_property
+    def replay(self) -> Replay:
+        now, before = self.now, self.before
+        if before and self.pinned:
+            runs = {
+                f"Pinned: {before.setup.heading(now.setup)}": before.run,
+                f"Now: {now.setup.heading(before.setup)}": now.run,
+            }
+            return Replay(runs, None, self.frames)
+        return Replay({"": now.run}, before.run if before else None, self.frames)
+
+    @cached_property
+    def first_json(self) -> str:
+        return as_json(self.replay.payload(whole=False))
+
+    @cached_property
+    def whole_json(self) -> str:
+        return as_json(self.replay.payload())
