@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -18,6 +18,7 @@ from imfea.search.compiled.types import Floats, Indices, Integers
 from imfea.search.contest import Contest
 from imfea.search.context import Context
 from imfea.search.loop import evolve
+from imfea.search.nursery import raise_brood
 from imfea.search.phases.adapt import mean_costs
 from imfea.search.population import Brood, Islands, Population
 from imfea.search.problems import problem_of
@@ -51,6 +52,7 @@ class Step:
     swarm: Swarm | None
     context: Context | None
     link_rates: Floats
+    numbers: Integers  # per row: its individual's, in order of birth from 1
 
     @property
     def best(self) -> Solution:
@@ -67,11 +69,38 @@ class Step:
     mean_ticks = property(attrgetter("mean_cost"))
 
     def name_of(self, row: int) -> str:
-        return f"#{row + 1}"
+        return f"#{self.numbers[row]}"
 
     def members(self, island: int) -> Indices:
         """Best first."""
         return self.islands.ranking[self.islands.first[island] : self.islands.first[island + 1]]
+
+
+def _newcomers(phase: str, world: Archipelago) -> NDArray:
+    """The rows that got a new individual in this phase. A particle that moves stays itself."""
+    born = world.brood.child[: world.born].astype(np.int64)
+    if phase in ("found", "optimise") and (world.born_afresh or not world.swarm):
+        return born
+    if phase == "share":
+        return np.concatenate([world.given_global[world.given_global >= 0], born])
+    if phase == "migrate" and world.migrants.any():
+        return np.flatnonzero(world.arrived_as_copy_of >= 0)
+    return born[:0]
+
+
+def before_mutation(before: Step, after: Step) -> tuple[NDArray, NDArray]:
+    """The genes and costs of a phase's children as crossover left them, by making them again."""
+    world = Archipelago(after.instance, replace(after.settings, mutation_rate=0.0, tabu_depth=0))
+    for own, column in zip(world.brood, after.brood, strict=True):
+        own[: len(column)] = column
+    world.population.island[:] = before.population.island
+    world.generation, world.parents, world.context = (
+        after.generation,
+        before.population.genes,
+        before.context,
+    )
+    raise_brood(world, len(after.brood.child), afresh=False)
+    return world.population.genes[after.brood.child], world.population.cost[after.brood.child]
 
 
 def steps(
@@ -89,10 +118,12 @@ def steps(
     limits.require_within(5 * generations * per_step, limits.POPULATION_CELLS, "genes to keep")
     world = Archipelago(instance, chosen)
     world.watched = True
-    seen = []
+    seen, numbers = [], np.zeros(chosen.individuals, np.int64)
 
     def keep(phase: str, world: Archipelago) -> None:
         born = world.born if phase in ("found", "optimise", "share") else 0
+        newcomers = _newcomers(phase, world)
+        numbers[newcomers] = numbers.max() + 1 + np.arange(len(newcomers))
         seen.append(
             Step(
                 instance=instance,
@@ -116,6 +147,7 @@ def steps(
                 swarm=deepcopy(world.swarm),
                 context=world.context,
                 link_rates=world.link_rates.copy(),
+                numbers=numbers.copy(),
             )
         )
 

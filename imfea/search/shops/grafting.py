@@ -81,9 +81,9 @@ def _order_by_key(keys: Floats, order: Indices, bucket_end: Indices) -> None:
     for bucket in range(count):
         bucket_end[bucket + 1] += bucket_end[bucket]
     for operation in range(count):
-        bucket = np.uint64(keys[operation] * count)
-        bucket_end[bucket] -= 1
-        order[bucket_end[bucket]] = operation
+        own = np.uint64(keys[operation] * count)
+        bucket_end[own] -= 1
+        order[bucket_end[own]] = operation
     for end in range(1, count):
         moved, place = order[end], end
         while place and keys[order[np.uint64(place - 1)]] > keys[moved]:

@@ -50,14 +50,15 @@ def queues_table(step: Step, position: int) -> pd.DataFrame:
         offer = "nothing is ready"
         if option >= 0:
             bidder = int(contest.bids[0].bidder[option]) // instance.operations
-            offer = f"{'▶ ' * bool(option == taken)}{operation_name(step, option)} (#{bidder + 1})"
+            offer = f"{'▶ ' * bool(option == taken)}{operation_name(step, option)} ({step.name_of(bidder)})"
         rows.append(
             {
                 "Machine": str(instance.machine_names[machine]),
                 "Offer": offer,
                 "Could start": f"{starts[option]}" if option >= 0 else "",
                 "Queue: lightest load first": "  ".join(
-                    f"#{row + 1} ({instance.time(population.terms[row, machine])})" for row in queue
+                    f"{step.name_of(row)} ({instance.time(population.terms[row, machine])})"
+                    for row in queue
                 ),
             }
         )
@@ -68,7 +69,9 @@ def why_placed(step: Step, position: int) -> str:
     assert isinstance(step.contest, Assembly)
     outcome, option = step.contest.outcome, int(step.contest.solution.genes[0][position])
     machine = _shop(step).machine_names[_shop(step).option_machine[option]]
-    supplier = f"#{outcome.supplier[position] + 1} of island {outcome.island[position] + 1}"
+    supplier = (
+        f"{step.name_of(outcome.supplier[position])} of island {outcome.island[position] + 1}"
+    )
     what = operation_name(step, option)
     if outcome.fallback[position]:
         return (

@@ -3,6 +3,8 @@
 Individuals, islands and placements count from 1 here, as they do on the page.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -17,50 +19,79 @@ def parts_of(step: Step, island: int) -> str:
     return ", ".join(str(names[m]) for m in np.flatnonzero(step.islands.owns[island]))
 
 
-def island_table(step: Step, island: int, remarks: dict[int, str]) -> pd.DataFrame:
-    """The island's individuals, best first."""
-    rows, value = step.members(island).astype(int), step.instance.value
-    table = pd.DataFrame({"Who": [f"#{row + 1}" for row in rows]})
-    if step.islands.ranks_by_terms:
-        table["Score"] = list(map(number, value(step.population.score[rows])))
-    table[step.instance.words.objective.title()] = list(
-        map(number, value(step.population.cost[rows]))
-    )
-    notes = [[remarks[row]] if row in remarks else [] for row in rows]
-    notes[0].insert(0, "champion")
-    return table.assign(Note=[", ".join(parts) for parts in notes])
+class Remark(NamedTuple):
+    text: str
+    fate: str  # born, replaced, moved or shared, each of which has a colour
 
 
-def remarks(before: Step, after: Step) -> tuple[dict[int, str], dict[int, str]]:
+Remarks = dict[int, Remark]  # by row
+
+
+def _all(rows: list[int], text: str, fate: str) -> Remarks:
+    return dict.fromkeys(rows, Remark(text, fate))
+
+
+def _births(before: Step, after: Step) -> tuple[Remarks, Remarks]:
+    brood, children = after.brood, after.brood.child.tolist()
+    if after.born_afresh:
+        return _all(children, "dies", "replaced"), _all(children, "drawn afresh", "born")
+    if after.swarm:
+        better = np.flatnonzero(after.population.cost < before.population.cost).tolist()
+        return {}, _all(better, "found a better place", "moved")
+    born = {}
+    for row, mother, father, share in zip(
+        children, brood.mother, brood.father, brood.from_mother, strict=True
+    ):
+        parents = dict.fromkeys(map(before.name_of, [mother, father][: 1 + (share < 1)]))
+        born[row] = Remark(f"child of {', '.join(parents)}", "born")
+    return _all(children, "dies", "replaced"), born
+
+
+def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
     """What the phase does to individuals, as seen before it and after it."""
-    children = after.brood.child.tolist()
     if after.phase == "optimise":
-        parents = zip(after.brood.mother.tolist(), after.brood.father.tolist(), strict=True)
-        born = [
-            f"child of #{a + 1}" + f", #{b + 1}" * (share < 1 and a != b)
-            for (a, b), share in zip(parents, after.brood.from_mother.tolist(), strict=True)
-        ]
-        if after.born_afresh:
-            born = ["drawn afresh"] * len(children)
-        return dict.fromkeys(children, "dies"), dict(zip(children, born, strict=True))
+        return _births(before, after)
     if after.phase == "share":
-        given = [row for row in after.given_global.tolist() if row >= 0]
+        given, fresh = (
+            [row for row in after.given_global.tolist() if row >= 0],
+            after.brood.child.tolist(),
+        )
         return (
-            dict.fromkeys(given, "worst") | dict.fromkeys(children, "second worst"),
-            dict.fromkeys(given, "global solution") | dict.fromkeys(children, "drawn afresh"),
+            _all(given, "worst", "replaced") | _all(fresh, "second worst", "replaced"),
+            _all(given, "global solution", "shared") | _all(fresh, "drawn afresh", "born"),
         )
     if after.settings.migrants == "best":
-        copies = (
-            np.flatnonzero(after.arrived_as_copy_of >= 0).tolist() if after.migrants.any() else []
-        )
-        return dict.fromkeys(copies, "replaced"), {
-            row: f"copy of #{after.arrived_as_copy_of[row] + 1}" for row in copies
+        copies = np.flatnonzero(after.numbers != before.numbers).tolist()
+        return _all(copies, "replaced", "replaced"), {
+            row: Remark(f"copy of {before.name_of(after.arrived_as_copy_of[row])}", "moved")
+            for row in copies
         }
     was, now = before.population.island, after.population.island
     moved = np.flatnonzero(was != now).tolist()
-    return {row: f"to island {now[row] + 1}" for row in moved}, {
-        row: f"from island {was[row] + 1}" for row in moved
+    return {row: Remark(f"to island {now[row] + 1}", "moved") for row in moved}, {
+        row: Remark(f"from island {was[row] + 1}", "moved") for row in moved
     }
+
+
+def best_lost(before: Step, after: Step) -> str:
+    """Says so where a partial score has cost an island its best individual."""
+    if not before.islands.ranks_by_terms or after.phase == "migrate":
+        return ""
+    cost, instance, losses = before.population.cost, before.instance, []
+    for island in range(before.settings.island_count):
+        members = before.members(island)
+        best = members[cost[members] == cost[members].min()]
+        if (before.numbers[best] != after.numbers[best]).all():
+            figure = number(instance.value(cost[best[-1]]))
+            losses.append(f"{before.name_of(best[-1])} on island {island + 1} ({figure})")
+    why = instance.words.fill(
+        "{objective} on its island, because the {term}s of that island's own {part}s rank it low. "
+        "IM-FEA cannot tell that it is throwing away its best"
+    )
+    return (
+        f"{after.phase.title()} overwrites the individual with the best {why}: {', '.join(losses)}."
+        * bool(losses)
+    )
 
 
 def rates_table(before: Step, after: Step) -> pd.DataFrame:

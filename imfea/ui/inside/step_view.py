@@ -5,22 +5,21 @@ from typing import Any
 import streamlit as st
 
 from imfea.charts.graph import graph_panel
-from imfea.charts.palette import island_colours
 from imfea.search.record.stepper import Step
 from imfea.ui.inside import narration
+from imfea.ui.inside.birth_view import show_birth
+from imfea.ui.inside.cards import show_islands
 from imfea.ui.inside.contest_views import view_of
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw
 
-_ROW_PIXELS = 26
 _INTRODUCTIONS = {
     "found": (
         "Every individual is a whole {solution}, drawn at random. Each island ranks its own; the "
         "first is its champion."
     ),
     "optimise": (
-        "On each island the worse half dies, and children of the better half take their places "
-        "and numbers."
+        "On each island the worse half dies, and children of the better half take their places."
     ),
     "share": (
         "On each island the worst becomes a copy of the global solution, and the second worst "
@@ -31,19 +30,6 @@ _INTRODUCTIONS = {
         "incoming rate. No island shrinks below three."
     ),
 }
-
-
-def _islands(step: Step, remarks: dict[int, str]) -> None:
-    count = step.settings.island_count
-    for island, (column, colour) in enumerate(
-        zip(st.columns(count), island_colours(count), strict=True)
-    ):
-        with column:
-            parts = plain(narration.parts_of(step, island))
-            dot, part = f':color[●]{{foreground="{colour}"}}', step.instance.words.part
-            st.markdown(f"{dot} **Island {island + 1}** · {part}s: {parts}")
-            table = narration.island_table(step, island, remarks)
-            st.dataframe(table, hide_index=True, row_height=_ROW_PIXELS, height="content")
 
 
 def _graph(step: Step) -> None:
@@ -74,7 +60,11 @@ def show_step(before: Step, step: Step, position: int) -> None:
         _graph(step)
         return
     introduction = _INTRODUCTIONS[step.phase]
-    if step.phase == "migrate":
+    if step.phase == "optimise" and step.swarm:
+        introduction = "Every particle moves. Each card shows the best place that it has seen."
+    elif step.phase == "share" and step.context:
+        introduction = "Everyone is scored amid the new global solution, and each island's worst becomes a copy of it."
+    elif step.phase == "migrate":
         if step.settings.migrants == "best":
             introduction = (
                 "Each island replaces some of its worst with copies of its neighbours' best."
@@ -83,13 +73,18 @@ def show_step(before: Step, step: Step, position: int) -> None:
     if step.islands.ranks_by_terms:
         introduction += " The score is the partial score: the {term}s of the island's own {part}s."
     st.info(step.instance.words.fill(introduction))
+    worst_cost = max(one.population.cost.max() for one in (before, step))
     if step.phase == "found":
-        _islands(step, {})
+        show_islands(step, {}, worst_cost)
         return
+    if lost := narration.best_lost(before, step):
+        st.warning(plain(lost), icon=":material/lightbulb:")
+    if step.phase == "optimise" and not (step.swarm or step.born_afresh):
+        show_birth(before, step, worst_cost)
     for title, state, remarks in zip(
         ("Before", "After"), (before, step), narration.remarks(before, step), strict=True
     ):
         st.markdown(f"##### {title}")
-        _islands(state, remarks)
+        show_islands(state, remarks, worst_cost)
     if step.phase == "migrate":
         _graph(step)

@@ -1,0 +1,68 @@
+"""One child being made: its parents, what came from each, and what mutated."""
+
+import numpy as np
+import streamlit as st
+from numpy.typing import NDArray
+
+from imfea.charts import palette
+from imfea.search.problems import problem_of
+from imfea.search.record.stepper import Step, before_mutation
+from imfea.ui.inside.cards import show_columns
+from imfea.ui.inside.thumbnails import boxes_of, differing, thumbnail
+from imfea.ui.widgets.binding import remembered
+
+MOTHER, FATHER, BOTH = palette.ISLANDS[1], palette.ISLANDS[4], "#CCCCCC"
+
+
+def sources(step: Step, crossed: NDArray, mother: NDArray, father: NDArray) -> list[str]:
+    """Per element. What is not exactly where the mother has it came from the father."""
+    group = boxes_of(step.instance, crossed, 1).inherited_with
+    in_order = np.argsort(problem_of(step.instance).elements(crossed))
+    hers, his = (
+        ~np.isin(group, group[(crossed != parent)[in_order]]) for parent in (mother, father)
+    )
+    return np.where(hers & his, BOTH, np.where(hers, MOTHER, FATHER)).tolist()
+
+
+def show_birth(before: Step, after: Step, worst_cost: float) -> None:
+    brood, instance = after.brood, after.instance
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("##### The making of", width="content")
+        index = remembered(
+            "selectbox",
+            "Child",
+            "inside_child",
+            0,
+            options=range(len(brood.child)),
+            format_func=lambda at: after.name_of(brood.child[at]),
+            label_visibility="collapsed",
+            width=110,
+        )
+    parents = (brood.mother[index], brood.father[index])
+    mother, father = (before.population.genes[row] for row in parents)
+    genes, costs = before_mutation(before, after)
+    crossed, child = genes[index], after.population.genes[brood.child[index]]
+    colours, mutated = sources(after, crossed, mother, father), differing(instance, child, crossed)
+    longest = max(worst_cost, costs[index])
+
+    def stage(
+        title: str, genes: NDArray, shades: list[str], outlined: NDArray | None = None
+    ) -> str:
+        return title + thumbnail(boxes_of(instance, genes, longest), 20, shades, outlined)
+
+    element = instance.words.element
+    show_columns(
+        [
+            stage(f"<b>Mother</b> {before.name_of(parents[0])}", mother, [MOTHER] * len(child)),
+            stage(f"<b>Father</b> {before.name_of(parents[1])}", father, [FATHER] * len(child)),
+            stage(
+                "<b>After crossover</b>" + " (all hers)" * (FATHER not in colours), crossed, colours
+            ),
+            stage(
+                f"<b>After mutation</b> of {mutated.sum()} {element}(s)", child, colours, mutated
+            ),
+        ]
+    )
+    st.caption(
+        "Orange: from the mother. Blue: from the father. Grey: the same in both. Outlined: mutated."
+    )

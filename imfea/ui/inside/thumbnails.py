@@ -1,0 +1,91 @@
+"""An individual as a small picture, in HTML: a schedule, or a genome."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from functools import singledispatch
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imfea.charts import palette
+from imfea.kinds import AnyInstance
+from imfea.landscape.landscape import Landscape
+from imfea.search.problems import problem_of
+from imfea.shop.instance import Instance
+from imfea.words import number
+
+
+class Boxes(NamedTuple):
+    """One for each element, in shares of the picture."""
+
+    left: NDArray
+    top: NDArray
+    width: NDArray
+    height: NDArray
+    colours: list[str]
+    tips: list[str]
+    rows: int
+    inherited_with: NDArray  # elements with the same number come from the same parent
+
+
+@singledispatch
+def boxes_of(instance: AnyInstance, genes: NDArray, worst_cost: float) -> Boxes:
+    raise NotImplementedError
+
+
+@boxes_of.register
+def _bars(shop: Instance, genes: NDArray, worst_cost: float) -> Boxes:
+    schedule, horizon, rows = problem_of(shop).solution(genes), worst_cost or 1, shop.machines
+    return Boxes(
+        schedule.start / horizon,
+        schedule.machine / rows,
+        (schedule.end - schedule.start) / horizon,
+        np.full(shop.operations, 0.9 / rows),
+        [palette.JOBS[job % len(palette.JOBS)] for job in shop.operation_job],
+        list(map(shop.describe_operation, range(shop.operations))),
+        rows,
+        shop.operation_job,
+    )
+
+
+@boxes_of.register
+def _values(landscape: Landscape, genes: NDArray, worst_cost: float) -> Boxes:
+    least, most = landscape.bounds.T
+    variables, height = np.arange(len(genes)), 0.15 + 0.85 * (genes - least) / (most - least)
+    return Boxes(
+        variables / len(genes),
+        1 - height,
+        np.full(len(genes), 0.88 / len(genes)),
+        height,
+        [palette.JOBS[variable // landscape.block % 2 * 3] for variable in variables],
+        [f"variable {at + 1}: {number(value)}" for at, value in enumerate(genes)],
+        3,
+        variables,
+    )
+
+
+def thumbnail(
+    boxes: Boxes, row_pixels: int, colours: Sequence[str] = (), outlined: Any = None
+) -> str:
+    parts = []
+    for at, (colour, tip) in enumerate(zip(colours or boxes.colours, boxes.tips, strict=True)):
+        sides = zip(Boxes._fields, boxes[:4], strict=False)
+        place = "".join(f"{side}:{100 * shares[at]:.1f}%;" for side, shares in sides)
+        mark = ' class="outlined"' * bool(outlined is not None and outlined[at])
+        parts.append(f'<i{mark} title="{escape(tip)}" style="{place}background:{colour}"></i>')
+    height = min(boxes.rows, 10) * row_pixels
+    return f'<div class="thumbnail" style="height:{height}px">{"".join(parts)}</div>'
+
+
+def differing(instance: AnyInstance, genes: NDArray, other: NDArray) -> NDArray:
+    """Per element: whether it has another value, or is among the fewest that changed places."""
+    elements = problem_of(instance).elements
+    one, two = (
+        list(zip(elements(each).tolist(), each.tolist(), strict=True)) for each in (genes, other)
+    )
+    changed = np.ones(len(genes), bool)
+    for begin, _, length in SequenceMatcher(None, one, two, autojunk=False).get_matching_blocks():
+        changed[elements(genes)[begin : begin + length]] = False
+    return changed
