@@ -1,93 +1,83 @@
-"""What a visitor waits for in Chromium: the first start, a slider, playback and a verdict."""
+"""What a visitor waits for in Chromium, here and in a checkout of an earlier release."""
 
 import argparse
 import tempfile
 import time
+from collections import defaultdict
+from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks.server import chromium, running_app
+from benchmarks.server import STREAMLIT, chromium, running_app
 
 DRAWN = (
     "old => { const run = document.querySelector('.imfea-player')?.dataset.run; return run && "
     "run !== old; }"
 )
+# Timed in the page, so that the driver's own delays do not count.
+STOPWATCH = """
+addEventListener('keydown', () => { window.pressed = performance.now(); }, true);
+new MutationObserver(() => { window.drawn = performance.now(); })
+  .observe(document, { subtree: true, attributeFilter: ['data-run'] });
+"""
+ROUNDS = 3
 
 
-def run_id(page: Any) -> str:
-    return page.locator(".imfea-player").get_attribute("data-run")
+def first_start(page: Any, checkout: Path) -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        caches = {"NUMBA_CACHE_DIR": empty, "XDG_CACHE_HOME": empty}
+        with running_app(STREAMLIT, checkout, **caches) as (url, _):
+            began = time.perf_counter()
+            page.goto(url)
+            page.wait_for_function(DRAWN, arg=None, timeout=120_000)
+            waited = time.perf_counter() - began
+            while not list(Path(empty).glob("*/complete")):  # or it would slow the next measure
+                page.wait_for_timeout(500)
+            return waited
 
 
-def first_start(page: Any, url: str) -> None:
-    began = time.perf_counter()
-    page.goto(url)
-    page.get_by_text("Compiling the solver").wait_for()
-    notice = time.perf_counter() - began
-    page.wait_for_function(DRAWN, arg=None, timeout=60_000)
-    print(
-        f"first start ever: notice after {notice:.1f} s, charts after "
-        f"{time.perf_counter() - began:.1f} s"
-    )
-
-
-def slider(page: Any, name: str) -> None:
-    waits = []
-    for _ in range(7):
-        old, began = run_id(page), time.perf_counter()
-        page.get_by_role("slider", name=name).press("ArrowRight")
-        page.wait_for_function(DRAWN, arg=old)
-        waits.append(time.perf_counter() - began)
-        page.wait_for_timeout(300)
-    print(
-        f"{name} slider to redrawn charts: median {median(waits):.2f} s, worst {max(waits):.2f} s"
-    )
-
-
-def playback(page: Any) -> None:
-    page.get_by_role("button", name="Play", exact=True).click()
-    page.wait_for_timeout(4000)
-    print(
-        "playback: "
-        f"{int(page.locator('.imfea-player').get_attribute('data-generation')) / 4:.0f} "
-        "frames a second"
-    )
-
-
-def verdict(page: Any, url: str) -> None:
-    page.goto(f"{url}/?instance=mk01")
-    page.wait_for_function(DRAWN, arg=None)
-    page.get_by_role("link", name="Compare").click()
-    page.get_by_role("button", name="The paper's five").click()
-    page.get_by_role("combobox", name="Budget").click()
-    page.get_by_role("option", name="Equal generations").click()
-    page.get_by_text("Generations per run").wait_for()
-    page.get_by_text("150 runs").wait_for()
-    page.wait_for_timeout(1000)
-    began = time.perf_counter()
-    page.get_by_role("button", name="Run the comparison").click()
-    page.wait_for_function("document.querySelector('.st-key-verdict li')")
-    print(
-        "five × 30 seeds × 100 generations on mk01, click to verdict: "
-        f"{time.perf_counter() - began:.2f} s"
-    )
+def slider(page: Any, name: str, key: str, waits: dict[str, list[float]]) -> None:
+    old = page.locator(".imfea-player").get_attribute("data-run")
+    page.get_by_role("slider", name=name).press(key)
+    page.wait_for_function(DRAWN, arg=old)
+    waits["slider to charts"].append(page.evaluate("(drawn - pressed) / 1000"))
+    if page.locator(".luck").count():
+        page.wait_for_function("document.querySelector('.luck').textContent")
+        waits["then the luck verdict"].append(page.evaluate("(performance.now() - drawn) / 1000"))
+    page.wait_for_timeout(1200)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", help="must hold mk01")
-    folder = parser.parse_args().folder
-    with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        with tempfile.TemporaryDirectory() as empty, running_app(NUMBA_CACHE_DIR=empty) as (url, _):
-            first_start(page, url)
-        with running_app(IMFEA_INSTANCES=folder) as (url, _):
+    parser.add_argument("release", type=Path)
+    parser.add_argument("--skip-first-start", action="store_true")
+    given = parser.parse_args()
+    checkouts = {"release": given.release, "now": Path.cwd()}
+    waits: dict[str, dict[str, list[float]]] = {name: defaultdict(list) for name in checkouts}
+    with (
+        chromium() as browser,
+        running_app(STREAMLIT, given.release) as (old, _),
+        running_app(STREAMLIT, Path.cwd()) as (new, _),
+    ):
+        pages = {}
+        for name, url in zip(checkouts, (old, new), strict=True):
+            page = pages[name] = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.add_init_script(STOPWATCH)
             page.goto(url)
-            page.wait_for_function(DRAWN, arg=None, timeout=60_000)
-            page.wait_for_timeout(4000)
-            playback(page)
-            slider(page, "Migration rate")
-            slider(page, "Islands")
-            verdict(page, url)
+            page.wait_for_function(DRAWN, arg=None, timeout=120_000)
+            page.wait_for_timeout(10_000)
+        for _ in range(2 * ROUNDS):
+            for control in ("Migration rate", "Islands"):
+                for name, page in pages.items():
+                    slider(page, control, "ArrowRight", waits[name])
+        for name, checkout in checkouts.items():
+            if not given.skip_first_start:
+                waits[name]["first start ever"].append(first_start(pages[name], checkout))
+    for what, own in waits["now"].items():
+        line = f"{what}: median {median(own):.2f} s, worst {max(own):.2f} s"
+        if earlier := waits["release"].get(what):
+            line += f"; release {median(earlier):.2f} s, ratio {median(own) / median(earlier):.2f}"
+        print(line)
 
 
 if __name__ == "__main__":

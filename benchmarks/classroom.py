@@ -1,8 +1,10 @@
 """Thirty visitors at once on loopback, each speaking Streamlit's own protocol as a browser does."""
 
 import asyncio
+import sys
 import time
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -11,7 +13,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import imfea
-from benchmarks.server import running_app
+from benchmarks.server import STREAMLIT, running_app
 from benchmarks.watch import megabytes
 from imfea.ui.widgets.setup import Setup
 
@@ -85,5 +87,7 @@ async def main(url: str, server: psutil.Process) -> None:
 
 
 if __name__ == "__main__":
-    with running_app() as (url, process):
-        asyncio.run(main(url, psutil.Process(process.pid)))
+    for checkout in map(Path, [*sys.argv[1:], "."]):  # an earlier release goes first, if given
+        print(checkout)
+        with running_app(STREAMLIT, checkout) as (url, process):
+            asyncio.run(main(url, psutil.Process(process.pid)))

@@ -19,5 +19,5 @@ if __name__ == "__main__":
             answers[outcome.answer] += 1
         print(
             f"{name}: {dict(answers)}, {max(seconds[1:]):.1f} s; means "
-            f"{outcome.means.round(1).to_dict()}"
+            f"{outcome.means.round(4).to_dict()}"
         )

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py")  # in a checkout
 _QUIET = (
     "--disable-background-networking",
     "--disable-component-update",

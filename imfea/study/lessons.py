@@ -1,5 +1,6 @@
 """Lessons are TOML files: a question, an experiment and an explanation. See docs/lessons.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,15 +12,34 @@ from imfea.paths import PACKAGE, user_folder
 from imfea.study.design import Plan, Study
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.spec import load_toml, variant_from
-from imfea.study.verdicts import Difference, differences
+from imfea.study.verdicts import Difference, differences, leaders
 
-VERSION = 1
+VERSION = 2  # version 1 lacks path, order, contrast, watch and side_by_side
 BUILT_IN_LESSONS = PACKAGE / "lessons"
 NO_DIFFERENCE = "No clear winner"
+PATHS = {"short": "The short path", "long": "The longer path", "": "Your own"}
+WATCHABLE = (
+    "picture",
+    "migration",
+    "convergence",
+    "offers",
+    "conflicts",
+    "ancestry",
+    "map",
+    "diversity",
+    "between",
+    "size",
+    "rate",
+    "factors",
+)
+MOST_SIDE_BY_SIDE = 4
 _TEXTS = ("title", "introduction", "question", "explanation", "instance")
 _KEYS: dict[str, type] = {
     "version": int,
-    **dict.fromkeys((*_TEXTS, "measure", "winner"), str),
+    **dict.fromkeys((*_TEXTS, "measure", "winner", "path", "contrast"), str),
+    "order": int,
+    "watch": list,
+    "side_by_side": list,
     "show_schedule": bool,
     "seeds": int,
     "settings": dict,
@@ -34,9 +54,19 @@ class Outcome:
     differences: list[Difference]  # of the first against each of the others
 
     @property
+    def winners(self) -> list[str]:
+        """The first, and those that it does not clearly beat."""
+        found = leaders(str(self.means.index[0]), self.differences)
+        return found if len(found) < len(self.means) else [NO_DIFFERENCE]
+
+    @property
     def answer(self) -> str:
-        clear = all(difference.clear for difference in self.differences)
-        return str(self.means.index[0]) if clear else NO_DIFFERENCE
+        return " or ".join(self.winners)
+
+    def typical_trial(self, label: str) -> int:
+        """That variant's median run."""
+        own = self.runs[self.runs["variant"] == label].sort_values(["value", "seed"])
+        return int(own["trial"].iloc[len(own) // 2])
 
 
 @dataclass(frozen=True)
@@ -49,6 +79,10 @@ class Lesson:
     measure_of: dict[str, str]  # by variant
     highest_wins: bool
     show_schedule: bool
+    path: str
+    order: int
+    watch: list[str]  # the charts of the typical runs
+    side_by_side: list[str]  # their variants
 
     @property
     def measure_title(self) -> str:
@@ -59,8 +93,11 @@ class Lesson:
         plan = self.study.plan
         return replace(self.study, plan=replace(plan, first_seed=1 + block * plan.seeds))
 
-    def outcome(self, runs: pd.DataFrame) -> Outcome:
-        runs = runs[runs["error"].isna()]
+    def outcome(self, runs: pd.DataFrame, instance: int = 0) -> Outcome:
+        """The question is about the first instance. A second is there for contrast."""
+        runs = runs[
+            runs["error"].isna() & (runs["instance"] == self.study.instances[instance].name)
+        ]
         values = [row[self.measure_of[row["variant"]]] for row in runs.to_dict("records")]
         runs = runs.assign(value=pd.to_numeric(values))
         means = runs.groupby("variant")["value"].mean().sort_values(ascending=not self.highest_wins)
@@ -68,6 +105,15 @@ class Lesson:
             one for one in differences(runs, "value") if means.index[0] in (one.lower, one.higher)
         ]
         return Outcome(runs, means, found)
+
+
+def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
+    for one in chosen:
+        if one not in allowed:
+            raise InputError(
+                f"{key} can hold {', '.join(filter(None, allowed))}, but not {quoted(one)}"
+            )
+    return list(dict.fromkeys(chosen))
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -93,13 +139,25 @@ def read_lesson(path: Path) -> Lesson:
             document.get("settings", {}),
             seeds=document.get("seeds", 30),
             measures=measures,
+            details=True,
+        )
+        instances = [instance, *([read(document["contrast"])] if "contrast" in document else [])]
+        if len({one.words for one in instances}) > 1:
+            raise InputError(f"contrast must be a {instance.words.kind} too")
+        [path_name] = _among("path", [document.get("path", "")], list(PATHS))
+        playing = _among(
+            "side_by_side", document.get("side_by_side", list(measure_of)), list(measure_of)
         )
         return Lesson(
             **{key: document[key] for key in _TEXTS if key != "instance"},
-            study=Study([instance], plan),
+            study=Study(instances, plan),
             measure_of=measure_of,
             highest_wins=winner == "highest",
             show_schedule=document.get("show_schedule", False),
+            path=path_name,
+            order=document.get("order", 0),
+            watch=_among("watch", document.get("watch", ["convergence"]), WATCHABLE),
+            side_by_side=playing[: MOST_SIDE_BY_SIDE // len(instances)],
         )
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None

@@ -1,4 +1,5 @@
 import json
+import re
 from html import unescape
 
 import pytest
@@ -6,7 +7,9 @@ import vl_convert
 
 import imfea
 from imfea import charts
-from imfea.charts.player.payload import payload
+from imfea.charts import palette
+from imfea.charts.player.payload import Replay, payload
+from imfea.charts.text import abbreviations
 from tests.reference import INPUTS
 
 
@@ -82,7 +85,7 @@ def test_odd_runs_can_be_drawn_and_played(settings):
     )
     for chart in (charts.gantt, charts.migration, charts.convergence):
         assert "<path" in drawn(chart(run))
-    assert json.loads(json.dumps(payload(run), allow_nan=False))["best"][-1] == "0"
+    assert json.loads(json.dumps(payload(run), allow_nan=False))["columns"][0]["best"][-1] == "0"
 
 
 def test_study_charts_render():
@@ -100,3 +103,48 @@ def test_study_charts_render():
 def test_the_report_escapes_names(run):
     report = imfea.run_report(run)
     assert "<b>x</b>" not in report and "&lt;b&gt;x&lt;/b&gt;" in report
+
+
+def slots(algorithm, **settings):
+    run = imfea.solve(imfea.read("bakery"), algorithm, generations=20, **settings)
+    return {slot["name"] for slot in payload(run)["slots"]}
+
+
+def test_panels_that_say_nothing_are_left_out():
+    always = {"gantt", "migration", "convergence", "diversity"}
+    assert slots("ga") == always
+    assert slots("im-static", topology="none") == always | {"between"}
+    assert slots("imfea-dynamic") == always | {"between", "size", "rate", "factors"}
+
+
+def test_runs_side_by_side_share_their_timeline_and_axes():
+    shop = imfea.read("bicycle-works")
+    runs = {n: imfea.solve(shop, "im-static", generations=n, seed=n) for n in (5, 12)}
+    both = Replay(runs).payload()
+    assert both["columns"][0]["generations"] == [*range(6), *[5] * 7]
+    for name, axes in (("gantt", ["horizon"]), ("convergence", ["last", "results"])):
+        one, other = (slot["views"][0]["values"] for slot in both["slots"] if slot["name"] == name)
+        assert all(one[axis] == other[axis] for axis in axes)
+
+
+def test_jobs_and_islands_can_be_told_apart():
+    names = ["Track", "Trail", "Tandem", "Order 101", "Order 102", "1234", "1235"]
+    assert abbreviations(names) == ["Trac", "Trai", "Tan", "O…01", "O…02", "1234", "1235"]
+    assert len(set(palette.island_colours(16))) == 16
+
+
+def test_sixteen_islands_have_one_legend_that_names_the_winner():
+    copies = {"migrants": "best", "crossover_rate": 0, "mutation_rate": 0, "census": True}
+    for seed in range(1, 4):
+        run = imfea.solve(
+            imfea.read("flow-line"), "im-static", islands=16, generations=40, seed=seed, **copies
+        )
+        winner = run.trace.census.ancestry[-1].mean(axis=0).argmax() + 1
+        assert f">Island {winner}<" in drawn(charts.ancestry(run))
+    assert drawn(charts.search_map(run)).count('aria-roledescription="legend"') == 1
+
+
+def test_a_rate_axis_repeats_no_label():
+    run = imfea.solve(imfea.read("bakery"), "im-static", migration_rate=0.01, generations=3)
+    labels = re.findall(r">([\d.]+%)<", drawn(charts.island_trend(run, "rate")))
+    assert len(set(labels)) == len(labels) > 1

@@ -96,3 +96,15 @@ def test_the_rank_test_is_exact_with_ties(gaps):
     sums = [abs(ranks @ signs) for signs in itertools.product((-1, 1), repeat=len(kept))]
     exact = np.mean(np.array(sums) >= abs(ranks @ np.sign(kept)))
     assert statistics.signed_rank(np.array(gaps, float)) == pytest.approx(exact)
+
+
+def test_a_sweep_says_which_values_are_clearly_better():
+    def verdict(vary):
+        return imfea.sweep("bicycle-works", "im-static", vary, seeds=8, generations=30).verdict
+
+    assert (
+        verdict({"population": [2, 40]})
+        == "Population per island: 40 did best, and is clearly better than 2."
+    )
+    assert verdict({"overlap": [1, 2]}) == "Overlap makes no clear difference in 8 seeds."
+    assert "too few" in verdict({"overlap": [1]})

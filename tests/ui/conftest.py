@@ -1,13 +1,12 @@
 """A real Chromium. CI must have one; elsewhere its tests skip if there is none."""
 
 import os
-import sys
 from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import Error, expect
 
-from benchmarks.server import chromium, running_app
+from benchmarks.server import STREAMLIT, chromium, running_app
 from imfea.paths import APP_ROOT
 
 expect.set_options(timeout=60_000)
@@ -27,8 +26,9 @@ def browser():
 
 @pytest.fixture(scope="package")
 def url(browser, tmp_path_factory):
-    command = [sys.executable, "-m", "streamlit", "run", "app.py"]
-    with running_app(command, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))) as (
+    with running_app(
+        STREAMLIT, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))
+    ) as (
         address,
         _,
     ):

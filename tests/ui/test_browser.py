@@ -25,10 +25,12 @@ def test_moving_a_slider_and_playing_a_run(page, url):
         expect(page.locator(f".slot-{name} svg")).to_be_in_viewport(ratio=0.99)
 
     page.get_by_role("slider", name="Islands").press("ArrowRight")
-    run = imfea.solve(shop, "imfea-dynamic", islands=7)
+    run = imfea.solve(shop, "imfea-refined", islands=7)
     expect(page.locator(".slot-convergence")).to_contain_text("Previous run")
     shown_makespan(page, run.makespan)
     assert "islands=7" in page.url
+    expect(page.locator(".luck")).to_contain_text("luck.")
+    expect(page.locator(".slot-convergence .mark-area path")).to_have_count(2)
 
     bars = page.locator(".slot-gantt .mark-rect.role-mark")
     final, drawing = bars.inner_html(), page.locator(".slot-gantt svg").element_handle()
@@ -56,7 +58,8 @@ def test_selecting_an_island_and_exporting(page, url):
 @pytest.mark.parametrize(
     ("path", "button", "label"),
     [
-        ("compare", "Run the comparison", "Generations to stop"),
+        ("compare", None, "Makespan"),
+        ("sweep", None, "Islands"),
         ("lessons", "Run the experiment", "Makespan saved"),
         ("paper", None, "Generations to stop"),
         ("instances", None, "Duration"),
@@ -129,3 +132,15 @@ def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
     expect(page.locator(".slot-gantt .mark-rect.role-mark path")).to_have_count(
         run.instance.operations
     )
+
+
+def test_a_long_comparison_stops_at_once(page, url):
+    page.goto(f"{url}/compare?seeds=200&evaluations=20000")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped after")).to_be_visible()
+
+
+def test_a_phone_names_the_shop_and_the_algorithm(page, url):
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(url)
+    expect(page.get_by_text("bicycle-works · IM-FEA, refined")).to_be_in_viewport()

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
@@ -5,6 +6,7 @@ from streamlit.testing.v1 import AppTest
 import imfea
 from imfea.paths import APP_ROOT
 from imfea.ui.directory import PAGES
+from imfea.ui.explore import scenes
 from imfea.ui.server import host
 from tests.reference import INPUTS
 
@@ -23,6 +25,7 @@ def open_app(page=None, **query):
 
 
 def go(app, page):
+    app.query_params.clear()  # as a browser does
     app.switch_page(f"pages/{page}.py").run()
     assert not app.exception
     return app
@@ -44,6 +47,10 @@ def labelled(widgets, label):
     return [widget for widget in widgets if widget.label == label]
 
 
+def choose_lesson(app, name, path=1):
+    app.sidebar.radio[path].set_value(name).run()
+
+
 def makespan(app):
     return int(app.metric[0].value.split()[0])
 
@@ -61,9 +68,10 @@ def test_every_page_opens_with_content(page):
 
 def test_explore_opens_on_a_run_and_follows_its_sliders():
     app, shop = open_app(), imfea.read("bicycle-works")
-    assert makespan(app) == imfea.solve(shop, "imfea-dynamic").makespan
+    assert makespan(app) == imfea.solve(shop, "imfea-refined").makespan
+    assert makespan(open_app(seed="1")) == imfea.solve(shop, "imfea-dynamic").makespan
     app.slider(key="islands").set_value(3).run()
-    assert makespan(app) == imfea.solve(shop, "imfea-dynamic", islands=3).makespan
+    assert makespan(app) == imfea.solve(shop, "imfea-refined", islands=3).makespan
     assert makespan(open_app(**app.query_params)) == makespan(app)
     assert go(go(app, "glossary"), "explore").slider(key="islands").value == 3
 
@@ -145,11 +153,11 @@ def test_a_lesson_checks_the_prediction_and_leads_to_compare():
     finish(click(app, "Run the experiment"), "lesson_1-critical-path")
     assert "As you predicted" in app.success[0].value
     assert sum(button.label.startswith("Explore") for button in app.button) == 1
-    app.radio(key="chosen_lesson").set_value("4-takeover").run()
+    choose_lesson(app, "4-takeover")
     finish(click(app, "Run the experiment"), "lesson_4-takeover")
-    app.radio(key="chosen_lesson").set_value("1-critical-path").run()
+    choose_lesson(app, "1-critical-path", 0)
     assert "As you predicted" in app.success[0].value
-    app.radio(key="chosen_lesson").set_value("4-takeover").run()
+    choose_lesson(app, "4-takeover")
     assert click(app, "Open in Compare").selectbox(key="compare_measure").value == "takeover"
 
 
@@ -161,7 +169,7 @@ def test_a_changed_setting_is_on_show_until_it_is_undone():
 
 
 def test_the_address_reproduces_an_improved_schedule(monkeypatch):
-    monkeypatch.setattr("imfea.ui.explore.runs.IMPROVE_SECONDS", 0.05)
+    monkeypatch.setattr("imfea.ui.explore.searching.IMPROVE_SECONDS", 0.05)
     app = finish(click(open_app(instance="large-300"), "Improve this schedule"), "explore")
     assert "Showing the memetic algorithm" in text_of(app.markdown)
     again = finish(open_app(**app.query_params), "explore")
@@ -192,3 +200,95 @@ def test_a_landscape_has_sliders_for_size_and_coupling_and_only_its_own_settings
     assert "divide N" in open_app(instance="trap-9-k4").warning[0].value
     go(app, "compare").number_input(key="compare_seeds").set_value(3).run()
     assert "fitness" in finish(click(app, "Run the comparison"), "compare").subheader[0].value
+
+
+def test_the_shipped_opening_is_the_live_run():
+    shipped = imfea.load_run(scenes.OPENING_RUN)
+    live = imfea.solve(shipped.instance, scenes.OPENING.algorithm)
+    assert shipped.instance.fingerprint == imfea.read(scenes.OPENING.instance).fingerprint
+    assert shipped.settings == live.settings == scenes.OPENING.settings()
+    for name, array in vars(live.trace).items():
+        assert name == "seconds" or np.array_equal(array, getattr(shipped.trace, name)), name
+
+
+@pytest.mark.parametrize("title", scenes.SCENES)
+def test_a_scene_is_one_click_and_has_an_address(title):
+    app = finish(click(open_app(), title), "explore")
+    again = open_app(**app.query_params).session_state
+    assert (again["setup"], again["pinned"]) == scenes.SCENES[title][1:]
+    assert not app.error and not app.warning
+
+
+def test_a_stall_is_explained_and_its_remedy_helps():
+    app = open_app(algorithm="imfea-static")
+    assert "It stalled because" in text_of(app.markdown)
+    stalled = makespan(app)
+    assert makespan(click(app, "Rank by makespan")) < stalled
+
+
+def luck(app):
+    assert app.session_state["luck_job"].done.wait(120)
+    return app.session_state["luck_job"].result["verdict"]
+
+
+def test_the_luck_verdict_is_that_of_a_comparison():
+    app = open_app(algorithm="imfea-static")
+    app.selectbox(key="algorithm").set_value("imfea-refined").run()
+    both = imfea.compare(
+        "bicycle-works", ["imfea-refined", "imfea-static"], seeds=20, generations=200
+    )
+    figures = (
+        both.verdicts[0]
+        .replace("imfea-refined", "This setup")
+        .replace("imfea-static", "the previous")
+    )
+    assert luck(app).startswith(f"Not luck. {figures}") and "budgets" not in luck(app)
+    assert "the same, so it was luck" in luck(app.number_input(key="seed").set_value(2).run())
+    assert "budgets differ" in luck(app.slider(key="islands").set_value(3).run())
+
+
+def test_for_longer_runs_luck_is_a_button(monkeypatch):
+    monkeypatch.setattr("imfea.ui.explore.luck._UNASKED_SECONDS", 0)
+    app = open_app().slider(key="islands").set_value(3).run()
+    assert "luck_job" not in app.session_state
+    assert "This setup" in luck(click(app, "Was it luck?"))
+
+
+def test_a_pinned_run_stays_while_the_other_changes():
+    app = click(open_app(algorithm="im-static", islands="4"), "Pin this run")
+    app.slider(key="islands").set_value(9).run()
+    for one in (app, open_app(**app.query_params)):
+        shown = one.session_state["explore_job"].result
+        assert [run.settings.islands for run in shown.replay.runs] == [4, 9]
+    assert "pin.islands" not in click(app, "Unpin").query_params
+
+
+@pytest.mark.parametrize(
+    ("page", "query"),
+    [
+        (
+            "compare",
+            {
+                "a.algorithm": "ga",
+                "b.algorithm": "im-static",
+                "b.topology": "ring",
+                "measure": "diversity",
+            },
+        ),
+        (
+            "sweep",
+            {"algorithm": "im-static", "topology": "ring", "vary.migration_rate": "0.05,0.5"},
+        ),
+    ],
+)
+def test_a_study_opens_on_the_result_of_its_address(page, query):
+    query |= {"instance": "bakery", "seeds": "3", "generations": "7"}
+    app = open_app("glossary").switch_page(f"pages/{page}.py")
+    app.query_params.clear()
+    app.query_params.update(query)
+    runs = finish(app.run(), page).session_state[f"{page}_job"].result.table()
+    assert (len(runs), set(runs["generations"]), set(runs["instance"])) == (6, {7}, {"bakery"})
+    assert query.items() <= app.query_params.items()
+    assert "Verdict" in text_of(app.markdown, app.subheader)
+    app.query_params.update({"seeds": "0", "nonsense": "1"})
+    assert text_of(app.run().warning).count("link was ignored") == 2

@@ -64,7 +64,16 @@ class Visitor:
         page, draw = self.page, self.draw
         anywhere = ["page", "page", "back", "reload"]
         here = {
-            "": ["slider", "slider", "algorithm", "instance", "undo", "unfold"],
+            "": [
+                "slider",
+                "slider",
+                "algorithm",
+                "instance",
+                "undo",
+                "unfold",
+                "Takeover",
+                "Sealed or a ring",
+            ],
             "compare": ["Clone", "The paper's five", "Start from Explore", "edit", "edit", "undo"],
         }.get(self.path, [])
         action = draw.choice(anywhere + 2 * here)
@@ -110,7 +119,8 @@ class Visitor:
 
     def check_explore(self):
         page = self.page
-        setup, notices = Setup.from_query(dict(parse_qsl(urlsplit(page.url).query)))
+        query = parse_qsl(urlsplit(page.url).query)
+        setup, notices = Setup.from_query({k: v for k, v in query if not k.startswith("pin.")})
         settings = setup.settings()
         wanted = {"instance": setup.instance, "algorithm": setup.algorithm}
         wanted |= {name: getattr(settings, name) for name in SLIDERS}
@@ -136,11 +146,12 @@ class Visitor:
         """What a variant's sliders show is the default, or else is listed beside it."""
         index = self.open_variant()
         listed = self.page.locator(f"[class*=st-key-undo_variant_{index}_]").all_inner_texts()
-        defaults = Setup().settings()
+        defaults, query = Setup().settings(), dict(parse_qsl(urlsplit(self.page.url).query))
         for name in ("islands", "mutation_rate"):
             value = float(self.slider(name).input_value())
             text = f"{title_of(name)}: {value_title(name, value)}"
             assert (value != getattr(defaults, name)) == any(text in line for line in listed), text
+            assert value == float(query.get(f"{'abcdef'[index]}.{name}", getattr(defaults, name)))
         self.close_variant()
 
 

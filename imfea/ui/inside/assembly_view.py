@@ -50,7 +50,8 @@ def queues_table(step: Step, position: int) -> pd.DataFrame:
         offer = "nothing is ready"
         if option >= 0:
             bidder = int(contest.bids[0].bidder[option]) // instance.operations
-            offer = f"{'▶ ' * bool(option == taken)}{operation_name(step, option)} ({step.name_of(bidder)})"
+            mark = "▶ " * bool(option == taken)
+            offer = f"{mark}{operation_name(step, option)} ({step.name_of(bidder)})"
         rows.append(
             {
                 "Machine": str(instance.machine_names[machine]),

@@ -63,7 +63,10 @@ def show_step(before: Step, step: Step, position: int) -> None:
     if step.phase == "optimise" and step.swarm:
         introduction = "Every particle moves. Each card shows the best place that it has seen."
     elif step.phase == "share" and step.context:
-        introduction = "Everyone is scored amid the new global solution, and each island's worst becomes a copy of it."
+        introduction = (
+            "Everyone is scored amid the new global solution, and each island's worst becomes a "
+            "copy of it."
+        )
     elif step.phase == "migrate":
         if step.settings.migrants == "best":
             introduction = (

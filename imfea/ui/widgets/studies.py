@@ -1,5 +1,6 @@
 """What the pages that run studies share: budgets, estimates, and the run itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -121,7 +122,9 @@ def admit(study: Study, most_runs: int) -> None:
         host().admit(largest, study.plan.trial(number).settings)
 
 
-def start(page: str, study: Study) -> Job:
+def start(
+    page: str, study: Study, then: Callable[[Rows, Job], Rows] = lambda found, _: found
+) -> Job:
     admit(study, _MOST_RUNS_IN_MEMORY)
     jobs.abandon(page)
     seconds = wall_seconds(study)
@@ -138,7 +141,7 @@ def start(page: str, study: Study) -> Job:
                 len(found.rows) / len(study),
                 f"{len(found.rows):,} of {len(study):,} runs",
             )
-        return found
+        return then(found, job)
 
     return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds)
 
