@@ -3,12 +3,12 @@ import streamlit as st
 from imfea.search.settings.presets import PRESETS
 from imfea.ui.explore import luck, runs, scenes
 from imfea.ui.explore.run_view import show_run
-from imfea.ui.explore.sidebar import explore_sidebar
+from imfea.ui.explore.sidebar import folded_controls, main_controls
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, controls, shelf, state
-from imfea.ui.widgets.player import load_vega
+from imfea.ui.widgets.player import load_vega, send_later
 
 WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or move a slider."
 
@@ -18,7 +18,7 @@ st.session_state.setdefault("setup", scenes.OPENING)
 with st.container(key="notices"):
     address.follow(state.adopt_link)
 with st.sidebar:
-    explore_sidebar()
+    main_controls()
 state.write_link()
 
 setup = state.setup()
@@ -36,8 +36,14 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", ke
 
 pinned = state.pinned() or setup
 instance, _ = shelf.require([setup.instance, pinned.instance])
-job = runs.current_job(instance)
-load_vega()
-jobs.follow(job, show_run)
-if job.done.is_set() and job.result and not job.cancel.is_set():
-    luck.follow(job.result, luck_place)
+try:
+    job = runs.current_job(instance)
+    jobs.follow(job, show_run)
+finally:  # whatever is out of sight comes after the first charts
+    load_vega()
+    with st.sidebar:
+        folded_controls()
+if job.done.is_set() and job.result:
+    send_later("rest", job.result.whole_json)
+    if not job.cancel.is_set():
+        luck.follow(job.result, luck_place)

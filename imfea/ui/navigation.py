@@ -34,11 +34,11 @@ _STYLE = """<style>
 
 def _navigation() -> Any:
     st.session_state["navigated"] = True
+    st.set_page_config(page_icon="🏝️", layout="wide")  # a page's own icon would be downloaded
     return st.navigation([page(name) for name in PAGES], position="top")
 
 
 def run_app() -> None:
-    st.set_page_config(page_icon="🏝️", layout="wide")
     st.html(_STYLE)
     chosen = _navigation()
     st.set_page_config(page_title=f"{chosen.title} · imfea", page_icon="🏝️")

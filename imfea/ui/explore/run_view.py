@@ -17,7 +17,7 @@ from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
-from imfea.ui.widgets.player import player, send_later
+from imfea.ui.widgets.player import player
 from imfea.ui.widgets.setup import MOST_IMPROVEMENTS
 
 
@@ -138,5 +138,3 @@ def show_run(job: Job) -> None:
     st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
     if finished:
         _downloads(run)
-    if shown is job.result:
-        send_later("rest", shown.whole_json)

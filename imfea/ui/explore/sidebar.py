@@ -26,7 +26,7 @@ def _settings() -> Settings:
     return settings
 
 
-def explore_sidebar() -> None:
+def main_controls() -> None:
     settings, setup = _settings(), state.setup()
     instance_picker(
         setup.instance,
@@ -35,10 +35,8 @@ def explore_sidebar() -> None:
         "A shop, with its jobs × machines, or a landscape. Add your own on the Instances page.",
     )
     controls.algorithm_picker(setup, state.change)
-    words = setup.words
-    groups = grouped(settings, words)
-    for name in groups.pop(MAIN):
-        controls.setting(name, settings, words, state.change)
+    for name in grouped(settings, setup.words)[MAIN]:
+        controls.setting(name, settings, setup.words, state.change)
     bound(
         "toggle",
         "See the population",
@@ -47,6 +45,12 @@ def explore_sidebar() -> None:
         partial(state.change, "census"),
         help="Also record ancestry, a map of the search, and each island's best.",
     )
+
+
+def folded_controls() -> None:
+    settings, words = state.setup().settings(), state.setup().words
+    groups = grouped(settings, words)
+    del groups[MAIN]
     for title, group in groups.items():
         with st.expander(title, key=f"group_{title}"):
             for name in group:

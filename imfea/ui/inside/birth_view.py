@@ -32,7 +32,7 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
             "selectbox",
             "Child",
             "inside_child",
-            0,
+            int(np.abs(brood.from_mother - 0.5).argmin()),  # the one that mixes its parents most
             options=range(len(brood.child)),
             format_func=lambda at: after.name_of(brood.child[at]),
             label_visibility="collapsed",

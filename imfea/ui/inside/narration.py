@@ -74,8 +74,8 @@ def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
 
 
 def best_lost(before: Step, after: Step) -> str:
-    """Says so where a partial score has cost an island its best individual."""
-    if not before.islands.ranks_by_terms or after.phase == "migrate":
+    """Says so where Share, going by partial scores, costs an island its best individual."""
+    if not before.islands.ranks_by_terms or after.phase != "share":
         return ""
     cost, instance, losses = before.population.cost, before.instance, []
     for island in range(before.settings.island_count):
@@ -88,9 +88,8 @@ def best_lost(before: Step, after: Step) -> str:
         "{objective} on its island, because the {term}s of that island's own {part}s rank it low. "
         "IM-FEA cannot tell that it is throwing away its best"
     )
-    return (
-        f"{after.phase.title()} overwrites the individual with the best {why}: {', '.join(losses)}."
-        * bool(losses)
+    return f"Share overwrites the individual with the best {why}: {', '.join(losses)}." * bool(
+        losses
     )
 
 

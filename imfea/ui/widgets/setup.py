@@ -81,11 +81,11 @@ class Setup:
     def departures(self) -> dict[str, str]:
         """In words, each change that makes this run differ from the algorithm's default one."""
         settings, found = self.settings(), {}
+        plain = Setup(self.instance, self.algorithm).settings()
         for name in self.changes:
             value = getattr(settings, name)
-            default = Setup(self.instance, self.algorithm).settings()
-            if name in BUDGETS:  # their defaults follow the other settings
-                default = self.with_change(name, None).settings()
+            # The budgets' defaults follow the other settings.
+            default = self.with_change(name, None).settings() if name in BUDGETS else plain
             if applies(name, settings, self.words) and value != getattr(default, name):
                 found[name] = f"{title_of(name)}: {value_title(name, value, self.words)}"
         return found
