@@ -7,6 +7,7 @@ where that is not allowed. This module imports nothing slow, as that process run
 import json
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -14,6 +15,8 @@ from typing import Any
 
 from imfea.errors import InputError
 from imfea.paths import PACKAGE, cache_folder, write_atomically
+
+_bundling = threading.Lock()  # it takes seconds, so a second caller waits for the first
 
 
 def _call(function: str, arguments: list[list[Any]]) -> list[str]:
@@ -29,9 +32,14 @@ def _call(function: str, arguments: list[list[Any]]) -> list[str]:
     return json.loads(done.stdout)
 
 
-@cache
 def vega_script() -> str:
     """Vega, Vega-Lite and Vega-Embed as one offline script, which sets `window.vegaEmbed`."""
+    with _bundling:
+        return _bundle()
+
+
+@cache
+def _bundle() -> str:
     kept = cache_folder() / f"vega-{version('vl-convert-python')}.js"
     with suppress(OSError):
         return kept.read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, controls, shelf, state
-from imfea.ui.widgets.player import load_vega, send_later
+from imfea.ui.widgets.player import let_the_browser_draw, load_vega, send_later
 
 WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or move a slider."
 
@@ -40,6 +40,7 @@ try:
     job = runs.current_job(instance)
     jobs.follow(job, show_run)
 finally:  # whatever is out of sight comes after the first charts
+    let_the_browser_draw()
     load_vega()
     with st.sidebar:
         folded_controls()

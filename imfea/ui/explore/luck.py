@@ -1,6 +1,5 @@
 """Was it luck? The run on show and the one before it, over many seeds."""
 
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,7 +21,6 @@ from imfea.words import number
 PAGE = "luck"
 SEEDS = 20
 _UNASKED_SECONDS = 1.5
-_HEAD_START_SECONDS = 0.1  # for the browser, which may share our cores
 _KEPT = 4
 _NOW, _BEFORE, _PINNED = "This setup", "the previous", "the pinned"
 
@@ -116,7 +114,6 @@ class _Question:
             def cancelled() -> bool:
                 return job.cancel.is_set() or (not asked and pool.quick_jobs() > 0)
 
-            time.sleep(_HEAD_START_SECONDS)
             [instance] = study.instances
             found: list[list[Row]] = []
             for variant in study.plan.variants:

@@ -18,6 +18,8 @@ from imfea.search.compiled.cache import kernel_folder
 COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
 OPENING_ALGORITHM = "imfea-refined"
 _LOAD_REST_AFTER_SECONDS = 2.0
+_OPENING_SECONDS = 2.5  # the shipped opening run gets both cores, unless somebody needs the solver
+_hurry = threading.Event()
 
 
 def _compile(can_open: threading.Event, marker: Path) -> None:
@@ -42,6 +44,7 @@ def solver_ready() -> threading.Event:
     def work() -> None:
         import_module("imfea.vega").vega_script()  # made once ever, and needed before any kernel
         if folder and not can_open.is_set():
+            _hurry.wait(_OPENING_SECONDS)
             _compile(can_open, folder / "complete")
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
         import_module("imfea.search.warmup").warm_presets()
@@ -54,5 +57,6 @@ def solver_ready() -> threading.Event:
 def finish_compiling() -> None:
     """Returns once the opening algorithm can run."""
     if not solver_ready().is_set():
+        _hurry.set()
         import_module("imfea.search.warmup").warm_last_kernels()
         solver_ready().wait()

@@ -1,6 +1,7 @@
 """The player as a Streamlit component."""
 
 import json
+import time
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import streamlit as st
 from imfea.charts.player import assets
 from imfea.vega import vega_script
 
+_DRAWING_SECONDS = 0.15
 # Streamlit cannot update one element twice in a run, so what comes later has elements of its own.
 # Any of them may be mounted first.
 _MOUNT = """
@@ -63,6 +65,11 @@ def load_vega() -> None:
 def player(payload_json: str) -> None:
     mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
     mount(key="player", data={"run": payload_json})
+
+
+def let_the_browser_draw() -> None:
+    """Our messages need the GIL to leave, and on a laptop the browser shares our cores."""
+    time.sleep(_DRAWING_SECONDS)
 
 
 def send_later(kind: str, content_json: str) -> None:
