@@ -6,7 +6,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Part of a file was left out, such as a column of due dates."""
+    """Something about a file was assumed, or part of it left out."""
 
 
 def quoted(value: object) -> str:

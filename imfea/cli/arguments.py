@@ -1,12 +1,13 @@
 """The commands and their options."""
 
 import argparse
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
 from imfea.cli import instances, runs, studies
 from imfea.errors import InputError
-from imfea.formats.reader import FORMATS
+from imfea.formats.choices import Choices
 from imfea.formats.writer import WRITERS
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
@@ -22,7 +23,16 @@ class _Parser(argparse.ArgumentParser):
 
 def _add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'")
-    parser.add_argument("--format", choices=FORMATS, help="only needed for an ambiguous file")
+    group = parser.add_argument_group("reading", "Each overrides what 'imfea info' shows.")
+    for choice in fields(Choices):
+        facts = choice.metadata
+        group.add_argument(
+            f"--{choice.name.replace('_', '-')}",
+            dest=instances.CHOICE + choice.name,
+            type=facts["kind"],
+            metavar="|".join(facts["among"]) or choice.name.upper(),
+            help=facts["help"],
+        )
 
 
 def _add_json(parser: argparse.ArgumentParser) -> None:

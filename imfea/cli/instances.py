@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from typing import Any
 
 import imfea
 from imfea.cli.output import say
@@ -10,23 +11,32 @@ from imfea.formats import library
 from imfea.landscape.names import FEATURED, named
 from imfea.paths import refuse_overwriting, user_folder
 
+CHOICE = "reading_"
+
+
+def read_instance(arguments: Namespace) -> Any:
+    given = {k.removeprefix(CHOICE): v for k, v in vars(arguments).items() if k.startswith(CHOICE)}
+    return imfea.read(arguments.instance, **given)
+
 
 def info(arguments: Namespace) -> None:
-    instance = imfea.read(arguments.instance, arguments.format)
-    known = instance.reference
+    instance = read_instance(arguments)
+    known, reading = instance.reference, getattr(instance, "reading", None)
     facts = instance.info() | {"recognised_as": known and known.name}
     if arguments.json:
-        say(json.dumps(facts))
+        say(json.dumps(facts | ({"reading": reading.facts()} if reading else {})))
         return
     if "flexibility" in facts:
         facts["flexibility"] = f"{facts['flexibility']:.2f} machines per operation"
     for name, value in facts.items():
         if value is not None:
             say(f"{name.replace('_', ' '):16}{value}")
+    if reading:
+        say(f"\nread as\n{reading}")
 
 
 def check(arguments: Namespace) -> int:
-    instance = imfea.read(arguments.instance, arguments.format)
+    instance = read_instance(arguments)
     result = imfea.check(instance, arguments.schedule)
     known = instance.best_known
     say(result, *[f"(best known {known})"] * (result.feasible and known is not None))
@@ -57,7 +67,7 @@ def fetch(arguments: Namespace) -> None:
 
 def convert(arguments: Namespace) -> None:
     refuse_overwriting(library.locate(arguments.instance).path, arguments.out)
-    imfea.write(imfea.read(arguments.instance, arguments.format), arguments.out, arguments.to)
+    imfea.write(read_instance(arguments), arguments.out, arguments.to)
 
 
 def generate(arguments: Namespace) -> None:

@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import imfea
+from imfea.cli.instances import read_instance
 from imfea.cli.output import complain, say
 from imfea.errors import InputError
 from imfea.formats import library, schedules
@@ -26,7 +27,7 @@ def solve(arguments: Namespace) -> int:
         refuse_overwriting(source, path)
         require_writable(path)
     run = imfea.solve(
-        imfea.read(arguments.instance, arguments.format),
+        read_instance(arguments),
         arguments.algorithm,
         workers=arguments.workers,
         trace=any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save),

@@ -67,7 +67,8 @@ class _Cursor:
         )
 
 
-def parse(file: NumericFile) -> Instance:
+def operations_of(file: NumericFile) -> list[list[RawOperation]]:
+    """By the counts alone."""
     cursor = _Cursor(file)
     jobs = []
     operations = 0
@@ -84,8 +85,11 @@ def parse(file: NumericFile) -> Instance:
         )
     options = (cursor.at - file.jobs - operations) // 2
     limits.require_within(options, limits.OPTIONS, "machine options")
-    raw = [[RawOperation(line, cursor.words[a:b]) for line, a, b in spans] for spans in jobs]
-    return numeric.build(file, raw)
+    return [[RawOperation(line, cursor.words[a:b]) for line, a, b in spans] for spans in jobs]
+
+
+def parse(file: NumericFile) -> Instance:
+    return numeric.build(file, operations_of(file))
 
 
 def write(instance: Instance) -> bytes:

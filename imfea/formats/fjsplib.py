@@ -19,6 +19,7 @@ _HARMLESS_KEYS = {
     "format",
     "problem",
     "author",
+    "metadata",
 }
 _READ_KEYS = {"operations", "precedences", "jobs", "machines"}
 _OPTION_KEYS = {"operation", "option", "machine", "duration", "job"}
@@ -34,16 +35,19 @@ def load_json(text: str) -> Any:
         raise InputError("the JSON is nested too deeply or holds a number too large") from None
 
 
-def parse(text: str, warnings: list[str]) -> Instance:
-    document = load_json(text)
-    if not isinstance(document, dict) or not isinstance(document.get("operations"), list):
-        raise InputError("expected FJSPLib's JSON: an object with a list of 'operations'")
-    if not isinstance(document.get("precedences"), list):
-        raise InputError("the JSON has no list of 'precedences', so its jobs are unknown")
-    for key in sorted(document.keys() - _READ_KEYS - _HARMLESS_KEYS):
+def note_other_keys(document: dict[str, Any], read: set[str], warnings: list[str]) -> None:
+    for key in sorted(document.keys() - read - _HARMLESS_KEYS):
         if document[key] and any(word in key.lower() for word in ("setup", "transition")):
             raise InputError(f"{quoted(key)}: setup times are not supported")
         warnings.append(f"the key {quoted(key)} is ignored")
+
+
+def parse(document: dict[str, Any], warnings: list[str]) -> Instance:
+    if not isinstance(document.get("operations"), list):
+        raise InputError("expected FJSPLib's JSON: an object with a list of 'operations'")
+    if not isinstance(document.get("precedences"), list):
+        raise InputError("the JSON has no list of 'precedences', so its jobs are unknown")
+    note_other_keys(document, _READ_KEYS, warnings)
 
     options = _options(document["operations"])
     chains = _chains(document["precedences"], options)

@@ -1,4 +1,4 @@
-"""CSV files and Excel sheets as numbered rows of text, and back.
+"""Sheets as numbered rows of text: reading CSV, and writing CSV and Excel.
 
 A name that a spreadsheet would take for a formula is written to CSV behind an apostrophe, which
 reading removes again.
@@ -7,9 +7,8 @@ reading removes again.
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -23,13 +22,30 @@ EXCEL_ROWS = 1_048_576
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+Line = tuple[int, list[str]]  # a row's number and its cells
+
+
 class Row(NamedTuple):
     place: str
     cells: list[str]
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
+class Sheet(NamedTuple):
+    name: str
+    where: str  # what goes before a row's number in a message
+    rows: Callable[[], Iterator[Line]]  # blank ones are left out
+    separator: str = ""  # empty unless it is text
+    remarks: Callable[[], list[str]] = list  # warnings, for if it is used
+
+
+class Texts(dict):
+    """Cells repeat, so each value is made into text once."""
+
+    def __init__(self, convert: Callable[[Any], str]) -> None:
+        self.convert = convert
+
+    def __missing__(self, value: Any) -> str:
+        return self.setdefault(value, self.convert(value))
 
 
 def _tidy(cell: str) -> str:
@@ -37,66 +53,30 @@ def _tidy(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
-def csv_rows(text: str, separator: str) -> Iterator[Row]:
-    """Blank rows are left out."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        for raw in reader:
-            cells = list(map(_tidy, raw))
-            if any(cells):
-                yield Row(f"line {reader.line_num}", cells)
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: the CSV is damaged: {error}") from None
+def csv_sheet(text: str, separator: str) -> Sheet:
+    def rows() -> Iterator[Line]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        tidy = Texts(_tidy).__getitem__
+        try:
+            for raw in reader:
+                if any(cells := list(map(tidy, raw))):
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(f"line {reader.line_num}: the CSV is damaged: {error}") from None
+
+    return Sheet("", "line ", rows, separator)
 
 
 def cell_text(value: Any) -> str:
     """Floats are cut to the 15 digits that Excel shows, so 0.1 + 0.2 reads as 0.3."""
     if isinstance(value, float):
         return "" if value != value else format_number(Decimal(f"{value:.15g}"))
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return "" if value is None else " ".join(str(value).split())
-
-
-def workbook_sheets(content: bytes) -> dict[str, Iterator[Row]]:
-    import openpyxl  # slow to import, and rarely needed
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        limits.require_within(unpacked, limits.UNPACKED_BYTES, "bytes in the unpacked workbook")
-        with warnings.catch_warnings(action="ignore"):
-            # Values for reading; formulas only to notice those that were never calculated.
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
-                for only in (True, False)
-            )
-        return {
-            sheet.title: _sheet_rows(sheet, formulas[sheet.title]) for sheet in values.worksheets
-        }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise InputError(f"this is not a readable .xlsx workbook: {error}") from None
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    values.reset_dimensions()  # some programs record a wrong size
-    formulas.reset_dimensions()
-    try:
-        pairs = zip(values.values, formulas.values, strict=True)
-        for number, (row, written) in enumerate(pairs, 1):
-            place = f"sheet {values.title!r}, row {number}"
-            limits.require_within(number, EXCEL_ROWS, "rows")
-            for value, formula in zip(row, written, strict=True):
-                # Text results can be empty, as in =IF(..., ""), and those formulas hold quotes.
-                if value is None and formula and '""' not in str(formula):
-                    raise InputError(f"{place}: a formula has no value; open and save the workbook")
-            cells = list(map(cell_text, row))
-            if any(cells):
-                yield Row(place, cells)
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"sheet {values.title!r} is damaged: {error}") from None
 
 
 def _csv_cell(value: Any) -> Any:

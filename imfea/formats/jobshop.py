@@ -3,9 +3,11 @@
 from imfea import limits
 from imfea.errors import InputError
 from imfea.formats import numeric
-from imfea.formats.numeric import NumericFile, RawOperation
+from imfea.formats.numeric import Line, NumericFile, RawOperation
 from imfea.formats.text import format_number
 from imfea.shop.instance import Instance
+
+_END = ["-1", "-1"]
 
 
 def visits_each_machine_once(words: list[str], machines: int) -> bool:
@@ -15,8 +17,17 @@ def visits_each_machine_once(words: list[str], machines: int) -> bool:
     )
 
 
+def is_terminated(file: NumericFile) -> bool:
+    return any(line.words[-2:] == _END for line in file.body[:1])
+
+
 def parse(file: NumericFile, *, classic_only: bool = False) -> Instance:
     lines = file.body[: file.jobs]
+    if is_terminated(file):
+        for job, line in enumerate(lines, 1):
+            if line.words[-2:] != _END:
+                raise InputError(f"line {line.number}: job {job} is cut short, as it lacks -1 -1")
+        lines = [Line(line.number, line.words[:-2]) for line in lines]
     operations = sum(len(line.words) for line in lines) // 2
     limits.require_within(operations, limits.OPERATIONS, "operations")
     for job, line in enumerate(lines, 1):

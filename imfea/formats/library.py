@@ -16,7 +16,7 @@ from imfea.landscape.names import FEATURED, is_landscape_name, named
 from imfea.paths import BUILT_IN_INSTANCES, user_folder
 from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
 
-SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".xlsx", ".jsp")
+SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".jsp")
 OWN = "your folder"
 
 
@@ -66,7 +66,7 @@ def built_in_names() -> list[str]:
     return list(_built_in_files())
 
 
-def load(entry: Entry, format: str | None = None) -> AnyInstance:
+def load(entry: Entry, format: str | None = None, **choices: Any) -> AnyInstance:
     if entry.path is entry.reference is None:
         return named(entry.name)
     if entry.path is None:
@@ -76,7 +76,7 @@ def load(entry: Entry, format: str | None = None) -> AnyInstance:
         )
     content = read_bytes(entry.path)
     try:
-        return parse(content, entry.name, format)
+        return parse(content, entry.name, format, **choices)
     except InputError as error:
         raise InputError(f"{entry.path.name}: {error}") from None
 
@@ -100,12 +100,12 @@ def locate(source: str | os.PathLike[str]) -> Entry:
     raise InputError(f"there is no file or library instance called {shown}{hint}")
 
 
-def read(source: str | os.PathLike[str], format: str | None = None) -> Any:
+def read(source: str | os.PathLike[str], format: str | None = None, **choices: Any) -> Any:
     """Read a shop from a path or by its library name, or a landscape by name.
 
-    The format is normally detected.
+    The format and layout are normally detected; `choices` are as for `parse`.
     """
-    instance = load(locate(source), format)
+    instance = load(locate(source), format, **choices)
     for warning in instance.warnings:
         warnings.warn(f"{instance.name}: {warning}", InputWarning, stacklevel=2)
     return instance

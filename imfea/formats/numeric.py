@@ -10,6 +10,10 @@ from imfea.shop.instance import Duration, Instance
 
 _MOST_NUMBERS = 2 * (limits.OPTIONS + limits.OPERATIONS)
 _COMMENT = re.compile(r"(#|//).*")
+_LONGEST_HEADER = 6  # Taillard's
+# OR-Library's heading of an instance, or Taillard's.
+_INSTANCE = re.compile(r"(?im)^[ \t]*(?:instance[ \t]+(\S+)|(?:nb|number) of jobs.*)[ \t]*$")
+_CLOSING = re.compile(r"(?im)^[ \t]*(end of data|eof)\b.*")
 _RULE = re.compile(r"[+=*_-]{3,}")
 
 
@@ -42,6 +46,18 @@ def whole_number(word: str, what: str, line: int) -> int:
     return int(value)
 
 
+def instances_in(text: str) -> dict[str, tuple[int, str]]:
+    """Each by name, after how many lines it begins. Empty for an ordinary file."""
+    starts = list(_INSTANCE.finditer(text))
+    if len(starts) < 2:
+        return {}
+    ends, found, lines, counted = [start.start() for start in starts[1:]] + [len(text)], {}, 0, 0
+    for number, (start, end) in enumerate(zip(starts, ends, strict=True), 1):
+        lines, counted = lines + text.count("\n", counted, start.end()), start.end()
+        found[start[1] or str(number)] = (lines, _CLOSING.sub("", text[start.end() : end]))
+    return found
+
+
 def split(text: str) -> NumericFile:
     """Drop comments and title lines, and read the header."""
     lines = (
@@ -55,7 +71,7 @@ def split(text: str) -> NumericFile:
             "found no shop: expected a line 'jobs machines', or a table with the columns "
             "job, operation, machine and duration"
         )
-    if len(header.words) not in (2, 3):
+    if not 2 <= len(header.words) <= _LONGEST_HEADER:
         raise InputError(
             f"line {header.number}: the header must be 'jobs machines' with an optional third "
             f"number, but it has {len(header.words)}"

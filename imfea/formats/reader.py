@@ -2,18 +2,26 @@
 
 import hashlib
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from imfea import limits
-from imfea.errors import InputError, quoted
-from imfea.formats import fjs, fjsplib, grid, headers, jobshop, numeric, table
-from imfea.formats.text import decode
+from imfea.errors import InputError
+from imfea.formats import grid, json_files, number_files
+from imfea.formats.choices import DIRECTIVE, Choices, Notes
+from imfea.formats.tables import sheets
+from imfea.formats.tables.assembly import shop_of
+from imfea.formats.tables.header import Table, text_sheet
+from imfea.formats.text import decode, encoding_of
+from imfea.formats.workbook import is_workbook
 from imfea.shop.instance import Instance
 
-FORMATS = ("fjs", "jobshop", "json", "csv", "xlsx")
+_JSON_OPENING = re.compile(r"\s*(\{|\[\s*[\[{])")
+_BARE_HEADER = re.compile(r"(?m)^[ \t]*[0-9]+[ \t]+[0-9]+([ \t]+[0-9.,]+)?[ \t]*$")
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
@@ -28,82 +36,102 @@ def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> 
 
 
 def is_saved_run(content: bytes) -> bool:
-    return grid.is_workbook(content) and content[30:38] == b"run.json"  # the zip's first member
+    return is_workbook(content) and content[30:38] == b"run.json"  # the zip's first member
 
 
-def parse(content: bytes | str, name: str = "shop", format: str | None = None) -> Instance:
-    """An instance from a file's content. What was left out is listed in its `warnings`."""
-    if format is not None and format not in FORMATS:
-        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {quoted(format)}")
+def parse(
+    content: bytes | str, name: str = "shop", format: str | None = None, **choices: Any
+) -> Instance:
+    """An instance from a file's content.
+
+    Its `reading` says how the file was understood, and its `warnings` what was assumed or left
+    out. Any field of `Choices` overrides what is detected.
+    """
+    return parse_noting(content, name, Notes(Choices.of(format=format, **choices)))
+
+
+def parse_noting(content: bytes | str, name: str, notes: Notes) -> Instance:
+    """Even after a refusal, `notes` holds what had been found."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
     limits.require_within(len(data), limits.FILE_BYTES, "bytes in the file")
-    warnings: list[str] = []
-    instance = _detect_and_parse(data, format, warnings)
-    checksum = hashlib.sha256(data).hexdigest()
-    return replace(instance, name=name, warnings=tuple(warnings), file_sha256=checksum)
+    instance = _finished(_detect_and_parse(data, notes), name, notes)
+    return replace(instance, file_sha256=hashlib.sha256(data).hexdigest())
 
 
-def from_table(frame: pd.DataFrame, name: str = "shop") -> Instance:
-    """An instance from a long or matrix DataFrame."""
-    header, *body = grid.frame_rows(frame.astype(object).where(frame.notna(), None))
-    rows = [grid.Row("the header", list(map(grid.cell_text, header)))]
-    rows += [grid.Row(f"row {n}", list(map(grid.cell_text, row))) for n, row in enumerate(body, 1)]
-    warnings: list[str] = []
-    instance = _parse_table(headers.find_header(row for row in rows if any(row.cells)), warnings)
-    return replace(instance, name=name, warnings=tuple(warnings))
+def from_table(frame: pd.DataFrame, name: str = "shop", **choices: Any) -> Instance:
+    """An instance from a DataFrame in any layout."""
+    notes = Notes(Choices.of(**choices))
+    titles, *body = (
+        [grid.cell_text(cell) for cell in row]
+        for row in grid.frame_rows(frame.astype(object).where(frame.notna(), None))
+    )
+    numbers = [number for number, row in enumerate(body, 1) if any(row)]
+    if not titles:
+        raise InputError("the table is empty")
+    return _finished(
+        shop_of(Table(titles, list(filter(any, body)), numbers, "row ", 0), notes), name, notes
+    )
 
 
-def _detect_and_parse(data: bytes, format: str | None, warnings: list[str]) -> Instance:
+def _finished(instance: Instance, name: str, notes: Notes) -> Instance:
+    """A choice that had nothing to apply to must not pass for one that was followed."""
+    choices, reading = notes.choices, notes.reading
+    applies: dict[str, Any] = {
+        "sheet": reading.sheets,
+        "instance": reading.instances,
+        "encoding": reading.encoding,
+        "layout": reading.layout,
+    }
+    applies |= dict.fromkeys(("columns", "header_row", "unit", "unusable"), reading.columns)
+    for option, applied in applies.items():
+        if getattr(choices, option) not in (None, []) and not applied:
+            raise InputError(
+                f"the option {option} does not apply to this file, which reads as {reading.format}"
+            )
+    return replace(instance, name=name, warnings=tuple(notes.warnings), reading=reading)
+
+
+def _detect_and_parse(data: bytes, notes: Notes) -> Instance:
+    choices, reading = notes.choices, notes.reading
     if is_saved_run(data):
         raise InputError(
             "this is a saved run, not an instance: open it in Explore or with imfea.load_run, or "
             "continue it with imfea solve INSTANCE --start-from FILE"
         )
-    if format == "xlsx" or (format is None and grid.is_workbook(data)):
-        return _parse_table(headers.workbook_table(data, warnings), warnings)
-    text = decode(data)
-    opening = text.lstrip()[:1]
-    if not opening:
+    if choices.format == "xlsx" or (choices.format is None and is_workbook(data)):
+        reading.format = "xlsx"
+        return sheets.from_workbook(data, notes)
+    reading.encoding = choices.encoding or encoding_of(data)
+    if not (choices.encoding or reading.encoding.startswith(("utf", "cp1252"))):
+        notes.warn(f"the text is read as {reading.encoding}; if names look wrong, give --encoding")
+    text = decode(data, reading.encoding)
+    if not text.strip():
         raise InputError("the file is empty")
-    if format == "json" or (format is None and opening == "{"):
-        return fjsplib.parse(text, warnings)
-    if format in (None, "csv") and ((found := headers.text_table(text)) or format):
-        return _parse_table(found, warnings)
-    file = numeric.split(text)
-    if format is None:
-        return _fjs_or_jobshop(file)
-    return fjs.parse(file) if format == "fjs" else jobshop.parse(file)
+    format = choices.format or ("jobshop" if text.startswith(f"{DIRECTIVE}jobshop") else None)
+    if format == "json" or (format is None and _JSON_OPENING.match(text)):
+        reading.format = "json"
+        return json_files.parse(text, notes)
+    return _table_or_numbers(text, format, notes)
 
 
-def _parse_table(found: headers.Table | None, warnings: list[str]) -> Instance:
-    if found is None:
+def _table_or_numbers(text: str, format: str | None, notes: Notes) -> Instance:
+    """A known header makes a table. Otherwise numbers go first, as their titles can hold commas."""
+    guided = format == "csv" or notes.choices.columns or notes.choices.header_row is not None
+    sheet = text_sheet(text, any_header=bool(guided)) if format in (None, "csv") else None
+    if sheet is None and format == "csv":
         raise InputError(
-            "found no header row: expected the columns job and operation, then either machine "
-            "and duration or one column per machine"
+            "found no table: expected rows of cells parted by commas, semicolons, tabs or bars"
         )
-    return table.parse(found, warnings)
-
-
-def _fjs_or_jobshop(file: numeric.NumericFile) -> Instance:
-    could_be_classic = len(file.header.words) == 2 and any(
-        jobshop.visits_each_machine_once(line.words, file.machines) for line in file.body[:3]
-    )
-    try:
-        flexible = fjs.parse(file)
-    except InputError as error:
-        if could_be_classic:
-            return jobshop.parse(file, classic_only=True)
-        all_pairs = all(len(line.words) % 2 == 0 for line in file.body)
-        if len(file.header.words) == 2 and len(file.body) == file.jobs and all_pairs:
-            raise InputError(f"{error} (for a classic job shop, use --format jobshop)") from None
-        raise
-    if not could_be_classic:
-        return flexible
-    try:
-        jobshop.parse(file, classic_only=True)
-    except InputError:
-        return flexible
-    raise InputError(
-        "the file reads both as .fjs and as a classic job shop; "
-        "choose with --format fjs or --format jobshop"
-    )
+    if sheet is None:
+        try:
+            return number_files.parse(text, format, notes)
+        except InputError:
+            if (
+                format
+                or notes.reading.instances
+                or not (sheet := text_sheet(text, any_header=True))
+                or _BARE_HEADER.search(text[:2000])
+            ):
+                raise
+    notes.reading.format = "csv"
+    return sheets.from_text(sheet, notes)

@@ -11,12 +11,17 @@ import numpy as np
 
 from imfea import limits
 from imfea.errors import InputError, quoted
-from imfea.formats import grid, headers
+from imfea.formats import grid
+from imfea.formats.choices import Choices, Notes
 from imfea.formats.fjsplib import load_json
 from imfea.formats.grid import Row
 from imfea.formats.reader import is_saved_run, read_bytes
-from imfea.formats.table import step_label
+from imfea.formats.tables.header import table_of, text_sheet
+from imfea.formats.tables.sheets import likeliest, visible_sheets
+from imfea.formats.tables.steps import step_label
+from imfea.formats.tables.vocabulary import understand
 from imfea.formats.text import decode, name_key, parse_number
+from imfea.formats.workbook import Workbook, is_workbook
 from imfea.kinds import Solution, shop_for
 from imfea.paths import write_atomically
 from imfea.shop.feasibility import faults
@@ -65,7 +70,7 @@ def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
     """Rows in the order of _COLUMNS, and the makespan if the file states one."""
     if is_saved_run(content):
         raise InputError("this is a saved run, not a schedule; it is checked whenever it is opened")
-    if not grid.is_workbook(content) and (text := decode(content)).lstrip()[:1] in ("{", "["):
+    if not is_workbook(content) and (text := decode(content)).lstrip()[:1] in ("{", "["):
         document = load_json(text)
         entries = document.get("schedule") if isinstance(document, dict) else document
         if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
@@ -75,13 +80,23 @@ def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
             Row(f"entry {number}", [grid.cell_text(entry.get(key)) for key in _COLUMNS])
             for number, entry in enumerate(entries, 1)
         ), stated
-    table = headers.any_table(content, [])
-    if table is None or not table.columns.keys() >= set(_COLUMNS[:4]):
+    sheet = (
+        likeliest(visible_sheets(Workbook(content)))
+        if is_workbook(content)
+        else text_sheet(text, any_header=False)
+    )
+    table = table_of(sheet, Notes(Choices.of())) if sheet else None
+    titles = list(map(understand, table.titles if table else ()))
+    places = {}
+    for at, title in sorted(enumerate(titles), key=lambda pair: -pair[1].rank):
+        if not title.numbered:
+            places[title.meaning] = at  # the plainest comes last
+    places = {"operation": places.get("order", -1)} | places
+    if table is None or min(places.get(key, -1) for key in _COLUMNS[:4]) < 0:
         raise InputError("a schedule needs the columns job, operation, machine and start")
-    places = [table.columns.get(key, grid.MOST_COLUMNS) for key in _COLUMNS]
     return (
-        Row(row.place, [row.cells[at] if at < len(row.cells) else "" for at in places])
-        for row in table.rows
+        Row(table.place(at), [row[places[key]] if key in places else "" for key in _COLUMNS])
+        for at, row in enumerate(table.rows)
     ), None
 
 

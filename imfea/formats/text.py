@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
 
 from imfea import limits
@@ -16,33 +17,60 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_NOT_TEXT = "the file is neither text nor an .xlsx workbook; save it as CSV or .xlsx"
+_NOT_TEXT = "the file is neither text nor a workbook"
+_FOREIGN_RUN = 1.9  # bytes above ASCII in a row, on average
+_CHINESE_HEADERS = ("工件", "工序", "机器", "设备", "时间", "作业", "订单")
+_LEGACY_ENCODINGS = ["gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253", "cp1250", "cp1252"]
+_NOT_IN_CP1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 
 
-def decode(content: bytes) -> str:
-    """Follow a byte-order mark; else try UTF-16, UTF-8 and Western Windows, in that order."""
-    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)]
-    if marked:
-        candidates = marked[:1]
-    elif b"\0" in content[:200]:
+def _legacy_encoding(content: bytes) -> str:
+    """Accents stand alone among ASCII letters. Other scripts fill whole words, and are detected."""
+    runs = re.findall(rb"[\x80-\xff]+", content[:100_000])
+    if sum(map(len, runs)) < _FOREIGN_RUN * len(runs):
+        return "cp1252"
+    with suppress(UnicodeDecodeError):
+        # A detector needs more text than a small table has, so common headers decide first.
+        if any(word in content.decode("gb18030") for word in _CHINESE_HEADERS):
+            return "gb18030"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(content, cp_isolation=_LEGACY_ENCODINGS).best()
+    return best.encoding if best else "cp1252"
+
+
+def encoding_of(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in content[:200]:
         little = content[1:200:2].count(0) > content[0:200:2].count(0)
-        candidates = ["utf-16-le" if little else "utf-16-be"]
-    else:
-        candidates = ["utf-8", "cp1252", "latin-1"]
-    for encoding in candidates:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8":
-                _refuse_mixed_encodings(content, error.start)
-            continue
-        text = text.rstrip("\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-        if control := _CONTROL.search(text):
-            line = text.count("\n", 0, control.start()) + 1
-            raise InputError(f"line {line} holds a control character, so {_NOT_TEXT}")
-        return unicodedata.normalize("NFC", text)
-    raise InputError(_NOT_TEXT)
+        return "utf-16-le" if little else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        if (encoding := _legacy_encoding(content)) == "gb18030":
+            return encoding
+        _refuse_mixed_encodings(content, error.start)
+        return "latin-1" if encoding == "cp1252" and _NOT_IN_CP1252.search(content) else encoding
+    return "utf-8"
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    try:
+        text = content.decode(encoding or encoding_of(content))
+    except LookupError:
+        raise InputError(f"there is no encoding {quoted(encoding)}") from None
+    except UnicodeError:
+        raise InputError(
+            f"{_NOT_TEXT}, or its encoding is not {encoding or 'recognised'}"
+        ) from None
+    text = text.rstrip("\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"line {line} holds a control character, so {_NOT_TEXT}")
+    return unicodedata.normalize("NFC", text)
 
 
 def _refuse_mixed_encodings(content: bytes, position: int) -> None:

@@ -2,11 +2,16 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from imfea.errors import InputError, quoted
-from imfea.formats import fjs, fjsplib, grid, jobshop, table
+from imfea.formats import fjs, fjsplib, grid, jobshop
+from imfea.formats.choices import DIRECTIVE
+from imfea.formats.reader import parse
+from imfea.formats.tables.rows_out import long_rows, matrix_rows
 from imfea.kinds import shop_for
 from imfea.paths import write_atomically
 from imfea.shop.instance import Instance
@@ -18,20 +23,44 @@ class Writer(NamedTuple):
     write: Callable[[Instance], bytes]
 
 
+def _reads_back(content: bytes, shop: Instance) -> bool:
+    """Tables sort machines by name, so they are compared by name."""
+
+    def plain(one: Instance) -> list[list[dict[str, Any]]]:
+        names = list(map(str, one.machine_names))
+        return [[{names[m]: d for m, d in step.items()} for step in job] for job in one.to_jobs()]
+
+    with suppress(InputError):
+        again = parse(content)
+        return not again.warnings and (
+            again.fingerprint == shop.fingerprint or plain(again) == plain(shop)
+        )
+    return False
+
+
+def _table(
+    rows: Callable[[Instance, bool], list], to_bytes: Callable[[list], bytes]
+) -> Callable[[Instance], bytes]:
+    """A table that a reader could take in another way says that it is exact."""
+    return lambda shop: to_bytes(
+        rows(shop, not _reads_back(grid.write_csv(rows(shop, False)), shop))
+    )
+
+
+def _job_shop(shop: Instance) -> bytes:
+    content = jobshop.write(shop)
+    return content if _reads_back(content, shop) else f"{DIRECTIVE}jobshop\n".encode() + content
+
+
+_excel = partial(grid.write_workbook, "Shop")
 WRITERS = {
-    "csv": Writer("CSV, long", ".csv", lambda shop: grid.write_csv(table.long_rows(shop))),
-    "csv-matrix": Writer(
-        "CSV, matrix", ".csv", lambda shop: grid.write_csv(table.matrix_rows(shop))
-    ),
-    "xlsx": Writer(
-        "Excel, long", ".xlsx", lambda shop: grid.write_workbook("Shop", table.long_rows(shop))
-    ),
-    "xlsx-matrix": Writer(
-        "Excel, matrix", ".xlsx", lambda shop: grid.write_workbook("Shop", table.matrix_rows(shop))
-    ),
+    "csv": Writer("CSV, long", ".csv", _table(long_rows, grid.write_csv)),
+    "csv-matrix": Writer("CSV, matrix", ".csv", _table(matrix_rows, grid.write_csv)),
+    "xlsx": Writer("Excel, long", ".xlsx", _table(long_rows, _excel)),
+    "xlsx-matrix": Writer("Excel, matrix", ".xlsx", _table(matrix_rows, _excel)),
     "fjs": Writer(".fjs", ".fjs", fjs.write),
     "json": Writer("FJSPLib JSON", ".json", fjsplib.write),
-    "jobshop": Writer("Classic job shop", ".txt", jobshop.write),
+    "jobshop": Writer("Classic job shop", ".txt", _job_shop),
 }
 
 

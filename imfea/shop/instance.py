@@ -21,6 +21,7 @@ from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.shop.bounds import lower_bound_ticks
 from imfea.shop.catalogue import BUILT_IN, Reference, by_fingerprint
+from imfea.shop.reading import Reading
 from imfea.words import SHOP, Words
 
 Label = int | str
@@ -48,6 +49,7 @@ class Instance:
     machine_names: tuple[Label, ...]
     warnings: tuple[str, ...] = ()
     file_sha256: str | None = None
+    reading: Reading | None = None  # if it came from a file or a table
 
     words: ClassVar[Words] = SHOP
 

@@ -2,20 +2,23 @@
 
 import os
 import tomllib
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from imfea.errors import InputError, quoted
+from imfea.errors import InputError, InputWarning, quoted
 from imfea.formats import fjs, library
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import decode
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
+from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Study, Variant
 
-VERSION = 1
+VERSION = 2  # adds choices for reading an instance, which `study_toml` never needs
 _PLAN_KEYS = {
     "settings": dict,
     "grid": dict,
@@ -64,11 +67,29 @@ def variant_from(entry: Any) -> Variant:
 
 
 def _instance(entry: Any, folder: Path) -> AnyInstance:
-    if isinstance(entry, str):
-        return library.read(folder / entry if (folder / entry).is_file() else entry)
-    if isinstance(entry, dict) and all(isinstance(entry.get(k), str) for k in ("name", "content")):
-        return parse(entry["content"], entry["name"])
-    raise InputError(f"an instance is a name, a path or {{name, content}}, not {quoted(entry)}")
+    choices = (
+        {"path": entry}
+        if isinstance(entry, str)
+        else dict(entry)
+        if isinstance(entry, dict)
+        else {}
+    )
+    name, content, path = (choices.pop(key, None) for key in ("name", "content", "path"))
+    if isinstance(path, str) and content is None:
+        instance = library.read(folder / path if (folder / path).is_file() else path, **choices)
+        return (
+            replace(instance, name=str(name))
+            if name and isinstance(instance, Instance)
+            else instance
+        )
+    if isinstance(name, str) and isinstance(content, str):
+        instance = parse(content, name, **choices)
+        for warning in instance.warnings:
+            warnings.warn(f"{name}: {warning}", InputWarning, stacklevel=3)
+        return instance
+    raise InputError(
+        f"an instance is a name, a path, {{path}} or {{name, content}}, not {quoted(entry)}"
+    )
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:
@@ -108,7 +129,7 @@ def study_toml(study: Study) -> str:
 
     plan = study.plan
     document = {
-        "version": VERSION,
+        "version": 1,
         "instances": [entry(instance) for instance in study.instances],
         **{
             key: getattr(plan, key)

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import InputError, InputWarning, limits
-from imfea.formats import grid
+from imfea.formats.workbook import is_workbook
 from imfea.formats.writer import WRITERS
-from tests.reference import INPUTS, assert_feasible, optimum, shops
+from tests.reference import INPUTS, PLANNERS, assert_feasible, optimum, shops
 
 EXPECTED = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))
 HEADER = "job,operation,machine,duration\n"
@@ -104,7 +104,7 @@ def test_fjsplib_follows_the_precedences_not_the_numbers():
         ("job,step,machine,time,predecessors\nA,1,Saw,3,B\n", "line 2.*precedences"),
         ("job,step,Saw,Mill\nA,1,3\n", "line 2.*cut short"),
         ("job,step,Saw,Mill\nA,1,-,-\n", "line 2.*no machine"),
-        ("job,machine,duration\nA,Saw,1\n", "no column for the operation"),
+        ("job,step,machine\nA,1,Saw\n", "no column for the duration"),
         ("2 2\n0 4 1 6\n1 5\n", "line 3.*job 2"),
         (HEADER + "A,#REF!,Saw,1\n", "line 2.*spreadsheet error"),
         ((HEADER + "Tür,1,Säge,1\n").encode() + b"T\xfcr,2,Saw,1\n", "line 3.*UTF-8"),
@@ -169,7 +169,7 @@ def test_names_stay_text(format):
     content = WRITERS[format].write(shop)
     again = imfea.parse(content)
     assert (again.job_names, again.machine_names) == (names, ("+saw",))
-    if grid.is_workbook(content):
+    if is_workbook(content):
         sheet = openpyxl.load_workbook(io.BytesIO(content)).active
         assert {cell.data_type for cell in sheet["A"]} == {"s"}
     else:
@@ -178,7 +178,7 @@ def test_names_stay_text(format):
 
 def test_every_input_gives_an_instance_or_our_own_error():
     draw = random.Random(1)
-    samples = [path.read_bytes() for path in sorted(INPUTS.iterdir())] + [
+    samples = [path.read_bytes() for path in sorted([*INPUTS.iterdir(), *PLANNERS.iterdir()])] + [
         fjsplib([(0, 1)]).encode()
     ] * 5
     pieces = [

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import imfea
 from tests.reference import FIXTURES, INPUTS, PLANNERS
+from tests.ui.test_wandering import Visitor
 
 
 def shown_makespan(page, makespan):
@@ -144,3 +145,23 @@ def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     page.set_viewport_size({"width": 390, "height": 844})
     page.goto(url)
     expect(page.get_by_text("bicycle-works · IM-FEA, refined")).to_be_in_viewport()
+
+
+def test_assigning_roles_to_unknown_headers_and_solving(page, url, tmp_path):
+    (path := tmp_path / "odd.csv").write_text(
+        "Wat,Hoe,Waar,Lang\nA,2,Mill,4\nA,1,Saw,7\nB,1,Saw,5\n"
+    )
+    page.goto(f"{url}/instances")
+    page.get_by_role("tab", name="Upload").click()
+    page.locator(".st-key-shop_upload input").set_input_files(path)
+    expect(page.get_by_text("the headers are 'Wat', 'Hoe', 'Waar', 'Lang'")).to_be_visible()
+    for title, role in (("Waar", "Machine(s)"), ("Lang", "Duration(s)"), ("Hoe", "Operation")):
+        page.get_by_role("combobox", name=f"Role of {title}").click()
+        page.get_by_role("option", name=role).click()
+        Visitor(page, 0).settle()
+    expect(page.get_by_text("A: Saw (7) → Mill (4)")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="The clean file").click()
+    assert download.value.path().read_text().startswith("job,operation,machine,duration\nA,1,Saw,7")
+    page.get_by_role("button", name="Open in Explore").click()
+    shown_makespan(page, 12)

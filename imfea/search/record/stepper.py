@@ -91,8 +91,8 @@ def _newcomers(phase: str, world: Archipelago) -> NDArray:
 def before_mutation(before: Step, after: Step) -> tuple[NDArray, NDArray]:
     """The genes and costs of a phase's children as crossover left them, by making them again."""
     world = Archipelago(after.instance, replace(after.settings, mutation_rate=0.0, tabu_depth=0))
-    for own, column in zip(world.brood, after.brood, strict=True):
-        own[: len(column)] = column
+    for name in Brood._fields:
+        getattr(world.brood, name)[: len(after.brood.child)] = getattr(after.brood, name)
     world.population.island[:] = before.population.island
     world.generation, world.parents, world.context = (
         after.generation,

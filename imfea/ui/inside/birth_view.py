@@ -34,7 +34,7 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
             "inside_child",
             int(np.abs(brood.from_mother - 0.5).argmin()),  # the one that mixes its parents most
             options=range(len(brood.child)),
-            format_func=lambda at: after.name_of(brood.child[at]),
+            format_func=lambda at: after.name_of(int(brood.child[at])),
             label_visibility="collapsed",
             width=110,
         )

@@ -1,5 +1,6 @@
 """Ways to bring a shop: upload, paste, generate or edit."""
 
+import hashlib
 from collections.abc import Callable
 from pathlib import PurePath
 
@@ -8,32 +9,26 @@ import streamlit as st
 from imfea import limits
 from imfea.errors import InputError
 from imfea.formats.library import read
-from imfea.formats.reader import FORMATS, from_table, parse
+from imfea.formats.reader import from_table
 from imfea.shop.generator import generate
 from imfea.shop.instance import Instance
 from imfea.ui.instances.library_view import CHOSEN, download
+from imfea.ui.instances.preview import preview
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import shelf
-from imfea.ui.widgets.binding import remember, remembered
+from imfea.ui.widgets.binding import recall, remember, remembered
 
 _MOST_EDITABLE_OPTIONS = 20_000
-_FORMAT_TITLES = {
-    None: "Detect it",
-    "fjs": ".fjs",
-    "jobshop": "Classic job shop",
-    "json": "FJSPLib JSON",
-    "csv": "CSV",
-    "xlsx": "Excel",
-}
 _EXAMPLE = "job,operation,machine,duration\nDoor,1,Saw,30\nDoor,1,Router,45\nDoor,2,Press,15"
 
 
-def _add(make: Callable[[], Instance]) -> None:
+def _add(make: Callable[[], Instance]) -> str:
+    """Returns the name that it got, if it was added."""
     try:
         instance = shelf.add(make())
     except InputError as error:
         show_error(error)
-        return
+        return ""
     remember(CHOSEN, instance.name)
     st.success(
         plain(
@@ -41,37 +36,19 @@ def _add(make: Callable[[], Instance]) -> None:
             "reload this tab."
         )
     )
-
-
-def _format_picker(key: str) -> str | None:
-    return st.selectbox(
-        "File format",
-        [None, *FORMATS],
-        format_func=_FORMAT_TITLES.__getitem__,
-        key=key,
-        width=190,
-        placeholder="Detect it",
-        help="Only needed if a file can be read in two ways.",
-    )
+    return instance.name
 
 
 def upload() -> None:
     file = st.file_uploader(
-        "CSV, Excel, .fjs, classic job shop or FJSPLib JSON",
+        "CSV, Excel, OpenDocument, JSON, .fjs or a classic job shop",
         key="shop_upload",
         max_upload_size=limits.FILE_BYTES // 2**20,
     )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        format = _format_picker("upload_format")
+    if file is None:
         download(read("three-by-three"), "Download a template", "template")
-    if file and st.session_state.get("added_upload") != (file.file_id, format):
-
-        def parse_once() -> Instance:
-            instance = parse(file.getvalue(), PurePath(file.name).stem, format)
-            st.session_state["added_upload"] = (file.file_id, format)
-            return instance
-
-        _add(parse_once)
+    else:
+        _bring("upload", file.getvalue(), PurePath(file.name).stem)
 
 
 def paste() -> None:
@@ -85,10 +62,23 @@ def paste() -> None:
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = remembered("text_input", "Name", "pasted_name", "pasted", max_chars=60, width=190)
-        format = _format_picker("paste_format")
-        pressed = st.button("Add this shop", type="primary")
-    if pressed:
-        _add(lambda: parse(text, name, format))
+        if st.button("Add this shop", type="primary"):
+            remember("pasted_shop", (text, name))
+    if recall("pasted_shop") == (text, name):
+        _bring("paste", text.encode(errors="replace"), name)
+
+
+def _bring(key: str, content: bytes, name: str) -> None:
+    """The shop is added as it reads now, in place of an earlier reading of the same file."""
+    source = (key, name, hashlib.sha256(content).hexdigest())
+    notice, instance = st.container(), preview(content, name, source)
+    earlier_source, earlier, added = st.session_state.get(f"brought_{key}", (None, None, ""))
+    if (source, instance) != (earlier_source, earlier):
+        if source == earlier_source:
+            shelf.own().pop(added, None)
+        with notice:
+            added = _add(lambda: instance) if instance else ""
+        st.session_state[f"brought_{key}"] = (source, instance, added)
 
 
 def generator() -> None:

@@ -1,0 +1,171 @@
+"""Shops in JSON: FJSPLib's, two matrices (as JobShopLib's), records, or jobs with their steps.
+
+All but the first are turned into a table, so that keys get roles as columns do.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.formats import fjsplib
+from imfea.formats.choices import Notes
+from imfea.formats.grid import cell_text
+from imfea.formats.tables.assembly import shop_of
+from imfea.formats.tables.header import Table
+from imfea.formats.tables.vocabulary import meaning, understand, words_of
+from imfea.shop.instance import Instance
+
+Record = dict[str, Any]
+
+
+def _is_nested(value: Any) -> bool:
+    inner = list(value.values()) if isinstance(value, dict) else value
+    return (
+        isinstance(inner, list)
+        and bool(inner)
+        and all(isinstance(one, list | dict) for one in inner)
+    )
+
+
+def _about(key: str) -> set[str]:
+    found = understand(key)
+    return {found.meaning} if found.meaning else {meaning(word) for word in words_of(key)}
+
+
+def _matrices(document: Record) -> tuple[str, str] | None:
+    grids = [
+        key
+        for key, value in document.items()
+        if isinstance(value, list) and value and all(isinstance(row, list) for row in value)
+    ]
+    times = [key for key in grids if "duration" in _about(key)]
+    machines = [key for key in grids if _about(key) & {"machine", "route"} and key not in times]
+    return (machines[0], times[0]) if times and machines else None
+
+
+def _list_of_jobs(document: Record) -> str | None:
+    nested = [key for key, value in document.items() if _is_nested(value)]
+    return next(
+        (key for kind in ("job", "operation") for key in nested if kind in _about(key)), None
+    )
+
+
+def _is_shop(value: Any) -> bool:
+    return isinstance(value, dict) and bool(
+        _matrices(value)
+        or "precedences" in value
+        or ("jobs" in value and _is_nested(value["jobs"]))
+    )
+
+
+def _from_matrices(machines: list[Any], times: list[Any]) -> Iterator[Record]:
+    if list(map(len, machines)) != list(map(len, times)):
+        raise InputError("the matrices of machines and of durations differ in shape")
+    for job, (route, own) in enumerate(zip(machines, times, strict=True), 1):
+        for step, (machine, time) in enumerate(zip(route, own, strict=True), 1):
+            yield {"job": job, "sequence": step, "machine": machine, "duration": time}
+
+
+def _options(step: Any, notes: Notes) -> Iterator[Record]:
+    if isinstance(step, list) and _is_nested(step):
+        for one in step:
+            yield from _options(one, notes)
+    elif isinstance(step, list) and len(step) == 2:
+        notes.warn(
+            "a pair is read as [machine, duration]; for the reverse, give --columns "
+            "machine=second,duration=first"
+        )
+        yield {"first": step[0], "second": step[1]}
+    elif not isinstance(step, dict):
+        raise InputError(f"{quoted(step)} is not an operation with a machine and a duration")
+    elif inner := [
+        key for key, value in step.items() if _is_nested(value) or isinstance(value, dict)
+    ]:
+        own = {key: value for key, value in step.items() if key != inner[0]}
+        yield from (own | one for one in _options(step[inner[0]], notes))
+    elif any(map(meaning, step)):
+        yield step
+    else:
+        yield from ({"machine": machine, "duration": time} for machine, time in step.items())
+
+
+def _from_jobs(jobs: Any, notes: Notes) -> Iterator[Record]:
+    for name, job in jobs.items() if isinstance(jobs, dict) else enumerate(jobs, 1):
+        own, steps = {}, job
+        if isinstance(job, dict):
+            inner = next((key for key, value in job.items() if _is_nested(value)), None)
+            if inner is None or any(meaning(key) == "operation" for key in job.keys() - {inner}):
+                yield from _options(job, notes)  # a record that names its own job
+                continue
+            own, steps = {key: value for key, value in job.items() if key != inner}, job[inner]
+            naming = [key for key in own if key.lower() in ("name", "id") or meaning(key) == "job"]
+            name = own.pop(naming[0]) if naming else name
+        if not _is_nested(steps):
+            raise InputError(f"job {name} is not a list of operations")
+        for number, step in enumerate(steps.values() if isinstance(steps, dict) else steps, 1):
+            for option in _options(step, notes):
+                counted = (
+                    {} if any(meaning(key) == "order" for key in option) else {"sequence": number}
+                )
+                yield own | option | {"job": name} | counted
+
+
+def _text(value: Any) -> str:
+    return f"[{';'.join(map(_text, value))}]" if isinstance(value, list) else cell_text(value)
+
+
+def _table(records: list[Record], notes: Notes) -> Table:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    keys.sort(key=lambda key: key != "job")
+    titles = (
+        keys
+        if notes.choices.columns
+        else [{"first": "machine", "second": "duration"}.get(key, key) for key in keys]
+    )
+    if not 0 < len(keys) <= 200:
+        raise InputError("the JSON's records do not share their keys")
+    rows = [[_text(record.get(key)) for key in keys] for record in records]
+    return Table(titles, rows, list(range(1, len(rows) + 1)), "entry ", 0)
+
+
+def parse(text: str, notes: Notes) -> Instance:
+    document = fjsplib.load_json(text)
+    members = (
+        document
+        if isinstance(document, dict)
+        else {
+            str(one.get("name", at)) if isinstance(one, dict) else str(at): one
+            for at, one in enumerate(document, 1)
+        }
+        if isinstance(document, list)
+        else {}
+    )
+    if members and all(map(_is_shop, members.values())):
+        document = list(members.values())[notes.choose_instance(list(members))]
+    if not isinstance(document, dict):
+        document = {"jobs": document}
+    operations = document.get("operations")
+    if "precedences" in document or (
+        isinstance(operations, list)
+        and any(isinstance(one, dict) and "option" in one for one in operations[:1])
+    ):
+        return fjsplib.parse(document, notes.warnings)
+    try:
+        if keys := _matrices(document):
+            used, records = set(keys), list(_from_matrices(*(document[key] for key in keys)))
+        elif key := _list_of_jobs(document):
+            used, records = {key}, list(_from_jobs(document[key], notes))
+        elif _is_nested(document):
+            used, records = set(document), list(_from_jobs(document, notes))
+        else:
+            raise InputError(
+                "the JSON holds no shop: expected FJSPLib's 'operations' and 'precedences', "
+                "matrices "
+                "of machines and durations, or a list of 'jobs'; its keys are "
+                f"{quoted(', '.join(document))}"
+            )
+        table = _table(records, notes)
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    fjsplib.note_other_keys(document, used, notes.warnings)
+    return shop_of(table, notes)

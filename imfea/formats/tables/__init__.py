@@ -1,0 +1,1 @@
+"""Shops as tables: find the header, give each column a role, and read the rows by those."""

@@ -1,0 +1,178 @@
+"""Shops as two tables, of machines and of times: on two sheets, stacked or abreast."""
+
+from dataclasses import replace
+from itertools import combinations, groupby, islice
+from typing import NamedTuple
+
+from imfea import limits
+from imfea.errors import InputError, quoted
+from imfea.formats.choices import Notes
+from imfea.formats.grid import Line, Sheet
+from imfea.formats.tables.cells import is_blank, items
+from imfea.formats.tables.durations import is_duration
+from imfea.formats.tables.header import Table, meanings
+from imfea.formats.tables.vocabulary import (
+    meaning,
+    names_a_machine,
+    names_a_step,
+    understand,
+    words_of,
+)
+from imfea.formats.text import name_key
+
+_MOST_BLOCKS = 12
+
+
+class _Block(NamedTuple):
+    sheet: Sheet
+    hints: set[str]  # the meanings of the words round it
+    titles: list[str]  # none, if it has no header
+    labels: list[str]  # of its rows; likewise
+    grid: list[list[str]]
+    numbers: list[int]
+
+
+def _block(sheet: Sheet, caption: str, lines: list[Line]) -> _Block:
+    first = lines[0][1]
+    texts = [cell for cell in first[1:] if not is_duration(cell)]
+    headed = len(lines) > 1 and (
+        not first[0]
+        or bool(meaning(first[0]))
+        or (
+            len(texts) == len(first) - 1
+            and (
+                all(map(names_a_step, texts)) or any(is_duration(cell) for cell in lines[1][1][1:])
+            )
+        )
+    )
+    body = lines[headed:]
+    column = [cells[0] for _, cells in body]
+    labelled = (headed and not names_a_step(first[0]) and not names_a_machine(first[0])) or (
+        not any(map(is_duration, column)) and not any(map(names_a_machine, column))
+    )
+    said = " ".join([sheet.name, caption, first[0] * headed])
+    hints = {understand(word).meaning for word in words_of(said)} | {
+        meaning(sheet.name),
+        meaning(caption),
+    }
+    grid = [cells[labelled:] for _, cells in body]
+    return _Block(
+        sheet, hints, first[labelled:] * headed, column * labelled, grid, [n for n, _ in body]
+    )
+
+
+def _blocks(sheet: Sheet) -> list[_Block]:
+    """Parted by blank rows, captions and blank columns."""
+    lines = list(islice(sheet.rows(), 2 * limits.OPERATIONS))
+    width = max((len(cells) for _, cells in lines), default=0)
+    if width * len(lines) > 20 * limits.OPERATIONS:
+        return []
+    lines = [(number, cells + [""] * (width - len(cells))) for number, cells in lines]
+    used = [any(cells[at] for _, cells in lines) for at in range(width)]
+    found = []
+    for part in (list(run) for filled, run in groupby(range(width), used.__getitem__) if filled):
+        runs: list[tuple[str, list[Line]]] = []
+        caption, last = "", -1
+        for number, whole in lines:
+            cells = whole[part[0] : part[-1] + 1]
+            if len(said := set(cells) - {""}) == 1 and not is_duration(min(said)) and len(part) > 1:
+                caption = min(said)
+            elif said:
+                if number != last + 1 or not runs:
+                    runs.append((caption, []))
+                runs[-1][1].append((number, cells))
+                caption, last = "", number
+        found += [_block(sheet, *run) for run in runs[:_MOST_BLOCKS]]
+    return found
+
+
+def _like_machines(block: _Block) -> tuple[bool, bool, bool]:
+    """Evidence, the strongest first."""
+    given = [[cell for cell in row if not is_blank(cell)] for row in block.grid]
+    named = any(not is_duration(item) for row in given for cell in row for item in items(cell))
+    said = bool(block.hints & {"machine", "route", "order"}) and "duration" not in block.hints
+    visits = (
+        all(len(set(row)) == len(row) and set(row) == set(given[0]) for row in given)
+        and len(given) > 1
+    )
+    return named, said, visits
+
+
+def _joined(machines: _Block, times: _Block, notes: Notes) -> Table:
+    jobs = machines.labels or times.labels or [str(n) for n in range(1, len(machines.grid) + 1)]
+    row_of = {name_key(label): row for label, row in zip(times.labels, times.grid, strict=False)}
+    by_label = row_of.keys() == set(map(name_key, jobs)) and len(row_of) == len(jobs)
+    if machines.labels and times.labels and not by_label and machines.labels != times.labels:
+        raise InputError(
+            "the tables of machines and of times name different jobs, such as "
+            f"{quoted(min(set(machines.labels) ^ set(times.labels), default=jobs[0]))}"
+        )
+
+    def bare(name: str) -> str:
+        return words_of(name)[-1] if names_a_machine(name) else name_key(name)
+
+    column_of = {bare(title): at for at, title in enumerate(times.titles) if not title.isdecimal()}
+    visited = {bare(cell) for row in machines.grid for cell in row if not is_blank(cell)}
+    by_machine = visited <= column_of.keys() and times.titles != machines.titles
+    how = "that machine's column" if by_machine else "the same place"
+    notes.warn(
+        "two tables are read as one shop: one gives each job's machines in order, and the other "
+        f"each time, in {how}"
+    )
+    rows, numbers = [], []
+    for job, route, own, number in zip(
+        jobs, machines.grid, times.grid, machines.numbers, strict=True
+    ):
+        own = row_of[name_key(job)] if by_label else own
+        for step, machine in enumerate(route):
+            time = (
+                own[column_of[bare(machine)]]
+                if by_machine and not is_blank(machine)
+                else ""
+                if by_machine
+                else own[step]
+            )
+            if not (is_blank(machine) and (is_blank(time) or time == "0")):
+                rows.append([job, str(step + 1), machine, time])
+                numbers.append(number)
+    return Table(
+        ["job", "operation", "machine", "duration"],
+        rows,
+        numbers,
+        machines.sheet.where,
+        0,
+        times.sheet.separator,
+    )
+
+
+def paired_table(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]] | None:
+    """The two as one long table, and the names of their sheets."""
+    blocks = [block for sheet in sheets[:_MOST_BLOCKS] for block in _blocks(sheet) if block.grid[0]]
+    for pair in combinations(blocks, 2):
+        if len({(len(one.grid), len(one.grid[0])) for one in pair}) > 1 or any(
+            len(meanings(one.titles)) > 1 for one in pair
+        ):
+            continue
+        times, machines = sorted(
+            pair, key=lambda one: (*_like_machines(one), "duration" not in one.hints)
+        )
+        evident = any(_like_machines(machines)) and not _like_machines(times)[0]
+        if evident and (
+            _like_machines(times) != _like_machines(machines) or "duration" in times.hints
+        ):
+            return _joined(machines, times, notes), [one.sheet.name for one in pair]
+    return None
+
+
+def transposed(table: Table) -> Table:
+    """For a matrix with a row for each machine."""
+    titles, *rows = (list(column) for column in zip(table.titles, *table.rows, strict=True))
+    rows = [[row[0] or str(number), *row[1:]] for number, row in enumerate(rows, 1)]
+    where = table.where.replace("line", "column").replace(" row ", " column ")
+    return replace(
+        table,
+        titles=["job", *titles[1:]],
+        rows=rows,
+        numbers=list(range(2, len(rows) + 2)),
+        where=where,
+    )

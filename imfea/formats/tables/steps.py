@@ -1,0 +1,60 @@
+"""The order of a job's steps, from their labels."""
+
+import re
+
+from imfea.errors import InputError, quoted
+from imfea.formats.choices import Notes
+from imfea.formats.text import parse_number
+from imfea.shop.instance import Label
+
+_COUNTED = re.compile(
+    r"(?:(?:[a-z]{1,2}|opn?|oper|operation|step|task|stage|phase|seq|job|schritt|vorgang|paso|passo|etapa|étape|"
+    r"opération|operación|operação|工序|第)[ ._#{-]*)?[0-9]{1,15}(?![^\W\d_]{2})",
+    re.IGNORECASE,
+)
+
+
+def step_label(text: str) -> Label:
+    """'010' and '10.0' are step 10."""
+    if len(text) < 15 and text.isascii() and text.isdigit():
+        return int(text)
+    number = parse_number(text)
+    whole = number is not None and abs(number) < 10**15 and number == int(number)
+    return int(number) if number is not None and whole else text
+
+
+def is_counted(step: Label) -> bool:
+    """Whether a label numbers its step, as "Op 10" does and "Drill 8mm" does not."""
+    return isinstance(step, int) or parse_number(step) is not None or bool(_COUNTED.match(step))
+
+
+def _numbers_in(step: Label) -> list[int]:
+    return list(map(int, re.findall(r"[0-9]{1,15}", str(step))))
+
+
+def ordered(job: str, steps: list[Label], notes: Notes) -> list[Label]:
+    """By their numbers. Steps named by words keep the order of their rows."""
+    if all(isinstance(step, int) for step in steps):
+        return sorted(steps)
+    unclear = InputError(
+        f"job {job}: the order of the steps {quoted(', '.join(map(str, steps)))} is unclear; "
+        "number them"
+    )
+    by_numbers = sorted(steps, key=_numbers_in)
+    if None not in [parse_number(str(step)) for step in steps]:
+        as_decimals = sorted(steps, key=lambda step: parse_number(str(step)) or 0)
+        if by_numbers == as_decimals or steps in (by_numbers, as_decimals):  # 1.10 may follow 1.9
+            return by_numbers if steps == by_numbers else as_decimals
+        raise unclear
+    prefixes = {re.split("[0-9]", str(step))[0].casefold().strip(" ._#-") for step in steps}
+    if all(map(is_counted, steps)) and len(prefixes) == 1:
+        if len({tuple(_numbers_in(step)) for step in steps}) < len(steps):
+            raise unclear
+        return by_numbers
+    if any(isinstance(step, int) for step in steps):
+        raise unclear
+    if all(map(_numbers_in, steps)) and by_numbers != steps:
+        notes.warn(
+            "steps are taken in the order of their rows, and not by the numbers in their names"
+        )
+    return steps
