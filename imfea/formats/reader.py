@@ -1,8 +1,11 @@
 """The one reader of instances. It tells formats apart by content, never by file name."""
 
+import gc
 import hashlib
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -50,11 +53,24 @@ def parse(
     return parse_noting(content, name, Notes(Choices.of(format=format, **choices)))
 
 
+@contextmanager
+def _not_collecting() -> Iterator[None]:
+    """A large file makes millions of lists, and searching them for cycles takes half the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def parse_noting(content: bytes | str, name: str, notes: Notes) -> Instance:
     """Even after a refusal, `notes` holds what had been found."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
     limits.require_within(len(data), limits.FILE_BYTES, "bytes in the file")
-    instance = _finished(_detect_and_parse(data, notes), name, notes)
+    with _not_collecting():
+        instance = _finished(_detect_and_parse(data, notes), name, notes)
     return replace(instance, file_sha256=hashlib.sha256(data).hexdigest())
 
 

@@ -110,9 +110,10 @@ def _refuse_machines_in_cells(roles: Roles, candidates: list[int]) -> None:
     in_series = any(roles.titles[at].meaning == "duration" for at in candidates)
     for at in roles.having(""):
         given = [item for cell in roles.sample[at] if not is_blank(cell) for item in items(cell)]
-        unknown = given and candidates and at not in candidates and not roles.titles[at].meaning
+        said = roles.titles[at].meaning
+        unknown = given and candidates and at not in candidates and said in ("", "machine")
         if unknown and (
-            all(map(names_a_machine, given)) or lone or (in_series and at < candidates[-1])
+            said or all(map(names_a_machine, given)) or lone or (in_series and at < candidates[-1])
         ):
             times = next((one for one in roles.having("") if one > at), candidates[-1])
             title = quoted(roles.table.titles[at])
