@@ -1,9 +1,11 @@
 """Thirty visitors at once on loopback, each speaking Streamlit's own protocol as a browser does."""
 
 import asyncio
+import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +19,7 @@ from benchmarks.server import STREAMLIT, running_app
 from benchmarks.watch import megabytes
 from imfea.ui.widgets.setup import Setup
 
-VISITORS, RUNS_EACH, FURTHER_RUNS = 30, 10, 510
+VISITORS, TURNS, RUNS_A_TURN = 30, 5, 2
 
 
 class Visitor:
@@ -65,7 +67,7 @@ async def wave(visitors: list[Visitor], seeds: Iterable[int]) -> list[float]:
     return waits
 
 
-async def main(url: str, server: psutil.Process) -> None:
+async def arrive(url: str) -> list[Visitor]:
     address = url.replace("http", "ws") + "/_stcore/stream"
     options = {
         "subprotocols": ["streamlit"],
@@ -75,19 +77,30 @@ async def main(url: str, server: psutil.Process) -> None:
     }
     visitors = [Visitor(await websockets.connect(address, **options)) for _ in range(VISITORS)]
     await wave(visitors[:1], [0])
-    await asyncio.sleep(4)  # the other algorithms' kernels load in the background
-    waits = await wave(visitors, range(1, VISITORS * RUNS_EACH + 1))
-    print(
-        f"{len(waits)} runs, all correct: median wait {np.median(waits):.1f} s, 95th percentile "
-        f"{np.percentile(waits, 95):.1f} s; server {megabytes(server):.0f} MB"
-    )
-    for third in range(1, 4):
-        await wave(visitors, range(1000 * third, 1000 * third + FURTHER_RUNS // 3))
-        print(f"after {third * FURTHER_RUNS // 3} further runs: {megabytes(server):.0f} MB")
+    await asyncio.sleep(8)  # the other algorithms' kernels load in the background
+    return visitors
+
+
+async def main(servers: dict[str, tuple[str, subprocess.Popen]]) -> None:
+    """The servers take turns, so that a slow minute of the machine falls on both."""
+    classes = {name: await arrive(url) for name, (url, _) in servers.items()}
+    waits: dict[str, list[float]] = {name: [] for name in servers}
+    for turn in range(TURNS):
+        for name, visitors in classes.items():
+            first = 1 + turn * VISITORS * RUNS_A_TURN
+            waits[name] += await wave(visitors, range(first, first + VISITORS * RUNS_A_TURN))
+    for name, (_, process) in servers.items():
+        print(
+            f"{name}: {len(waits[name])} runs, all correct: median wait "
+            f"{np.median(waits[name]):.1f} s, 95th percentile "
+            f"{np.percentile(waits[name], 95):.1f} s; server "
+            f"{megabytes(psutil.Process(process.pid)):.0f} MB"
+        )
 
 
 if __name__ == "__main__":
-    for checkout in map(Path, [*sys.argv[1:], "."]):  # an earlier release goes first, if given
-        print(checkout)
-        with running_app(STREAMLIT, checkout) as (url, process):
-            asyncio.run(main(url, psutil.Process(process.pid)))
+    with ExitStack() as stack:
+        checkouts = [*sys.argv[1:], "."]  # an earlier release, if one is given, and this
+        asyncio.run(
+            main({at: stack.enter_context(running_app(STREAMLIT, Path(at))) for at in checkouts})
+        )

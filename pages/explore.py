@@ -8,7 +8,7 @@ from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, controls, shelf, state
-from imfea.ui.widgets.player import let_the_browser_draw, load_vega, send_later
+from imfea.ui.widgets.player import let_the_browser_draw, load_vega, note_vega_delivered, send_later
 
 WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or move a slider."
 
@@ -45,6 +45,8 @@ finally:  # whatever is out of sight comes after the first charts
     with st.sidebar:
         folded_controls()
 if job.done.is_set() and job.result:
-    send_later("rest", job.result.whole_json)
+    if not job.result.at_once:
+        send_later("rest", job.result.whole_json)
     if not job.cancel.is_set():
         luck.follow(job.result, luck_place)
+note_vega_delivered()

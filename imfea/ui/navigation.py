@@ -25,7 +25,7 @@ _STYLE = """<style>
   min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
 }
 /* Invisible helpers must not take up a row each. */
-[class*="st-key-unseen_"],
+[class*="st-key-unseen_"], [data-testid="stLayoutWrapper"]:has(> .st-key-unseen_place),
 [data-testid="stLayoutWrapper"]:has(> :is([class*="st-key-status_"], .st-key-notices):empty) {
   display: none;
 }

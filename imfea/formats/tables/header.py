@@ -121,7 +121,7 @@ def _beside_side_tables(table: Table, notes: Notes) -> Table:
     used = [bool(title) or any(table.column(at)) for at, title in enumerate(table.titles)]
     parts = [list(run) for filled, run in groupby(range(len(used)), used.__getitem__) if filled]
     found = [meanings([table.titles[at] for at in part]) for part in parts]
-    if len(parts) < 2 or notes.choices.columns:
+    if len(parts) < 2:
         return table
     main = max(range(len(parts)), key=lambda at: len(found[at]))
     rivals = [
@@ -130,6 +130,9 @@ def _beside_side_tables(table: Table, notes: Notes) -> Table:
     if not (
         _is_complete(found[main]) or (rivals and len(parts[main]) > 2 and len(found[main]) > 1)
     ):
+        return table
+    own_names = {name.casefold() for at in parts[main] for name in (table.titles[at], f"#{at + 1}")}
+    if any(title.casefold() not in own_names for _, title in notes.choices.columns):
         return table
     aside = [title for at, title in enumerate(table.titles) if title and at not in parts[main]]
     notes.warn(f"the table beyond an empty column is ignored ({quoted(', '.join(aside))})")
@@ -163,7 +166,9 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
             raise InputError(f"{sheet.where}{wanted} is empty, so it cannot be the header")
         titles = found[1]
         below = next((cells for number, cells in head if number > wanted), [])
-        if not exact and (joined := _with_subtitles(titles, below) if below else None):
+        if not exact and below and not set(below) - {"", "-"}:
+            next(lines)  # a rule under the header
+        elif not exact and (joined := _with_subtitles(titles, below) if below else None):
             titles, _ = joined, next(lines)
     limits.require_within(len(titles), grid.MOST_COLUMNS, "columns")
 

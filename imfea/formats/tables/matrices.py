@@ -61,7 +61,7 @@ def _sums_its_row(roles: Roles, at: int, others: list[int]) -> Doubt | None:
 
 
 def _is_full(roles: Roles, at: int) -> bool:
-    return not any(is_blank(cell) or cell in ("0", "-1") for cell in roles.sample[at])
+    return not any(is_blank(cell) or parse_number(cell) in (0, -1) for cell in roles.sample[at])
 
 
 def _without_doubts(roles: Roles, candidates: list[int], unpatterned: list[int]) -> list[int]:

@@ -133,7 +133,7 @@ def show_run(job: Job) -> None:
         return
     run = shown.run
     _story(shown)
-    player(shown.first_json if shown is job.result else shown.whole_json)
+    player(shown.at_once or (shown.first_json if shown is job.result else shown.whole_json))
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
     st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
     if finished:

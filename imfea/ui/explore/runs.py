@@ -18,6 +18,7 @@ from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.setup import Setup
 
 PAGE = "explore"
+_CROWDED_FRAMES = 101
 
 
 def on_show(job: Job) -> Shown | None:
@@ -48,7 +49,7 @@ def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
         for _, settings in stages_of(place, chosen):
             host().admit(place, settings)
             seconds += estimated_seconds(place, settings)
-    workers = worker_count(jobs.free_workers())
+    workers, pool = worker_count(jobs.free_workers()), jobs.pool()
 
     def work(job: Job) -> Shown:
         before = next((one for one in at_hand if one.setup != setup), None)
@@ -59,7 +60,9 @@ def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
         def show(ran: Ran) -> Shown:
             return Shown(ran, before, pinned=pin is not None)
 
-        return show(run_of(job, instance, setup, at_hand, workers, show))
+        shown = show(run_of(job, instance, setup, at_hand, workers, show))
+        # Thirty pages that each build a payload would spend their time queuing for the GIL.
+        return shown.made_whole(_CROWDED_FRAMES) if pool.quick_jobs() > 1 else shown
 
     st.session_state["requested"] = _request(instance)
     return jobs.start(PAGE, work, seconds, host().max_run_seconds + 1)

@@ -69,9 +69,7 @@ def run_of(
             job.progress, job.note = live.fraction, f"Generation {live.generation:,}"
             if live.seconds >= due:
                 began, first = time.perf_counter(), job.partial is None
-                partial = replace(show(Ran(setup, live.snapshot(), began_at)), frames=_LIVE_FRAMES)
-                _ = partial.whole_json
-                job.partial = partial
+                job.partial = show(Ran(setup, live.snapshot(), began_at)).made_whole(_LIVE_FRAMES)
                 # Drawing may take a tenth of the search's time, but for building its templates.
                 drawing = 0 if first else time.perf_counter() - began
                 due = live.seconds + max(jobs.REFRESH_SECONDS, 10 * drawing)

@@ -1,6 +1,6 @@
 """A run as Explore shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from imfea.charts.player.payload import MOST_FRAMES, Replay
@@ -16,13 +16,19 @@ class Ran:
     improved_from: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Shown:
     now: Ran
     before: Ran | None = None  # the pinned run, or else the last one on this instance
     pinned: bool = False
     remark: str = ""
     frames: int = MOST_FRAMES
+    at_once: bytes = b""  # the whole payload, if it is not sent in two parts
+
+    def made_whole(self, frames: int) -> "Shown":
+        shown = replace(self, frames=frames)
+        shown.at_once = shown.whole_json
+        return shown
 
     @property
     def run(self) -> Run:
@@ -40,9 +46,9 @@ class Shown:
         return Replay({"": now.run}, before.run if before else None, self.frames)
 
     @cached_property
-    def first_json(self) -> str:
+    def first_json(self) -> bytes:
         return as_json(self.replay.payload(whole=False))
 
     @cached_property
-    def whole_json(self) -> str:
+    def whole_json(self) -> bytes:
         return as_json(self.replay.payload())

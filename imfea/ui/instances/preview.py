@@ -118,10 +118,15 @@ def _options(attempt: _Attempt, key: str) -> None:
 
 def _columns(attempt: _Attempt, key: str) -> None:
     reading = attempt.reading
-    for at, (title, role) in enumerate(reading.columns[:_MOST_COLUMNS]):
-        if at % _COLUMNS_ABREAST == 0:
+    filled = [
+        (at, title, role)
+        for at, (title, role) in enumerate(reading.columns)
+        if title != f"#{at + 1}" or any(row[at] for row in reading.sample)
+    ]
+    for place, (at, title, role) in enumerate(filled[:_MOST_COLUMNS]):
+        if place % _COLUMNS_ABREAST == 0:
             places = st.columns(_COLUMNS_ABREAST, gap="xsmall")
-        with places[at % _COLUMNS_ABREAST].container(border=True, gap="xsmall"):
+        with places[place % _COLUMNS_ABREAST].container(border=True, gap="xsmall"):
             bound(
                 "selectbox",
                 f"Role of {plain(title)}",
@@ -173,8 +178,8 @@ def preview(content: bytes, name: str, source: tuple) -> Instance | None:
         )
         layout = f", with {attempt.reading.layout}" * bool(attempt.reading.layout)
         st.markdown(f"**Read as {counts}**{layout}.\n{_routes(shop)}")
-        for warning in shop.warnings:
-            st.warning(plain(f"{warning[0].upper()}{warning[1:]}."))
+        if shop.warnings:
+            st.warning("\n".join(f"- {plain(one[0].upper() + one[1:])}." for one in shop.warnings))
         clean = partial(WRITERS["csv"].write, shop)
         st.download_button(
             "The clean file (CSV)",

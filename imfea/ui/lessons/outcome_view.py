@@ -26,7 +26,7 @@ _FRAMES = 101
 
 @dataclass(frozen=True)
 class Played(studies.Rows):
-    typical_json: str = ""
+    typical_json: bytes = b""
 
 
 def with_typical_runs(lesson: Lesson, found: studies.Rows, job: Job) -> studies.Rows:

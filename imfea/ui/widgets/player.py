@@ -11,6 +11,7 @@ from imfea.charts.player import assets
 from imfea.vega import vega_script
 
 _DRAWING_SECONDS = 0.15
+_VEGA_OFFERS = 2
 # Streamlit cannot update one element twice in a run, so what comes later has elements of its own.
 # Any of them may be mounted first.
 _MOUNT = """
@@ -27,7 +28,7 @@ export default function ({ data, parentElement }) {
     players.set(parentElement, player);
   }
   const player = players.get(parentElement);
-  player.load(JSON.parse(data.run)).then(player.takeLater);
+  player.load(JSON.parse(new TextDecoder().decode(data))).then(player.takeLater);
   return () => {
     window.removeEventListener("imfea-later", player.takeLater);
     player.close();
@@ -37,14 +38,16 @@ export default function ({ data, parentElement }) {
 """
 _DELIVER = """
 export default function ({ data }) {
-  window.imfeaLater = { ...window.imfeaLater, [data.kind]: JSON.parse(data.content) };
+  const content = JSON.parse(new TextDecoder().decode(data));
+  window.imfeaLater = { ...window.imfeaLater, [content.slots ? "rest" : "luck"]: content };
   window.dispatchEvent(new Event("imfea-later"));
 }
 """
 
 
-def as_json(payload: dict[str, Any]) -> str:
-    return json.dumps(payload, separators=(",", ":"), check_circular=False)
+def as_json(payload: dict[str, Any]) -> bytes:
+    """As bytes, which Streamlit passes on without encoding them again."""
+    return json.dumps(payload, separators=(",", ":"), check_circular=False).encode()
 
 
 @cache
@@ -58,13 +61,22 @@ def _component(name: str, **parts: Any) -> Any:
 
 
 def load_vega() -> None:
-    """Apart from the player, this megabyte never changes, and Streamlit sends it only once."""
-    _component("imfea_vega", js=_loader_script())(key="unseen_vega")
+    """The browser keeps this megabyte, and hashing it on every run would slow a busy server."""
+    offered = st.session_state.get("vega_offered", 0)
+    if offered < _VEGA_OFFERS:
+        _component("imfea_vega", js=_loader_script())(key="unseen_vega")
+    else:
+        st.container(key="unseen_place")  # so that what follows keeps its place
 
 
-def player(payload_json: str) -> None:
+def note_vega_delivered() -> None:
+    """Call at the very end of a run that called `load_vega`."""
+    st.session_state["vega_offered"] = st.session_state.get("vega_offered", 0) + 1
+
+
+def player(payload_json: bytes) -> None:
     mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
-    mount(key="player", data={"run": payload_json})
+    mount(key="player", data=payload_json)
 
 
 def let_the_browser_draw() -> None:
@@ -72,7 +84,7 @@ def let_the_browser_draw() -> None:
     time.sleep(_DRAWING_SECONDS)
 
 
-def send_later(kind: str, content_json: str) -> None:
+def send_later(kind: str, content_json: bytes) -> None:
     """For the player above: the "rest" of its payload, or its "luck"."""
     deliver = _component("imfea_later", js=_DELIVER)
-    deliver(key=f"unseen_{kind}", data={"kind": kind, "content": content_json})
+    deliver(key=f"unseen_{kind}", data=content_json)
