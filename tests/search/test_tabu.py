@@ -30,11 +30,12 @@ def assert_consistent(instance, shop, graph):
         own = order[instance.option_machine[genes] == machine].tolist()
         first = shop.first_slot[machine]
         assert graph.sequences[first : first + graph.length[machine]].tolist() == own
-        assert graph.after.machine[own].tolist() == [*own, count][1:]
-        assert graph.before.machine[own].tolist() == [count, *own][:-1]
+        port = count + instance.jobs + machine
+        assert graph.after.machine[own].tolist() == [*own, port][1:]
+        assert graph.before.machine[own].tolist() == [port, *own][:-1]
         assert graph.load[machine] == graph.ticks[own].sum()
-    assert graph.before.reach.tolist() == [*end_times(instance, genes), 0]
-    assert graph.after.reach.tolist() == [*end_times(instance, genes[::-1]), 0]
+    assert graph.before.reach[:count].tolist() == list(end_times(instance, genes))
+    assert graph.after.reach[:count].tolist() == list(end_times(instance, genes[::-1]))
 
 
 @settings(max_examples=200)

@@ -11,9 +11,11 @@ def child_seconds(instance: Instance) -> float:
     return 2e-7 + 5e-9 * instance.operations + 2e-9 * (instance.jobs + instance.machines)
 
 
-def move_seconds(instance: Instance) -> float:
-    critical = instance.operations / min(instance.jobs, instance.machines) * 1.5
-    return 3e-7 + 3e-9 * instance.operations + 2e-8 * critical * instance.flexibility**0.8
+def move_seconds(instance: Instance, window: int = 0) -> float:
+    """In the whole shop, or in a window of so many operations."""
+    operations = min(window or instance.operations, instance.operations)
+    critical = operations / min(instance.jobs, instance.machines) * 1.5
+    return 3e-7 + 3e-9 * operations + 2e-8 * critical * instance.flexibility**0.8
 
 
 def with_tabu_effort(instance: Instance, settings: Settings) -> Settings:

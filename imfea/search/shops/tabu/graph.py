@@ -1,7 +1,8 @@
 """A schedule as a graph, with heads, tails and a topological order kept up to date move by move.
 
-Arrays over operations have one extra entry, `nobody`, whose times are zero. It stands for a
-missing neighbour and spares the inner loops a branch.
+After the operations come *ports*, one for each job and then one for each machine. A port is the
+neighbour of a job's or a machine's first and last operations. It holds when that is free, and the
+tail that must follow: zero for a whole shop, and whatever lies outside for a window of time.
 """
 
 from __future__ import annotations
@@ -10,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import (
     Flags,
@@ -18,7 +18,6 @@ from imfea.search.compiled.types import (
     Integers,
     as_index,
     as_signed,
-    indices,
     private,
 )
 from imfea.search.shops.layout import Shop
@@ -45,30 +44,50 @@ class Graph(NamedTuple):
     load: Integers
     marked: Flags
     held: Indices
+    ports_end: int  # paths can end at the ports before this one
 
     @staticmethod
-    def empty(instance: Instance) -> Graph:
-        nobody = instance.operations
-        previous, following = np.arange(-1, nobody), np.arange(1, nobody + 2)
-        previous[instance.first_operation] = nobody
-        following[instance.first_operation - 1] = nobody
-
+    def empty(operations: int, options: int, jobs: int, machines: int) -> Graph:
         def each(dtype: type) -> np.ndarray:
-            return private(nobody + 1, dtype)
+            return private(operations + jobs + machines, dtype)
 
         return Graph(
-            before=Side(each(np.int64), indices(previous), each(np.uint32)),
-            after=Side(each(np.int64), indices(following), each(np.uint32)),
+            before=Side(each(np.int64), each(np.uint32), each(np.uint32)),
+            after=Side(each(np.int64), each(np.uint32), each(np.uint32)),
             option=each(np.uint32),
             ticks=each(np.int64),
-            order=private(nobody, np.uint32),
+            order=private(operations, np.uint32),
             position=each(np.uint32),
-            sequences=private(instance.options, np.uint32),
-            length=private(instance.machines, np.int64),
-            load=private(instance.machines, np.int64),
+            sequences=private(options, np.uint32),
+            length=private(machines, np.int64),
+            load=private(machines, np.int64),
             marked=each(np.bool_),
             held=each(np.uint32),
+            ports_end=operations + jobs,
         )
+
+    @staticmethod
+    def of(instance: Instance) -> Graph:
+        count, firsts = instance.operations, instance.first_operation
+        graph = Graph.empty(count, instance.options, instance.jobs, instance.machines)
+        ports = count + np.arange(instance.jobs)
+        graph.before.job[:count], graph.after.job[:count] = (
+            np.arange(count) - 1,
+            np.arange(count) + 1,
+        )
+        graph.before.job[firsts[:-1]] = graph.after.job[firsts[1:] - 1] = ports
+        graph.before.machine[ports] = firsts[1:] - 1  # of any port: the operation that ends there
+        return graph
+
+
+@helper
+def is_port(graph: Graph, node: int) -> bool:
+    return node >= len(graph.order)
+
+
+@helper
+def machine_port(graph: Graph, machine: int) -> int:
+    return as_index(len(graph.ticks) - len(graph.length) + machine)
 
 
 @helper
@@ -94,9 +113,11 @@ def _link(graph: Graph, earlier: int, later: int) -> None:
 
 @kernel
 def load_graph(shop: Shop, graph: Graph, genes: Indices) -> None:
-    nobody = as_index(len(genes))
-    clear(graph.length)
-    clear(graph.load)
+    for machine in range(len(graph.length)):
+        port = machine_port(graph, machine)
+        _link(graph, port, port)
+        graph.length[machine] = 0
+        graph.load[machine] = graph.before.reach[port] + graph.after.reach[port]
     for position in range(len(genes)):
         option = genes[position]
         operation, machine = shop.option_operation[option], shop.option_machine[option]
@@ -105,8 +126,9 @@ def load_graph(shop: Shop, graph: Graph, genes: Indices) -> None:
         graph.order[position] = operation
         graph.position[operation] = position
         slot = shop.first_slot[machine] + graph.length[machine]
-        _link(graph, graph.sequences[slot - 1] if graph.length[machine] else nobody, operation)
-        _link(graph, operation, nobody)
+        port = machine_port(graph, machine)
+        _link(graph, graph.before.machine[port], operation)
+        _link(graph, operation, port)
         graph.sequences[slot] = operation
         graph.length[machine] += 1
         graph.load[machine] += shop.option_ticks[option]
@@ -131,7 +153,7 @@ def _put_on_machine(shop: Shop, graph: Graph, option: int, previous: int) -> Non
     operation, machine = shop.option_operation[option], shop.option_machine[option]
     first = shop.first_slot[machine]
     slot = first + graph.length[machine]
-    following = as_index(len(graph.order))
+    following = machine_port(graph, machine)
     while slot > first and graph.sequences[slot - 1] != previous:
         following = graph.sequences[slot] = graph.sequences[slot - 1]
         slot -= 1
@@ -170,15 +192,15 @@ def _carry_past(graph: Graph, behind: Side, start: int, target: int, step: int) 
 @helper
 def apply_move(shop: Shop, graph: Graph, option: int, previous: int) -> None:
     """Put the option's operation on its machine, right after `previous`. Must leave no cycle."""
-    operation, nobody = shop.option_operation[option], len(graph.order)
+    operation = shop.option_operation[option]
     _take_off_machine(shop, graph, operation)
     _put_on_machine(shop, graph, option, previous)
     following = graph.after.machine[operation]
     first = last = as_signed(graph.position[operation])
-    if previous != nobody and graph.position[previous] > first:
+    if not is_port(graph, previous) and graph.position[previous] > first:
         last = as_signed(graph.position[previous])
         _carry_past(graph, graph.before, first, last, as_signed(1))
-    elif following != nobody and graph.position[following] < last:
+    elif not is_port(graph, following) and graph.position[following] < last:
         first = as_signed(graph.position[following])
         _carry_past(graph, graph.after, last, first, as_signed(-1))
     _retime(graph, first, last)

@@ -10,12 +10,12 @@ from imfea.search.compiled.arrays import clear
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.randomness import below, uniform
 from imfea.search.compiled.types import Floats, Indices, Integers, Stream, as_signed, private
-from imfea.search.shops.tabu.graph import Graph
-from imfea.shop.instance import Instance
+from imfea.search.shops.tabu.graph import Graph, is_port
 
 ARC_SLOTS = 4096
 # In moves: the least, and how much more may be drawn.
 ARC_TENURE, MACHINE_TENURE, OPERATION_TENURE = (4, 12), (5, 12), (2, 6)
+LONGEST_TENURE = 30
 
 
 class Memory(NamedTuple):
@@ -28,10 +28,9 @@ class Memory(NamedTuple):
     thrift: Floats  # one entry: what a tick more of work on a full machine costs, in makespan
 
     @staticmethod
-    def empty(instance: Instance) -> Memory:
-        lengths = (ARC_SLOTS, instance.options, instance.operations)
-        arcs, options, operations = (private(length, np.int64) for length in lengths)
-        return Memory(arcs, options, operations, private(1, np.float64), private(1, np.float64))
+    def empty(operations: int, options: int) -> Memory:
+        arcs, banned, moved = (private(size, np.int64) for size in (ARC_SLOTS, options, operations))
+        return Memory(arcs, banned, moved, private(1, np.float64), private(1, np.float64))
 
 
 @kernel
@@ -72,7 +71,7 @@ def forbid_undoing(
         return
     until = _expiry(now, ARC_TENURE, memory.caution[0], stream)
     passed = operation
-    if previous != len(graph.order) and graph.position[previous] > graph.position[operation]:
+    if not is_port(graph, previous) and graph.position[previous] > graph.position[operation]:
         while passed != previous:
             passed = graph.after.machine[passed]
             memory.arcs[_arc_slot(operation, passed)] = until

@@ -13,7 +13,7 @@ from imfea.search.compiled.decorators import helper
 from imfea.search.compiled.randomness import below
 from imfea.search.compiled.types import Flags, Indices, Stream, as_index, as_signed
 from imfea.search.shops.layout import Shop
-from imfea.search.shops.tabu.graph import Graph, Side
+from imfea.search.shops.tabu.graph import Graph, Side, is_port, machine_port
 from imfea.search.shops.tabu.memory import Memory, forbids_shift
 
 NEVER = 2**62
@@ -51,7 +51,7 @@ def _best_insertion(shop: Shop, graph: Graph, operation: int, machine: int) -> t
     The positions are Mastrolilli and Gambardella's. Whatever ends after the job predecessor
     cannot lead to it, and whatever has a longer tail than the job successor cannot follow from it.
     """
-    ends, tails, nobody = graph.before.reach, graph.after.reach, as_index(len(graph.order))
+    ends, tails, port = graph.before.reach, graph.after.reach, machine_port(graph, machine)
     successor = graph.after.job[operation]
     ready, remaining = ends[graph.before.job[operation]], tails[successor]
     first = slot = as_signed(shop.first_slot[machine])
@@ -62,16 +62,16 @@ def _best_insertion(shop: Shop, graph: Graph, operation: int, machine: int) -> t
         slot += half * (ends[graph.sequences[np.uint64(slot + half - 1)]] <= ready)
         span >>= 1
 
-    previous = graph.sequences[np.uint64(slot - 1)] if slot > first else nobody
-    shortest, chosen = NEVER, nobody
-    if slot > first and successor != nobody and ends[successor] <= ready:
+    previous = graph.sequences[np.uint64(slot - 1)] if slot > first else port
+    shortest, chosen = NEVER, port
+    if slot > first and not is_port(graph, successor) and ends[successor] <= ready:
         return shortest, chosen  # zero durations: `previous` might follow from the successor
     while True:
-        following = graph.sequences[np.uint64(slot)] if slot < end else nobody
+        following = graph.sequences[np.uint64(slot)] if slot < end else port
         length = max(ready, ends[previous]) + max(remaining, tails[following])
         chosen = previous if length < shortest else chosen
         shortest = min(length, shortest)
-        if tails[following] <= remaining:
+        if slot >= end or tails[following] <= remaining:
             return shortest, chosen
         previous = following
         slot += 1
@@ -110,7 +110,7 @@ def _best_reassignment(shop: Shop, graph: Graph, at: Situation, operation: int, 
 def _may_pass(graph: Graph, ahead: Side, operation: int, target: int) -> bool:
     """Whether no path can lead from the operation's job neighbour to the target."""
     neighbour = ahead.job[operation]
-    if neighbour == len(graph.order):
+    if is_port(graph, neighbour):
         return True
     return (
         neighbour != target
@@ -175,12 +175,21 @@ def _shift_to_end(graph: Graph, at: Situation, near: int, far: int, step: int, b
 
 
 @helper
-def _best_shift(graph: Graph, at: Situation, near: int, far: int, step: int, best: Move) -> Move:
-    """The N7 moves that go one way along a critical block.
+def _matters(graph: Graph, path: Indices, index: int) -> bool:
+    """Changing only who begins the path cannot shorten it, unless its job holds that one back.
 
-    Changing only who begins the path, or who ends it, cannot shorten it.
+    Likewise at the end.
     """
-    near_matters, far_matters = 0 < near < len(at.path) - 1, 0 < far < len(at.path) - 1
+    if 0 < index < len(path) - 1:
+        return True
+    side = graph.before if index == 0 else graph.after
+    return side.reach[side.job[path[index]]] > side.reach[side.machine[path[index]]]
+
+
+@helper
+def _best_shift(graph: Graph, at: Situation, near: int, far: int, step: int, best: Move) -> Move:
+    """The N7 moves that go one way along a critical block."""
+    near_matters, far_matters = _matters(graph, at.path, near), _matters(graph, at.path, far)
     if near_matters:
         best = _shift_end_inwards(graph, at, near, far if far_matters else far + step, step, best)
     if far_matters:

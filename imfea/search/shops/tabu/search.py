@@ -22,8 +22,8 @@ from imfea.search.compiled.types import (
 )
 from imfea.search.shops import effort
 from imfea.search.shops.layout import Scratch, Shop, shop_of
-from imfea.search.shops.tabu.graph import Graph, apply_move, load_graph
-from imfea.search.shops.tabu.memory import Memory, begin_search, forbid_undoing
+from imfea.search.shops.tabu.graph import Graph, apply_move, is_port, load_graph
+from imfea.search.shops.tabu.memory import LONGEST_TENURE, Memory, begin_search, forbid_undoing
 from imfea.search.shops.tabu.moves import NEVER, Situation, best_move
 from imfea.shop.instance import Instance
 
@@ -37,12 +37,23 @@ class Record(NamedTuple):
     makespan: Integers  # one entry
     strain: Floats  # one entry: the summed squares of machine loads, which breaks ties
 
+    @staticmethod
+    def empty(operations: int) -> Record:
+        return Record(private(operations, np.uint32), private(1, np.int64), private(1, np.float64))
+
 
 @helper
-def _makespan(shop: Shop, graph: Graph) -> int:
+def _longest_to(graph: Graph, port: int) -> int:
+    """0 for a machine that has nothing to do here."""
+    last = graph.before.machine[np.uint64(port)]
+    return (graph.before.reach[last] + graph.after.reach[np.uint64(port)]) * (last != port)
+
+
+@helper
+def _makespan(graph: Graph) -> int:
     makespan = 0
-    for job in range(1, len(shop.first_operation)):
-        makespan = max(makespan, graph.before.reach[as_index(shop.first_operation[job] - 1)])
+    for port in range(len(graph.order), graph.ports_end):
+        makespan = max(makespan, _longest_to(graph, port))
     return makespan
 
 
@@ -60,29 +71,26 @@ def _keep_if_best(graph: Graph, record: Record, makespan: int) -> None:
 
 
 @helper
-def _critical_path(shop: Shop, graph: Graph, makespan: int, path: Indices, stream: Stream) -> int:
+def _critical_path(graph: Graph, makespan: int, path: Indices, stream: Stream) -> int:
     """Write a random critical path into the end of `path`, and return where it begins."""
-    ends, nobody = graph.before.reach, len(graph.order)
-    operation, candidates = as_index(0), 0
-    for job in range(1, len(shop.first_operation)):
-        last = as_index(shop.first_operation[job] - 1)
-        if ends[last] == makespan:
+    ends, operation, candidates = graph.before.reach, as_index(0), 0
+    for port in range(len(graph.order), graph.ports_end):
+        if _longest_to(graph, port) == makespan:
             candidates += 1
             if candidates == 1 or below(stream, candidates) == 0:
-                operation = last
+                operation = graph.before.machine[port]
     begin = len(path)
-    while True:
+    while not is_port(graph, operation):
         begin -= 1
         path[np.uint64(begin)] = operation
         in_job, on_machine = graph.before.job[operation], graph.before.machine[operation]
         if ends[in_job] != ends[on_machine]:
             operation = in_job if ends[in_job] > ends[on_machine] else on_machine
-        elif in_job == nobody or on_machine == nobody:
+        elif is_port(graph, max(in_job, on_machine)):
             operation = min(in_job, on_machine)
-            if operation == nobody:
-                return begin
         else:
             operation = in_job if below(stream, as_signed(2)) else on_machine
+    return begin
 
 
 @kernel
@@ -97,21 +105,25 @@ def advance(
     end: int,
     bound: int,
 ) -> int:
-    """Make moves number `begin` to `end`, or until the bound is met. Returns the number reached."""
-    makespan = _makespan(shop, graph)
+    """Make moves number `begin` to `end`, or until the bound is met or no move is left.
+
+    Returns the number reached.
+    """
+    makespan, idle = _makespan(graph), 0
     _keep_if_best(graph, record, makespan)
     for now in range(begin, end):
-        if record.makespan[0] <= max(bound, 0):
+        if record.makespan[0] <= max(bound, 0) or idle > LONGEST_TENURE:
             return now
-        path = scratch.spare[_critical_path(shop, graph, makespan, scratch.spare, scratch.stream) :]
+        path = scratch.spare[_critical_path(graph, makespan, scratch.spare, scratch.stream) :]
         at = Situation(path, memory, scratch.stream, now, makespan, record.makespan[0])
         move = best_move(shop, graph, at, movable)
+        idle = idle + 1 if move.option < 0 else 0
         if move.option >= 0:
             option, previous = as_index(move.option), as_index(move.previous)
             operation = shop.option_operation[option]
             forbid_undoing(graph, memory, operation, option, previous, now, scratch.stream)
             apply_move(shop, graph, option, previous)
-            makespan = _makespan(shop, graph)
+            makespan = _makespan(graph)
             _keep_if_best(graph, record, makespan)
     return end
 
@@ -129,11 +141,9 @@ def _write_by_start_time(shop: Shop, graph: Graph, scratch: Scratch) -> None:
 class TabuSearch:
     def __init__(self, instance: Instance) -> None:
         self.shop = shop_of(instance)
-        self.graph = Graph.empty(instance)
-        self.memory = Memory.empty(instance)
-        self.record = Record(
-            private(instance.operations, np.uint32), private(1, np.int64), private(1, np.float64)
-        )
+        self.graph = Graph.of(instance)
+        self.memory = Memory.empty(instance.operations, instance.options)
+        self.record = Record.empty(instance.operations)
         self.all_machines = np.ones(instance.machines, dtype=bool)
         self.slice = int(SLICE_SECONDS / effort.move_seconds(instance)) + 1
 
