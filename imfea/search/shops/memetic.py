@@ -10,7 +10,7 @@ from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.effort import Push
 from imfea.search.shops.grafting import graft
 from imfea.search.shops.relinking import relink
-from imfea.search.shops.starts import draw_load_aware
+from imfea.search.shops.starts.load_aware import draw_load_aware
 from imfea.search.shops.tabu.search import TabuSearch
 from imfea.search.shops.variation import draw_at_random, mutate
 from imfea.search.state import State

@@ -1,0 +1,1 @@
+"""First schedules that are better than random (ours)."""
