@@ -18,6 +18,15 @@ REFERENCE_SET = (
     *("abz8_edata", "la40_edata", "la27_rdata", "la40_rdata", "abz7_vdata", "la29_vdata"),
     *("behnke10", "behnke20", "behnke35", "behnke60"),
 )
+# FJSPLib's large job shops, which the catalogue leaves out, with their best known makespans.
+LARGE = {
+    "tai_100_100_1": 76_926,
+    "tai_100_100_2": 77_322,
+    "tai_1000_100_1": 525_343,
+    "dct-long-100-10000-1": 600_000,
+    "dct-short-1000-10000-1": 600_000,
+    "bel00": 766_329,
+}
 
 
 class Log:

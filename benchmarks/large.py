@@ -21,11 +21,13 @@ def measure(jobs: int, machines: int, steps: int) -> None:
     run = imfea.solve(instance, time_limit=10)
     overrun = time.perf_counter() - began - 10
 
-    cancel = threading.Event()
-    threading.Timer(1, cancel.set).start()
-    began = time.perf_counter()
-    imfea.solve(instance, time_limit=600, cancel=cancel)
-    delay = time.perf_counter() - began - 1
+    delay = 0.0
+    for after in (0.3, 1, 3, 5):  # while founding, and while sweeping
+        cancel = threading.Event()
+        threading.Timer(after, cancel.set).start()
+        began = time.perf_counter()
+        imfea.solve(instance, time_limit=10, cancel=cancel)
+        delay = max(delay, time.perf_counter() - began - after)
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10
@@ -41,6 +43,6 @@ def measure(jobs: int, machines: int, steps: int) -> None:
 
 if __name__ == "__main__":
     warm()
-    imfea.solve(imfea.read("bakery"), generations=1)
+    imfea.solve(imfea.generate(30, 30), generations=1)
     measure(250, 50, 20)
     measure(1000, 100, 50)

@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 import imfea
-from benchmarks.common import REFERENCE_SET, Log, checked, instance_files, markdown, warm
+from benchmarks.common import LARGE, REFERENCE_SET, Log, checked, instance_files, markdown, warm
+from imfea.shop.catalogue import catalogue
 from imfea.shop.instance import Instance
 
 CPSAT_WORKERS = (8, 2)
@@ -69,6 +70,8 @@ def anytime_chart(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="*", help="default: every catalogued instance in the folder")
+    parser.add_argument("--cpsat-workers", type=int, nargs="+", default=CPSAT_WORKERS)
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument(
         "--reference", action="store_true", help="only the twenty of the reference set"
@@ -82,7 +85,11 @@ def main() -> None:
     warm()
 
     rows, curves = [], {ours: [], theirs: []}
-    for name in REFERENCE_SET if options.reference else files:
+    for name in (
+        REFERENCE_SET
+        if options.reference
+        else options.names or sorted(files.keys() & catalogue().keys())
+    ):
         instance = imfea.read(files[name])
         own = [
             log.once(
@@ -102,17 +109,24 @@ def main() -> None:
                 seconds=options.cpsat_seconds,
                 workers=workers,
             )
-            for workers in (CPSAT_WORKERS if options.cpsat_seconds else ())
+            for workers in (options.cpsat_workers if options.cpsat_seconds else ())
         ]
         mean = np.mean([run["makespan"] for run in own])
         rival_best = min((run["makespan"] or np.inf for run in rival), default=np.inf)
-        reference = instance.best_known or min(rival_best, *(run["makespan"] for run in own))
+        reference = (
+            instance.best_known
+            or LARGE.get(name)
+            or min(rival_best, *(run["makespan"] for run in own))
+        )
         rows.append(
             {
                 "Instance": name,
                 "Best known": reference,
                 ours: mean,
-                "Gap (%)": 100 * (mean / reference - 1),
+                # A win over an outdated value must not cancel a loss.
+                "Gap (%)": np.mean(
+                    [max(100 * (run["makespan"] / reference - 1), 0) for run in own]
+                ),
                 theirs: rival_best,
             }
         )

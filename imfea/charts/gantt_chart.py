@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -14,6 +15,7 @@ from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Templat
 from imfea.charts.text import abbreviations, inert, inert_names
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for, shop_for
+from imfea.search.problems import problem_of
 from imfea.search.record.run import Run
 from imfea.shop.instance import Instance, Integers
 from imfea.shop.schedule import Schedule
@@ -36,7 +38,7 @@ def _label(by_island: bool) -> str:
 
 
 @cache
-def _template(by: str, legend: bool, labelled: bool) -> Template:
+def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> Template:
     by_island = by == "island"
     x_scale = alt.Scale(domain=expr("[0, horizon]"), nice=False)
     y_scale = alt.Scale(domain=expr("machines"), paddingInner=0.16, paddingOuter=0.1)
@@ -85,6 +87,12 @@ def _template(by: str, legend: bool, labelled: bool) -> Template:
         )
         middle = labels.transform_calculate(middle="(datum.start + datum.end) / 2")
         layers.append(middle.encode(x="middle:Q", y=y, tooltip=tooltip))
+    if windows:
+        spans = data("windows").encode(x="start:Q", x2="end:Q")
+        colour, opacity = expr("scale('fill', datum.island)"), expr(f"0.14 * ({SELECTED_OPACITY})")
+        lane = "-20 - 7 * (datum.island % 2)"  # neighbours overlap
+        layers.insert(0, spans.mark_rect(color=colour, opacity=opacity, aria=False))
+        layers.append(spans.mark_rule(color=colour, y=expr(lane), strokeWidth=5, aria=False))
     bound = data("bound").encode(x="time:Q")
     layers.append(bound.mark_rule(color=palette.INK, strokeDash=[5, 4], strokeWidth=1.5))
     label = bound.mark_text(color=palette.INK, align="right", baseline="bottom", y=-2, fontSize=11)
@@ -137,6 +145,7 @@ class Bars:
         horizon: float,
         description: str,
         islands: int = 0,
+        windows: Moving | None = None,
     ) -> Panel:
         """Coloured by island if `islands` is given."""
         instance = self.instance
@@ -145,7 +154,10 @@ class Bars:
         labelled = instance.operations <= MOST_LABELLED_BARS
         colours = palette.ISLANDS if islands else palette.JOBS
         template = _template(
-            "island" if islands else "job", named and len(groups) <= len(colours), labelled
+            "island" if islands else "job",
+            named and len(groups) <= len(colours),
+            labelled,
+            windows is not None,
         )
         bound = instance.lower_bound
         part = f" Showing {len(self.machines)} of {instance.machines} machines." * (not self._whole)
@@ -160,7 +172,8 @@ class Bars:
                 "outline": True,
             },
             tables={"bound": {"time": [bound], "label": [f"lower bound {bound}"]}},
-            moving={"bars": Moving(keys, table, self._labels if self._whole else {})},
+            moving={"bars": Moving(keys, table, self._labels if self._whole else {})}
+            | ({"windows": windows} if windows else {}),
             caption=part,
         )
 
@@ -209,6 +222,49 @@ def global_panel(run: Run) -> Panel:
         "Gantt chart of the global solution, coloured by the island that supplied each operation.",
         islands=run.settings.island_count,
     )
+
+
+def _predecessors(schedule: Schedule) -> Integers:
+    """Per operation: the one before it on its machine, or else a number for that machine."""
+    order, found = schedule.machine_order(), -1 - schedule.machine
+    follows = schedule.machine[order[1:]] == schedule.machine[order[:-1]]
+    found[order[1:][follows]] = order[:-1][follows]
+    return found
+
+
+def windows_panel(run: Run) -> Panel:
+    """The global solution of a published FEA whose factors are stretches of time."""
+    bars, trace, problem = Bars(run.instance), run.trace, problem_of(run.instance)
+    owns, rows = problem.factors(run.settings), trace.global_row.tolist()
+    # Frames between two competitions show the same as the first of them.
+    since = np.maximum.accumulate(np.arange(len(rows)) * (np.diff(rows, prepend=-1) != 0)).tolist()
+
+    def table(frame: int) -> Columns:
+        now, before = (
+            schedule_for(_PURPOSE, run.stored_solution(rows[at]))
+            for at in (frame, max(frame - 1, 0))
+        )
+        changed = (_predecessors(now) != _predecessors(before)) | (now.machine != before.machine)
+        return bars.table(now, run.suppliers(frame), marked=changed)
+
+    def windows(frame: int) -> Columns:
+        schedule = schedule_for(_PURPOSE, run.stored_solution(rows[frame]))
+        holds = problem.holdings(trace.genes[rows[frame]], owns, run.settings)
+        [islands] = np.nonzero(holds.any(axis=1))
+        starts = [schedule.start[holds[island]] for island in islands]
+        first, last = (bars.instance.time(np.array(list(map(edge, starts)))) for edge in (min, max))
+        return {"island": islands + 1, "start": first, "end": last}
+
+    panel = bars.panel(
+        since,
+        table,
+        run.instance.value(trace.global_cost.max()),
+        "Gantt chart of the global solution, with each island's window of time.",
+        run.settings.island_count,
+        Moving(since, windows),
+    )
+    key = "Bands: each island's window. Outlined: what the last accepted offers changed."
+    return replace(panel, caption=key + panel.caption)
 
 
 def island_panel(run: Run, island: int) -> Panel:

@@ -39,6 +39,8 @@ def _schedules(shop: Instance, run: Run) -> Picture:
     views = {"Best so far": gantt_chart.best_panel(run)}
     if trace.global_row[-1] >= 0:
         views["Global solution"] = gantt_chart.global_panel(run)
+    if run.settings.factors == "time":
+        views = {"Windows": gantt_chart.windows_panel(run)} | views
     if trace.census:
         views |= {
             f"Island {n + 1}'s best": gantt_chart.island_panel(run, n) for n in range(islands)

@@ -116,7 +116,11 @@ def build_parser() -> argparse.ArgumentParser:
     command("list", instances.listing, "list the instances that are here")
 
     fetch = command("fetch", instances.fetch, "download public instances")
-    fetch.add_argument("family", nargs="*", help="families or instances; default: all")
+    fetch.add_argument(
+        "family",
+        nargs="*",
+        help="families, instances, or jobshop for all classic ones; default: the flexible families",
+    )
 
     convert = command("convert", instances.convert, "write an instance in another format")
     _add_instance(convert)

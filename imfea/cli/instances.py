@@ -56,7 +56,10 @@ def listing(_: Namespace) -> None:
     for landscape in map(named, FEATURED):
         say(f"{landscape.name:18} {landscape.words.kind:12} {landscape.describe()}")
     if absent := sum(entry.path is None for entry in entries):
-        say(f"\n'imfea fetch' downloads {absent} more into {user_folder('instances')}")
+        say(
+            f"\n'imfea fetch' and 'imfea fetch jobshop' download {absent} more into "
+            f"{user_folder('instances')}"
+        )
 
 
 def fetch(arguments: Namespace) -> None:

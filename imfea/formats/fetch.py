@@ -8,10 +8,11 @@ from pathlib import Path
 from imfea.errors import InputError, quoted
 from imfea.formats.text import natural_order
 from imfea.paths import user_folder
-from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
+from imfea.shop.catalogue import BUILT_IN, JOB_SHOPS, Reference, catalogue
 
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 UPSTREAM = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}"
+ALL_JOB_SHOPS = "jobshop"
 TIMEOUT_SECONDS = 15
 RETRIES, BACKOFF_SECONDS, LONGEST_WAIT_SECONDS = 4, 1.0, 60
 
@@ -25,12 +26,15 @@ def families() -> list[str]:
 
 
 def public(names: Iterable[str] = ()) -> list[Reference]:
-    """The public instances with these family or instance names; all of them for no names."""
+    """The public instances with these family or instance names; for none, the flexible ones."""
     every = [reference for reference in catalogue().values() if reference.family != BUILT_IN]
     wanted = {name.lower() for name in names}
+    if ALL_JOB_SHOPS in wanted:
+        wanted = wanted - {ALL_JOB_SHOPS} | set(JOB_SHOPS)
+    wanted = wanted or set(families()) - set(JOB_SHOPS)
     for name in wanted - set(families()) - {reference.name for reference in every}:
         raise InputError(f"there is no family {quoted(name)}; choose from {', '.join(families())}")
-    chosen = [r for r in every if not wanted or r.family in wanted or r.name in wanted]
+    chosen = [r for r in every if r.family in wanted or r.name in wanted]
     return sorted(chosen, key=lambda reference: natural_order(reference.name))
 
 
@@ -63,7 +67,8 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
     references = public(names)
     paths, failures = [], []
     for done, reference in enumerate(references, 1):
-        path = user_folder("instances") / reference.family / f"{reference.name}.fjs"
+        suffix = ".txt" if reference.family in JOB_SHOPS else ".fjs"
+        path = user_folder("instances") / reference.family / f"{reference.name}{suffix}"
         try:
             if path.exists() and pooch.file_hash(str(path)) != reference.sha256:
                 failures.append(f"{path} differs from the public file and was left as it is")

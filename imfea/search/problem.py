@@ -23,6 +23,7 @@ class Problem(Protocol):
     portrayed: int  # how many of each individual's genes a trace keeps, to draw the population
     keys: int  # how many numbers a particle has
     default_algorithm: str
+    polished_from: float  # the size from which `polish` has work
 
     @property
     def bound(self) -> float:
@@ -31,7 +32,7 @@ class Problem(Protocol):
     def completed(self, settings: Settings) -> Settings:
         """Refuse what cannot run here, and fill in what depends on the instance."""
 
-    def toy(self) -> Any:
+    def toy(self, settings: Settings) -> Any:
         """A tiny instance that needs the same kernels."""
 
     def factors(self, settings: Settings) -> Flags:
@@ -49,6 +50,9 @@ class Problem(Protocol):
 
     def own_breeding(self, world: State, afresh: bool) -> tuple[Task, float] | None:
         """What makes the brood, and a child's seconds, where the operators are not enough."""
+
+    def polish(self, world: State) -> None:
+        """After a generation's children are made: any further work on the best individual."""
 
     def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
         """The paper's competition. A watched one also keeps how it went."""

@@ -29,7 +29,12 @@ def _toy_settings(settings: Settings) -> Settings:
 
 def _key(instance: AnyInstance, settings: Settings) -> tuple:
     kept = [getattr(settings, name) for name, one in SETTINGS.items() if one.picks_kernels]
-    return (instance.words.kind, *kept, settings.uses_tabu, settings.spacing > 0)
+    large = (
+        settings.windows
+        and settings.searches_freely
+        and instance.size >= problem_of(instance).polished_from
+    )
+    return (instance.words.kind, *kept, large, settings.uses_tabu, settings.spacing > 0)
 
 
 def is_warm(instance: AnyInstance, settings: Settings) -> bool:
@@ -43,7 +48,7 @@ def warm_up(
     if key in _warm:
         return
     completed(instance, settings)  # a refusal must name the instance, and not its stand-in
-    world = Archipelago(problem_of(instance).toy(), _toy_settings(settings))
+    world = Archipelago(problem_of(instance).toy(settings), _toy_settings(settings))
     evolve(world, lambda phase, world: None)
     if trace:
         Recorder(world, census=census).end_generation(world)

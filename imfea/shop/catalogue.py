@@ -7,6 +7,7 @@ from functools import cache
 from imfea.paths import BUILT_IN_INSTANCES
 
 BUILT_IN = "built-in"
+JOB_SHOPS = ("abz", "dmu", "ft", "la", "orb", "swv", "ta", "yn")  # the classic families
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Reference:
 @cache
 def catalogue() -> dict[str, Reference]:
     references = {}
-    for file in ("built-in.csv", "public.csv"):
+    for file in ("built-in.csv", "public.csv", "job-shops.csv"):
         with (BUILT_IN_INSTANCES / file).open(encoding="utf-8", newline="") as lines:
             for row in csv.DictReader(lines):
                 counts = ("jobs", "machines", "operations", "lower_bound", "best_known")
@@ -44,4 +45,6 @@ def catalogue() -> dict[str, Reference]:
 
 @cache
 def by_fingerprint() -> dict[str, Reference]:
-    return {reference.fingerprint: reference for reference in catalogue().values()}
+    """A job shop that is also in a flexible set keeps the name that it has there."""
+    flexible_last = sorted(catalogue().values(), key=lambda one: one.family not in JOB_SHOPS)
+    return {reference.fingerprint: reference for reference in flexible_last}

@@ -105,3 +105,11 @@ def test_a_failed_handshake_is_not_called_offline(mirror, monkeypatch):
 
 def test_every_public_shop_is_known_by_its_content():
     assert all(reference.fingerprint for reference in catalogue().values())
+
+
+def test_job_shops_are_fetched_only_when_named():
+    assert (len(fetch.public()), len(fetch.public(["jobshop"])), len(fetch.public(["ft"]))) == (
+        402,
+        242,
+        3,
+    )

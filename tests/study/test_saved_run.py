@@ -109,3 +109,11 @@ def test_a_flipped_byte_never_changes_a_run_in_silence():
             continue
         assert run.schedule.equals(original.schedule) and run.history.equals(original.history)
         assert run.trace.census is not None
+
+
+def test_version_2_opens_whole():
+    shop, trap = (imfea.load_run(FIXTURES / f"run-v2{end}.imfea") for end in ("", "-landscape"))
+    assert (shop.makespan, shop.history["claimed_never"].sum()) == (8, 18)
+    assert shop.trace.link_rates.shape == (7, 2, 2) and shop.trace.between.shape == (7, 2)
+    assert (trap.fitness, trap.history["offers_rejected"].max()) == (2.0, 1)
+    assert trap.trace.crowd.genes.shape == (7, 6, 8) and trap.trace.census is not None

@@ -98,7 +98,7 @@ export class Player {
     this.selected = island === this.selected ? 0 : island;
     this.islands.selectedIndex = this.selected;
     for (const slot of this.slots.values()) {
-      if (slot.name === "gantt" && slot.chooser.value !== "Global solution")
+      if (slot.name === "gantt" && slot.chooser.value.toLowerCase().includes("best"))
         slot.choose(this.selected ? `Island ${this.selected}'s best` : "Best so far");
     }
     this.draw();

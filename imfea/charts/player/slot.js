@@ -5,7 +5,7 @@ const NARROW_PIXELS = 540;
 const NO_LEGEND_PIXELS = 600;
 const LEGEND_ROWS = 8;
 const GANTT_SWITCHES = [
-  ["outline", "Critical path", true, "Outline the chain of operations that sets the makespan"],
+  ["outline", "Critical path", true, "Outline the critical path, or what a window changed"],
   ["zoom", "Zoom", false, "Fit the time axis to this schedule instead of holding it still"],
 ];
 
@@ -17,7 +17,12 @@ export class Slot {
     const header = element("header", this.root);
     this.title = element("strong", header);
     this.heading = element("span", header, { className: "heading" });
-    this.chooser = element("select", header, { onchange: () => this.draw() });
+    this.chooser = element("select", header, {
+      onchange: () => {
+        this.picked = true; // until then, each run shows its own first view
+        this.draw();
+      },
+    });
     for (const [key, text, checked, title] of name === "gantt" ? GANTT_SWITCHES : []) {
       const label = element("label", header, { title });
       this.switches[key] = element("input", label, {
@@ -56,7 +61,7 @@ export class Slot {
     if (views.length && labels !== this.labels) {
       this.labels = labels;
       this.chooser.replaceChildren(...views.map((view) => new Option(view.label)));
-      this.choose(chosen);
+      if (this.picked) this.choose(chosen);
     }
     this.chooser.ariaLabel = `${title} view`;
     this.chooser.hidden = views.length < 2;
@@ -110,6 +115,7 @@ export class Slot {
       const columns = Math.ceil(values.groups.length / LEGEND_ROWS);
       const legend = width < NO_LEGEND_PIXELS ? { disable: true } : { ...config.legend, columns };
       config = { ...config, legend };
+      this.switches.outline.nextSibling.data = panel.moving.windows ? "Changes" : "Critical path";
       values.outline = this.switches.outline.checked;
       const { index, tables } = panel.moving.bars;
       const ends = tables[index[frame]].end;

@@ -28,6 +28,7 @@ MOST_PORTRAYED = 200
 
 
 class LandscapeProblem:
+    polished_from = float("inf")
     move_seconds, default_algorithm = 0.0, "im-static"
 
     def __init__(self, landscape: Landscape) -> None:
@@ -54,7 +55,7 @@ class LandscapeProblem:
             else settings
         )
 
-    def toy(self) -> Landscape:
+    def toy(self, settings: Settings) -> Landscape:
         return named("sphere-3")
 
     def factors(self, settings: Settings) -> Flags:
@@ -81,6 +82,9 @@ class LandscapeProblem:
 
     def own_breeding(self, world: State, afresh: bool) -> None:
         return None
+
+    def polish(self, world: State) -> None:
+        """There is no local search here."""
 
     def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
         return LowestTerms(self.population(1, terms=True))

@@ -58,4 +58,5 @@ def optimise(world: Archipelago) -> None:
         raise_brood(world, select(islands, world.brood, tournament), afresh=restart)
     if attraction:
         attraction.tally(world.population, world.brood, world.born * (not restart), cost_before)
+    world.problem.polish(world)
     world.changed()

@@ -242,9 +242,11 @@ class Settings:
     starts: str = declare(
         "random",
         "Starting schedules",
-        "Random (the paper), or built with an eye on machine loads (ours).",
+        "Random (the paper); built with an eye on machine loads (ours); or with a few also "
+        "refined by "
+        "dispatching rules and gap filling (ours).",
         TABU,
-        choices={"random": "Random", "load-aware": "Load-aware"},
+        choices={"random": "Random", "load-aware": "Load-aware", "dispatched": "Dispatched"},
         only="shop",
         picks_kernels=True,
     )
@@ -418,6 +420,17 @@ class Settings:
         applies=_swarming,
     )
 
+    windows: bool = declare(
+        False,
+        "Time windows",
+        "On shops of 700 operations or more, also search the best schedule one window of time at a "
+        "time (ours).",
+        TABU,
+        applies=lambda settings: settings.searches_freely,
+        only="shop",
+        picks_kernels=True,
+    )
+
     def __post_init__(self) -> None:
         for name in NAMES:
             object.__setattr__(self, name, self._checked(name, getattr(self, name)))
@@ -453,6 +466,11 @@ class Settings:
     @property
     def uses_tabu(self) -> bool:
         return self.tabu_depth != 0
+
+    @property
+    def searches_freely(self) -> bool:
+        """Whether there is a tabu search that no factor confines."""
+        return self.uses_tabu and self.tabu_scope == "all" and not self.in_context
 
     @property
     def uses_factors(self) -> bool:

@@ -6,6 +6,14 @@ from typing import NamedTuple
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.shop.instance import Instance
 
+_HEAT_SECONDS = 0.5
+LARGE_SHOP = 700  # operations; below this, whole-shop search does better than windows
+
+
+def polishes(instance: Instance, settings: Settings) -> bool:
+    wanted = settings.windows and settings.searches_freely
+    return wanted and instance.operations >= LARGE_SHOP
+
 
 def child_seconds(instance: Instance) -> float:
     return 2e-7 + 5e-9 * instance.operations + 2e-9 * (instance.jobs + instance.machines)
@@ -59,3 +67,16 @@ def push(instance: Instance, settings: Settings, generation: int, afresh: bool) 
         step = min(step, depth / instance.operations)
         depth = depth if deep else -(-depth // settings.deep_every)
     return Push(deep, step, depth)
+
+
+def heat_depth(instance: Instance, settings: Settings) -> int:
+    """The best first schedule need not lead to the best end, so each rule's is searched a while."""
+    seconds = min(_HEAT_SECONDS, 0.05 * (settings.time_limit or _HEAT_SECONDS))
+    moves = int(seconds / move_seconds(instance))
+    return moves if polishes(instance, settings) and moves > 10 * instance.operations else 0
+
+
+def dispatch_turns(instance: Instance, settings: Settings) -> int:
+    """How often a founder is dispatched there and back."""
+    seconds = min(0.09 * (settings.time_limit or 3.0), 3.0)
+    return max(min(int(seconds / (5.5e-7 * instance.operations)), instance.operations // 40), 2)

@@ -1,8 +1,12 @@
 """Breeding with our own operators (ours): load-aware starts, relinking and tabu search."""
 
+from functools import cache
+
+import numpy as np
+
 from imfea.search.compiled.crew import Task
 from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Indices
+from imfea.search.compiled.types import Flags, Indices
 from imfea.search.individual import conceive, settle
 from imfea.search.population import Brood
 from imfea.search.shops import effort
@@ -10,11 +14,15 @@ from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.effort import Push
 from imfea.search.shops.grafting import graft
 from imfea.search.shops.relinking import relink
+from imfea.search.shops.starts.dispatching import DEADLINE, RULES, refine
 from imfea.search.shops.starts.load_aware import draw_load_aware
 from imfea.search.shops.tabu.search import TabuSearch
+from imfea.search.shops.tabu.sweep import WindowSearch
 from imfea.search.shops.variation import draw_at_random, mutate
 from imfea.search.state import State
 from imfea.shop.instance import Instance
+
+_WIDEST_WINDOW = 1_000
 
 
 @kernel
@@ -22,12 +30,19 @@ def _conceive(bench: ShopBench, parents: Indices, brood: Brood, index: int, rate
     conceive(bench, parents, brood, index, rate)
 
 
+class Searches:
+    """Each worker's, made when it first needs one."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.whole = cache(lambda worker: TabuSearch(instance))
+        self.windows = cache(lambda worker: WindowSearch(instance))
+
+
 class Breeder:
     """Makes one child at a time."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self._searches: dict[int, TabuSearch] = {}
+        self.instance, self.searches = instance, Searches(instance)
 
     def task(self, world: State, afresh: bool) -> tuple[Task, float]:
         instance = self.instance
@@ -48,25 +63,66 @@ class Breeder:
         if afresh and world.first_genes is not None and row == 0 and world.generation == 0:
             bench.genes[:] = world.first_genes
         elif afresh:
-            draw = draw_load_aware if settings.starts == "load-aware" else draw_at_random
-            draw(bench.shop, bench.scratch)
+            push = push._replace(depth=self._draw(world, bench, row, push.depth))
         else:
             _vary(world, bench, index, push)
 
         tiebreak, home = float(-world.generation), population.island[row]
-        if settings.uses_tabu:
-            if worker not in self._searches:
-                self._searches[worker] = TabuSearch(self.instance)
-            machines = world.islands.owns[home] if settings.tabu_scope == "factor" else None
+        _graft(world, bench, home)
+        if settings.uses_tabu and world.context and settings.factors == "time":
+            self._search_its_window(world, worker, bench, world.context.holds[home], push.depth)
+        elif settings.uses_tabu:
+            confined = settings.tabu_scope == "factor" or (
+                world.context and settings.factors == "machines"
+            )
+            machines = world.islands.owns[home] if confined else None
             bound = self.instance.lower_bound_ticks if settings.stop_at_bound else -1
-            moves, tiebreak = self._searches[worker].improve(
+            moves, tiebreak = self.searches.whole(worker).improve(
                 bench.scratch, push.depth, bound, machines, world.halted
             )
             world.moves_by_worker[worker] += moves
-        if context := world.context:
-            graft(bench.shop, context.genes, context.holds[home], bench.by_time, bench.scratch)
+            _graft(world, bench, home)
         alone = row == int(brood.mother[index]) and int(world.islands.size[home]) == 1
         settle(bench, population, world.islands, row, tiebreak, alone)
+
+    def _draw(self, world: State, bench: ShopBench, row: int, depth: int) -> int:
+        """With dispatched starts, each island's first founder follows a rule. Returns its depth."""
+        settings = world.settings
+        draw = draw_at_random if settings.starts == "random" else draw_load_aware
+        draw(bench.shop, bench.scratch)
+        island, place = divmod(row, settings.population)
+        if settings.starts != "dispatched" or world.generation or (place and row > 1):
+            return depth
+        rule = DEADLINE if place else RULES[island % len(RULES)]
+        refine(
+            self.instance,
+            bench.scratch,
+            rule,
+            effort.dispatch_turns(self.instance, settings),
+            world.halted,
+        )
+        return depth if place else max(depth, effort.heat_depth(self.instance, settings))
+
+    def _search_its_window(
+        self, world: State, worker: int, bench: ShopBench, holds: Flags, depth: int
+    ) -> None:
+        """A stretch of time is a run of the genes. A long one is swept."""
+        genes, search = bench.genes, self.searches.windows(worker)
+        if len(places := np.flatnonzero(holds[self.instance.option_operation[genes]])):
+            begin, end = places[0], places[-1] + 1
+            borders, width = (
+                search.borders(genes[:begin], genes[end:]),
+                min(len(places), _WIDEST_WINDOW),
+            )
+            depth = max(depth * width // len(places), 1)
+            world.moves_by_worker[worker] += search.improve(
+                genes[begin:end], borders, bench.scratch, width, depth, world.halted
+            )
+
+
+def _graft(world: State, bench: ShopBench, home: int) -> None:
+    if context := world.context:
+        graft(bench.shop, context.genes, context.holds[home], bench.by_time, bench.scratch)
 
 
 def _vary(world: State, bench: ShopBench, index: int, push: Push) -> None:

@@ -1,5 +1,6 @@
 """A shop as the engine's problem."""
 
+import math
 from dataclasses import replace
 
 from imfea.errors import InputError
@@ -14,9 +15,11 @@ from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.individual import genes_of, schedule_of
 from imfea.search.shops.layout import Schedules
 from imfea.search.shops.memetic import Breeder
+from imfea.search.shops.polish import Polisher
 from imfea.search.shops.sequences import Sequences
 from imfea.search.state import State
 from imfea.shop.feasibility import faults
+from imfea.shop.generator import generate
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
 
@@ -25,6 +28,7 @@ PAPERS_THRESHOLD = 10  # in the shop's own time unit
 
 class ShopProblem:
     portrayed, default_algorithm = 0, "memetic"
+    polished_from: float = effort.LARGE_SHOP
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -32,6 +36,7 @@ class ShopProblem:
         self.move_seconds = effort.move_seconds(instance)
         self.keys = 2 * instance.operations
         self._breeder = Breeder(instance)
+        self._polisher: Polisher | None = None
 
     @property
     def bound(self) -> float:
@@ -48,8 +53,10 @@ class ShopProblem:
             settings = replace(settings, offers="factor")
         return effort.with_tabu_effort(self.instance, settings)
 
-    def toy(self) -> Instance:
-        return Instance.from_jobs([[{0: 2, 1: 3}, {1: 2}], [{0: 1}, {0: 2, 1: 2}]])
+    def toy(self, settings: Settings) -> Instance:
+        """Square and rigid, so that no start meets its bound and skips a kernel."""
+        side = math.isqrt(effort.LARGE_SHOP) + 1 if effort.polishes(self.instance, settings) else 6
+        return generate(side, side, flexibility=1)
 
     def factors(self, settings: Settings) -> Flags:
         return factoring.owned_parts(self.instance, settings)
@@ -71,6 +78,12 @@ class ShopProblem:
         settings = world.settings
         own = settings.starts != "random" if afresh else settings.crossover != "pox"
         return self._breeder.task(world, afresh) if own or settings.uses_tabu else None
+
+    def polish(self, world: State) -> None:
+        if effort.polishes(self.instance, world.settings):
+            searches, seed = self._breeder.searches, world.settings.seed
+            self._polisher = self._polisher or Polisher(self.instance, searches, seed)
+            self._polisher.take_turn(world)
 
     def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
         if settings.competition == "sequences":

@@ -96,7 +96,9 @@ def browse() -> None:
     )
     wanted = [family for family in families if family in fetch.families()]
     if any(shelf.is_absent(reference.name) for reference in fetch.public(wanted)):
-        shelf.download_button(f"Download {', '.join(wanted) or 'all public instances'}", *wanted)
+        shelf.download_button(
+            f"Download {', '.join(wanted) or 'the flexible public instances'}", *wanted
+        )
     st.caption(
         "Click a row to look at it. Public instances and their bounds are from FJSPLib (CC "
         "BY-SA 4.0). Landscapes need no file: pick one in Explore."

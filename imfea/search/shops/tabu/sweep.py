@@ -23,6 +23,7 @@ from imfea.search.shops.tabu.search import Record, advance
 from imfea.search.shops.tabu.window import Border, Window, cross, graph_of, open_window
 from imfea.shop.instance import Instance
 
+LONGEST_WINDOW_SECONDS = 0.06  # Stop is noticed between windows
 _SLICE_SECONDS = 0.02
 _BEGIN, _END, _MOVES = range(3)
 
@@ -158,6 +159,9 @@ class WindowSearch:
         ):
             own.job[:], own.machine[:] = given
         _begin(self.shop, genes, sweep)
+        depth = min(
+            depth, int(LONGEST_WINDOW_SECONDS / effort.move_seconds(self.instance, width)) + 1
+        )
         windows = int(_SLICE_SECONDS / (depth * effort.move_seconds(self.instance, width))) + 1
         while not _go_on(self.shop, genes, sweep, scratch, width, depth, windows) and not halted():
             pass
