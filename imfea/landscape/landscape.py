@@ -18,6 +18,7 @@ from imfea.errors import InputError, quoted
 from imfea.landscape.families import FAMILIES, Floats
 from imfea.words import LANDSCAPE, Words, number
 
+THRESHOLD_SHARE = 0.005
 OWN = "own function"
 _EXACT_WITHIN = 1e-9
 

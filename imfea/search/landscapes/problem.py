@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from imfea.errors import InputError
-from imfea.landscape.landscape import Landscape
+from imfea.landscape.landscape import THRESHOLD_SHARE, Landscape
 from imfea.landscape.names import named
 from imfea.landscape.point import Point
 from imfea.search.compiled.crew import DEAR_ITEM_SECONDS
@@ -23,7 +23,6 @@ from imfea.search.settings.declared import Settings
 from imfea.search.state import State
 
 # The paper's threshold of 10 is about this share of a first makespan on its instances.
-THRESHOLD_SHARE = 0.005
 MOST_PORTRAYED = 200
 
 

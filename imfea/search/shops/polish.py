@@ -17,6 +17,7 @@ from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.individual import schedule_of
 from imfea.search.shops.memetic import Searches
 from imfea.search.shops.starts.passes import Floor, fill_gaps
+from imfea.search.shops.tabu.moves import NEVER
 from imfea.search.shops.tabu.sweep import LONGEST_WINDOW_SECONDS
 from imfea.search.shops.tabu.window import Border
 from imfea.search.state import State
@@ -58,7 +59,7 @@ class Polisher:
         # Whole-shop search counts as tried, so that on a huge shop it waits until windows stall.
         self.ways.append(_Way(count, seconds=_LONGEST_ROUND_SECONDS))
         self.breeding, self.credit = _Way(), 0.0
-        self.genes, self.makespan = np.zeros(0, np.uint32), np.inf
+        self.genes, self.makespan = np.zeros(0, np.uint32), NEVER
         self.rounds = self.moves_seen = 0
         self.floor = Floor.empty(instance)
 

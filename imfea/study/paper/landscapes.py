@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from imfea.landscape.families import FAMILIES
+from imfea.landscape.landscape import THRESHOLD_SHARE
 from imfea.landscape.names import name_of, named
-from imfea.search.landscapes.problem import THRESHOLD_SHARE
 from imfea.study import statistics
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.paper.claims import judge
