@@ -11,7 +11,7 @@ def test_the_tour_runs_and_draws_its_charts(tmp_path):
     tour = nbformat.read(APP_ROOT / "docs" / "tour.ipynb", as_version=4)
     NotebookClient(tour, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [json.dumps(cell.outputs) for cell in tour.cells if cell.cell_type == "code"]
-    assert sum("vega" in output for output in outputs) >= 6
+    assert sum("image/svg+xml" in output for output in outputs) >= 6
     assert any("widget-view" in output for output in outputs)
 
 

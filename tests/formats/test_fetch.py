@@ -2,6 +2,7 @@ import hashlib
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
@@ -88,7 +89,7 @@ def test_an_unknown_family():
 
 def test_a_busy_server_is_asked_again_after_growing_waits(mirror, monkeypatch):
     waits = []
-    monkeypatch.setattr(fetch.time, "sleep", waits.append)
+    monkeypatch.setattr(fetch, "time", SimpleNamespace(sleep=waits.append))
     mirror.statuses = [503] * 5
     with pytest.raises(fetch.FetchError, match="keeps answering 503"):
         imfea.fetch("toy")

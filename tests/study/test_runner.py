@@ -126,7 +126,7 @@ def test_a_study_survives_toml_with_its_own_instances(tmp_path):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("version = 2", "newer imfea"),
+        ("version = 3", "newer imfea"),
         ("sedes = 2", "unknown key 'sedes'"),
         ("seeds = 'many'", "seeds must be a whole number"),
         ("grid = { islands = [0] }", "variant 'ga': islands"),

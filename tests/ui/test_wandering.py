@@ -30,7 +30,7 @@ class Visitor:
             """() => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const idle = app?.dataset.testScriptState === 'notRunning'
-                    && document.querySelector('[data-testid=stSidebar]')
+                    && document.querySelector('[data-testid=stSidebar], [role=tablist]')
                     && !document.querySelector('[data-stale=true]');
                 if (!idle || window.address !== location.href) window.since = Date.now();
                 window.address = location.href;

@@ -194,36 +194,35 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
     return table if all(titles) or not wanted else _beside_side_tables(table, notes)
 
 
+def _grade(start: str, separator: str, any_header: bool) -> tuple[int, bool, int] | None:
+    """The header's meanings, whether the next rows are as wide, and its width. None if no table."""
+    try:
+        head = opening(grid.csv_sheet(start, separator)) if separator in start else []
+    except InputError:
+        return None
+    at, count = (1, len(_TELLING)) if head[1:] and head[0][1][0] == EXACT else header_at(head)
+    if count < 0:
+        return None
+    titles, below = head[at][1], [len(cells) for _, cells in head[at + 1 : at + 3]]
+    even, parted = set(below) == {len(titles)}, below[:1] > [1]
+    if separator == " ":  # any sentence has spaces, so every word must be a title
+        is_table = (
+            even and count >= 2 and all(meaning(one) or understand(one).numbered for one in titles)
+        )
+    elif count == 2:  # a title line may hold two such words
+        is_table = even or not below or (parted and ("job" in meanings(titles) or any_header))
+    else:
+        is_table = count > 2 or (parted and any_header)
+    return (count, even, len(titles)) if is_table else None
+
+
 def text_sheet(text: str, *, any_header: bool) -> Sheet | None:
     """The separator is whichever one shows the most of a header, or else the most columns."""
-    start, graded = text[:200_000], []
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         return grid.csv_sheet("\n" + text[declared.end() :], declared[1])
-    for separator in grid.SEPARATORS + " ":
-        try:
-            head = opening(grid.csv_sheet(start, separator)) if separator in start else []
-        except InputError:
-            continue
-        at, count = header_at(head)
-        if head and head[0][1][0] == EXACT and len(head) > 1:
-            at, count = 1, len(_TELLING)
-        even = count >= 0 and [len(cells) for _, cells in head[at : at + 3]] in (
-            [len(head[at][1])] * n for n in (2, 3)
-        )
-        if separator == " " and not (
-            even
-            and count >= 2
-            and all(meaning(cell) or understand(cell).numbered for cell in head[at][1])
-        ):
-            continue
-        if (
-            count >= 2
-            and (
-                even
-                or count > 2
-                or len(head) == at + 1
-                or ("job" in meanings(head[at][1]) and len(head[at + 1][1]) > 1)
-            )
-        ) or (any_header and count >= 0 and len(head) > at + 1 and len(head[at + 1][1]) > 1):
-            graded.append((count, even, len(head[at][1]), separator))
-    return grid.csv_sheet(text, max(graded)[-1]) if graded else None
+    graded = [
+        (grade, separator)
+        for separator in grid.SEPARATORS + " "
+        if (grade := _grade(text[:200_000], separator, any_header))
+    ]
+    return grid.csv_sheet(text, max(graded)[1]) if graded else None

@@ -35,7 +35,7 @@ def _study(shown: Shown) -> Study | None:
     now, before = shown.now, shown.before
     if before is None or before.setup.instance != now.setup.instance:
         return None
-    if now.setup.improve or before.setup.improve or now.setup == before.setup:
+    if now.setup.improve or before.setup.improve or now.setup.settings() == before.setup.settings():
         return None
     own, other = _variant(_NOW, now), _variant(_PINNED if shown.pinned else _BEFORE, before)
     variants = [own] if replace(other, label=_NOW) == own else [own, other]

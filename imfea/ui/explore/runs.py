@@ -28,21 +28,23 @@ def on_show(job: Job) -> Shown | None:
     return job.result or job.partial or st.session_state.get("last_shown")
 
 
+def _last_runs(instances: list[AnyInstance]) -> list[Ran]:
+    """Those on show that are of these instances, the latest first."""
+    last: Shown | None = st.session_state.get("last_shown")
+    wanted = {(instance.name, instance.fingerprint) for instance in instances}
+    shown = filter(None, (last.now, last.before) if last else ())
+    return [one for one in shown if (one.setup.instance, one.run.instance.fingerprint) in wanted]
+
+
 def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
     jobs.abandon(PAGE)
     setup, pin = state.setup(), state.pinned()
     wanted = [(shelf.get(pin.instance), pin)] if pin else []
     wanted.append((instance, setup))
-    last: Shown | None = st.session_state.get("last_shown")
     at_hand = [
         one
-        for one in ((last.now, last.before) if last else ())
-        if one
-        and any(
-            one.run.instance.fingerprint == place.fingerprint and one.setup.instance == place.name
-            for place, _ in wanted
-        )
-        and (reuse_stopped or one.run.stop_reason != "cancelled" or one.setup == pin)
+        for one in _last_runs([place for place, _ in wanted])
+        if reuse_stopped or one.run.stop_reason != "cancelled" or one.setup == pin
     ]
     seconds = 0.0
     for place, chosen in wanted:

@@ -149,4 +149,8 @@ def editor(instance: Instance) -> None:
         table, num_rows="dynamic", hide_index=True, height=280, key=f"editor_{instance.fingerprint}"
     )
     if st.button("Save as a new instance", type="primary"):
-        _add(lambda: from_table(edited, f"{instance.name.removesuffix('-edited')}-edited"))
+        _add(
+            lambda: from_table(
+                edited, f"{instance.name.removesuffix('-edited')}-edited", unusable="none"
+            )
+        )
