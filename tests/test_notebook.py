@@ -12,6 +12,7 @@ def test_the_tour_runs_and_draws_its_charts(tmp_path):
     NotebookClient(tour, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [json.dumps(cell.outputs) for cell in tour.cells if cell.cell_type == "code"]
     assert sum("image/svg+xml" in output for output in outputs) >= 6
+    assert not any("cdn." in output for output in outputs)
     assert any("widget-view" in output for output in outputs)
 
 

@@ -20,7 +20,7 @@ _STYLE = """<style>
 :is(.st-key-title, .st-key-story) [data-testid="stMarkdownContainer"],
 :is(.st-key-title, .st-key-story) p { margin-bottom: 0; }
 [data-testid="stMetricLabel"] { min-height: 0; }
-[class*="st-key-undo_"] button { border-style: dashed; }
+[class*="st-key-undo_"] button { background: #8882; border-color: transparent; }
 :is([class*="st-key-undo_"], .st-key-scenes) button {
   min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
 }

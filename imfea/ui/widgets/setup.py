@@ -90,12 +90,16 @@ class Setup:
                 found[name] = f"{title_of(name)}: {value_title(name, value, self.words)}"
         return found
 
-    def heading(self, beside: Setup | None = None) -> str:
+    def heading(self, beside: Setup) -> str:
         """Its algorithm, and whatever tells it from the setup beside it."""
-        own, other = self.departures(), beside.departures() if beside else {}
+        own, other, words = self.settings(), beside.settings(), self.words
         parts = [PRESETS[self.algorithm].title + ", improved" * bool(self.improve)]
-        parts += [self.instance] * (beside is not None and beside.instance != self.instance)
-        return " · ".join(parts + [text for name, text in own.items() if other.get(name) != text])
+        parts += [self.instance] * (beside.instance != self.instance)
+        for name in self.departures() | beside.departures():
+            value = getattr(own, name)
+            if applies(name, own, words) and value != getattr(other, name):
+                parts.append(f"{title_of(name)}: {value_title(name, value, words)}")
+        return " · ".join(parts)
 
     def without_stop_rules(self) -> dict[str, Any]:
         """The changes that a study can take over: it has its own budget and seeds."""
