@@ -48,6 +48,9 @@ def _detect(file: NumericFile, notes: Notes) -> tuple[str, Instance]:
         return "fjs", flexible
     if bare and classic and all(classic[: min(len(classic) - 1, file.jobs) or 1]):
         return "jobshop", jobshop.parse(file, classic_only=True)  # the last job may be cut short
+    if all(classic) and len(classic) == file.jobs:
+        notes.warn(f"the third number on line {file.header.number} is ignored")
+        return "jobshop", jobshop.parse(file)
     uneven = _attempt(partial(jobshop.parse, file)) if bare else flexible
     if bare and taillard.fits(file):
         if isinstance(uneven, Instance):

@@ -48,6 +48,7 @@ def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
     if settings.optimiser == "swarm":
         children, child = settings.individuals, 3 * child
     generation = 4e-5 + children * child + settings.compete * competition / settings.compete_every
+    generation += problem.polish_seconds(settings, generation)
     lengths = [
         settings.generations,
         settings.evaluations and settings.evaluations / children,

@@ -23,7 +23,6 @@ class Problem(Protocol):
     portrayed: int  # how many of each individual's genes a trace keeps, to draw the population
     keys: int  # how many numbers a particle has
     default_algorithm: str
-    polished_from: float  # the size from which `polish` has work
 
     @property
     def bound(self) -> float:
@@ -50,6 +49,9 @@ class Problem(Protocol):
 
     def own_breeding(self, world: State, afresh: bool) -> tuple[Task, float] | None:
         """What makes the brood, and a child's seconds, where the operators are not enough."""
+
+    def polish_seconds(self, settings: Settings, breeding_seconds: float) -> float:
+        """The most that `polish` adds to a generation; 0 where it has no work."""
 
     def polish(self, world: State) -> None:
         """After a generation's children are made: any further work on the best individual."""

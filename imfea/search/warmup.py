@@ -29,11 +29,7 @@ def _toy_settings(settings: Settings) -> Settings:
 
 def _key(instance: AnyInstance, settings: Settings) -> tuple:
     kept = [getattr(settings, name) for name, one in SETTINGS.items() if one.picks_kernels]
-    large = (
-        settings.windows
-        and settings.searches_freely
-        and instance.size >= problem_of(instance).polished_from
-    )
+    large = problem_of(instance).polish_seconds(settings, 1.0) > 0
     return (instance.words.kind, *kept, large, settings.uses_tabu, settings.spacing > 0)
 
 

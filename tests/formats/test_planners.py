@@ -107,6 +107,11 @@ def routes(shop):
             FLOW,
         ),
         ("2 3\n7 4 5\n6 3 8", FLOW),
+        ('Job,Machine Sequence,Times\n1,"[1, 2]","[7, 4]"\n2,"[2, 1]","[6, 3]"', ROUTES),
+        ("2 2 13\n0 7 1 4\n1 6 0 3", ROUTES),
+        ("job,op,Cut,Finish\nA,1,7,9\nA,2,,4\nB,1,3,", CHOICES),
+        ("job,op,Unit 1,Unit 2\nA,1,7,9\nA,2,,4\nB,1,3,", CHOICES),
+        ("job,op,X,Y,Z\nA,1,2,5,4\nA,2,1,4,7", {"A": "M1:2|M2:5|M3:4 M1:1|M2:4|M3:7"}),
         ("2 2\n7 4\n6 3\n1 2\n2 1", ROUTES),
         ("2,2,,\n0,7,1,4\n1,6,0,3", ROUTES),
         ("2 2\n0 7 1 4 0 2 -1 -1\n1 6 -1 -1", {"A": "M1:7 M2:4 M1:2", "B": "M2:6"}),
@@ -135,6 +140,8 @@ def test_layouts(text, shop):
     "text",
     [
         "Los-Kennung,Wann,Wo,Wie lang\nA,1,M1,7\nA,2,M2,4\nB,1,M2,6\nB,2,M1,3",
+        "instance,job,machine,time\na,A,1,7\na,A,2,4\na,B,2,6\na,B,1,3\nb,A,1,9",
+        "1,1,1,7\n1,2,2,4\n2,1,2,6\n2,2,1,3",
         "job,step,Cell,Takes\nA,1,1,7\nA,2,2,4\nB,1,2,6\nB,2,1,3",
         "job,step,Cell,Takes\nA,1,M1,7\nA,2,M2,4\nB,1,M2,6\nB,2,M1,3",
         'job,machines,times\nA,"1,2","7,4"\nB,"2,1","6,3"',
@@ -215,3 +222,14 @@ def test_an_opendocument_sheet():
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="S">{rows}</table:table>')
     assert routes(imfea.parse(content.getvalue())) == {"A": "M1:7"}
+
+
+def test_a_sheet_of_machines_is_joined_with_a_sheet_of_times():
+    workbook, content = openpyxl.Workbook(), io.BytesIO()
+    sheets = {"machine": ["A 1 M1", "A 2 M2"], "time": ["A 2 4", "A 1 7"]}
+    for last, rows in sheets.items():
+        sheet = workbook.create_sheet(last)
+        for row in (f"job step {last}", *rows):
+            sheet.append(row.split())
+    workbook.save(content)
+    assert routes(imfea.parse(content.getvalue())) == {"A": "M1:7 M2:4"}

@@ -14,7 +14,7 @@ from imfea.formats.tables.detection import assign
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.roles import Roles, filled_down
 from imfea.formats.tables.steps import is_counted, ordered, step_label
-from imfea.formats.tables.vocabulary import understand
+from imfea.formats.tables.vocabulary import meaning, understand
 from imfea.formats.text import name_key, natural_order, parse_number
 from imfea.shop.instance import Duration, Instance, Label
 
@@ -257,7 +257,19 @@ def _distinct_names(own: dict[Label, _Operation]) -> list[Label]:
     ]
 
 
+def _one_instance(table: Table, notes: Notes) -> Table:
+    """A column may say which of several shops a row belongs to."""
+    for at, title in enumerate([] if table.exact else table.titles):
+        if meaning(title) == "instance":
+            column = filled_down(table.column(at))
+            if len(names := list(dict.fromkeys(column))) > 1:
+                chosen = names[notes.choose_instance(names)]
+                return table.keeping([row for row, name in enumerate(column) if name == chosen])
+    return table
+
+
 def shop_of(table: Table, notes: Notes) -> Instance:
+    table = _one_instance(table, notes)
     notes.reading.header_row, notes.reading.sample = table.header_row, table.rows[:_SAMPLE_ROWS]
     roles = assign(table, notes)
     table = table if table.exact else _without_summaries(table, roles, notes)

@@ -96,7 +96,7 @@ def _refuse_a_long_table(roles: Roles, full: list[int]) -> None:
         numbered = (
             bool(numbers) and max(numbers) <= 2 * len(numbers) + 2 and not roles.titles[at].unit
         )
-        if numbered or (any(column) and not any(map(is_duration, column))):
+        if (numbered and len(full) == 2) or (any(column) and not any(map(is_duration, column))):
             times = next(one for one in full if one > at)
             roles.refuse(
                 f"the column {quoted(roles.table.titles[at])} may name the machines",
@@ -129,9 +129,9 @@ def timed_columns(roles: Roles) -> None:
     titles, candidates = roles.table.titles, []
     if not (roles.having("job") or roles.has_steps):
         return
-    for at in sorted(
-        roles.open("") + roles.open("machine", "duration", "operation", "job", numbered=True)
-    ):
+    in_series = [at for at, title in enumerate(roles.titles) if title.numbered and not roles.of[at]]
+    finishing = [at for at in roles.open("end") if titles[at].casefold() == "finish"]
+    for at in sorted(roles.open("") + in_series + finishing):
         given = [cell for cell in roles.sample[at] if not is_blank(cell)]
         if (titles[at] or not roles.table.header_row) and 2 * sum(map(is_duration, given)) >= len(
             given

@@ -11,6 +11,7 @@ from imfea.formats.grid import Line, Sheet
 from imfea.formats.tables.cells import is_blank, items
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.header import Table, meanings
+from imfea.formats.tables.roles import filled_down
 from imfea.formats.tables.vocabulary import (
     meaning,
     names_a_machine,
@@ -162,6 +163,30 @@ def paired_table(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]] |
         ):
             return _joined(machines, times, notes), [one.sheet.name for one in pair]
     return None
+
+
+def _keys(table: Table, kinds: list[str]) -> list[tuple[str, ...]]:
+    found = list(map(meaning, table.titles))
+    columns = [map(name_key, filled_down(table.column(found.index(kind)))) for kind in kinds]
+    return list(zip(*columns, strict=True))
+
+
+def with_times(routes: Table, times: Table, notes: Notes) -> Table | None:
+    """A table of machines, joined by job and operation with one that gives each its duration."""
+    own, other = meanings(routes.titles), meanings(times.titles)
+    shared = sorted(own & other)
+    if "machine" not in own or "duration" not in other - own or not shared:
+        return None
+    at = list(map(meaning, times.titles)).index("duration")
+    time_of = dict(zip(_keys(times, shared), times.column(at), strict=True))
+    if len(time_of) < len(times.rows):
+        return None
+    notes.warn(f"two tables are read as one shop, joined by {' and '.join(shared)}")
+    rows = [
+        [*row, time_of.get(key, "")]
+        for row, key in zip(routes.rows, _keys(routes, shared), strict=True)
+    ]
+    return replace(routes, titles=[*routes.titles, times.titles[at]], rows=rows)
 
 
 def transposed(table: Table) -> Table:

@@ -1,6 +1,8 @@
 """Chooses the sheet that holds the shop, and reads it."""
 
 from contextlib import suppress
+from dataclasses import replace
+from itertools import permutations
 
 from imfea.errors import InputError, quoted
 from imfea.formats.choices import Notes, option, pick
@@ -9,12 +11,12 @@ from imfea.formats.tables import header
 from imfea.formats.tables.assembly import shop_of
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.header import Table
-from imfea.formats.tables.paired import paired_table, transposed
+from imfea.formats.tables.paired import paired_table, transposed, with_times
 from imfea.formats.tables.vocabulary import meaning, names_a_machine
 from imfea.formats.workbook import Workbook
 from imfea.shop.instance import Instance
 
-_WHOLE = 3
+_WHOLE, _MOST_HALVES = 3, 4
 
 
 def _promise(sheet: Sheet) -> int:
@@ -55,14 +57,43 @@ def _by_machine(table: Table, notes: Notes) -> bool:
     )
 
 
+def _labelled(table: Table, notes: Notes) -> Table:
+    """Bare numbers say nothing of their roles. A matrix of times gets titles and row labels."""
+    names = [f"#{at}" for at in range(1, len(table.titles) + 1)]
+    if notes.choices.layout is None:
+        notes.reading.columns, notes.reading.sample = (
+            [(name, "ignore") for name in names],
+            table.rows[:8],
+        )
+        roles = ["job", *["operation"] * (len(names) > 3), "machine", "duration"]
+        guess = ",".join(map("=".join, zip(roles, names, strict=False)))
+        raise InputError(
+            f"the table has no header; give its columns' roles, as in {option('columns', guess)}, "
+            "or "
+            f"for a flow shop's times {option('layout', 'flow')}"
+        )
+    rows = [[str(number), *row] for number, row in enumerate(table.rows, 1)]
+    return replace(table, titles=["job", *(name[1:] for name in names)], rows=rows)
+
+
 def read_sheets(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]]:
     """The table, and the names of the sheets that it is from."""
     sheet, choices = likeliest(sheets), notes.choices
     guided = choices.columns or choices.header_row is not None
     if not guided and _promise(sheet) < _WHOLE and (pair := paired_table(sheets, notes)):
         return pair
+    halves = (
+        [] if guided or _promise(sheet) == _WHOLE else [one for one in sheets if _promise(one) > 1]
+    )
+    for routes, times in permutations(halves[:_MOST_HALVES], 2):
+        if joined := with_times(
+            header.table_of(routes, notes), header.table_of(times, notes), notes
+        ):
+            return joined, [routes.name, times.name]
     notes.reading.sheet = sheet.name
     table = header.table_of(sheet, notes)
+    if not table.header_row and not choices.columns:
+        table = _labelled(table, notes)
     if _by_machine(table, notes):
         notes.warn("each row is read as a machine")
         table = transposed(table)

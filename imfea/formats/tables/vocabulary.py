@@ -41,6 +41,7 @@ _WORDS = {
     "route": "route machinesequence machineorder machineroute processroute arbeitsplan ruta rota "
     "roteiro gamme 工艺路线 路线",
     "unit": "unit timeunit uom einheit unidad unidade unite 单位",
+    "instance": "instance scenario instanz instancia 算例",
     "start": "start starttime begin",
     "end": "end endtime finish finishtime completion",
 }

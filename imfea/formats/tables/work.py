@@ -33,6 +33,8 @@ def _find_routes(roles: Roles) -> bool:
     routes = [at for at in sorted(possible) if _holds_routes(roles, at)]
     if not routes or roles.having("duration") or set(roles.open("duration")) - set(routes):
         return False
+    if roles.open("duration") and len(routes) > 1:  # [1, 2] beside [7, 4] are lists, and no pairs
+        return False
     roles.give("route", routes)
     return True
 

@@ -27,7 +27,6 @@ MOST_PORTRAYED = 200
 
 
 class LandscapeProblem:
-    polished_from = float("inf")
     move_seconds, default_algorithm = 0.0, "im-static"
 
     def __init__(self, landscape: Landscape) -> None:
@@ -81,6 +80,9 @@ class LandscapeProblem:
 
     def own_breeding(self, world: State, afresh: bool) -> None:
         return None
+
+    def polish_seconds(self, settings: Settings, breeding_seconds: float) -> float:
+        return 0.0
 
     def polish(self, world: State) -> None:
         """There is no local search here."""

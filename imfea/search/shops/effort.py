@@ -7,12 +7,18 @@ from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.shop.instance import Instance
 
 _HEAT_SECONDS = 0.5
+LONGEST_TURN_SECONDS = 1.0  # of polishing, in one generation
 LARGE_SHOP = 700  # operations; below this, whole-shop search does better than windows
 
 
 def polishes(instance: Instance, settings: Settings) -> bool:
     wanted = settings.windows and settings.searches_freely
     return wanted and instance.operations >= LARGE_SHOP
+
+
+def polish_shares(instance: Instance) -> float:
+    """Of the effort, beside breeding's one, while polishing gains more."""
+    return min(instance.operations / 125, 32)
 
 
 def child_seconds(instance: Instance) -> float:

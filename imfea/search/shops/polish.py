@@ -29,8 +29,7 @@ _MEMORY = 0.85  # what a way's record keeps of its past, at each use
 _LEAST_SHARE = 0.1  # of the effort, for a way of a thousand operations that gains nothing
 _LEAST_MOVES = 2.0  # for each operation of a window
 _SHALLOWER, _DEEPER = 0.85, 1.6  # after a round that gains, and one that does not
-_LONGEST_ROUND_SECONDS, _LONGEST_TURN_SECONDS = 0.3, 1.0
-_OPERATIONS_A_SHARE, _MOST_SHARES = 125, 32  # breeding has one share
+_LONGEST_ROUND_SECONDS = 0.3
 
 
 @dataclass
@@ -74,17 +73,16 @@ class Polisher:
         if population.cost[row] < self.makespan:
             self.genes, self.makespan = population.genes[row].copy(), population.cost[row]
         lead = max(way.rate for way in self.ways) >= self.breeding.rate or not self.breeding.seconds
-        shares = min(self.instance.operations / _OPERATIONS_A_SHARE, _MOST_SHARES)
-        self.credit += bred * (shares if lead else 1)
+        self.credit += bred * (effort.polish_shares(self.instance) if lead else 1)
 
         spent, bound = 0.0, self.instance.lower_bound_ticks
         while (
-            spent < min(self.credit, _LONGEST_TURN_SECONDS)
+            spent < min(self.credit, effort.LONGEST_TURN_SECONDS)
             and self.makespan > bound
             and not world.halted()
         ):
             spent += self._round(world, self._choose())
-        self.credit = min(self.credit - spent, _LONGEST_TURN_SECONDS)
+        self.credit = min(self.credit - spent, effort.LONGEST_TURN_SECONDS)
         self.moves_seen = world.tabu_moves
         if spent:
             world.benches[0].genes[:] = self.genes

@@ -28,7 +28,6 @@ PAPERS_THRESHOLD = 10  # in the shop's own time unit
 
 class ShopProblem:
     portrayed, default_algorithm = 0, "memetic"
-    polished_from: float = effort.LARGE_SHOP
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -78,6 +77,10 @@ class ShopProblem:
         settings = world.settings
         own = settings.starts != "random" if afresh else settings.crossover != "pox"
         return self._breeder.task(world, afresh) if own or settings.uses_tabu else None
+
+    def polish_seconds(self, settings: Settings, breeding_seconds: float) -> float:
+        wanted = effort.polish_shares(self.instance) * breeding_seconds
+        return min(wanted, effort.LONGEST_TURN_SECONDS) * effort.polishes(self.instance, settings)
 
     def polish(self, world: State) -> None:
         if effort.polishes(self.instance, world.settings):
