@@ -111,7 +111,7 @@ def routes(shop):
         ("2 2 13\n0 7 1 4\n1 6 0 3", ROUTES),
         ("job,op,Cut,Finish\nA,1,7,9\nA,2,,4\nB,1,3,", CHOICES),
         ("job,op,Unit 1,Unit 2\nA,1,7,9\nA,2,,4\nB,1,3,", CHOICES),
-        ("job,op,X,Y,Z\nA,1,2,5,4\nA,2,1,4,7", {"A": "M1:2|M2:5|M3:4 M1:1|M2:4|M3:7"}),
+        ("job,op,X,Y,Z\nA,1,2,5,4\nA,2,4,1,7", {"A": "M1:2|M2:5|M3:4 M1:4|M2:1|M3:7"}),
         ("2 2\n7 4\n6 3\n1 2\n2 1", ROUTES),
         ("2,2,,\n0,7,1,4\n1,6,0,3", ROUTES),
         ("2 2\n0 7 1 4 0 2 -1 -1\n1 6 -1 -1", {"A": "M1:7 M2:4 M1:2", "B": "M2:6"}),

@@ -90,13 +90,16 @@ def _without_doubts(roles: Roles, candidates: list[int], unpatterned: list[int])
 
 def _refuse_a_long_table(roles: Roles, full: list[int]) -> None:
     """Under unknown titles, a column of machines and one of times look like two machines."""
+    longest = max((parse_number(cell) or 0 for at in full for cell in roles.sample[at]), default=0)
     for at in [one for one in roles.having("") if one < full[-1] and not roles.titles[one].meaning]:
         column = roles.sample[at]
         numbers = {int(float(cell or 0)) for cell in column} if is_whole(column) else set()
         numbered = (
             bool(numbers) and max(numbers) <= 2 * len(numbers) + 2 and not roles.titles[at].unit
         )
-        if (numbered and len(full) == 2) or (any(column) and not any(map(is_duration, column))):
+        # Among several machines with short times, small numbers are no sign of anything.
+        stands_out = numbered and (len(full) == 2 or 2 * max(numbers) < longest)
+        if stands_out or (any(column) and not any(map(is_duration, column))):
             times = next(one for one in full if one > at)
             roles.refuse(
                 f"the column {quoted(roles.table.titles[at])} may name the machines",
