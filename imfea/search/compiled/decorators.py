@@ -70,11 +70,10 @@ def generic_kernel(function: Function) -> Function:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        kind = type(arguments[0])
-        if kind not in entries:
-            compiled = _cached(function, kind.__name__)
-            entries[kind] = compiled.compile(tuple(map(numba.typeof, arguments)))
-        return entries[kind](*arguments)
+        if (entry := entries.get(type(arguments[0]))) is None:
+            kind, types = type(arguments[0]), tuple(map(numba.typeof, arguments))
+            entry = entries[kind] = _cached(function, kind.__name__).compile(types)
+        return entry(*arguments)
 
     return function if numba.config.DISABLE_JIT else cast(Function, call)
 

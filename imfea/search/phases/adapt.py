@@ -40,7 +40,10 @@ def adapt(world: Archipelago) -> None:
         overall = sum(means) / len(means)
         pairs = zip(world.rates.tolist(), means, strict=True)
         rates = [paper_rate(rate, mean, overall) for rate, mean in pairs]
-    world.rates[:] = [min(max(rate, LOWEST_RATE), HIGHEST_RATE) for rate in rates]
+    world.rates[:] = [
+        LOWEST_RATE if rate < LOWEST_RATE else HIGHEST_RATE if rate > HIGHEST_RATE else rate
+        for rate in rates
+    ]
 
 
 def _attract(world: Archipelago, attraction: Attraction) -> list[float]:

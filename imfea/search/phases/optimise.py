@@ -58,5 +58,6 @@ def optimise(world: Archipelago) -> None:
         raise_brood(world, select(islands, world.brood, tournament), afresh=restart)
     if attraction:
         attraction.tally(world.population, world.brood, world.born * (not restart), cost_before)
-    world.problem.polish(world)
+    if world.settings.windows:
+        world.problem.polish(world)
     world.changed()

@@ -116,8 +116,12 @@ def _survey(
         out[island, 0], out[island, 1] = best, total / len(members)
         out[island, 2], out[island, 3] = len(members), rates[island]
         out[island, 4] = distance / (max(sample, 1) * len(bench.genes))
-        opposite = members_of(islands, (island + len(rates) // 2) % len(rates))[0]
-        out[island, 5] = distance_to_landmark(bench, population.genes[opposite]) / len(bench.genes)
+        across = (island + len(rates) // 2) % len(rates)
+        if 2 * (island - across) == len(rates):  # the same pair, from its other side
+            out[island, 5] = out[across, 5]
+        else:
+            opposite = population.genes[members_of(islands, across)[0]]
+            out[island, 5] = distance_to_landmark(bench, opposite) / len(bench.genes)
 
 
 class Recorder:
@@ -146,6 +150,9 @@ class Recorder:
         measures = np.empty((len(world.rates), len(ISLAND_MEASURES) + 1))
         _survey(world.benches[0], world.population, world.ranked(), world.rates, measures)
         contest = world.contest
+        optional = contest.tallies() if contest else {}
+        if world.attraction:
+            optional["link_rates"] = world.link_rates.copy()
         return _Frame(
             world.generation,
             world.evaluations,
@@ -161,8 +168,7 @@ class Recorder:
             contest.suppliers.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
             Crowd.now(world) if world.problem.portrayed else None,
-            (contest.tallies() if contest else {})
-            | ({"link_rates": world.link_rates.copy()} if world.attraction else {}),
+            optional,
         )
 
     def trace(self, world: Archipelago) -> Trace:
