@@ -224,14 +224,6 @@ def global_panel(run: Run) -> Panel:
     )
 
 
-def _predecessors(schedule: Schedule) -> Integers:
-    """Per operation: the one before it on its machine, or else a number for that machine."""
-    order, found = schedule.machine_order(), -1 - schedule.machine
-    follows = schedule.machine[order[1:]] == schedule.machine[order[:-1]]
-    found[order[1:][follows]] = order[:-1][follows]
-    return found
-
-
 def windows_panel(run: Run) -> Panel:
     """The global solution of a published FEA whose factors are stretches of time."""
     bars, trace, problem = Bars(run.instance), run.trace, problem_of(run.instance)
@@ -244,7 +236,8 @@ def windows_panel(run: Run) -> Panel:
             schedule_for(_PURPOSE, run.stored_solution(rows[at]))
             for at in (frame, max(frame - 1, 0))
         )
-        changed = (_predecessors(now) != _predecessors(before)) | (now.machine != before.machine)
+        reordered = now.machine_predecessors() != before.machine_predecessors()
+        changed = reordered | (now.machine != before.machine)
         return bars.table(now, run.suppliers(frame), marked=changed)
 
     def windows(frame: int) -> Columns:

@@ -54,15 +54,20 @@ class Schedule:
         """The operations machine by machine, each machine's in the order they run."""
         return np.lexsort((self.end, self.start, self.machine))
 
+    def machine_predecessors(self) -> Integers:
+        """Per operation: the one before it on its machine, or -1."""
+        order = self.machine_order()
+        previous = np.full(len(order), -1)
+        follows = self.machine[order[1:]] == self.machine[order[:-1]]
+        previous[order[1:][follows]] = order[:-1][follows]
+        return previous
+
     def critical_path(self) -> NDArray[np.bool_]:
         """Marks one chain of operations, each waiting for the last, that ends at the makespan."""
-        order = self.machine_order()
-        machine_previous = np.full(len(order), -1)
-        follows = self.machine[order[1:]] == self.machine[order[:-1]]
-        machine_previous[order[1:][follows]] = order[:-1][follows]
+        machine_previous = self.machine_predecessors()
         job = self.instance.operation_job
 
-        critical = np.zeros(len(order), dtype=bool)
+        critical = np.zeros(len(job), dtype=bool)
         operation = int(self.end.argmax())
         while operation >= 0 and not critical[operation]:
             critical[operation] = True
