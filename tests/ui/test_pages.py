@@ -292,3 +292,8 @@ def test_a_study_opens_on_the_result_of_its_address(page, query):
     assert "Verdict" in text_of(app.markdown, app.subheader)
     app.query_params.update({"seeds": "0", "nonsense": "1"})
     assert text_of(app.run().warning).count("link was ignored") == 2
+
+
+def test_the_luck_verdict_says_when_time_limits_differ():
+    app = open_app(algorithm="ga", generations="0", time_limit="0.01")
+    assert "budgets differ" in luck(app.number_input(key="time_limit").set_value(0.02).run())

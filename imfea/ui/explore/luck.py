@@ -59,7 +59,9 @@ def _verdict(comparison: Any) -> str:
     sentence = difference.sentence(relative=comparison.in_percent)
     spent = runs.groupby("variant", sort=False)["evaluations"].mean()
     own, other = ([one.settings[name] for name in BUDGETS] for one in variants)
-    if len({one.settings["tabu_depth"] for one in variants}) > 1 and own != other:
+    # Evaluations do not measure the effort of a run that has a time limit or tabu search.
+    uncounted = any(one.settings["time_limit"] or one.settings["tabu_depth"] for one in variants)
+    if uncounted and own != other:
         sentence += " The budgets differ."
     elif spent.max() > 1.05 * spent.min() and not variants[0].settings["time_limit"]:
         sentence += (
