@@ -16,6 +16,7 @@ from imfea.errors import InputError
 from imfea.formats.grid import MOST_COLUMNS, Line, Sheet, Texts, cell_text
 
 UNCALCULATED = "#UNCALCULATED"
+_ERROR = re.compile(r"#N/A|#DIV/0!|#[A-Z_]{3,}[!?]|Err:[0-9]{3}")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 40_000_000  # calamine holds the whole rectangle round a sheet's values
 _TAG = rb"<(?:\w+:)?"
@@ -29,6 +30,17 @@ _HIDDEN_IN_ODS = re.compile(rb'table-(row|col)[^>]*table:visibility="(?:collapse
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def is_failure(cell: str) -> bool:
+    return cell == UNCALCULATED or _ERROR.fullmatch(cell) is not None
+
+
+def require_value(cell: str, place: str) -> None:
+    if cell == UNCALCULATED:
+        raise InputError(f"{place}: a formula has no value; open and save the workbook")
+    if is_failure(cell):
+        raise InputError(f"{place}: {cell} is a spreadsheet error, not a value")
 
 
 def _column(letters: bytes) -> int:
