@@ -39,7 +39,7 @@ class Sheet(NamedTuple):
 
 
 class Texts(dict):
-    """Cells repeat, so each value is made into text once."""
+    """Cells repeat, so each is converted once. For text only: as keys, True and 1 are the same."""
 
     def __init__(self, convert: Callable[[Any], str]) -> None:
         self.convert = convert
