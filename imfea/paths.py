@@ -1,7 +1,6 @@
 """Where things live, in a checkout and once installed."""
 
 import os
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -41,14 +40,21 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
+def try_writing_in(folder: Path) -> None:
+    """One attempt. On Windows, `tempfile` takes a refusal for a name in use, and tries billions."""
+    probe = folder / f".{uuid.uuid4().hex}.part"
+    probe.touch(exist_ok=False)
+    with suppress(OSError):  # a virus scanner may hold it, but the write has succeeded
+        probe.unlink()
+
+
 def require_writable(path: Path) -> None:
     """Finds out before long work what `replacing` would find out after it."""
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
     try:
-        with tempfile.TemporaryFile(dir=folder):
-            pass
+        try_writing_in(folder)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 

@@ -6,12 +6,11 @@ named after a digest of every file that holds compiled code or its data layout.
 
 import hashlib
 import os
-import tempfile
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from imfea.paths import cache_folder
+from imfea.paths import cache_folder, try_writing_in
 
 
 def source_digest(folder: Path) -> str:
@@ -30,7 +29,7 @@ def kernel_folder() -> Path | None:
     folder = base.absolute() / f"kernels-{source_digest(Path(__file__).parents[1])}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_writing_in(folder)
     except OSError:
         return None
     return folder
