@@ -53,6 +53,8 @@ lesson = lessons[name]
 instance = lesson.study.instances[0]
 
 st.header(plain(lesson.title), anchor=False)
+for warning in lesson.warnings:
+    st.warning(plain(f"In this lesson's file, {warning}."))
 st.markdown(lesson.introduction)
 if lesson.show_schedule:
     example = lesson.study.plan.trial(0)

@@ -19,7 +19,7 @@ from imfea.formats.choices import DIRECTIVE, Choices, Notes
 from imfea.formats.tables import sheets
 from imfea.formats.tables.assembly import shop_of
 from imfea.formats.tables.header import Table, text_sheet
-from imfea.formats.text import decode, encoding_of
+from imfea.formats.text import decode, decode_guessing, encoding_of
 from imfea.formats.workbook import is_workbook
 from imfea.shop.instance import Instance
 
@@ -118,9 +118,11 @@ def _detect_and_parse(data: bytes, notes: Notes) -> Instance:
         reading.format = "xlsx"
         return sheets.from_workbook(data, notes)
     reading.encoding = choices.encoding or encoding_of(data)
-    if not (choices.encoding or reading.encoding.startswith(("utf", "cp1252"))):
-        notes.warn(f"the text is read as {reading.encoding}; if names look wrong, give --encoding")
-    text = decode(data, reading.encoding)
+    text = (
+        decode(data, choices.encoding)
+        if choices.encoding
+        else decode_guessing(data, notes.warn, "give --encoding")
+    )
     if not text.strip():
         raise InputError("the file is empty")
     format = choices.format or ("jobshop" if text.startswith(f"{DIRECTIVE}jobshop") else None)

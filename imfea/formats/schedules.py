@@ -2,15 +2,16 @@
 
 import json
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.errors import InputError, InputWarning, quoted
 from imfea.formats import grid
 from imfea.formats.choices import Choices, Notes
 from imfea.formats.fjsplib import load_json
@@ -20,7 +21,7 @@ from imfea.formats.tables.header import table_of, text_sheet
 from imfea.formats.tables.sheets import likeliest, visible_sheets
 from imfea.formats.tables.steps import step_label
 from imfea.formats.tables.vocabulary import understand
-from imfea.formats.text import decode, name_key, parse_number
+from imfea.formats.text import decode_guessing, name_key, parse_number
 from imfea.formats.workbook import Workbook, is_workbook
 from imfea.kinds import Solution, shop_for
 from imfea.paths import write_atomically
@@ -30,6 +31,7 @@ from imfea.shop.schedule import Schedule
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 _COLUMNS = ("job", "operation", "machine", "start", "end")
+_MAKESPAN_LABELS = ("makespan", "cmax")
 
 
 def schedule_bytes(schedule: Solution, suffix: str) -> bytes:
@@ -55,6 +57,7 @@ def write_schedule(schedule: Solution, path: str | os.PathLike[str]) -> None:
 class Check:
     faults: list[str]
     schedule: Schedule | None  # None unless every operation was there exactly once
+    warnings: tuple[str, ...] = ()  # what was assumed about the file, or left out
 
     @property
     def feasible(self) -> bool:
@@ -66,11 +69,12 @@ class Check:
         return f"feasible, makespan {self.schedule.makespan}"
 
 
-def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
-    """Rows in the order of _COLUMNS, and the makespan if the file states one."""
+def _rows(content: bytes, warn: Callable[[str], None]) -> tuple[Iterator[Row], Decimal | None]:
+    """Rows of _COLUMNS and then any other cells, and the makespan if the file states one."""
     if is_saved_run(content):
         raise InputError("this is a saved run, not a schedule; it is checked whenever it is opened")
-    if not is_workbook(content) and (text := decode(content)).lstrip()[:1] in ("{", "["):
+    text = "" if is_workbook(content) else decode_guessing(content, warn)
+    if text.lstrip()[:1] in ("{", "["):
         document = load_json(text)
         entries = document.get("schedule") if isinstance(document, dict) else document
         if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
@@ -94,8 +98,10 @@ def _rows(content: bytes) -> tuple[Iterator[Row], Decimal | None]:
     places = {"operation": places.get("order", -1)} | places
     if table is None or min(places.get(key, -1) for key in _COLUMNS[:4]) < 0:
         raise InputError("a schedule needs the columns job, operation, machine and start")
+    used = [places.get(key) for key in _COLUMNS]
+    used += [at for at in range(len(titles)) if at not in used]
     return (
-        Row(table.place(at), [row[places[key]] if key in places else "" for key in _COLUMNS])
+        Row(table.place(at), ["" if column is None else row[column] for column in used])
         for at, row in enumerate(table.rows)
     ), None
 
@@ -117,9 +123,30 @@ def _ticks(instance: Instance, text: str, what: str, place: str) -> int:
     return round(ticks)
 
 
+def _says_total(cell: str) -> bool:
+    return name_key(cell).strip(" :=") in _MAKESPAN_LABELS or understand(cell).meaning == "total"
+
+
+def _is_summary(cells: list[str], jobs: set[str], machines: dict[str, int]) -> bool:
+    """Of a row that is no operation of the shop. One that tries to be stays a fault."""
+    job, step, machine, start, *others = cells
+    if step and name_key(machine) in machines and parse_number(start) is not None:
+        return False
+    if step and name_key(job) in jobs:
+        return _says_total(step)  # a job's subtotal, whatever the job is called
+    return any(map(_says_total, (job, step, machine, start, *others)))
+
+
 def check_schedule(instance: Instance, content: bytes) -> Check:
     """An unreadable file is an error; a readable one that breaks the rules gives faults."""
-    rows, stated = _rows(content)
+    assumed: list[str] = []
+    result = _check_rows(instance, *_rows(content, assumed.append), assumed.append)
+    return replace(result, warnings=tuple(assumed))
+
+
+def _check_rows(
+    instance: Instance, rows: Iterable[Row], stated: Decimal | None, warn: Callable[[str], None]
+) -> Check:
     operations = {
         (name_key(str(instance.job_names[job])), _key(step)): operation
         for operation, (job, step) in enumerate(
@@ -128,10 +155,14 @@ def check_schedule(instance: Instance, content: bytes) -> Check:
     }
     machines = {name_key(str(name)): index for index, name in enumerate(instance.machine_names)}
     machine, start, end = np.full((3, instance.operations), -1, np.int64)
-    seen, found = set(), []
-    for place, (job, step, machine_name, begins, ends) in rows:
+    jobs = {job for job, _ in operations}
+    seen, found, totals = set(), [], []
+    for place, cells in rows:
+        job, step, machine_name, begins, ends, *_ = cells
         operation = operations.get((name_key(job), _key(step)))
-        if operation is None:
+        if operation is None and _is_summary(cells, jobs, machines):
+            totals.append(place)
+        elif operation is None:
             found.append(f"{place}: the shop has no job {job}, operation {step}")
         elif operation in seen:
             found.append(f"{place}: job {job}, operation {step} is scheduled twice")
@@ -148,6 +179,8 @@ def check_schedule(instance: Instance, content: bytes) -> Check:
                 _ticks(instance, ends, "end", place) if ends else start[operation] + needed
             )
         seen.add(operation)
+    if totals:
+        warn(f"{len(totals)} row(s) of totals are ignored, the first in {totals[0]}")
     missing = sorted(set(range(instance.operations)) - seen)
     found += [f"{instance.describe_operation(operation)} is missing" for operation in missing]
     if found:
@@ -164,6 +197,9 @@ def check(instance: Instance, path: str | os.PathLike[str]) -> Check:
     shop_for("checking a schedule", instance)
     content = read_bytes(path)
     try:
-        return check_schedule(instance, content)
+        result = check_schedule(instance, content)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    for warning in result.warnings:
+        warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
+    return result

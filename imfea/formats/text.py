@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 
@@ -71,6 +72,17 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"line {line} holds a control character, so {_NOT_TEXT}")
     return unicodedata.normalize("NFC", text)
+
+
+def decode_guessing(
+    content: bytes, warn: Callable[[str], None], remedy: str = "save it as UTF-8"
+) -> str:
+    """Only Unicode can be told from the bytes, so any other encoding gets a warning."""
+    encoding = encoding_of(content)
+    text = decode(content, encoding)
+    if not encoding.startswith("utf"):
+        warn(f"the encoding is guessed to be {encoding}; if names look wrong, {remedy}")
+    return text
 
 
 def _refuse_mixed_encodings(content: bytes, position: int) -> None:

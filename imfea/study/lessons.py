@@ -83,6 +83,7 @@ class Lesson:
     order: int
     watch: list[str]  # the charts of the typical runs
     side_by_side: list[str]  # their variants
+    warnings: tuple[str, ...] = ()  # what was assumed about the file
 
     @property
     def measure_title(self) -> str:
@@ -118,7 +119,7 @@ def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
 
 def read_lesson(path: Path) -> Lesson:
     try:
-        document = load_toml(path, _KEYS, VERSION)
+        document, assumed = load_toml(path, _KEYS, VERSION)
         for key in {*_TEXTS, "variants"} - document.keys():
             raise InputError(f"the key {key} is missing")
         if (winner := document.get("winner", "lowest")) not in ("lowest", "highest"):
@@ -158,6 +159,7 @@ def read_lesson(path: Path) -> Lesson:
             order=document.get("order", 0),
             watch=_among("watch", document.get("watch", ["convergence"]), WATCHABLE),
             side_by_side=playing[: MOST_SIDE_BY_SIDE // len(instances)],
+            warnings=tuple(assumed),
         )
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None

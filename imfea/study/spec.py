@@ -1,6 +1,7 @@
 """Studies as TOML files. The format is described in docs/studies.md."""
 
 import os
+import re
 import tomllib
 import warnings
 from dataclasses import replace
@@ -12,7 +13,7 @@ import tomli_w
 from imfea.errors import InputError, InputWarning, quoted
 from imfea.formats import fjs, library
 from imfea.formats.reader import parse, read_bytes
-from imfea.formats.text import decode
+from imfea.formats.text import decode_guessing
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
 from imfea.shop.instance import Instance
@@ -36,14 +37,50 @@ _KINDS = {
     bool: "true or false",
     str: "text",
 }
+_DEEPEST = 32
+_TOO_DEEP = f"the TOML is nested too deeply: the limit is {_DEEPEST} levels"
+_ENDLESS_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}"""
+)
 
 
-def load_toml(path: str | os.PathLike[str], keys: dict[str, type], version: int) -> dict[str, Any]:
-    """Checks the version, and that each key is known and of its type."""
+def _is_too_deep(document: dict[str, Any]) -> bool:
+    level: list[Any] = [document]
+    for _ in range(_DEEPEST):
+        level = [
+            inner
+            for outer in level
+            for inner in (outer.values() if isinstance(outer, dict) else outer)
+            if isinstance(inner, dict | list)
+        ]
+    return bool(level)
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    if _ENDLESS_KEY.search(text):  # tomllib needs memory by the square of a dotted key's length
+        raise InputError(_TOO_DEEP)
     try:
-        document = tomllib.loads(decode(read_bytes(path)))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except ValueError:
+        raise InputError("the TOML holds a number too large") from None
+    if _is_too_deep(document):
+        raise InputError(_TOO_DEEP)
+    return document
+
+
+def load_toml(
+    path: str | os.PathLike[str], keys: dict[str, type], version: int
+) -> tuple[dict[str, Any], list[str]]:
+    """The document and what was assumed. Checks the version, and each key and its type."""
+    assumed: list[str] = []
+    text = decode_guessing(read_bytes(path), assumed.append)
+    for warning in assumed:
+        warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=3)
+    document = _parse_toml(text)
     if isinstance(document.get("version"), int) and document["version"] > version:
         raise InputError(f"format version {document['version']} needs a newer imfea")
     for key, value in document.items():
@@ -51,7 +88,7 @@ def load_toml(path: str | os.PathLike[str], keys: dict[str, type], version: int)
             raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(keys)}")
         if not isinstance(value, keys[key]):
             raise InputError(f"{key} must be {_KINDS[keys[key]]}, not {quoted(value)}")
-    return document
+    return document, assumed
 
 
 def variant_from(entry: Any) -> Variant:
@@ -95,7 +132,7 @@ def _instance(entry: Any, folder: Path) -> AnyInstance:
 def read_study(path: str | os.PathLike[str]) -> Study:
     """Paths of instances are relative to the file."""
     try:
-        document = load_toml(path, _KEYS, VERSION)
+        document, _ = load_toml(path, _KEYS, VERSION)
         for name, values in document.get("grid", {}).items():
             if not isinstance(values, list):
                 raise InputError(f"grid.{name} must be a list of values")

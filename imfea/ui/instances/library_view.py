@@ -162,6 +162,8 @@ def details(instance: Instance) -> None:
             except InputError as error:
                 show_error(error)
                 return
+            for warning in result.warnings:
+                st.warning(plain(f"In this file, {warning}."))
             if result.feasible:
                 st.success(plain(f"This schedule is {result}."))
             else:
