@@ -1,6 +1,7 @@
 """What .fjs and the classic job-shop format share: a header, then lines of numbers."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from imfea import limits
@@ -13,6 +14,7 @@ _COMMENT = re.compile(r"(#|//).*")
 _LONGEST_HEADER = 6  # Taillard's
 # OR-Library's heading of an instance, or Taillard's.
 _INSTANCE = re.compile(r"(?im)^[ \t]*(?:instance[ \t]+(\S+)|(?:nb|number) of jobs.*)[ \t]*$")
+_HEADER = re.compile(r"(?m)^[ \t]*[0-9][0-9.]*+[ \t,;]++[0-9][0-9.]*+(?![ \t,]*[^\W\d])")
 _CLOSING = re.compile(r"(?im)^[ \t]*(end of data|eof)\b.*")
 _RULE = re.compile(r"[+=*_-]{3,}")
 
@@ -46,13 +48,40 @@ def whole_number(word: str, what: str, line: int) -> int:
     return int(value)
 
 
+def _sections(starts: list[re.Match[str]], text: str) -> Iterator[tuple[re.Match[str], int]]:
+    """Each heading, with where its section ends."""
+    return zip(starts, [*(start.start() for start in starts[1:]), len(text)], strict=False)
+
+
+def _with_numbers(starts: list[re.Match[str]], text: str) -> list[re.Match[str]]:
+    return [
+        start for start, end in _sections(starts, text) if _HEADER.search(text, start.end(), end)
+    ]
+
+
+def _headings(candidates: list[re.Match[str]], text: str) -> list[re.Match[str]]:
+    """Prose can begin as a heading does, but no numbers follow it, or named instances do.
+
+    Once instances have begun, an empty one stays, so that a file cut short is noticed.
+    """
+    named = [start for start in candidates if start[1]]
+    unnamed = [start for start in _with_numbers(candidates, text) if not start[1]]
+    if filled := _with_numbers(named, text):
+        begin = filled[0].start()
+        if sum(start.start() > begin for start in unnamed) <= len(filled):
+            return [start for start in named if start.start() >= begin]
+    wordings = {start[0] for start in unnamed}
+    return [one for one in candidates if one[0] in wordings and one.start() >= unnamed[0].start()]
+
+
 def instances_in(text: str) -> dict[str, tuple[int, str]]:
     """Each by name, after how many lines it begins. Empty for an ordinary file."""
-    starts = list(_INSTANCE.finditer(text))
-    if len(starts) < 2:
+    candidates = list(_INSTANCE.finditer(text))
+    starts = _headings(candidates, text) if len(candidates) > 1 else []
+    if len(starts) == 1 and not starts[0][1]:
         return {}
-    ends, found, lines, counted = [start.start() for start in starts[1:]] + [len(text)], {}, 0, 0
-    for number, (start, end) in enumerate(zip(starts, ends, strict=True), 1):
+    found, lines, counted = {}, 0, 0
+    for number, (start, end) in enumerate(_sections(starts, text), 1):
         lines, counted = lines + text.count("\n", counted, start.end()), start.end()
         found[start[1] or str(number)] = (lines, _CLOSING.sub("", text[start.end() : end]))
     return found
