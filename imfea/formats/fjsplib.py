@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from imfea import limits
@@ -28,7 +29,8 @@ _PRECEDENCE_KEYS = {"before", "after", "job"}
 
 def load_json(text: str) -> Any:
     try:
-        return json.loads(text, parse_float=Decimal)
+        # Durations repeat, and a Decimal for each would take 25 times the file's size.
+        return json.loads(text, parse_float=lru_cache(2**16)(Decimal))
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: the JSON is damaged: {error.msg}") from None
     except (ValueError, ArithmeticError, RecursionError):

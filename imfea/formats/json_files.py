@@ -3,9 +3,12 @@
 All but the first are turned into a table, so that keys get roles as columns do.
 """
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
+from functools import cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import fjsplib
 from imfea.formats.choices import Notes
@@ -16,6 +19,12 @@ from imfea.formats.tables.vocabulary import meaning, understand, words_of
 from imfea.shop.instance import Instance
 
 Record = dict[str, Any]
+
+
+class _Job(NamedTuple):
+    name: Any
+    fields: Record
+    steps: Any  # None for a record that names its own job
 
 
 def _is_nested(value: Any) -> bool:
@@ -61,6 +70,8 @@ def _is_shop(value: Any) -> bool:
 def _from_matrices(machines: list[Any], times: list[Any]) -> Iterator[Record]:
     if list(map(len, machines)) != list(map(len, times)):
         raise InputError("the matrices of machines and of durations differ in shape")
+    padding = (row.count(None) + row.count(-1) for row in machines)
+    limits.require_within(sum(map(len, machines)) - sum(padding), limits.OPERATIONS, "operations")
     for job, (route, own) in enumerate(zip(machines, times, strict=True), 1):
         for step, (machine, time) in enumerate(zip(route, own, strict=True), 1):
             yield {"job": job, "sequence": step, "machine": machine, "duration": time}
@@ -89,20 +100,70 @@ def _options(step: Any, notes: Notes) -> Iterator[Record]:
         yield from ({"machine": machine, "duration": time} for machine, time in step.items())
 
 
-def _from_jobs(jobs: Any, notes: Notes) -> Iterator[Record]:
+def _jobs(jobs: Any) -> Iterator[_Job]:
     for name, job in jobs.items() if isinstance(jobs, dict) else enumerate(jobs, 1):
         own, steps = {}, job
         if isinstance(job, dict):
             inner = next((key for key, value in job.items() if _is_nested(value)), None)
             if inner is None or any(meaning(key) == "operation" for key in job.keys() - {inner}):
-                yield from _options(job, notes)  # a record that names its own job
+                yield _Job(name, job, None)
                 continue
             own, steps = {key: value for key, value in job.items() if key != inner}, job[inner]
             naming = [key for key in own if key.lower() in ("name", "id") or meaning(key) == "job"]
             name = own.pop(naming[0]) if naming else name
         if not _is_nested(steps):
             raise InputError(f"job {name} is not a list of operations")
-        for number, step in enumerate(steps.values() if isinstance(steps, dict) else steps, 1):
+        yield _Job(name, own, steps.values() if isinstance(steps, dict) else steps)
+
+
+def _identifying_keys(notes: Notes, keys: tuple[str, ...]) -> list[str] | None:
+    """Records that differ in these are different operations. None if each record is one."""
+    if chosen := notes.choices.columns:
+        key_of = {role: title for role, title in chosen if title in keys}
+    else:
+        key_of = {meaning(key): key for key in reversed(keys)}
+        if key_of.keys() == {"job", "machine", "duration"} and len(keys) == len(key_of):
+            return None
+    found = (key_of.get("job"), key_of.get("order") or key_of.get("operation"))
+    return [key for key in found if key is not None]
+
+
+def _operation_labels(jobs: Any, notes: Notes) -> Iterator[Hashable]:
+    """No more different labels than there are operations, found without looking at options."""
+    identifying = cache(partial(_identifying_keys, notes))
+    ordering = cache(lambda keys: [key for key in keys if meaning(key) == "order"][:1])
+    for at, (name, fields, steps) in enumerate(_jobs(jobs)):
+        if steps is None:
+            keys = identifying(tuple(fields))
+            yield at if keys is None else tuple(str(fields[key]) for key in keys)
+        for number, step in enumerate(steps or (), 1):
+            keys = ordering(tuple(step)) if isinstance(step, dict) else None
+            yield str(name), str(step[keys[0]] if keys else number)
+
+
+def _refuse_too_many_operations(jobs: Any, notes: Notes) -> None:
+    """Before the table is made, which takes a hundred times the file's size."""
+    seen = set()
+    for label in _operation_labels(jobs, notes):
+        seen.add(label)
+        limits.require_within(len(seen), limits.OPERATIONS, "operations")
+
+
+def _records(jobs: Any, notes: Notes) -> list[Record]:
+    _refuse_too_many_operations(jobs, notes)
+    steps = (step for job in _jobs(jobs) for step in job.steps or ())
+    listed = sum(len(step) for step in steps if isinstance(step, list) and _is_nested(step[:1]))
+    limits.require_within(listed, limits.OPTIONS, "machine options")
+    records = list(islice(_from_jobs(jobs, notes), limits.OPTIONS + 1))
+    limits.require_within(len(records), limits.OPTIONS, "machine options")
+    return records
+
+
+def _from_jobs(jobs: Any, notes: Notes) -> Iterator[Record]:
+    for name, own, steps in _jobs(jobs):
+        if steps is None:
+            yield from _options(own, notes)
+        for number, step in enumerate(steps or (), 1):
             for option in _options(step, notes):
                 counted = (
                     {} if any(meaning(key) == "order" for key in option) else {"sequence": number}
@@ -128,20 +189,19 @@ def _table(records: list[Record], notes: Notes) -> Table:
     return Table(titles, rows, list(range(1, len(rows) + 1)), "entry ", 0)
 
 
+def _shops_in(document: Any) -> Record:
+    """By name, if the document is a collection of shops."""
+    if isinstance(document, dict) and all(map(_is_shop, document.values())):
+        return document
+    if isinstance(document, list) and all(map(_is_shop, document)):
+        return {str(one.get("name", at)): one for at, one in enumerate(document, 1)}
+    return {}
+
+
 def parse(text: str, notes: Notes) -> Instance:
     document = fjsplib.load_json(text)
-    members = (
-        document
-        if isinstance(document, dict)
-        else {
-            str(one.get("name", at)) if isinstance(one, dict) else str(at): one
-            for at, one in enumerate(document, 1)
-        }
-        if isinstance(document, list)
-        else {}
-    )
-    if members and all(map(_is_shop, members.values())):
-        document = list(members.values())[notes.choose_instance(list(members))]
+    if shops := _shops_in(document):
+        document = list(shops.values())[notes.choose_instance(list(shops))]
     if not isinstance(document, dict):
         document = {"jobs": document}
     operations = document.get("operations")
@@ -154,9 +214,9 @@ def parse(text: str, notes: Notes) -> Instance:
         if keys := _matrices(document):
             used, records = set(keys), list(_from_matrices(*(document[key] for key in keys)))
         elif key := _list_of_jobs(document):
-            used, records = {key}, list(_from_jobs(document[key], notes))
+            used, records = {key}, _records(document[key], notes)
         elif _is_nested(document):
-            used, records = set(document), list(_from_jobs(document, notes))
+            used, records = set(document), _records(document, notes)
         else:
             raise InputError(
                 "the JSON holds no shop: expected FJSPLib's 'operations' and 'precedences', "
