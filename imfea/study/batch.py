@@ -10,6 +10,7 @@ from imfea.kinds import AnyInstance
 from imfea.search.problems import problem_of
 from imfea.search.record.run import Run
 from imfea.search.solve import search
+from imfea.study import search_versions
 from imfea.study.design import Plan, Trial
 from imfea.study.measures import MEASURES, OBJECTIVES
 
@@ -39,6 +40,7 @@ def columns(plan: Plan, objective: str) -> list[str]:
         *("best_known", "lower_bound", objective, *_RESULTS, *_extra_measures(plan)),
         *(("curve", "genes") if plan.details else ()),
         "error",
+        search_versions.COLUMN,
     ]
 
 
@@ -62,10 +64,10 @@ class Batch:
                 row += [*self._results(trial, cancelled), None]
             except Exception as error:
                 message = str(error) if isinstance(error, InputError) else repr(error)
-                row += [None] * (width - len(row) - 1) + [message]
+                row += [None] * (width - len(row) - 2) + [message]
             if cancelled():
                 break
-            rows.append(tuple(row))
+            rows.append((*row, search_versions.search_version(trial.settings.uses_tabu)))
         return rows
 
     def _results(self, trial: Trial, cancelled: Callable[[], bool]) -> list[Any]:

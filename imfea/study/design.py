@@ -61,7 +61,14 @@ class Plan:
         return self.seeds * self.combinations
 
     def trial(self, number: int) -> Trial:
-        """Variants change fastest and seeds slowest, so partial results are balanced."""
+        variant, point, changes = self.choices(number)
+        return Trial(variant, point, settings_for(variant.algorithm, **changes))
+
+    def choices(self, number: int) -> tuple[Variant, dict[str, Any], dict[str, Any]]:
+        """A trial's variant, its grid point, and all that it changes in the preset.
+
+        Variants change fastest and seeds slowest, so partial results are balanced.
+        """
         rest, variant_index = divmod(number, len(self.variants))
         repeat, point_index = divmod(rest, self.points)
         seed = self.first_seed + repeat + self.independent_seeds * point_index * self.seeds
@@ -70,8 +77,7 @@ class Plan:
             point_index, at = divmod(point_index, len(values))
             point[name] = values[at]
         variant = self.variants[variant_index]
-        changes = {**self.settings, **variant.settings, **point, "seed": seed}
-        return Trial(variant, point, settings_for(variant.algorithm, **changes))
+        return variant, point, {**self.settings, **variant.settings, **point, "seed": seed}
 
     def sample(self) -> list[Settings]:
         """Every variant at a few grid points."""

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from imfea.errors import InputError
+from imfea.errors import InputError, InputWarning
 from imfea.search.compiled.types import Flags
 from imfea.search.problems import problem_of
 from imfea.search.solve import worker_count
@@ -130,13 +130,20 @@ def stream(
 
 def _verify_rule(store: Store, study: Study, where: Where) -> None:
     """Repeat the stored runs that used a custom rate rule, to see that it was this one."""
-    plan, repeat, timed = study.plan, ~store.pending(len(study)), []
+    plan, repeat = study.plan, ~store.pending(len(study))
+    timed, outdated = [], []
     for number in np.flatnonzero(repeat).tolist():
         settings = plan.trial(number % len(plan)).settings
         by_clock = settings.time_limit or (settings.uses_tabu and not settings.has_stop_rule)
-        repeat[number] = callable(settings.rate_rule) and not by_clock
-        if callable(settings.rate_rule) and by_clock:
+        repeat[number] = False
+        if not callable(settings.rate_rule):
+            continue
+        if by_clock:
             timed.append(number)
+        elif store.by_other_search(number):
+            outdated.append(number)
+        else:
+            repeat[number] = True
     exact = [
         at
         for at, name in enumerate(columns(study.plan, study.objective))
@@ -147,13 +154,19 @@ def _verify_rule(store: Store, study: Study, where: Where) -> None:
             stored = store.row(row[0])
             if any(row[at] != stored[at] for at in exact):
                 raise store.another_study("its rate rule")
-    if timed:
-        warnings.warn(
-            f"{len(timed)} timed runs may be another rate rule's, so they are run again; "
-            "the old rows are kept in the table set_aside",
-            stacklevel=2,
-        )
-    store.vouch_for(study, timed)
+    for trials, kind in ((timed, "timed runs"), (outdated, "runs of another search version")):
+        if trials:
+            warnings.warn(
+                f"{len(trials)} {kind} may be another rate rule's, so they are run again; "
+                "the old rows are kept in the table set_aside",
+                stacklevel=2,
+            )
+    store.vouch_for(study, timed + outdated)
+
+
+def _warn_of_other_search(store: Store) -> None:
+    if warning := store.other_search_warning():
+        warnings.warn(warning, InputWarning, stacklevel=3)
 
 
 def run_into(
@@ -167,6 +180,7 @@ def run_into(
     with open_store(folder, study) as store:
         if store.rule_in_doubt:
             _verify_rule(store, study, where)
+        _warn_of_other_search(store)
         pending = store.pending(len(study))
         done = len(study) - int(pending.sum())
         for rows in stream(study, where, pending, cancelled) if done < len(study) else ():
@@ -180,6 +194,7 @@ def run_into(
 def load_study(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The rows stored in a study's folder."""
     with open_store(Path(folder)) as store:
+        _warn_of_other_search(store)
         return store.table()
 
 
@@ -200,7 +215,8 @@ def run_study(
     where = Where(workers, scheduler)
     if out is not None:
         run_into(Path(out), study, where, on_progress)
-        table = load_study(out)
+        with open_store(Path(out)) as store:
+            table = store.table()
     else:
         rows: list[Row] = []
         for finished in stream(study, where):

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,15 @@ from imfea.search.settings.declared import SETTINGS
 from imfea.study.batch import Row, columns
 from imfea.study.design import Study
 from imfea.study.measures import OBJECTIVES
+from imfea.study.search_versions import (
+    COLUMN,
+    search_version,
+    tabu_by_combination,
+    unrecorded_version,
+)
 from imfea.version import __version__
 
-VERSION = 1
+VERSION = 2  # version 1 lacks the column search_version
 FILE_NAME = "study.sqlite"
 _APPLICATION_ID = 0x494D4645  # "IMFE"
 _CHUNK = 20_000
@@ -74,6 +81,73 @@ class Store:
             differing.append("order of the grid")  # it decides the trial numbers
         if differing:
             raise self.another_study(", ".join(differing))
+        self._migrate()
+
+    def _format_version(self) -> int:
+        return self.database.execute("PRAGMA user_version").fetchone()[0]
+
+    def _begun_by(self) -> str:
+        return self.database.execute("SELECT imfea_version FROM study").fetchone()[0]
+
+    @cached_property
+    def _uses_tabu(self) -> list[bool]:
+        """A trial's entry is at its number modulo the length."""
+        return tabu_by_combination(self._stored_description())
+
+    def _define_unrecorded_version(self) -> None:
+        begun_by = self._begun_by()
+        versions = [unrecorded_version(tabu, begun_by) for tabu in self._uses_tabu]
+        self.database.create_function(
+            "unrecorded_version", 1, lambda trial: versions[trial % len(versions)]
+        )
+
+    def _migrate(self) -> None:
+        with self.database as database:
+            database.execute("BEGIN IMMEDIATE")
+            if self._format_version() == VERSION:
+                return
+            self._define_unrecorded_version()
+            tables = "SELECT name FROM sqlite_master WHERE name IN ('runs', 'set_aside')"
+            for (table,) in database.execute(tables).fetchall():
+                database.execute(f"ALTER TABLE {table} ADD COLUMN {COLUMN}")
+                database.execute(f"UPDATE {table} SET {COLUMN} = unrecorded_version(trial)")
+            database.execute(f"PRAGMA user_version = {VERSION}")
+
+    def open_for_reading(self) -> None:
+        """An old store is shown in the present format, but not written to."""
+        self.check_version()
+        if self._format_version() < VERSION:
+            self._define_unrecorded_version()
+            self.database.execute(
+                "CREATE TEMP VIEW runs AS "
+                f"SELECT *, unrecorded_version(trial) AS {COLUMN} FROM main.runs"
+            )
+
+    def _is_other_search(self, trial: int, version: int) -> bool:
+        return version != search_version(self._uses_tabu[trial % len(self._uses_tabu)])
+
+    def by_other_search(self, trial: int) -> bool:
+        return self._is_other_search(trial, self.row(trial)[-1])
+
+    def other_search_warning(self) -> str | None:
+        groups = self.database.execute(
+            f"SELECT trial % ? AS combination, {COLUMN}, variant, count(*) FROM runs "
+            f"WHERE error IS NULL GROUP BY combination, {COLUMN}",
+            (len(self._uses_tabu),),
+        )
+        others = [group for group in groups if self._is_other_search(*group[:2])]
+        if not others:
+            return None
+        _, versions, variants, counts = zip(*others, strict=True)
+        doubt = (
+            ". imfea 0.1 began this folder; any runs that 0.2.0 added cannot be told from its own"
+        )
+        return (
+            f"{self.folder}: {sum(counts):,} run(s) of {', '.join(dict.fromkeys(variants))} count "
+            f"as another version of the search than this imfea's. They are kept, with {COLUMN} "
+            f"{' or '.join(map(str, sorted(set(versions))))}, and do not compare with new runs; "
+            "for one version throughout, run the study into a new folder"
+        ) + doubt * (1 in versions and self._begun_by().startswith("0.1."))
 
     def another_study(self, difference: str) -> InputError:
         return InputError(
@@ -109,7 +183,7 @@ class Store:
     def check_version(self) -> None:
         if self.database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise InputError(f"{self.folder / FILE_NAME} is not an imfea study")
-        if (version := self.database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+        if (version := self._format_version()) > VERSION:
             raise InputError(
                 f"{self.folder} has format version {version}, which needs a newer imfea"
             )
@@ -178,7 +252,7 @@ def open_store(folder: Path, study: Study | None = None) -> Iterator[Store]:
     try:
         with closing(sqlite3.connect(path, timeout=60)) as database:
             store = Store(database, folder)
-            store.check_version() if study is None else store.start_or_resume(study)
+            store.open_for_reading() if study is None else store.start_or_resume(study)
             yield store
     except sqlite3.OperationalError as error:
         raise InputError(

@@ -146,7 +146,7 @@ def test_version_1_opens_and_newer_or_damaged_stores_are_refused(tmp_path):
     assert table["makespan"].tolist() == pd.read_csv(folder / "runs.csv")["makespan"].tolist()
     assert imfea.run_study(folder / "spec.toml", folder).equals(table)
     with closing(sqlite3.connect(folder / store.FILE_NAME)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute(f"PRAGMA user_version = {store.VERSION + 1}")
     with pytest.raises(InputError, match="newer imfea"):
         imfea.load_study(folder)
     (folder / store.FILE_NAME).write_text("something else entirely" * 9)
