@@ -3,7 +3,7 @@
 All but the first are turned into a table, so that keys get roles as columns do.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -128,14 +128,22 @@ def _identifying_keys(notes: Notes, keys: tuple[str, ...]) -> list[str] | None:
     return [key for key in found if key is not None]
 
 
+def _route_length(record: Record, routing: Callable[[str], bool]) -> int:
+    lists = (value for key, value in record.items() if isinstance(value, list) and routing(key))
+    return max(map(len, lists), default=1)
+
+
 def _operation_labels(jobs: Any, notes: Notes) -> Iterator[Hashable]:
     """No more different labels than there are operations, found without looking at options."""
     identifying = cache(partial(_identifying_keys, notes))
     ordering = cache(lambda keys: [key for key in keys if meaning(key) == "order"][:1])
+    routes = ("route", "machine") if notes.choices.layout == "flow" else ("route",)
+    routing = cache(lambda key: not notes.choices.columns and meaning(key) in routes)
     for at, (name, fields, steps) in enumerate(_jobs(jobs)):
         if steps is None:
             keys = identifying(tuple(fields))
-            yield at if keys is None else tuple(str(fields[key]) for key in keys)
+            label = at if keys is None else tuple(str(fields[key]) for key in keys)
+            yield from ((label, place) for place in range(_route_length(fields, routing)))
         for number, step in enumerate(steps or (), 1):
             keys = ordering(tuple(step)) if isinstance(step, dict) else None
             yield str(name), str(step[keys[0]] if keys else number)

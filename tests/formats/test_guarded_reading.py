@@ -92,6 +92,7 @@ JSON_LAYOUTS = {
     "pairs": lambda n: [[[0, 2]] * n],
     "alternatives": lambda n: {"jobs": [[[[0, 2], [1, 3]]]] * n},
     "steps": lambda n: {"jobs": [{"name": "A", "steps": [{"machine": 0, "duration": 2}] * n}]},
+    "routes": lambda n: [{"job": "A", "route": list(range(n)), "durations": [2] * n}],
     "records": lambda n: records(n, "Saw", "Mill"),
     "bare records": lambda n: [{"job": "A", "machine": f"M{at}", "time": 2} for at in range(n)],
 }
