@@ -22,11 +22,9 @@ from imfea.formats.workbook.failures import UNCALCULATED, error_text, is_failure
 CONTENT = "content.xml"
 _MOST_VALUES = 10_000_000  # more than the largest .xlsx file can spell out
 _MANIFEST = "META-INF/manifest.xml"
-_OFFICE, _TABLE, _TEXT, _STYLE, _DRAWING = (
-    f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0 "
-    for name in ("office", "table", "text", "style", "drawing")
-)
-_CALC_TYPE = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0 value-type"
+# Every program uses these prefixes, though not every one declares them.
+_OFFICE, _TABLE, _TEXT, _STYLE, _DRAWING = "office:", "table:", "text:", "style:", "draw:"
+_CALC_TYPE = "calcext:value-type"
 _TYPE, _FORMULA = _OFFICE + "value-type", _TABLE + "formula"
 _CELLS = {_TABLE + "table-cell", _TABLE + "covered-table-cell"}
 _ROW, _PARAGRAPH = _TABLE + "table-row", _TEXT + "p"
@@ -156,7 +154,7 @@ class _Content:
         self._table = _Table()
         self._style = ""
         self._hiding_styles: set[str] = set()
-        self._in_spreadsheet = self._in_paragraph = False
+        self._in_spreadsheet, self._in_paragraph = True, False
         self._aside_depth = self._row = self._column = 0
         self._row_attributes: Attributes = {}
         self._cell_attributes: Attributes = {}
@@ -191,8 +189,8 @@ class _Content:
             self._end_row(self._row_attributes)
 
     def _start_structure(self, tag: str, attributes: Attributes) -> None:
-        if tag == _OFFICE + "spreadsheet":
-            self._in_spreadsheet = True
+        if tag in (_OFFICE + "text", _OFFICE + "presentation"):
+            self._in_spreadsheet = False
         elif tag == _STYLE + "style":
             self._style = attributes.get(_STYLE + "name", "")
         elif tag == _STYLE + "table-properties" and attributes.get(_TABLE + "display") == "false":
@@ -234,7 +232,7 @@ def _refuse_entity(*_: object) -> NoReturn:
 
 
 def _tables(archive: zipfile.ZipFile) -> dict[str, _Table]:
-    content, parser = _Content(), expat.ParserCreate(namespace_separator=" ")
+    content, parser = _Content(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = content.start, content.end
     parser.CharacterDataHandler, parser.EntityDeclHandler = content.characters, _refuse_entity
