@@ -14,6 +14,7 @@ from imfea.landscape import families
 
 INPUTS = Path(__file__).parent / "formats" / "inputs"
 PLANNERS = Path(__file__).parent / "formats" / "planners"
+MISREAD = Path(__file__).parent / "formats" / "misread"
 FIXTURES = Path(__file__).parent / "fixtures"
 
 

@@ -19,9 +19,11 @@ ROLES = {
     "times": "One machine's times",
     "route": "Machines with times",
     "unit": "Unit",
+    "quantity": "Pieces, for a time per piece",
     "after": "Previous step",
     "ignore": "Ignore",
 }
+SINGLE_ROLES = ("operation", "order", "unit", "quantity", "after")
 LAYOUTS = {
     "flow": "Steps, one after another",
     "choice": "Alternatives for one step",

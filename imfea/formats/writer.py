@@ -1,11 +1,13 @@
 """Instances as files, in every format that the reader takes."""
 
 import os
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from imfea.errors import InputError, quoted
 from imfea.formats import fjs, fjsplib, grid, jobshop
@@ -14,7 +16,7 @@ from imfea.formats.reader import parse
 from imfea.formats.tables.rows_out import long_rows, matrix_rows
 from imfea.kinds import shop_for
 from imfea.paths import write_atomically
-from imfea.shop.instance import Instance
+from imfea.shop.instance import Instance, Label
 
 
 class Writer(NamedTuple):
@@ -23,28 +25,43 @@ class Writer(NamedTuple):
     write: Callable[[Instance], bytes]
 
 
+def _by_name(shop: Instance) -> list[list[dict[str, Any]]]:
+    names = [grid.cell_text(name) for name in shop.machine_names]
+    return [[{names[m]: d for m, d in step.items()} for step in job] for job in shop.to_jobs()]
+
+
 def _reads_back(content: bytes, shop: Instance) -> bool:
     """Tables sort machines by name, so they are compared by name."""
-
-    def plain(one: Instance) -> list[list[dict[str, Any]]]:
-        names = list(map(str, one.machine_names))
-        return [[{names[m]: d for m, d in step.items()} for step in job] for job in one.to_jobs()]
-
     with suppress(InputError):
         again = parse(content)
         return not again.warnings and (
-            again.fingerprint == shop.fingerprint or plain(again) == plain(shop)
+            again.fingerprint == shop.fingerprint or _by_name(again) == _by_name(shop)
         )
     return False
+
+
+def _require_distinct(what: str, names: Sequence[Label]) -> None:
+    """A table knows its jobs and machines by name alone, and spaces do not count there."""
+    written = [normalize("NFC", grid.cell_text(name).replace("\u200b", "")) for name in names]
+    for name, count in Counter(written).items():
+        if count > 1 or not name:
+            raise InputError(
+                f"a table needs a name of its own for each {what}, but {count} have the name "
+                f"{quoted(name)}; rename them, or write .fjs"
+            )
 
 
 def _table(
     rows: Callable[[Instance, bool], list], to_bytes: Callable[[list], bytes]
 ) -> Callable[[Instance], bytes]:
     """A table that a reader could take in another way says that it is exact."""
-    return lambda shop: to_bytes(
-        rows(shop, not _reads_back(grid.write_csv(rows(shop, False)), shop))
-    )
+
+    def write_table(shop: Instance) -> bytes:
+        _require_distinct("job", shop.job_names)
+        _require_distinct("machine", shop.machine_names)
+        return to_bytes(rows(shop, not _reads_back(grid.write_csv(rows(shop, False)), shop)))
+
+    return write_table
 
 
 def _job_shop(shop: Instance) -> bytes:

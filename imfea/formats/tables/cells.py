@@ -7,27 +7,9 @@ from functools import lru_cache
 from imfea.formats.tables.vocabulary import names_a_machine
 from imfea.formats.text import parse_number
 
-NOT_ELIGIBLE = {
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "——",
-    "x",
-    "×",
-    "/",
-    "na",
-    "n/a",
-    "nan",
-    "none",
-    "null",
-    "inf",
-    "∞",
-    "[]",
-}
+NOT_ELIGIBLE = {"", "--", "---", "——", "[]", *"-–—x×/∞", "na", "n/a", "nan", "none", "null", "inf"}
 TICKS = {"x", "1", "y", "yes", "true", "✓", "✔", "√"}
+TICKED_OR_NOT = TICKS | NOT_ELIGIBLE | {"0", "no", "n", "false"}
 ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*")
 _BRACKETED = re.compile(r"[\[({（【](.*)[\])}）】]")
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
@@ -81,11 +63,8 @@ def route(cell: str) -> list[Step] | None:
             if not (pair := pattern.match(text, opened)):
                 break
             gap = text[end:opened]
-            same = (
-                bool(set(gap) & set("/|"))
-                or (nested and not set(gap) & set(")]"))
-                or (ARROW.search(text) and ">" not in gap and "→" not in gap)
-            )
+            is_alternative = set(gap) & set("/|") or (nested and not set(gap) & set(")]"))
+            same = is_alternative or (ARROW.search(text) and not set(gap) & set(">→"))
             if not steps or not same:
                 steps.append([])
             steps[-1].append((pair[1].strip(), pair[2]))
@@ -103,22 +82,16 @@ def split_labels(labels: Sequence[str]) -> list[tuple[str, str]] | None:
     if all(len(found) == 2 for found in numbers):
         tries.append((numbers, (0, 1)))
     elif all(len(found) == 1 for found in numbers):
-        tries += [
-            ([[one[:-digits], one[-digits:]] for [one] in numbers], (1,)) for digits in (2, 1)
-        ]
+        tries += [([[one[:-n], one[-n:]] for [one] in numbers], (1,)) for n in (2, 1)]
     for pairs, starts in tries:
         steps: dict[str, list[int]] = {}
         for job, step in pairs:
             steps.setdefault(job, []).append(int(step))
-        counted = any(
-            all(sorted(own) == list(range(start, start + len(own))) for own in steps.values())
-            for start in starts
-        )
+        firsts = {min(own) for own in steps.values()}
+        gapless = all(len(own) == len({*own}) == max(own) - min(own) + 1 for own in steps.values())
+        counted = gapless and len(firsts) == 1 and firsts <= set(starts)
         several = len(steps) > 1 or len(starts) > 1
         if counted and several and "" not in steps and len(steps) < len(distinct):
-            split = {
-                label: (str(int(job)), step)
-                for label, (job, step) in zip(distinct, pairs, strict=True)
-            }
-            return [split[label] for label in labels]
+            split = dict(zip(distinct, pairs, strict=True))
+            return [(str(int(job)), step) for job, step in map(split.__getitem__, labels)]
     return None

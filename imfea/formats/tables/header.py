@@ -1,7 +1,7 @@
 """Finds a sheet's header row, and gives the rows below it as columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
@@ -15,6 +15,7 @@ from imfea.formats.text import parse_number
 
 TITLE_ROWS = 50
 EXACT = DIRECTIVE + "exact"
+KEYS = ["job", "operation"]  # how the header of a table of ours begins
 _TELLING = {"job", "operation", "order", "machine", "duration", "route"}
 _MOST_CELLS = 12 * limits.OPTIONS
 
@@ -28,7 +29,7 @@ class Table:
     header_row: int
     separator: str = ""
     exact: bool = False  # written by imfea, so nothing is to be guessed
-    short: frozenset[int] = frozenset()  # the numbers of text rows that were padded
+    short: Collection[int] = ()  # the numbers of text rows that were padded
 
     @property
     def header(self) -> str:
@@ -46,9 +47,8 @@ class Table:
         return title if title and self.titles.count(title) == 1 else f"#{at + 1}"
 
     def keeping(self, rows: list[int]) -> "Table":
-        return replace(
-            self, rows=[self.rows[at] for at in rows], numbers=[self.numbers[at] for at in rows]
-        )
+        numbers = [self.numbers[at] for at in rows]
+        return replace(self, rows=[self.rows[at] for at in rows], numbers=numbers)
 
 
 def meanings(cells: list[str]) -> set[str]:
@@ -61,26 +61,25 @@ def _is_complete(found: set[str]) -> bool:
 
 def header_at(head: list[Line]) -> tuple[int, int]:
     """The index of the likeliest header among the first rows, and how many meanings it shows."""
+    if head[1:] and head[0][1][0] == EXACT:
+        return 1, len(_TELLING)
+    if head and head[0][1][:2] == KEYS and head[0][1][2:]:
+        return 0, len(_TELLING)
     usable = [(at, cells) for at, (_, cells) in enumerate(head) if len(cells) <= grid.MOST_COLUMNS]
     widths = [len(set(cells) - {""}) for _, cells in head]
     for at, cells in usable:
         below = max(widths[at + 1 : at + 3], default=0)
         found = meanings(cells)
         if len(found) >= 2 and (widths[at] > 2 or below <= 2):
-            better = [
-                (later, len(other))
-                for later, row in usable[at + 1 :]
-                if len(other := meanings(row)) > max(len(found), 3 - (widths[at] < 3))
-            ]
-            return better[0] if better and not _is_complete(found) else (at, len(found))
+            least = max(len(found), 3 if widths[at] > 2 else 2)
+            later = [(n, len(meanings(row))) for n, row in usable[at + 1 :]]
+            better = [one for one in later if one[1] > least and not _is_complete(found)]
+            return better[0] if better else (at, len(found))
     filled = [len(cells) - cells.count("") for _, cells in head]
     keyed = [(at, cells) for at, cells in usable[:4] if meaning(cells[0]) == "job"]
     for at, cells in keyed + usable:
-        if (
-            widths[at] > 1
-            and 4 * (filled[at] + 1) > 3 * max(filled)
-            and not cells[0].startswith("# ")
-        ):
+        is_well_filled = widths[at] > 1 and 4 * (filled[at] + 1) > 3 * max(filled)
+        if is_well_filled and not cells[0].startswith("# "):
             return at, len(meanings(cells))
     return 0, -1
 
@@ -102,18 +101,20 @@ def _with_subtitles(titles: list[str], below: list[str]) -> list[str] | None:
     return [b or a for a, b in zip(titles, below, strict=True)] if spanned else None
 
 
-def _within_limits(lines: Iterator[Line], titles: list[str], where: str) -> Iterator[Line]:
-    """Refuses a huge table long before its end."""
+def _within_limits(lines: Iterator[Line], titles: list[str], where: str, notes: Notes) -> Iterator:
+    """Refuses a huge table long before its end. Without a column of steps, each row is one."""
     yield from islice(lines, min(limits.OPERATIONS, _MOST_CELLS // len(titles)))
-    keys = [at for at, title in enumerate(titles) if meaning(title) in ("job", "operation")]
-    seen: set[tuple[str, ...]] = set()
-    for count, line in enumerate(lines, limits.OPERATIONS):
-        if len(line[1]) >= len(titles):
-            seen.add(tuple(line[1][at].lower() for at in keys))
+    steps = [at for at, title in enumerate(titles) if meaning(title) in ("operation", "order")]
+    keys = steps + [at for at, title in enumerate(titles) if meaning(title) == "job"]
+    seen: set[object] = set()
+    for count, (number, cells) in enumerate(lines, limits.OPERATIONS):
+        if len(cells) >= len(titles):
+            is_keyed = steps or notes.choices.columns
+            seen.add(tuple(cells[at].lower() for at in keys) if is_keyed else number)
         if len(seen) > limits.OPERATIONS + TITLE_ROWS or count > limits.OPTIONS + limits.OPERATIONS:
-            limits.require_within(len(seen), limits.OPERATIONS, f"operations by {where}{line[0]}")
-            limits.require_within(count, limits.OPTIONS, f"rows by {where}{line[0]}")
-        yield line
+            limits.require_within(len(seen), limits.OPERATIONS, f"operations by {where}{number}")
+            limits.require_within(count, limits.OPTIONS, f"rows by {where}{number}")
+        yield number, cells
 
 
 def _beside_side_tables(table: Table, notes: Notes) -> Table:
@@ -121,22 +122,15 @@ def _beside_side_tables(table: Table, notes: Notes) -> Table:
     used = [bool(title) or any(table.column(at)) for at, title in enumerate(table.titles)]
     parts = [list(run) for filled, run in groupby(range(len(used)), used.__getitem__) if filled]
     found = [meanings([table.titles[at] for at in part]) for part in parts]
-    if len(parts) < 2:
-        return table
     main = max(range(len(parts)), key=lambda at: len(found[at]))
-    rivals = [
-        one for at, one in enumerate(found) if at != main and one & {"job", "operation", "machine"}
-    ]
-    if not (
-        _is_complete(found[main]) or (rivals and len(parts[main]) > 2 and len(found[main]) > 1)
-    ):
-        return table
-    own_names = {name.casefold() for at in parts[main] for name in (table.titles[at], f"#{at + 1}")}
-    if any(title.casefold() not in own_names for _, title in notes.choices.columns):
+    has_rival = any(one & {*KEYS, "machine"} for one in found if one is not found[main])
+    own, is_wide = set(parts[main]), len(parts[main]) > 2 and len(found[main]) > 1
+    own_names = {name.casefold() for at in own for name in (table.titles[at], f"#{at + 1}")}
+    reaches_out = any(title.casefold() not in own_names for _, title in notes.choices.columns)
+    if reaches_out or len(parts) < 2 or not (_is_complete(found[main]) or (has_rival and is_wide)):
         return table
     aside = [title for at, title in enumerate(table.titles) if title and at not in parts[main]]
     notes.warn(f"the table beyond an empty column is ignored ({quoted(', '.join(aside))})")
-    own = set(parts[main])
 
     def blanked(cells: list[str]) -> list[str]:
         return [cell * (at in own) for at, cell in enumerate(cells)]
@@ -152,13 +146,9 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
     exact = head[0][1][0] == EXACT
     lines = sheet.rows()
     if wanted is None:
-        at = 1 if exact and len(head) > 1 else header_at(head)[0]
-        wanted = (
-            0
-            if all(parse_number(cell) is not None for cell in head[at][1] if cell)
-            and head[at][1][0]
-            else head[at][0]
-        )
+        number, cells = head[header_at(head)[0]]
+        is_data = cells[0] and all(parse_number(cell) is not None for cell in cells if cell)
+        wanted = 0 if is_data else number
     titles = [""] * max(len(cells) for _, cells in head)
     if wanted:
         found = next((line for line in lines if line[0] >= wanted), None)
@@ -173,7 +163,7 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
     limits.require_within(len(titles), grid.MOST_COLUMNS, "columns")
 
     rows, numbers, short, width = [], [], set(), len(titles)
-    for number, cells in _within_limits(lines, titles, sheet.where):
+    for number, cells in _within_limits(lines, titles, sheet.where, notes):
         if cells[0][:1] == "#" and not any(cells[1:]):
             continue
         if len(cells) != width:
@@ -188,9 +178,7 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
         if cells != titles or exact:
             rows.append(cells)
             numbers.append(number)
-    table = Table(
-        titles, rows, numbers, sheet.where, wanted, sheet.separator, exact, frozenset(short)
-    )
+    table = Table(titles, rows, numbers, sheet.where, wanted, sheet.separator, exact, short)
     return table if all(titles) or not wanted else _beside_side_tables(table, notes)
 
 
@@ -200,15 +188,13 @@ def _grade(start: str, separator: str, any_header: bool) -> tuple[int, bool, int
         head = opening(grid.csv_sheet(start, separator)) if separator in start else []
     except InputError:
         return None
-    at, count = (1, len(_TELLING)) if head[1:] and head[0][1][0] == EXACT else header_at(head)
+    at, count = header_at(head)
     if count < 0:
         return None
     titles, below = head[at][1], [len(cells) for _, cells in head[at + 1 : at + 3]]
     even, parted = set(below) == {len(titles)}, below[:1] > [1]
     if separator == " ":  # any sentence has spaces, so every word must be a title
-        is_table = (
-            even and count >= 2 and all(meaning(one) or understand(one).numbered for one in titles)
-        )
+        is_table = even and count >= 2 and all(understand(one).meaning for one in titles)
     elif count == 2:  # a title line may hold two such words
         is_table = even or not below or (parted and ("job" in meanings(titles) or any_header))
     else:
@@ -220,9 +206,6 @@ def text_sheet(text: str, *, any_header: bool) -> Sheet | None:
     """The separator is whichever one shows the most of a header, or else the most columns."""
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         return grid.csv_sheet("\n" + text[declared.end() :], declared[1])
-    graded = [
-        (grade, separator)
-        for separator in grid.SEPARATORS + " "
-        if (grade := _grade(text[:200_000], separator, any_header))
-    ]
+    start, separators = text[:200_000], grid.SEPARATORS + " "
+    graded = [(grade, one) for one in separators if (grade := _grade(start, one, any_header))]
     return grid.csv_sheet(text, max(graded)[1]) if graded else None

@@ -1,43 +1,43 @@
-"""Finds the columns that say which job and which step a row is about."""
+"""Rules for the columns that say which job and which step a row is about."""
 
-from collections import defaultdict
 from itertools import pairwise
 
-from imfea.errors import quoted
-from imfea.formats.tables.roles import Roles, decides, is_whole
+from imfea.formats.tables.roles import Roles, by_job, decides, is_whole
+from imfea.formats.tables.steps import is_counted, numbers_in
 from imfea.formats.tables.vocabulary import names_a_machine, names_a_step, words_of
 from imfea.formats.text import parse_number
 
 # Titles with two meanings.
 _JOB_OR_STEP_NUMBER = {"order", "orden", "ordem", "ordre"}
 _OPERATION_OR_JOB = {"task", "tarea", "tarefa", "tache", "任务"}
+_STEP_NUMBER_OR_PLACE = {"position", "pos", "rank", "rang"}
 
 
-def _called(roles: Roles, meaning: str, words: set[str]) -> list[int]:
-    return [at for at in roles.open(meaning) if words & set(words_of(roles.table.titles[at]))]
+def _is_called(roles: Roles, at: int, words: set[str]) -> bool:
+    return not words.isdisjoint(words_of(roles.table.titles[at]))
 
 
-def _first_column_names_jobs(roles: Roles) -> bool:
+def _orders(roles: Roles) -> list[int]:
+    return [at for at in roles.open("job") if _is_called(roles, at, _JOB_OR_STEP_NUMBER)]
+
+
+def job_by_title(roles: Roles) -> None:
+    steps = roles.open("operation", "order")
+    numbering = [at for at in _orders(roles) if not steps and is_whole(roles.sample[at])]
+    numbering = [at for at in numbering if {"0", "1"} & set(roles.sample[at])]
+    roles.give_first("job", sorted(roles.open("job"), key=numbering.__contains__))
+    if len(steps) > 1:
+        tasks = [at for at in roles.open("operation") if _is_called(roles, at, _OPERATION_OR_JOB)]
+        roles.give_first("job", tasks, "is taken as the job")
+
+
+def job_in_first_column(roles: Roles) -> None:
     """Under an unknown title. Whole numbers need some other sign that they are no machine's."""
     first, *others = roles.table.titles
     if roles.of[0] or roles.titles[0].meaning or names_a_machine(first) or not any(roles.sample[0]):
-        return False
+        return
     rest_is_known = any(roles.of) or roles.open("operation") or all(map(names_a_machine, others))
-    return bool(rest_is_known) or not first or not is_whole(roles.sample[0])
-
-
-def _find_job(roles: Roles) -> None:
-    steps = roles.open("operation", "order")
-    numbering_steps = [
-        at
-        for at in _called(roles, "job", _JOB_OR_STEP_NUMBER)
-        if not steps and is_whole(roles.sample[at]) and {"0", "1"} & set(roles.sample[at])
-    ]
-    roles.give_first("job", sorted(roles.open("job"), key=numbering_steps.__contains__))
-    if len(steps) > 1:
-        tasks = _called(roles, "operation", _OPERATION_OR_JOB)
-        roles.give_first("job", tasks, "is taken as the job")
-    if _first_column_names_jobs(roles):
+    if rest_is_known or (any(others) and not (first and is_whole(roles.sample[0]))):
         roles.give_first("job", [0], "is taken as the job")
 
 
@@ -46,64 +46,60 @@ def _numbers_the_steps(roles: Roles, at: int) -> bool:
     varies = is_whole(column) and not decides(roles.keys("job"), column)
     if not (varies or at in roles.open("order")):
         return False
-    if not named:
-        return True
-    if is_whole(roles.sample[named[0]]):  # numbered already, so this must not split an operation
-        return (
-            at not in roles.open("operation")
-            and decides(roles.keys("job", "operation"), column)
-            and _is_numeric(column)
-        )
-    return _is_numeric(column)
+    if named and is_whole(roles.sample[named[0]]):  # numbered already: this must not split a step
+        one_a_step = decides(roles.keys("job", "operation"), column)
+        if at in roles.open("operation") or not one_a_step:
+            return False
+    return not named or all(parse_number(cell) is not None for cell in column if cell)
 
 
-def _is_numeric(column: list[str]) -> bool:
-    return all(parse_number(cell) is not None for cell in column if cell)
+def steps_by_title(roles: Roles) -> None:
+    roles.give_first("operation", roles.open("operation"))
+    candidates = roles.open("order") + _orders(roles) + roles.open("operation")
+    roles.give_first("order", [at for at in candidates if _numbers_the_steps(roles, at)])
 
 
-def _find_parts_of_jobs(roles: Roles) -> None:
+def parts_of_jobs(roles: Roles) -> None:
     """The parts of an order are jobs of their own. Those that a job's steps use are not."""
-    plainly_a_job = roles.titles[roles.having("job")[0]].rank < 1
-    for at in roles.open("job"):
+    plainly_a_job = all(roles.titles[at].rank < 1 for at in roles.having("job"))
+    for at in [] if roles.was_chosen("job") else roles.open("job"):
         column = roles.sample[at]
         of_a_step = roles.has_steps and decides(roles.keys("job", "operation", "order"), column)
         if not decides(roles.keys("job"), column) and not (plainly_a_job and of_a_step):
-            roles.give(
-                "job", [at], "tells jobs apart too, so each of its parts is a job of its own"
-            )
+            roles.give("job", [at], "tells jobs apart too, so each of its parts is a job")
 
 
-def find_jobs_and_steps(roles: Roles) -> None:
-    job_was_chosen = bool(roles.having("job"))
-    _find_job(roles)
-    roles.give_first("operation", roles.open("operation"))
-    candidates = (
-        roles.open("order") + _called(roles, "job", _JOB_OR_STEP_NUMBER) + roles.open("operation")
-    )
-    roles.give_first("order", [at for at in candidates if _numbers_the_steps(roles, at)])
-    if roles.having("job") and not job_was_chosen:
-        _find_parts_of_jobs(roles)
+def refuse_rival_orders(roles: Roles) -> None:
+    """Where numbered operations and a column of step numbers disagree, only a title can decide."""
+    named, numbered = roles.having("operation"), roles.having("order")
+    if not (named and numbered) or roles.table.exact or roles.was_chosen("order"):
+        return
+    names, at = roles.sample[named[0]], numbered[0]
+    pairs = list(zip(map(numbers_in, roles.sample[at]), map(numbers_in, names), strict=True))
+    in_order = [[name for _, name in sorted(own)] for own in by_job(roles.keys("job"), pairs)]
+    if all(map(is_counted, names)) and any(own != sorted(own) for own in in_order):
+        problem = f"puts the steps in another order than {roles.called(named[0])}"
+        if _is_called(roles, at, _STEP_NUMBER_OR_PLACE):
+            roles.refuse(f"{roles.called(at)} {problem}", {at: "ignore"}, {at: "order"})
+        roles.give("order", [at], f"{problem}, and is followed")
 
 
 def refuse_unnamed_steps(roles: Roles) -> None:
     """Without a column of operations each row is a step, unless some column could say otherwise."""
-    jobs = roles.keys("job")
-    if roles.has_steps or not roles.having("job") or len(set(jobs)) == len(jobs):
+    jobs, work = roles.keys("job"), roles.having("machine", "duration")
+    if roles.has_steps or not roles.having("job") or len(work) < 2 or len(set(jobs)) == len(jobs):
         return
-    for at in roles.having(""):
-        column, own = roles.sample[at], defaultdict(list)
-        for job, cell in zip(jobs, column, strict=True):
-            own[job].append(int(float(cell or 0)) if is_whole([cell]) else 0)
-        if roles.titles[at].meaning or (decides(jobs, column) and set(column) != {"1"}):
+    for at in roles.open(""):
+        column = roles.sample[at]
+        if decides(jobs, column) and set(column) != {"1"}:
             continue
-        as_rows = all(a < b for steps in own.values() for a, b in pairwise(steps))
-        counts = is_whole(column) and len({min(steps) for steps in own.values()}) == 1
-        among_keys = at < min(
-            roles.having("machine") + roles.having("duration") + roles.having("times") or [0]
-        )
-        if not as_rows and (counts or among_keys or all(map(names_a_step, column))):
-            roles.refuse(
-                f"the column {quoted(roles.table.name(at))} may name the operations",
-                {at: "operation"},
-                {at: "ignore"},
-            )
+        own = by_job(jobs, [int(float(cell or 0)) if is_whole([cell]) else 0 for cell in column])
+        as_rows = all(a < b for steps in own for a, b in pairwise(steps))
+        counts = is_whole(column) and len(set(map(min, own))) == 1
+        if not as_rows and (counts or at < work[0] or all(map(names_a_step, column))):
+            problem = f"{roles.called(at)} may name the operations"
+            roles.refuse(problem, {at: "operation"}, {at: "ignore"})
+
+
+def previous_steps(roles: Roles) -> None:
+    roles.give_first("after", roles.open("after"))

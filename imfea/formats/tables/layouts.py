@@ -1,72 +1,48 @@
 """What each row offers, whatever the layout: one or more steps, each with machines and times."""
 
-import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from imfea.errors import InputError, quoted
-from imfea.formats.choices import NO_MARK, Notes, option
+from imfea.formats.choices import option
 from imfea.formats.tables import cells
 from imfea.formats.tables.cells import TICKS, Step, is_blank
-from imfea.formats.tables.header import Table
+from imfea.formats.tables.header import EXACT, Table
 from imfea.formats.tables.roles import Roles
-from imfea.formats.tables.vocabulary import names_a_machine, names_a_step, understand, words_of
+from imfea.formats.tables.unusable import unusable_marks
+from imfea.formats.tables.vocabulary import names_a_machine, names_a_step, unit_by_name, words_of
 from imfea.formats.text import parse_number
 
-_ROUND_NUMBER = re.compile(r"9{2,}|1?[1-9]0{2,}")
-_TOWERING = 10  # times any other duration
+
+def _units(roles: Roles) -> dict[int, str]:
+    """By column. Machines' titles give units only if one spells a unit out: (min), but not (M)."""
+    titles, machines = roles.table.titles, roles.having("times")
+    units = {at: unit_by_name(titles[at]) for at in machines}
+    is_spelled = any(roles.titles[at].unit for at in machines)
+    in_brackets = all(units[at] and titles[at].endswith((")", "]")) for at in machines)
+    if roles.table.exact or not is_spelled or (roles.literal and not in_brackets):
+        if len(set(units.values())) > 1 and not roles.table.exact:
+            roles.notes.warn("what looks like a unit in a machine's title is read as its name")
+        units = dict.fromkeys(machines, "")
+    elif roles.literal and len(set(units.values())) > 1:
+        roles.notes.warn(
+            f"machines' titles give units; to read them as names, begin with {EXACT!r}"
+        )
+    return units | {at: roles.titles[at].unit for at in roles.having("duration")}
 
 
 def unit_of_all(roles: Roles) -> str:
-    """The one unit that the titles of the durations give, if they agree."""
-    units = {roles.titles[at].unit for at in roles.having("duration") + roles.having("times")} - {
-        ""
-    }
+    units = set(_units(roles).values()) - ({""} if roles.having("duration") else set())
     return units.pop() if len(units) == 1 else ""
 
 
-def _with_unit(roles: Roles, at: int) -> Callable[[str], str]:
+def _with_units(roles: Roles) -> dict[int, Callable[[str], str]]:
     """Where the titles' units differ, a bare number takes its column's."""
-    unit = "" if unit_of_all(roles) else roles.titles[at].unit
-    return (
-        (lambda cell: f"{cell} {unit}" if parse_number(cell) is not None else cell) if unit else str
-    )
 
+    def adding(unit: str) -> Callable[[str], str]:
+        return lambda cell: f"{cell} {unit}" if parse_number(cell) is not None else cell
 
-def unusable_marks(texts: Counter[str], notes: Notes, exact: bool) -> set[str]:
-    """Of a full grid of operations and machines: the numbers that stand for "cannot be used"."""
-    usual, chosen = {text for text in texts if is_blank(text)}, notes.choices.unusable
-    numbers = {text: value for text in texts if (value := parse_number(text)) is not None}
-    marks = {
-        text
-        for text in texts
-        if text == chosen or numbers.get(text, text) == parse_number(chosen or "")
-    }
-    if chosen is None and not exact:
-        zeros = {text for text, value in numbers.items() if value == 0}
-        marks = {text for text, value in numbers.items() if value == -1}
-        values = sorted(set(numbers.values()))
-        if not (usual or marks) and len(values) > 1 and values[-1] >= _TOWERING * values[-2] > 0:
-            marks = {
-                text
-                for text, value in numbers.items()
-                if value == values[-1]
-                and _ROUND_NUMBER.fullmatch(f"{value.normalize():f}")
-                and texts[text] > 1
-            }
-        if zeros and (usual or marks):
-            notes.warn(
-                "0 is read as taking no time; if it means that a machine cannot be used, give "
-                f"{option('unusable', 0)}"
-            )
-        marks = marks or (set() if usual else zeros)
-        if marks:
-            notes.warn(
-                f"{min(marks)} is read as meaning that a machine cannot be used; if it is a "
-                f"duration, give {option('unusable', NO_MARK)}"
-            )
-    notes.reading.unusable = ", ".join(sorted(mark or "blank" for mark in usual | marks))
-    return usual | marks
+    differ = not unit_of_all(roles)
+    return {at: adding(unit) if unit and differ else str for at, unit in _units(roles).items()}
 
 
 def _in_sequence(roles: Roles, one_row_a_job: bool, likely: bool | None, what: str) -> bool:
@@ -82,28 +58,21 @@ def _in_sequence(roles: Roles, one_row_a_job: bool, likely: bool | None, what: s
     return bool(likely) if layout is None else layout != "choice"
 
 
-def _matrix(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]:
+def _matrix(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[Step]]:
     columns, notes = roles.having("times"), roles.notes
-    for row, number in enumerate(table.numbers if table.short else ()):
-        if number in table.short:
-            raise InputError(
-                f"{table.place(row)}: the row is cut short of its {len(table.titles)} cells"
-            )
-    machines = [
-        (at, table.titles[at] or str(n), _with_unit(roles, at)) for n, at in enumerate(columns, 1)
-    ]
+    if table.short and (short := set(table.short).intersection(table.numbers)):
+        width = len(table.titles)
+        raise InputError(f"{table.where}{min(short)}: the row is cut short of its {width} cells")
+    units = _with_units(roles)
+    machines = [(at, table.titles[at] or str(n), units[at]) for n, at in enumerate(columns, 1)]
     if roles.having("duration"):
         notes.reading.layout = "a row for each operation, with a tick for each machine"
-        times = _durations(table, roles)
-        return [
-            [[(name, time) for at, name, _ in machines if row[at].casefold() in TICKS]]
-            for row, time in zip(table.rows, times, strict=True)
-        ]
-    texts = Counter(row[at] for row in table.rows for at in columns)
-    gaps = any(map(is_blank, texts))
-    flow = len(columns) > 1 and _in_sequence(
-        roles, one_row_a_job, None if gaps else True, "a row's machines"
-    )
+        for row, time in zip(table.rows, _durations(table, roles), strict=True):
+            yield [[(name, time) for at, name, _ in machines if row[at].casefold() in TICKS]]
+        return
+    grid = [[row[at] for at in columns] for row in table.rows]
+    likely = None if any(map(is_blank, set().union(*grid))) else True
+    flow = len(columns) > 1 and _in_sequence(roles, one_row_a_job, likely, "a row's machines")
     if flow and notes.choices.layout is None:
         if any(names_a_step(name) for _, name, _ in machines):
             notes.warn("no machines are given, so each step has a machine of its own")
@@ -111,46 +80,28 @@ def _matrix(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]
             "read as a flow shop: every job visits the machines from left to right; for one-step "
             f"jobs with a choice of machine, give {option('layout', 'choice')}"
         )
-    notes.reading.layout = (
-        "a flow shop: a row for each job"
-        if flow
-        else "a row for each operation, and a column for each machine"
-    )
-    marks = unusable_marks(texts, notes, table.exact or flow)
-    if flow and "0" in texts.keys() - marks:
-        notes.warn(
-            "0 is read as a step that takes no time; to skip such steps, give "
-            f"{option('unusable', 0)}"
-        )
-    offered = [
-        [(name, unit(row[at])) for at, name, unit in machines if row[at] not in marks]
-        for row in table.rows
-    ]
-    return [[[pair] for pair in pairs] if flow else [pairs] for pairs in offered]
+    matrix = "a row for each operation, and a column for each machine"
+    notes.reading.layout = "a flow shop: a row for each job" if flow else matrix
+    marks = unusable_marks(grid, roles, may_guess=not flow)
+    for row in table.rows:
+        pairs = [(name, unit(row[at])) for at, name, unit in machines if row[at] not in marks]
+        yield [[pair] for pair in pairs] if flow else [pairs]
 
 
-def _routes(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]:
-    columns, found = roles.having("route"), []
-    likely = (
-        len(columns) > 1
-        or any(cells.ARROW.search(cell) for cell in roles.sample[columns[0]])
-        or roles.titles[columns[0]].meaning != "machine"
-        or None
-    )
+def _routes(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[Step]]:
+    columns = roles.having("route")
+    has_arrows = any(map(cells.ARROW.search, roles.sample[columns[0]]))
+    likely = len(columns) > 1 or has_arrows or roles.titles[columns[0]].meaning != "machine" or None
     whole_jobs = _in_sequence(roles, one_row_a_job, likely, "the machines in a cell")
-    roles.notes.reading.layout = (
-        f"a row for each {'job' if whole_jobs else 'operation'}, with machines and times together"
-    )
+    each = "job" if whole_jobs else "operation"
+    roles.notes.reading.layout = f"a row for each {each}, with machines and times together"
     for at, row in enumerate(table.rows):
         parts = []
         for cell in (row[column] for column in columns if not is_blank(row[column])):
             if not (steps := cells.route(cell)):
-                raise InputError(
-                    f"{table.place(at)}: {quoted(cell)} is not a route such as M1(7) -> M2(4)"
-                )
+                roles.refuse(f"{quoted(cell)} is not a route such as M1(7) -> M2(4)", row=at)
             parts += steps if len(columns) == 1 else [[pair for step in steps for pair in step]]
-        found.append(parts if whole_jobs else [[pair for step in parts for pair in step]])
-    return found
+        yield parts if whole_jobs else [[pair for step in parts for pair in step]]
 
 
 def _durations(table: Table, roles: Roles) -> list[str]:
@@ -158,14 +109,10 @@ def _durations(table: Table, roles: Roles) -> list[str]:
     columns = roles.having("duration")
     if len(columns) > 1:
         if not all(roles.titles[at].unit for at in columns):
-            roles.refuse(
-                "several duration columns need a unit in each title, or a machine column each"
-            )
+            roles.refuse("several duration columns each need a unit, or a machine column")
         roles.notes.warn(f"{' and '.join(quoted(table.titles[at]) for at in columns)} are added up")
-        return [
-            " ".join(f"{row[at]} {roles.titles[at].unit}" for at in columns if row[at])
-            for row in table.rows
-        ]
+        units = {at: roles.titles[at].unit for at in columns}
+        return [" ".join(f"{row[n]} {units[n]}" for n in columns if row[n]) for row in table.rows]
     times = table.column(columns[0])
     for at in roles.having("unit"):
         times = [f"{time} {row[at]}".strip() for time, row in zip(times, table.rows, strict=True)]
@@ -177,27 +124,19 @@ def _holds_lists(roles: Roles, at: int, names: set[str]) -> bool:
     if roles.table.exact or not split:
         return False
     words = words_of(roles.table.titles[at])
-    plural = any(word.endswith(("s", "en")) for word in words) or bool(
-        {"eligible", "list", "set"} & set(words)
-    )
-    evident = any(
-        cells.is_bracketed(name)
-        or cells.ARROW.search(name)
-        or all(map(names_a_machine, parts))
-        or names & set(parts)
-        for name, parts in split.items()
-    )
+    plural = any(word.endswith(("s", "en", "eligible", "list", "set")) for word in words)
+    marked = any(cells.is_bracketed(name) or cells.ARROW.search(name) for name in split)
+    known = any(all(map(names_a_machine, parts)) or names & {*parts} for parts in split.values())
     paired = any(
         len(cells.items(time)) == len(split.get(name, ())) > 1
         for one in roles.having("duration")
         for name, time in zip(roles.sample[at], roles.sample[one], strict=True)
     )
-    if not (plural or evident or paired):
-        roles.notes.warn(
-            f"{quoted(min(split))} is read as one machine's name; to make it a list, put it in "
-            "[brackets]"
-        )
-    return plural or evident or paired
+    if roles.literal or not (plural or marked or known or paired):
+        how = "for a list, call the column 'machines'"
+        roles.notes.warn(f"{quoted(min(split))} is read as one machine's name; {how}")
+        return False
+    return True
 
 
 def _paired(table: Table, row: int, machines: tuple[str, ...], time: str) -> Step:
@@ -205,39 +144,30 @@ def _paired(table: Table, row: int, machines: tuple[str, ...], time: str) -> Ste
     if len(times) == 1 and len(machines) > 1 and cells.is_bracketed(time):
         times = cells.items(time, spaced=True)
     if len(times) not in (1, len(machines)):
-        raise InputError(
-            f"{table.place(row)}: {len(machines)} machine(s), but {len(times)} durations in "
-            f"{quoted(time)}"
-        )
+        counts = f"{len(machines)} machine(s), but {len(times)} durations"
+        raise InputError(f"{table.place(row)}: {counts} in {quoted(time)}")
     return list(zip(machines, times * (len(machines) // len(times)), strict=True))
 
 
-def _long(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]:
-    columns, durations, reading = (
-        roles.having("machine"),
-        roles.having("duration"),
-        roles.notes.reading,
-    )
+def _long(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[Step]]:
+    columns, durations = roles.having("machine"), roles.having("duration")
+    reading = roles.notes.reading
     own_times = len(durations) == len(columns) > 1
-    times = (
-        [list(map(_with_unit(roles, at), table.column(at))) for at in durations]
-        if own_times
-        else [_durations(table, roles)] * len(columns)
-    )
+    each_own = (list(map(_with_units(roles)[at], table.column(at))) for at in durations)
+    times = list(each_own) if own_times else [_durations(table, roles)] * len(columns)
     machines = list(map(table.column, columns))
-    listing = [
-        _holds_lists(roles, at, set(names)) for at, names in zip(columns, machines, strict=True)
-    ]
+    listing = [_holds_lists(roles, at, set(table.column(at))) for at in columns]
     if listing == [False]:
         reading.layout = "a row for each machine that an operation can use"
-        return [[[pair] if pair[0] else []] for pair in zip(machines[0], times[0], strict=True)]
+        yield from ([[pair] if pair[0] else []] for pair in zip(*machines, *times, strict=True))
+        return
     titles = [table.titles[at] for at in columns]
-    ordered = understand(titles[0]).meaning == "route" or any(map(cells.ARROW.search, machines[0]))
+    ordered = roles.titles[columns[0]].meaning == "route"
+    ordered = ordered or any(map(cells.ARROW.search, machines[0]))
     alternatives = any(word.startswith("alt") for title in titles for word in words_of(title))
     likely = not alternatives if own_times else ordered or None
     whole_jobs = _in_sequence(roles, one_row_a_job, likely, "the machines in a row")
     reading.layout = f"a row for each {'job' if whole_jobs else 'operation'}, with several machines"
-    found = []
     for row in range(len(table.rows)):
         groups = [
             _paired(table, row, cells.items(names[row]) if listed else (names[row],), own[row])
@@ -245,16 +175,13 @@ def _long(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]:
             if not is_blank(names[row]) or (own_times and not is_blank(own[row]))
         ]
         pairs = [pair for group in groups for pair in group]
-        found.append(
-            (groups if len(columns) > 1 else [[pair] for pair in pairs]) if whole_jobs else [pairs]
-        )
-    return found
+        steps = groups if len(columns) > 1 else [[pair] for pair in pairs]
+        yield steps if whole_jobs else [pairs]
 
 
-def steps_by_row(table: Table, roles: Roles, one_row_a_job: bool) -> list[list[Step]]:
+def steps_by_row(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[Step]]:
     kinds = [role for role in ("times", "route", "machine") if roles.having(role)]
     if len(kinds) > 1:
         roles.refuse(f"the roles {' and '.join(kinds)} cannot be in one table")
-    return {"times": _matrix, "route": _routes, "machine": _long}[kinds[0]](
-        table, roles, one_row_a_job
-    )
+    layout = {"times": _matrix, "route": _routes, "machine": _long}[kinds[0]]
+    return layout(table, roles, one_row_a_job)

@@ -1,12 +1,10 @@
 """Which columns of a matrix are machines. Their titles can be anything, so the cells decide."""
 
-from collections import Counter
 from decimal import Decimal
 
-from imfea.errors import quoted
-from imfea.formats.tables.cells import NOT_ELIGIBLE, TICKS, is_blank, items
+from imfea.formats.tables.cells import TICKED_OR_NOT, is_blank, items
 from imfea.formats.tables.durations import is_duration
-from imfea.formats.tables.roles import Roles, decides, is_whole
+from imfea.formats.tables.roles import Roles, by_job, decides, is_whole
 from imfea.formats.tables.vocabulary import names_a_machine, names_a_step
 from imfea.formats.text import parse_number
 
@@ -19,68 +17,94 @@ Doubt = tuple[str, int]  # what a column does that no machine would, and on how 
 
 def ticked_columns(roles: Roles) -> None:
     """Beside one duration, each machine's column only says whether it can be used."""
-    marks = TICKS | NOT_ELIGIBLE | {"0", "no", "n", "false"}
-    found = [
-        at
-        for at in sorted(roles.open("") + roles.open("machine", numbered=True))
-        if roles.table.titles[at] and {cell.casefold() for cell in roles.sample[at]} <= marks
-    ]
-    roles.give("times", found * (len(found) > 1))
+    if roles.having("duration") and not roles.having("machine"):
+        found = [at for at in _unclaimed(roles) if roles.table.titles[at]]
+        found = [at for at in found if set(map(str.casefold, roles.sample[at])) <= TICKED_OR_NOT]
+        roles.give("times", found if len(found) > 1 else [])
 
 
-def _is_a_key(roles: Roles, at: int) -> Doubt | None:
-    values, jobs = list(map(parse_number, roles.sample[at])), roles.keys("job")
-    if None in values or len(values) < 2:
-        return None
-    seen: Counter[tuple[str, ...]] = Counter()
-    in_job = []
-    for job in jobs:
-        seen[job] += 1
-        in_job.append(seen[job])
-    for places in (range(1, len(values) + 1), in_job):
-        for step, start in ((1, 0), (1, -1), (10, 0)):
-            if values == [step * place + start for place in places] and max(places) > 1:
-                return _COUNTS, len(values) - 1
-    if len(set(values)) == 1:
-        return None if values[0] == 0 else ("is constant", 1)
-    if len(seen) < len(values) and decides(jobs, roles.sample[at]):
-        return "is constant within a job", len(values) - len(seen)
-    return None
+def _unclaimed(roles: Roles) -> list[int]:
+    return [at for at in roles.having("") if roles.titles[at].may_be_a_machine]
 
 
-def _sums_its_row(roles: Roles, at: int, others: list[int]) -> Doubt | None:
-    values = list(map(parse_number, roles.sample[at]))
-    rest = [
-        [parse_number(cell) or Decimal() for cell in roles.sample[one]]
-        for one in others
-        if one != at
-    ]
-    if len(rest) > 1 and values == list(map(sum, zip(*rest, strict=True))):
-        return "sums its row", 2 * len(values) - 1
-    return None
+def _numbers(roles: Roles, at: int) -> list[Decimal]:
+    return [parse_number(cell) or Decimal() for cell in roles.sample[at]]
 
 
 def _is_full(roles: Roles, at: int) -> bool:
     return not any(is_blank(cell) or parse_number(cell) in (0, -1) for cell in roles.sample[at])
 
 
-def _without_doubts(roles: Roles, candidates: list[int], unpatterned: list[int]) -> list[int]:
-    doubts = {at: doubt for at in unpatterned if (doubt := _is_a_key(roles, at))}
-    for at in unpatterned[::-1]:
-        for others in ([one for one in candidates if one not in doubts], candidates):
-            if doubt := _sums_its_row(roles, at, others):
-                doubts[at] = doubt
-    jobs = roles.keys("job")
-    for at in unpatterned:
-        odd_one_out = _is_full(roles, at) and len(unpatterned) < len(candidates) - 1
-        why, evidence = doubts.get(at, ("is unlike the machines" * odd_one_out, 0))
-        if evidence < _CONVINCING and why:
-            title = quoted(roles.table.titles[at])
-            roles.refuse(
-                f"the column {title} {why}, so it may not be a machine",
-                {at: "times"},
-                {at: "ignore"},
-            )
+def is_a_key(roles: Roles, at: int) -> Doubt | None:
+    values, jobs = list(map(parse_number, roles.sample[at])), roles.keys("job")
+    if None in values or len(values) < 2:
+        return None
+    for groups in ([values], by_job(jobs, values)):
+        for first, step in ((1, 1), (0, 1), (10, 10)):
+            counted = all(own == [*range(first, first + step * len(own), step)] for own in groups)
+            if counted and len(groups) < len(values):
+                return _COUNTS, len(values) - 1
+    if len(set(values)) == 1:
+        return None if values[0] == 0 else ("is constant", 1)
+    if len(set(jobs)) < len(values) and decides(jobs, roles.sample[at]):
+        return "is constant within a job", len(values) - len(set(jobs))
+    return None
+
+
+def _sums_its_row(roles: Roles, at: int, others: list[int]) -> Doubt | None:
+    rest = [roles.sample[one] for one in others if one != at]
+    sums = (sum(parse_number(cell) or 0 for cell in row) for row in zip(*rest, strict=True))
+    if len(rest) > 1 and all(a == b for a, b in zip(_numbers(roles, at), sums, strict=True)):
+        return "sums its row", 2 * len(roles.sample[at]) - 1
+    return None
+
+
+def _doubt(roles: Roles, at: int, columns: list[int]) -> Doubt:
+    return _sums_its_row(roles, at, columns) or is_a_key(roles, at) or ("", 0)
+
+
+def is_surely_no_machine(roles: Roles, at: int) -> bool:
+    others = [one for one in range(2, len(roles.of)) if not roles.titles[one].is_a_fact]
+    return _doubt(roles, at, others)[1] >= 2 * _CONVINCING - 1
+
+
+def plainly_named(roles: Roles, columns: list[int]) -> list[int]:
+    titles = roles.table.titles
+    return [at for at in columns if not (names_a_machine(titles[at]) or names_a_step(titles[at]))]
+
+
+def mention_odd_machines(roles: Roles) -> None:
+    machines = roles.having("times")
+    plain = [] if roles.was_chosen("times") else plainly_named(roles, machines)[:_MOST_DOUBTS]
+    for at in plain:
+        why, evidence = _doubt(roles, at, machines)
+        if evidence >= _CONVINCING:
+            roles.give("times", [at], f"{why}, but is taken as a machine")
+        elif len(machines) - len(plain) > 1 or _stands_out(roles, at, machines):
+            roles.give("times", [at], "is unlike the others, but is taken as a machine")
+
+
+def _stands_out(roles: Roles, at: int, machines: list[int]) -> bool:
+    least = min(_numbers(roles, at)) if len(roles.sample[at]) > _CONVINCING else 0
+    others = (max(_numbers(roles, one)) for one in machines[:_MOST_DOUBTS] if one != at)
+    towers = len(machines) > 1 and all(least > 2 * longest for longest in others)
+    return towers or (roles.titles[at].meaning in ("machine", "duration") and _is_full(roles, at))
+
+
+def _without_doubts(roles: Roles, candidates: list[int]) -> list[int]:
+    plain, jobs = plainly_named(roles, candidates), roles.keys("job")
+    series = [at for at in candidates if at not in plain]
+    timed = [at for at in candidates if "duration" in roles.titles[at].mentions]
+    no_keys = series + [at for at in plain[:_MOST_DOUBTS] if not is_a_key(roles, at)]
+    for at in plain[:_MOST_DOUBTS]:
+        why, evidence = _sums_its_row(roles, at, no_keys) or _doubt(roles, at, candidates)
+        stands_before = series[1:] and at < series[0] and not any(map(is_blank, roles.sample[at]))
+        stands_apart = series[1:] or (timed and at not in timed)
+        if not why and (stands_before or (stands_apart and _is_full(roles, at))):
+            why = "is unlike the others"
+        if why and evidence < _CONVINCING:
+            problem = f"{roles.called(at)} {why}, so it may not be a machine"
+            roles.refuse(problem, {at: "times"}, {at: "ignore"})
         elif why == _COUNTS and not roles.has_steps and len(set(jobs)) < len(jobs):
             roles.give("order", [at], "counts up, so it is taken as the step number")
         elif why:
@@ -88,68 +112,49 @@ def _without_doubts(roles: Roles, candidates: list[int], unpatterned: list[int])
     return [at for at in candidates if not roles.of[at]]
 
 
-def _refuse_a_long_table(roles: Roles, full: list[int]) -> None:
+def _may_name_machines(roles: Roles, at: int, candidates: list[int]) -> bool:
     """Under unknown titles, a column of machines and one of times look like two machines."""
-    longest = max((parse_number(cell) or 0 for at in full for cell in roles.sample[at]), default=0)
-    for at in [one for one in roles.having("") if one < full[-1] and not roles.titles[one].meaning]:
-        column = roles.sample[at]
-        numbers = {int(float(cell or 0)) for cell in column} if is_whole(column) else set()
-        numbered = (
-            bool(numbers) and max(numbers) <= 2 * len(numbers) + 2 and not roles.titles[at].unit
-        )
+    column, jobs, title = roles.sample[at], roles.keys("job"), roles.titles[at]
+    plain = plainly_named(roles, candidates)
+    all_full = plain == candidates and all(_is_full(roles, one) for one in plain)
+    like_a_long_table = all_full and (roles.has_steps or len(set(jobs)) < len(jobs))
+    if at in candidates:
+        if not (like_a_long_table and is_whole(column)) or at == candidates[-1] or title.unit:
+            return False
+        most, longest = max(_numbers(roles, at)), max(max(_numbers(roles, one)) for one in plain)
         # Among several machines with short times, small numbers are no sign of anything.
-        stands_out = numbered and (len(full) == 2 or 2 * max(numbers) < longest)
-        if stands_out or (any(column) and not any(map(is_duration, column))):
-            times = next(one for one in full if one > at)
-            roles.refuse(
-                f"the column {quoted(roles.table.titles[at])} may name the machines",
-                {at: "machine", times: "duration"},
-                {at: "times" if numbered else "ignore"},
-            )
+        return most <= 2 * len(set(column)) + 2 and (len(plain) == 2 or 2 * most < longest)
+    given = [item for cell in column if not is_blank(cell) for item in items(cell)]
+    timed = any(roles.titles[one].meaning == "duration" for one in candidates)
+    before_times = at < candidates[-1] and (like_a_long_table or timed)
+    is_named = title.meaning or all(map(names_a_machine, given))
+    return bool(given and (is_named or before_times or (plain and len(candidates) == 1)))
 
 
-def _refuse_machines_in_cells(roles: Roles, candidates: list[int]) -> None:
-    lone = len(candidates) == 1 and not names_a_machine(roles.table.titles[candidates[0]])
-    in_series = any(roles.titles[at].meaning == "duration" for at in candidates)
-    for at in roles.having(""):
-        given = [item for cell in roles.sample[at] if not is_blank(cell) for item in items(cell)]
-        said = roles.titles[at].meaning
-        unknown = given and candidates and at not in candidates and said in ("", "machine")
-        if unknown and (
-            said or all(map(names_a_machine, given)) or lone or (in_series and at < candidates[-1])
-        ):
-            times = next((one for one in roles.having("") if one > at), candidates[-1])
-            title = quoted(roles.table.titles[at])
-            roles.refuse(
-                f"the column {title} may name the machines",
-                {at: "machine", times: "duration"},
-                {at: "ignore"},
-            )
+def _holds_times(roles: Roles, at: int) -> bool:
+    given = [cell for cell in roles.sample[at] if not is_blank(cell)]
+    is_titled = bool(roles.table.titles[at]) or not any(roles.table.titles)
+    return is_titled and 2 * sum(map(is_duration, given)) >= len(given)
 
 
 def timed_columns(roles: Roles) -> None:
     """Whatever is left and holds durations."""
-    titles, candidates = roles.table.titles, []
-    if not (roles.having("job") or roles.has_steps):
+    is_keyed = roles.having("job") or roles.has_steps
+    if roles.literal or roles.having("machine", "duration", "route") or not is_keyed:
         return
-    in_series = [at for at, title in enumerate(roles.titles) if title.numbered and not roles.of[at]]
-    finishing = [at for at in roles.open("end") if titles[at].casefold() == "finish"]
-    for at in sorted(roles.open("") + in_series + finishing):
-        given = [cell for cell in roles.sample[at] if not is_blank(cell)]
-        if (titles[at] or not roles.table.header_row) and 2 * sum(map(is_duration, given)) >= len(
-            given
-        ):
-            candidates.append(at)
-    unpatterned = [
-        at for at in candidates if not names_a_machine(titles[at]) and not names_a_step(titles[at])
-    ]
-    _refuse_machines_in_cells(roles, candidates)
+    candidates = [at for at in _unclaimed(roles) if _holds_times(roles, at)]
     if len(candidates) > 1:
-        candidates = _without_doubts(roles, candidates, unpatterned[:_MOST_DOUBTS])
-    full = [at for at in candidates if at in unpatterned and _is_full(roles, at)]
-    jobs = roles.keys("job")
-    if full and full == candidates and (roles.has_steps or len(set(jobs)) < len(jobs)):
-        _refuse_a_long_table(roles, full)
+        candidates = _without_doubts(roles, candidates)
+    elif any("duration" in roles.titles[at].mentions for at in candidates):
+        return roles.give("duration", candidates)
+    suspects = [at for at in _unclaimed(roles) if roles.titles[at].meaning in ("", "machine")]
+    for at in suspects[:_MOST_DOUBTS] if candidates else ():
+        if _may_name_machines(roles, at, candidates):
+            other = {at: "times" if at in candidates else "ignore"}
+            problem = f"{roles.called(at)} may name the machines"
+            roles.refuse(problem, other, missing=["machine", "duration"])
     roles.give("times", candidates)
+    mention_odd_machines(roles)
+    full = [at for at in plainly_named(roles, candidates) if _is_full(roles, at)]
     if len(full) < len(candidates):
         roles.give("times", full, "is taken as a machine that can do every operation")

@@ -10,15 +10,9 @@ from imfea.formats.choices import Notes
 from imfea.formats.grid import Line, Sheet
 from imfea.formats.tables.cells import is_blank, items
 from imfea.formats.tables.durations import is_duration
-from imfea.formats.tables.header import Table, meanings
+from imfea.formats.tables.header import KEYS, Table, meanings
 from imfea.formats.tables.roles import filled_down
-from imfea.formats.tables.vocabulary import (
-    meaning,
-    names_a_machine,
-    names_a_step,
-    understand,
-    words_of,
-)
+from imfea.formats.tables.vocabulary import meaning, names_a_machine, names_a_step, words_of
 from imfea.formats.text import name_key
 
 _MOST_BLOCKS = 12
@@ -35,31 +29,19 @@ class _Block(NamedTuple):
 
 def _block(sheet: Sheet, caption: str, lines: list[Line]) -> _Block:
     first = lines[0][1]
-    texts = [cell for cell in first[1:] if not is_duration(cell)]
-    headed = len(lines) > 1 and (
-        not first[0]
-        or bool(meaning(first[0]))
-        or (
-            len(texts) == len(first) - 1
-            and (
-                all(map(names_a_step, texts)) or any(is_duration(cell) for cell in lines[1][1][1:])
-            )
-        )
-    )
+    all_named = not any(map(is_duration, first[1:]))
+    above_times = any(is_duration(cell) for _, cells in lines[1:2] for cell in cells[1:])
+    are_titles = all_named and (above_times or all(map(names_a_step, first[1:])))
+    headed = len(lines) > 1 and bool(not first[0] or meaning(first[0]) or are_titles)
     body = lines[headed:]
     column = [cells[0] for _, cells in body]
-    labelled = (headed and not names_a_step(first[0]) and not names_a_machine(first[0])) or (
-        not any(map(is_duration, column)) and not any(map(names_a_machine, column))
-    )
-    said = " ".join([sheet.name, caption, first[0] * headed])
-    hints = {understand(word).meaning for word in words_of(said)} | {
-        meaning(sheet.name),
-        meaning(caption),
-    }
-    grid = [cells[labelled:] for _, cells in body]
-    return _Block(
-        sheet, hints, first[labelled:] * headed, column * labelled, grid, [n for n, _ in body]
-    )
+    labelled = headed and not names_a_step(first[0]) and not names_a_machine(first[0])
+    labelled = labelled or not any(is_duration(cell) or names_a_machine(cell) for cell in column)
+    said = words_of(" ".join([sheet.name, caption, first[0] if headed else ""]))
+    hints = set(map(meaning, [*said, sheet.name, caption]))
+    grid, numbers = [cells[labelled:] for _, cells in body], [number for number, _ in body]
+    titles, labels = first[labelled:] if headed else [], column if labelled else []
+    return _Block(sheet, hints, titles, labels, grid, numbers)
 
 
 def _blocks(sheet: Sheet) -> list[_Block]:
@@ -92,10 +74,7 @@ def _like_machines(block: _Block) -> tuple[bool, bool, bool]:
     given = [[cell for cell in row if not is_blank(cell)] for row in block.grid]
     named = any(not is_duration(item) for row in given for cell in row for item in items(cell))
     said = bool(block.hints & {"machine", "route", "order"}) and "duration" not in block.hints
-    visits = (
-        all(len(set(row)) == len(row) and set(row) == set(given[0]) for row in given)
-        and len(given) > 1
-    )
+    visits = len(given) > 1 and all(sorted(row) == sorted(set(given[0])) for row in given)
     return named, said, visits
 
 
@@ -104,10 +83,8 @@ def _joined(machines: _Block, times: _Block, notes: Notes) -> Table:
     row_of = {name_key(label): row for label, row in zip(times.labels, times.grid, strict=False)}
     by_label = row_of.keys() == set(map(name_key, jobs)) and len(row_of) == len(jobs)
     if machines.labels and times.labels and not by_label and machines.labels != times.labels:
-        raise InputError(
-            "the tables of machines and of times name different jobs, such as "
-            f"{quoted(min(set(machines.labels) ^ set(times.labels), default=jobs[0]))}"
-        )
+        odd = quoted(min(set(machines.labels) ^ set(times.labels), default=jobs[0]))
+        raise InputError(f"the tables of machines and of times name different jobs, such as {odd}")
 
     def bare(name: str) -> str:
         return words_of(name)[-1] if names_a_machine(name) else name_key(name)
@@ -116,51 +93,30 @@ def _joined(machines: _Block, times: _Block, notes: Notes) -> Table:
     visited = {bare(cell) for row in machines.grid for cell in row if not is_blank(cell)}
     by_machine = visited <= column_of.keys() and times.titles != machines.titles
     how = "that machine's column" if by_machine else "the same place"
-    notes.warn(
-        "two tables are read as one shop: one gives each job's machines in order, and the other "
-        f"each time, in {how}"
-    )
+    notes.warn(f"two tables are read as one shop: each job's machines, and their times in {how}")
     rows, numbers = [], []
-    for job, route, own, number in zip(
-        jobs, machines.grid, times.grid, machines.numbers, strict=True
-    ):
-        own = row_of[name_key(job)] if by_label else own
-        for step, machine in enumerate(route):
-            time = (
-                own[column_of[bare(machine)]]
-                if by_machine and not is_blank(machine)
-                else ""
-                if by_machine
-                else own[step]
-            )
+    for at, (job, route) in enumerate(zip(jobs, machines.grid, strict=True)):
+        own = row_of[name_key(job)] if by_label else times.grid[at]
+        if by_machine:
+            own = ["" if is_blank(one) else own[column_of[bare(one)]] for one in route]
+        for step, (machine, time) in enumerate(zip(route, own, strict=True), 1):
             if not (is_blank(machine) and (is_blank(time) or time == "0")):
-                rows.append([job, str(step + 1), machine, time])
-                numbers.append(number)
-    return Table(
-        ["job", "operation", "machine", "duration"],
-        rows,
-        numbers,
-        machines.sheet.where,
-        0,
-        times.sheet.separator,
-    )
+                rows.append([job, str(step), machine, time])
+                numbers.append(machines.numbers[at])
+    titles = [*KEYS, "machine", "time"]
+    return Table(titles, rows, numbers, machines.sheet.where, 0, times.sheet.separator)
 
 
 def paired_table(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]] | None:
     """The two as one long table, and the names of their sheets."""
     blocks = [block for sheet in sheets[:_MOST_BLOCKS] for block in _blocks(sheet) if block.grid[0]]
     for pair in combinations(blocks, 2):
-        if len({(len(one.grid), len(one.grid[0])) for one in pair}) > 1 or any(
-            len(meanings(one.titles)) > 1 for one in pair
-        ):
+        shapes = {(len(one.grid), len(one.grid[0])) for one in pair}
+        if len(shapes) > 1 or any(len(meanings(one.titles)) > 1 for one in pair):
             continue
-        times, machines = sorted(
-            pair, key=lambda one: (*_like_machines(one), "duration" not in one.hints)
-        )
-        evident = any(_like_machines(machines)) and not _like_machines(times)[0]
-        if evident and (
-            _like_machines(times) != _like_machines(machines) or "duration" in times.hints
-        ):
+        ranked = sorted(pair, key=lambda one: (*_like_machines(one), "duration" not in one.hints))
+        (times, machines), (less, more) = ranked, map(_like_machines, ranked)
+        if any(more) and not less[0] and (less != more or "duration" in times.hints):
             return _joined(machines, times, notes), [one.sheet.name for one in pair]
     return None
 
@@ -182,10 +138,8 @@ def with_times(routes: Table, times: Table, notes: Notes) -> Table | None:
     if len(time_of) < len(times.rows):
         return None
     notes.warn(f"two tables are read as one shop, joined by {' and '.join(shared)}")
-    rows = [
-        [*row, time_of.get(key, "")]
-        for row, key in zip(routes.rows, _keys(routes, shared), strict=True)
-    ]
+    keyed = zip(routes.rows, _keys(routes, shared), strict=True)
+    rows = [[*row, time_of.get(key, "")] for row, key in keyed]
     return replace(routes, titles=[*routes.titles, times.titles[at]], rows=rows)
 
 
@@ -194,10 +148,5 @@ def transposed(table: Table) -> Table:
     titles, *rows = (list(column) for column in zip(table.titles, *table.rows, strict=True))
     rows = [[row[0] or str(number), *row[1:]] for number, row in enumerate(rows, 1)]
     where = table.where.replace("line", "column").replace(" row ", " column ")
-    return replace(
-        table,
-        titles=["job", *titles[1:]],
-        rows=rows,
-        numbers=list(range(2, len(rows) + 2)),
-        where=where,
-    )
+    numbers = list(range(2, len(rows) + 2))
+    return replace(table, titles=["job", *titles[1:]], rows=rows, numbers=numbers, where=where)

@@ -1,25 +1,29 @@
 """The role of each column, while it is being worked out."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NoReturn
 
 from imfea.errors import InputError, quoted
-from imfea.formats.choices import Notes, listed, option
-from imfea.formats.tables.durations import is_failure
+from imfea.formats.choices import Notes
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.vocabulary import understand
+from imfea.formats.workbook import is_failure
 
-_SAMPLE = 2_000  # rows
+SAMPLE = 2_000  # rows
+Way = dict[int, str]  # roles that would settle a doubt
 
 
 class Roles:
     """`of` has each column's role, or "" while it is open."""
 
     def __init__(self, table: Table, notes: Notes) -> None:
-        self.table, self.notes = table, notes
+        self.table, self.notes, self.literal = table, notes, False
         self.of = [""] * len(table.titles)
         self.titles = list(map(understand, table.titles))
-        rows = [row for row in table.rows[:_SAMPLE] if not any(map(_is_total, row[:2]))]
+        rows = table.rows[:SAMPLE]
+        rows = [row for row in rows if not any(map(is_total, row[:2]))] or rows
         rows = [["" if is_failure(cell) else cell for cell in row] for row in rows]
         self.sample = [[row[at] for row in rows] for at in range(len(self.of))]
 
@@ -27,61 +31,74 @@ class Roles:
     def has_steps(self) -> bool:
         return "operation" in self.of or "order" in self.of
 
-    def having(self, role: str) -> list[int]:
-        return [at for at, own in enumerate(self.of) if own == role]
+    def having(self, *roles: str) -> list[int]:
+        return [at for at, own in enumerate(self.of) if own in roles]
+
+    def was_chosen(self, role: str) -> bool:
+        return any(chosen == role for chosen, _ in self.notes.choices.columns)
 
     def open(self, *meanings: str, numbered: bool = False) -> list[int]:
         """The plainest title first."""
-        found = [
-            at
-            for at, title in enumerate(self.titles)
-            if not self.of[at] and title.meaning in meanings and title.numbered == numbered
-        ]
-        return sorted(found, key=lambda at: self.titles[at].rank)
+        found = [at for at in self.having("") if self.titles[at].meaning in meanings]
+        found.sort(key=lambda at: self.titles[at].rank)
+        return [at for at in found if self.titles[at].numbered == numbered]
 
     def give(self, role: str, columns: list[int], because: str = "") -> None:
         for at in columns:
             self.of[at] = role
             if because:
-                self.notes.warn(f"the column {quoted(self.table.name(at))} {because}")
+                self.notes.warn(f"{self.called(at)} {because}")
 
     def give_first(self, role: str, candidates: list[int], because: str = "") -> None:
         if not self.having(role):
             self.give(role, candidates[:1], because)
 
-    def refuse(self, problem: str, *settling: dict[int, str]) -> NoReturn:
-        ways = [
-            option("columns", ",".join(f"{role}={self.table.name(at)}" for at, role in way.items()))
-            for way in settling
-            if way
-        ]
-        seen = f"; the headers are {listed(self.table.titles)}" * any(self.table.titles)
-        raise InputError(
-            f"{self.table.header}: {problem}{seen}"
-            + f"; say what is meant, as in {' or '.join(ways)}" * bool(ways)
-        )
+    def called(self, at: int) -> str:
+        return f"the column {quoted(self.table.name(at))}"
+
+    def refuse(
+        self, problem: str, *ways: Way, missing: Sequence[str] = (), row: int | None = None
+    ) -> NoReturn:
+        place = self.table.header if row is None else self.table.place(row)
+        refusal = Unclear(f"{place}: {problem}")
+        refusal.roles, refusal.ways, refusal.missing = self, list(ways), list(missing)
+        raise refusal
 
     def keys(self, *roles: str) -> list[tuple[str, ...]]:
         """Of each sampled row. A blank repeats the cell above."""
-        columns = [filled_down(self.sample[at]) for role in roles for at in self.having(role)]
+        columns = [filled_down(self.sample[at]) for at in self.having(*roles)]
         return list(zip(*columns, strict=True)) or [()] * len(self.sample[0])
 
 
-def _is_total(cell: str) -> bool:
-    return understand(cell).meaning == "total"
+class Unclear(InputError):
+    """A refusal whose advice has yet to be tried."""
+
+    roles: Roles
+    ways: list[Way]
+    missing: list[str]
+
+
+def is_total(cell: str) -> bool:
+    may_be = re.search("(?i)tot|s[uo]m|ges|aver|mean|计", cell)  # far quicker than understanding
+    return bool(may_be) and understand(cell).meaning == "total"
 
 
 def filled_down(column: list[str]) -> list[str]:
-    if "" not in column:
-        return column
     last = ""
-    return [last := cell or last for cell in column]
+    return [last := cell or last for cell in column] if "" in column else column
 
 
 def is_whole(column: list[str]) -> bool:
     return any(column) and all(re.fullmatch(r"[0-9]{1,15}(\.0)?|", cell) for cell in column)
 
 
-def decides(keys: list[tuple[str, ...]], column: list[str]) -> bool:
+def decides(keys: list, column: list[str]) -> bool:
     """Whether equal keys always have equal cells."""
     return len(set(zip(keys, filled_down(column), strict=True))) == len(set(keys))
+
+
+def by_job(jobs: list, column: list) -> list[list]:
+    own = defaultdict(list)
+    for job, cell in zip(jobs, column, strict=True):
+        own[job].append(cell)
+    return list(own.values())

@@ -5,13 +5,11 @@ from decimal import Decimal
 from typing import Any
 
 from imfea import limits
-from imfea.formats.tables.header import EXACT
+from imfea.formats.tables.header import EXACT, KEYS
 from imfea.shop.instance import Instance, Label
 
 
-def _operations(
-    instance: Instance, exact: bool
-) -> Iterator[tuple[list[Label], dict[int, Decimal]]]:
+def _operations(instance: Instance, exact: bool) -> Iterator[tuple[list, dict[int, Decimal]]]:
     names = iter(instance.operation_names)
     for job, operations in zip(instance.job_names, instance.to_jobs(), strict=True):
         for step, options in enumerate(operations, 1):
@@ -19,11 +17,7 @@ def _operations(
 
 
 def _opening(exact: bool, *titles: Label) -> list[list[Any]]:
-    return (
-        [[EXACT], ["job", "sequence", "operation", *titles]]
-        if exact
-        else [["job", "operation", *titles]]
-    )
+    return [[EXACT], ["job", "sequence", "operation", *titles]] if exact else [[*KEYS, *titles]]
 
 
 def long_rows(instance: Instance, exact: bool) -> list[list[Any]]:
@@ -35,9 +29,8 @@ def long_rows(instance: Instance, exact: bool) -> list[list[Any]]:
 
 
 def matrix_rows(instance: Instance, exact: bool) -> list[list[Any]]:
-    limits.require_within(
-        instance.operations * instance.machines, 5 * limits.OPTIONS, "cells for a matrix"
-    )
+    cells = instance.operations * instance.machines
+    limits.require_within(cells, 5 * limits.OPTIONS, "cells for a matrix")
     return _opening(exact, *instance.machine_names) + [
         [*keys, *(options.get(machine, "") for machine in range(instance.machines))]
         for keys, options in _operations(instance, exact)

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import permutations
+from itertools import chain, permutations
 
 from imfea.errors import InputError, quoted
 from imfea.formats.choices import Notes, option, pick
@@ -12,11 +12,18 @@ from imfea.formats.tables.assembly import shop_of
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.paired import paired_table, transposed, with_times
+from imfea.formats.tables.roles import is_whole
 from imfea.formats.tables.vocabulary import meaning, names_a_machine
 from imfea.formats.workbook import Workbook
 from imfea.shop.instance import Instance
 
 _WHOLE, _MOST_HALVES = 3, 4
+_HALVES = {"machine", "duration"}
+
+
+def _is_own_matrix(titles: list[str]) -> bool:
+    """Three titles of ours may also be half a shop, with the rest on another sheet."""
+    return titles[:2] == header.KEYS and bool(set(map(meaning, titles[2:])) - _HALVES)
 
 
 def _promise(sheet: Sheet) -> int:
@@ -27,23 +34,19 @@ def _promise(sheet: Sheet) -> int:
         if count < 0:
             return 0
         found = header.meanings(head[at][1])
-        numbers = any(
-            is_duration(cell) and not meaning(title)
-            for _, cells in head[at + 1 : at + 4]
-            for title, cell in zip(head[at][1], cells, strict=False)
-        )
-        matrix = found >= {"job", "operation"} and numbers and not found & {"machine", "duration"}
-        whole = (
-            matrix or (found >= {"machine", "duration"} and count > 2) or found >= {"job", "route"}
-        )
-        return _WHOLE if whole or head[0][1][0] == header.EXACT else 1 + (count > 1)
+        if head[0][1][0] == header.EXACT or _is_own_matrix(head[at][1]):
+            return _WHOLE
+        rows = (zip(head[at][1], cells, strict=False) for _, cells in head[at + 1 : at + 4])
+        numbers = any(is_duration(cell) and not meaning(title) for title, cell in chain(*rows))
+        matrix = found >= {"job", "operation"} and numbers and not found & _HALVES
+        whole = matrix or (found >= _HALVES and count > 2) or found >= {"job", "route"}
+        return _WHOLE if whole else 1 + (count > 1)
     return -1
 
 
 def likeliest(sheets: list[Sheet]) -> Sheet:
-    return next((one for one in sheets if _promise(one) == _WHOLE), None) or max(
-        sheets, key=_promise
-    )
+    whole = next((one for one in sheets if _promise(one) == _WHOLE), None)
+    return whole or max(sheets, key=_promise)
 
 
 def _by_machine(table: Table, notes: Notes) -> bool:
@@ -52,48 +55,38 @@ def _by_machine(table: Table, notes: Notes) -> bool:
     labels, others = table.column(0), table.titles[1:]
     named = all(names_a_machine(label) and not label.isdecimal() for label in labels)
     plain = not header.meanings(others) and len(set(labels)) == len(labels)
-    return plain and (
-        meaning(table.titles[0]) == "machine" or (named and meaning(table.titles[0]) != "job")
-    )
+    first = meaning(table.titles[0])
+    return plain and (first == "machine" or (named and first != "job"))
 
 
-def _labelled(table: Table, notes: Notes) -> Table:
-    """Bare numbers say nothing of their roles. A matrix of times gets titles and row labels."""
-    names = [f"#{at}" for at in range(1, len(table.titles) + 1)]
-    if notes.choices.layout is None:
-        notes.reading.columns, notes.reading.sample = (
-            [(name, "ignore") for name in names],
-            table.rows[:8],
-        )
-        roles = ["job", *["operation"] * (len(names) > 3), "machine", "duration"]
-        guess = ",".join(map("=".join, zip(roles, names, strict=False)))
-        raise InputError(
-            f"the table has no header; give its columns' roles, as in {option('columns', guess)}, "
-            "or "
-            f"for a flow shop's times {option('layout', 'flow')}"
-        )
+def _is_only_times(table: Table) -> bool:
+    """A matrix without a column of jobs. Numbers that count the rows are one."""
+    first, title = table.column(0), table.titles[0]
+    is_keyed = not title or meaning(title) or first == [str(n + 1) for n in range(len(first))]
+    return not table.header_row or names_a_machine(title) or (not is_keyed and is_whole(first))
+
+
+def _labelled(table: Table) -> Table:
+    titles = [title or str(number) for number, title in enumerate(table.titles, 1)]
     rows = [[str(number), *row] for number, row in enumerate(table.rows, 1)]
-    return replace(table, titles=["job", *(name[1:] for name in names)], rows=rows)
+    return replace(table, titles=["job", *titles], rows=rows)
 
 
 def read_sheets(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]]:
     """The table, and the names of the sheets that it is from."""
     sheet, choices = likeliest(sheets), notes.choices
-    guided = choices.columns or choices.header_row is not None
-    if not guided and _promise(sheet) < _WHOLE and (pair := paired_table(sheets, notes)):
+    may_be_halves = not choices.columns and choices.header_row is None and _promise(sheet) < _WHOLE
+    if may_be_halves and (pair := paired_table(sheets, notes)):
         return pair
-    halves = (
-        [] if guided or _promise(sheet) == _WHOLE else [one for one in sheets if _promise(one) > 1]
-    )
+    halves = [one for one in sheets if may_be_halves and _promise(one) > 1]
     for routes, times in permutations(halves[:_MOST_HALVES], 2):
-        if joined := with_times(
-            header.table_of(routes, notes), header.table_of(times, notes), notes
-        ):
+        tables = header.table_of(routes, notes), header.table_of(times, notes)
+        if joined := with_times(*tables, notes):
             return joined, [routes.name, times.name]
     notes.reading.sheet = sheet.name
     table = header.table_of(sheet, notes)
-    if not table.header_row and not choices.columns:
-        table = _labelled(table, notes)
+    if choices.layout and not choices.columns and _is_only_times(table):
+        table = _labelled(table)
     if _by_machine(table, notes):
         notes.warn("each row is read as a machine")
         table = transposed(table)

@@ -28,7 +28,7 @@ def is_counted(step: Label) -> bool:
     return isinstance(step, int) or parse_number(step) is not None or bool(_COUNTED.match(step))
 
 
-def _numbers_in(step: Label) -> list[int]:
+def numbers_in(step: Label) -> list[int]:
     return list(map(int, re.findall(r"[0-9]{1,15}", str(step))))
 
 
@@ -36,25 +36,24 @@ def ordered(job: str, steps: list[Label], notes: Notes) -> list[Label]:
     """By their numbers. Steps named by words keep the order of their rows."""
     if all(isinstance(step, int) for step in steps):
         return sorted(steps)
-    unclear = InputError(
-        f"job {job}: the order of the steps {quoted(', '.join(map(str, steps)))} is unclear; "
-        "number them"
-    )
-    by_numbers = sorted(steps, key=_numbers_in)
+    listed = quoted(", ".join(map(str, steps)))
+    unclear = InputError(f"job {job}: the order of the steps {listed} is unclear; number them")
+    by_numbers = sorted(steps, key=numbers_in)
     if None not in [parse_number(str(step)) for step in steps]:
         as_decimals = sorted(steps, key=lambda step: parse_number(str(step)) or 0)
         if by_numbers == as_decimals or steps in (by_numbers, as_decimals):  # 1.10 may follow 1.9
             return by_numbers if steps == by_numbers else as_decimals
         raise unclear
+    numbers = [tuple(numbers_in(step)) for step in steps]
+    if all(numbers) and numbers == sorted(set(numbers)):
+        return steps
     prefixes = {re.split("[0-9]", str(step))[0].casefold().strip(" ._#-") for step in steps}
     if all(map(is_counted, steps)) and len(prefixes) == 1:
-        if len({tuple(_numbers_in(step)) for step in steps}) < len(steps):
+        if len(set(numbers)) < len(steps):
             raise unclear
         return by_numbers
     if any(isinstance(step, int) for step in steps):
         raise unclear
-    if all(map(_numbers_in, steps)) and by_numbers != steps:
-        notes.warn(
-            "steps are taken in the order of their rows, and not by the numbers in their names"
-        )
+    if all(numbers) and by_numbers != steps:
+        notes.warn("steps are taken in the order of their rows, not by the numbers in their names")
     return steps

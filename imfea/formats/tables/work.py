@@ -1,23 +1,27 @@
-"""Finds the columns that say where an operation runs, and for how long."""
+"""Rules for the columns that say where an operation runs, and for how long."""
 
+from imfea.formats.choices import option
 from imfea.formats.tables import cells
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.roles import Roles
 from imfea.formats.tables.vocabulary import UNIT_OF, words_of
 
+_SETTLED = ("times", "route")  # either gives machines and durations at once
 
-def _find_pairs(roles: Roles) -> bool:
+
+def _holds_only(roles: Roles, at: int, allowed: set[str]) -> bool:
+    return {cell.casefold() for cell in roles.sample[at]} <= allowed
+
+
+def pairs_of_columns(roles: Roles) -> None:
     """As in "Machine 1, Time 1, Machine 2, Time 2", or the same without numbers."""
     in_series = {role: roles.open(role, numbered=True) for role in ("machine", "duration")}
     each = {role: sorted(roles.open(role) + found) for role, found in in_series.items()}
     titles = [roles.table.titles[at].casefold() for at in roles.open("machine", "duration")]
     alike = len(set(titles)) < len(titles) or all(in_series.values())
-    if not (alike and len(each["machine"]) == len(each["duration"]) > 1):
-        return False
-    for role, found in each.items():
-        if not roles.having(role):
-            roles.give(role, found)
-    return True
+    if alike and len(each["machine"]) == len(each["duration"]) > 1 and not roles.having(*_SETTLED):
+        for role, found in each.items():
+            roles.give(role, [] if roles.having(role) else found)
 
 
 def _holds_routes(roles: Roles, at: int) -> bool:
@@ -27,19 +31,17 @@ def _holds_routes(roles: Roles, at: int) -> bool:
     return not (at in roles.open("operation") and cells.split_labels(given))  # such as O1,2
 
 
-def _find_routes(roles: Roles) -> bool:
+def routes_in_cells(roles: Roles) -> None:
+    if roles.having("duration", *_SETTLED):
+        return
     possible = roles.open("", "route", "operation", "order", "machine", "duration")
     possible += roles.open("operation", "machine", numbered=True)
     routes = [at for at in sorted(possible) if _holds_routes(roles, at)]
-    if not routes or roles.having("duration") or set(roles.open("duration")) - set(routes):
-        return False
-    if roles.open("duration") and len(routes) > 1:  # [1, 2] beside [7, 4] are lists, and no pairs
-        return False
-    roles.give("route", routes)
-    return True
+    if roles.open("duration") in ([], routes):  # [1, 2] beside [7, 4] are lists, and no pairs
+        roles.give("route", routes)
 
 
-def _find_machine(roles: Roles) -> None:
+def machine_by_title(roles: Roles) -> None:
     """A "Sequence" that lists several things in every cell is one of machines."""
     listing = [
         at
@@ -48,46 +50,48 @@ def _find_machine(roles: Roles) -> None:
         and all(len(cells.items(cell)) > 1 for cell in roles.sample[at])
         and not cells.split_labels(roles.sample[at])
     ]
-    roles.give_first("machine", roles.open("machine") + roles.open("route") + listing)
+    if not roles.having(*_SETTLED):
+        roles.give_first("machine", roles.open("machine") + roles.open("route") + listing)
 
 
-def _find_duration(roles: Roles) -> None:
+def duration_by_title(roles: Roles) -> None:
     """Columns called only "Hours" and "Minutes" are parts of one duration."""
-    candidates = roles.open("duration")
-    units = {UNIT_OF.get("".join(words_of(roles.table.titles[at]))) for at in candidates} - {None}
-    if len(units) == len(candidates) > 1 and not roles.having("duration"):
-        roles.give("duration", candidates)
-    roles.give_first("duration", candidates)
+    found = roles.open("duration")
+    units = {UNIT_OF.get("".join(words_of(roles.table.titles[at]))) for at in found} - {None}
+    if not roles.having("duration", *_SETTLED):
+        roles.give("duration", found if len(units) == len(found) else found[:1])
 
 
-def _find_the_missing_one(roles: Roles) -> None:
+def the_other_by_mention(roles: Roles) -> None:
     """Beside a machine or a duration, one title that merely mentions the other will do."""
     for role, other in (("machine", "duration"), ("duration", "machine")):
-        near = [
-            at
-            for at in roles.open("")
-            if role in roles.titles[at].mentions or (role == "duration" and roles.titles[at].unit)
-        ]
-        if roles.having(other) and len(near) == 1:
+        near = [at for at in roles.open("") if role in roles.titles[at].mentions]
+        if roles.having(other) and len(near) == 1 and not roles.having(*_SETTLED):
             roles.give_first(role, near, f"is taken as the {role}")
 
 
-def _holds_only(roles: Roles, at: int, allowed: set[str]) -> bool:
-    return {cell.casefold() for cell in roles.sample[at]} <= allowed
+def further_machines(roles: Roles) -> None:
+    if len(roles.having("duration")) == 1 and not (roles.notes.choices.columns or roles.literal):
+        series = roles.open("machine", numbered=True)
+        named = [at for at in series if not _holds_only(roles, at, cells.TICKED_OR_NOT)]
+        roles.give("machine", named, "is taken as a machine that needs the same time")
 
 
-def find_machines_and_durations(roles: Roles) -> None:
-    if roles.having("times") or roles.having("route") or _find_pairs(roles) or _find_routes(roles):
-        return
-    _find_machine(roles)
-    _find_duration(roles)
-    _find_the_missing_one(roles)
-    if len(roles.having("duration")) == 1 and not roles.notes.choices.columns:
-        ticks = cells.TICKS | cells.NOT_ELIGIBLE | {"0"}
-        further = [
-            at for at in roles.open("machine", numbered=True) if not _holds_only(roles, at, ticks)
-        ]
-        roles.give("machine", further, "is taken as a machine that needs the same time")
-    if roles.having("duration"):
-        units = [at for at in roles.open("unit") if _holds_only(roles, at, {"", *UNIT_OF})]
-        roles.give_first("unit", units)
+def column_of_units(roles: Roles) -> None:
+    titled = roles.open("unit", "quantity") if roles.having("duration") else []
+    roles.give_first("unit", [at for at in titled if _holds_only(roles, at, {"", *UNIT_OF})])
+
+
+def quantity_of_pieces(roles: Roles) -> None:
+    found, times = roles.open("quantity"), roles.having("duration", "times")
+    if all(roles.titles[at].per_piece for at in times) and times and not roles.having("quantity"):
+        if len(found) > 1:
+            ways = ({at: "quantity"} for at in found)
+            roles.refuse("times are per piece, and several columns may be the quantity", *ways)
+        if not found and not roles.literal:
+            roles.notes.warn("times are per piece, but no quantity is given: each job is one piece")
+        roles.give("quantity", found)
+    for at in roles.open("quantity"):
+        chosen = option("columns", f"quantity={roles.table.name(at)}")
+        roles.give("ignore", [at], f"is ignored; if the times are per piece, give {chosen}")
+    roles.give("quantity", roles.having("quantity"), "× the time per piece is the duration")

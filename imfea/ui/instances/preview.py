@@ -6,7 +6,16 @@ from typing import Any
 import streamlit as st
 
 from imfea.errors import InputError
-from imfea.formats.choices import FORMATS, LAYOUTS, NO_MARK, ROLES, SECONDS_IN, Choices, Notes
+from imfea.formats.choices import (
+    FORMATS,
+    LAYOUTS,
+    NO_MARK,
+    ROLES,
+    SECONDS_IN,
+    SINGLE_ROLES,
+    Choices,
+    Notes,
+)
 from imfea.formats.reader import parse_noting
 from imfea.formats.writer import WRITERS
 from imfea.shop.instance import Instance
@@ -48,7 +57,7 @@ class _Attempt:
         self.read()
 
     def give(self, at: int, role: str) -> None:
-        if role in ("operation", "order", "unit", "after"):  # only one column can have these
+        if role in SINGLE_ROLES:
             self.roles = {other: own for other, own in self.roles.items() if own != role}
         self.roles[at] = role
         self.read()
