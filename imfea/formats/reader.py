@@ -152,4 +152,4 @@ def _table_or_numbers(text: str, format: str | None, notes: Notes) -> Instance:
             ):
                 raise
     notes.reading.format = "csv"
-    return sheets.from_text(sheet, notes)
+    return shop_of(sheets.read_sheets([sheet], notes)[0], notes)

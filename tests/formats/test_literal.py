@@ -117,6 +117,11 @@ def test_a_table_is_not_written_if_two_jobs_would_become_one():
         ("工件,数量,工序,设备,单件工时\nA,10,1,Saw,2", 20, "per piece"),
         ("Job,Op,Machine,Duration,Unit time,Qty\nA,1,Saw,25,2,10", 25, "Qty"),
         ("Job,Op,Machine,Minutes each\nA,1,Saw,2", 2, "no quantity"),
+        ("Job,Saw,Mill,Drawing\nA,5,7,401233\nB,9,4,401877", 803135, "'Drawing' is unlike"),
+        ("Job,Saw,Mill\nA,5,12\nB,11,14\nCapacity,480,480", 42, "totals"),
+        ("Job,Op,Machine,Scrap qty,Unit time\nA,10,Saw,0,2", 2, "no quantity"),
+        ("Auftrag;Vorgang;Maschine;Dauer;ZE\nA;1;S;1;STD\nA;2;M;45;MIN", 105, "converted"),
+        ("job,operation,Yield\nA,Cut,7", 7, "taken as a machine"),
         ("Job,Sequence,Op,Machine,Time\nA,2,1,Saw,2\nA,1,2,Saw,3", 5, "another order"),
     ],
 )
@@ -132,6 +137,8 @@ def test_a_guess_needs_evidence(text, total, warning):
         "Machine_1,Machine_2,Machine_3\n3,6,2\n3,1,4\n5,2,7",
         "job_id,processing_time\nA,4\nA,6\nB,3",
         "job,operation,duration\nA,1,4\nA,2,6\nB,1,3\nB,2,2",
+        "Job,Op,Machine,Qty,Pieces per hour\nA,10,Saw,50,20\nA,20,Saw,50,30\nB,10,Mill,20,40",
+        "Job,Op,M1,M2,Min\nA,1,5,3,3\nA,2,4,6,4",
         "id,job,machine\n1,A,Saw\n2,A,Oven\n3,B,Saw",
         "job,step,Cell,Takes\nA,1,1,2\nA,2,2,1\nB,1,2,2\nB,2,1,1",
     ],
@@ -140,6 +147,13 @@ def test_advice_names_no_column_that_the_cells_do_not_single_out(text):
     with pytest.raises(InputError, match=r"the headers are .*=<title or #number>") as refusal:
         imfea.parse(text)
     assert not re.search("job|machine|duration", str(advice_in(refusal)))
+
+
+def test_the_lines_of_an_order_are_not_taken_for_alternatives():
+    text = "Order,Line,Op,Machine,Time\nA,1,10,S,5\nA,1,20,M,2\nA,2,10,M,4\nA,2,20,S,3"
+    with pytest.raises(InputError, match="'Line' may tell jobs apart") as refusal:
+        imfea.parse(text)
+    assert imfea.parse(text, **advice_in(refusal)[0]).job_names == ("A 1", "A 2")
 
 
 @pytest.mark.parametrize("row", ["job,machine,time\nJ,Saw,1", "job,Saw,Oven,Press\nJ{},1,2,3"])

@@ -10,18 +10,16 @@ from imfea.formats.choices import Notes, listed, option
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.matrices import is_a_key, plainly_named
-from imfea.formats.tables.roles import SAMPLE, Roles, Unclear, Way, by_job, decides, is_whole
+from imfea.formats.tables.roles import Roles, Unclear, Way, by_job, decides, is_grouped, is_whole
 from imfea.formats.tables.steps import is_counted
 from imfea.formats.tables.vocabulary import words_of
 
 Read = Callable[[Table, Notes], object]
-_MOST_TRIES = 8
+_MOST_TRIES, _TRIED_ROWS = 8, 2_000
 
 
 def _shows_jobs(roles: Roles, at: int, jobs: list) -> bool:
-    runs = [cell for cell, _ in groupby(roles.sample[at])]
-    grouped = len(runs) == len(set(runs)) < len(jobs)
-    return grouped and (len(runs) > 1 or not is_duration(runs[0]))
+    return is_grouped(roles.sample[at]) and 1 < len(set(roles.sample[at])) < len(jobs)
 
 
 def _shows_steps(roles: Roles, at: int, jobs: list) -> bool:
@@ -71,15 +69,15 @@ def _supported(roles: Roles, missing: list[str]) -> Iterator[Way]:
 def _tried(table: Table, notes: Notes, way: Way, read: Read) -> str:
     """The option that gives `way`, if the first rows then read."""
     columns = notes.choices.columns + [(role, table.name(at)) for at, role in way.items()]
-    first_rows = replace(table, rows=table.rows[:SAMPLE], numbers=table.numbers[:SAMPLE])
     with suppress(InputError):
-        read(first_rows, Notes(replace(notes.choices, columns=columns)))
+        read(table, Notes(replace(notes.choices, columns=columns)))
         return option("columns", ",".join(map("=".join, columns)))
     return ""
 
 
 def advised(refusal: Unclear, read: Read) -> InputError:
     table, notes, missing = refusal.roles.table, refusal.roles.notes, refusal.missing
+    table = table.keeping([*range(min(len(table.rows), _TRIED_ROWS))])
     ways = list(islice(_supported(refusal.roles, missing), _MOST_TRIES)) if missing else []
     advice = [one for way in ways if (one := _tried(table, notes, way, read))]
     others = [one for way in refusal.ways if (one := _tried(table, notes, way, read))]

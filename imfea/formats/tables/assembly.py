@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import pairwise
 from operator import itemgetter
 
 from imfea.errors import InputError, quoted
@@ -10,7 +11,7 @@ from imfea.formats.choices import NO_MARK, Notes, option
 from imfea.formats.tables import durations, layouts
 from imfea.formats.tables.advice import advised
 from imfea.formats.tables.header import KEYS, Table
-from imfea.formats.tables.jobs import Operation, gather, one_spelling, require_chains
+from imfea.formats.tables.jobs import Jobs, Operation, gather, one_spelling, require_chains
 from imfea.formats.tables.roles import Roles, Unclear, filled_down
 from imfea.formats.tables.rules import assign
 from imfea.formats.tables.summaries import without_summaries
@@ -89,11 +90,13 @@ def _machines(table: Table, roles: Roles, used: list[str]) -> tuple[list[str], d
     return machines, {name: index[spelled(name)] for name in used}
 
 
-def _pieces(table: Table, roles: Roles, job: dict[Label, Operation]) -> dict[int, Decimal]:
+def _pieces(table: Table, roles: Roles, jobs: Jobs) -> dict[int, Decimal]:
     """By row. A quantity given once counts for the job's later rows."""
-    rows = sorted({row for one in job.values() for _, _, row in one.options})
-    given = filled_down([table.rows[row][roles.of.index("quantity")] for row in rows])
-    return {n: durations.pieces(text, table.place(n)) for n, text in zip(rows, given, strict=True)}
+    column = table.column(roles.of.index("quantity"))
+    for own in jobs.values():
+        for above, row in pairwise(sorted({n for one in own.values() for *_, n in one.options})):
+            column[row] = column[row] or column[above]
+    return {row: durations.pieces(text, table.place(row)) for row, text in enumerate(column)}
 
 
 def _read(table: Table, notes: Notes) -> Instance:
@@ -111,7 +114,7 @@ def _read(table: Table, notes: Notes) -> Instance:
     places = {time: table.place(row) for time, row in sorted(first_rows.items(), key=itemgetter(1))}
     value = durations.resolve(places, layouts.unit_of_all(roles), table.separator, notes)
 
-    def options(job: str, one: Operation, pieces: dict[int, Decimal]) -> dict[int, Duration]:
+    def options(job: str, one: Operation) -> dict[int, Duration]:
         found: dict[int, Duration] = {}
         for machine, time, row in (given for given in one.options if given[1] not in marks):
             at, duration = index[machine], pieces[row] * value[time] if pieces else value[time]
@@ -133,10 +136,9 @@ def _read(table: Table, notes: Notes) -> Instance:
 
     if not table.exact:
         notes.warnings += [*_lookalikes("machines", machines), *_lookalikes("jobs", [*jobs])][:5]
-    has_pieces = "quantity" in roles.of
-    pieces = {job: _pieces(table, roles, own) if has_pieces else {} for job, own in jobs.items()}
+    pieces = _pieces(table, roles, jobs) if "quantity" in roles.of else {}
     return Instance.from_jobs(
-        [[options(job, one, pieces[job]) for one in own.values()] for job, own in jobs.items()],
+        [[options(job, one) for one in own.values()] for job, own in jobs.items()],
         _labels(machines),
         job_names=_labels(list(jobs)),
         operation_names=[name for own in jobs.values() for name in _distinct_names(own)],

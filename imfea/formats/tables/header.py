@@ -16,6 +16,7 @@ from imfea.formats.text import parse_number
 TITLE_ROWS = 50
 EXACT = DIRECTIVE + "exact"
 KEYS = ["job", "operation"]  # how the header of a table of ours begins
+HALVES = {"machine", "duration"}  # with any key, they make a whole shop
 _TELLING = {"job", "operation", "order", "machine", "duration", "route"}
 _MOST_CELLS = 12 * limits.OPTIONS
 
@@ -55,10 +56,6 @@ def meanings(cells: list[str]) -> set[str]:
     return {meaning(cell) for cell in cells if cell} & _TELLING
 
 
-def _is_complete(found: set[str]) -> bool:
-    return found >= {"machine", "duration"} and len(found) > 2
-
-
 def header_at(head: list[Line]) -> tuple[int, int]:
     """The index of the likeliest header among the first rows, and how many meanings it shows."""
     if head[1:] and head[0][1][0] == EXACT:
@@ -73,7 +70,7 @@ def header_at(head: list[Line]) -> tuple[int, int]:
         if len(found) >= 2 and (widths[at] > 2 or below <= 2):
             least = max(len(found), 3 if widths[at] > 2 else 2)
             later = [(n, len(meanings(row))) for n, row in usable[at + 1 :]]
-            better = [one for one in later if one[1] > least and not _is_complete(found)]
+            better = [one for one in later if one[1] > least and not found > HALVES]
             return better[0] if better else (at, len(found))
     filled = [len(cells) - cells.count("") for _, cells in head]
     keyed = [(at, cells) for at, cells in usable[:4] if meaning(cells[0]) == "job"]
@@ -127,7 +124,7 @@ def _beside_side_tables(table: Table, notes: Notes) -> Table:
     own, is_wide = set(parts[main]), len(parts[main]) > 2 and len(found[main]) > 1
     own_names = {name.casefold() for at in own for name in (table.titles[at], f"#{at + 1}")}
     reaches_out = any(title.casefold() not in own_names for _, title in notes.choices.columns)
-    if reaches_out or len(parts) < 2 or not (_is_complete(found[main]) or (has_rival and is_wide)):
+    if reaches_out or len(parts) < 2 or not (found[main] > HALVES or (has_rival and is_wide)):
         return table
     aside = [title for at, title in enumerate(table.titles) if title and at not in parts[main]]
     notes.warn(f"the table beyond an empty column is ignored ({quoted(', '.join(aside))})")

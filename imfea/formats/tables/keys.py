@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from imfea.formats.tables.roles import Roles, by_job, decides, is_whole
+from imfea.formats.tables.roles import Roles, by_job, decides, is_grouped, is_whole
 from imfea.formats.tables.steps import is_counted, numbers_in
 from imfea.formats.tables.vocabulary import names_a_machine, names_a_step, words_of
 from imfea.formats.text import parse_number
@@ -69,6 +69,17 @@ def parts_of_jobs(roles: Roles) -> None:
             roles.give("job", [at], "tells jobs apart too, so each of its parts is a job")
 
 
+def refuse_lines_of_orders(roles: Roles) -> None:
+    """Steps that begin again wherever another column changes may be those of another job."""
+    steps, jobs = roles.keys("job", "operation", "order"), roles.keys("job")
+    recur = roles.has_steps and not is_grouped(steps) and not roles.was_chosen("job")
+    for at in roles.open("", "order") if recur and roles.having("machine") else ():
+        lines = list(zip(jobs, roles.sample[at], strict=True))
+        if is_grouped(lines) and len(set(jobs)) < len(set(lines)) < len(lines):
+            both = dict.fromkeys([*roles.having("job"), at], "job")
+            roles.refuse(f"{roles.called(at)} may tell jobs apart", both, {at: "ignore"})
+
+
 def refuse_rival_orders(roles: Roles) -> None:
     """Where numbered operations and a column of step numbers disagree, only a title can decide."""
     named, numbered = roles.having("operation"), roles.having("order")
@@ -99,7 +110,3 @@ def refuse_unnamed_steps(roles: Roles) -> None:
         if not as_rows and (counts or at < work[0] or all(map(names_a_step, column))):
             problem = f"{roles.called(at)} may name the operations"
             roles.refuse(problem, {at: "operation"}, {at: "ignore"})
-
-
-def previous_steps(roles: Roles) -> None:
-    roles.give_first("after", roles.open("after"))

@@ -24,9 +24,7 @@ def _units(roles: Roles) -> dict[int, str]:
             roles.notes.warn("what looks like a unit in a machine's title is read as its name")
         units = dict.fromkeys(machines, "")
     elif roles.literal and len(set(units.values())) > 1:
-        roles.notes.warn(
-            f"machines' titles give units; to read them as names, begin with {EXACT!r}"
-        )
+        roles.notes.warn(f"machines' titles give units; if they are names, begin with {EXACT!r}")
     return units | {at: roles.titles[at].unit for at in roles.having("duration")}
 
 

@@ -57,4 +57,5 @@ def _is_a_name(roles: Roles, at: int) -> bool:
     """Only a title that is wholly a fact, or that the cells bear out, is no machine's name."""
     title = roles.titles[at]
     borne_out = title.meaning and not title.numbered and matrices.is_surely_no_machine(roles, at)
-    return not (roles.of[at] or title.is_a_fact or borne_out)
+    is_a_fact = title.is_a_fact and (title.meaning or not roles.table.titles[at].isalpha())
+    return not (roles.of[at] or is_a_fact or borne_out)

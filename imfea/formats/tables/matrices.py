@@ -85,10 +85,12 @@ def mention_odd_machines(roles: Roles) -> None:
 
 
 def _stands_out(roles: Roles, at: int, machines: list[int]) -> bool:
-    least = min(_numbers(roles, at)) if len(roles.sample[at]) > _CONVINCING else 0
-    others = (max(_numbers(roles, one)) for one in machines[:_MOST_DOUBTS] if one != at)
-    towers = len(machines) > 1 and all(least > 2 * longest for longest in others)
-    return towers or (roles.titles[at].meaning in ("machine", "duration") and _is_full(roles, at))
+    own, title = _numbers(roles, at), roles.titles[at]
+    longest = [max(_numbers(roles, one)) for one in machines[:_MOST_DOUBTS] if one != at]
+    towers = min(own) > (2 if len(own) > _CONVINCING else 10) * max(longest, default=min(own))
+    is_a_flag = set(own) == {0, 1} and all(roles.sample[at]) and min(longest, default=0) > 2
+    is_titled = title.is_a_fact or title.meaning in ("machine", "duration")
+    return towers or is_a_flag or (is_titled and _is_full(roles, at))
 
 
 def _without_doubts(roles: Roles, candidates: list[int]) -> list[int]:
@@ -121,9 +123,9 @@ def _may_name_machines(roles: Roles, at: int, candidates: list[int]) -> bool:
     if at in candidates:
         if not (like_a_long_table and is_whole(column)) or at == candidates[-1] or title.unit:
             return False
-        most, longest = max(_numbers(roles, at)), max(max(_numbers(roles, one)) for one in plain)
+        most, tops = max(_numbers(roles, at)), [max(_numbers(roles, n)) for n in plain if n != at]
         # Among several machines with short times, small numbers are no sign of anything.
-        return most <= 2 * len(set(column)) + 2 and (len(plain) == 2 or 2 * most < longest)
+        return most <= 2 * len(set(column)) + 2 and (len(plain) == 2 or 2 * most < min(tops))
     given = [item for cell in column if not is_blank(cell) for item in items(cell)]
     timed = any(roles.titles[one].meaning == "duration" for one in candidates)
     before_times = at < candidates[-1] and (like_a_long_table or timed)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NoReturn
 
 from imfea.errors import InputError, quoted
@@ -20,8 +21,7 @@ class Roles:
 
     def __init__(self, table: Table, notes: Notes) -> None:
         self.table, self.notes, self.literal = table, notes, False
-        self.of = [""] * len(table.titles)
-        self.titles = list(map(understand, table.titles))
+        self.of, self.titles = [""] * len(table.titles), list(map(understand, table.titles))
         rows = table.rows[:SAMPLE]
         rows = [row for row in rows if not any(map(is_total, row[:2]))] or rows
         rows = [["" if is_failure(cell) else cell for cell in row] for row in rows]
@@ -79,7 +79,7 @@ class Unclear(InputError):
 
 
 def is_total(cell: str) -> bool:
-    may_be = re.search("(?i)tot|s[uo]m|ges|aver|mean|计", cell)  # far quicker than understanding
+    may_be = re.search("(?i)tot|s[uo]m|ges|aver|mean|capa|计", cell)  # quicker than understanding
     return bool(may_be) and understand(cell).meaning == "total"
 
 
@@ -90,6 +90,10 @@ def filled_down(column: list[str]) -> list[str]:
 
 def is_whole(column: list[str]) -> bool:
     return any(column) and all(re.fullmatch(r"[0-9]{1,15}(\.0)?|", cell) for cell in column)
+
+
+def is_grouped(keys: list) -> bool:
+    return len(list(groupby(keys))) == len(set(keys))
 
 
 def decides(keys: list, column: list[str]) -> bool:

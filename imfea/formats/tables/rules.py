@@ -42,6 +42,7 @@ def refuse_missing_roles(roles: Roles) -> None:
 
 
 def refuse_what_is_not_modelled(roles: Roles) -> None:
+    roles.give_first("after", roles.open("after"))  # refused later, unless jobs are chains
     for at in roles.open("setup", "successor"):
         what = "setup times" if roles.titles[at].meaning == "setup" else "precedences"
         for row, cell in enumerate(roles.table.column(at)):
@@ -73,13 +74,13 @@ RULES = (
     keys.job_in_first_column,
     keys.steps_by_title,
     keys.parts_of_jobs,
+    keys.refuse_lines_of_orders,
     keys.refuse_rival_orders,
     keys.refuse_unnamed_steps,
     matrices.ticked_columns,
     matrices.timed_columns,
     refuse_missing_roles,
     work.quantity_of_pieces,
-    keys.previous_steps,
     refuse_what_is_not_modelled,
     ignore_the_rest,
 )

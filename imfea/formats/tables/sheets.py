@@ -10,7 +10,7 @@ from imfea.formats.grid import Sheet
 from imfea.formats.tables import header
 from imfea.formats.tables.assembly import shop_of
 from imfea.formats.tables.durations import is_duration
-from imfea.formats.tables.header import Table
+from imfea.formats.tables.header import HALVES, Table
 from imfea.formats.tables.paired import paired_table, transposed, with_times
 from imfea.formats.tables.roles import is_whole
 from imfea.formats.tables.vocabulary import meaning, names_a_machine
@@ -18,12 +18,11 @@ from imfea.formats.workbook import Workbook
 from imfea.shop.instance import Instance
 
 _WHOLE, _MOST_HALVES = 3, 4
-_HALVES = {"machine", "duration"}
 
 
 def _is_own_matrix(titles: list[str]) -> bool:
     """Three titles of ours may also be half a shop, with the rest on another sheet."""
-    return titles[:2] == header.KEYS and bool(set(map(meaning, titles[2:])) - _HALVES)
+    return titles[:2] == header.KEYS and bool(set(map(meaning, titles[2:])) - HALVES)
 
 
 def _promise(sheet: Sheet) -> int:
@@ -38,8 +37,8 @@ def _promise(sheet: Sheet) -> int:
             return _WHOLE
         rows = (zip(head[at][1], cells, strict=False) for _, cells in head[at + 1 : at + 4])
         numbers = any(is_duration(cell) and not meaning(title) for title, cell in chain(*rows))
-        matrix = found >= {"job", "operation"} and numbers and not found & _HALVES
-        whole = matrix or (found >= _HALVES and count > 2) or found >= {"job", "route"}
+        matrix = found >= {"job", "operation"} and numbers and not found & HALVES
+        whole = matrix or found > HALVES or found >= {"job", "route"}
         return _WHOLE if whole else 1 + (count > 1)
     return -1
 
@@ -91,10 +90,6 @@ def read_sheets(sheets: list[Sheet], notes: Notes) -> tuple[Table, list[str]]:
         notes.warn("each row is read as a machine")
         table = transposed(table)
     return table, [sheet.name]
-
-
-def from_text(sheet: Sheet, notes: Notes) -> Instance:
-    return shop_of(read_sheets([sheet], notes)[0], notes)
 
 
 def visible_sheets(book: Workbook) -> list[Sheet]:

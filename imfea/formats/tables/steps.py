@@ -16,8 +16,6 @@ _COUNTED = re.compile(
 
 def step_label(text: str) -> Label:
     """'010' and '10.0' are step 10."""
-    if len(text) < 15 and text.isascii() and text.isdigit():
-        return int(text)
     number = parse_number(text)
     whole = number is not None and abs(number) < 10**15 and number == int(number)
     return int(number) if number is not None and whole else text

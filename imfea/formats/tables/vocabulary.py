@@ -45,8 +45,9 @@ _MARKED = {
     "setup": r"set ?up|changeover|\brust|preparac|reglage|准备时间|换模|换型|设置时间",
     "after": r"predecess|preceden|depend|vorganger|predeces|previous|prerequisite|紧前|前置",
     "successor": r"successor|nachfolger|sucesor|sucessor|紧后",
-    "total": r"\b((sub)?total(es|s)?|sum(me|a)?|soma|somme|gesamt\w*|average|mean)\b|[合小]计|总",
-    "quantity": r"\b(quantity|qty|menge|cantidad|quantidade|quantite)\b|数量",
+    "total": r"\b((sub)?total\w?s?|s[ou]m(me|a)?|gesamt\w*|average|mean|capacity)\b|计$|总",
+    "progress": r"\b(scrap|reject|complete|finished|done|good|stock|ausschuss)\w* (q|menge)",
+    "quantity": r"\b(quantity|qty|menge|cantidad|qtde?|quantidade|quantite)\b|数量",
     "extra": r"\b(due|release|delivery|arrival|deadline|date|priority|weight|notes?|comments?|"
     r"remarks?|description|customer|cost|price|status|size|count|energy|unnamed|index|row|"
     r"termin|liefertermin|prioritat|bemerkung|kunde|fecha|entrega|prioridad|cliente|"
@@ -143,6 +144,8 @@ def understand(title: str) -> Title:
     """A lone letter is a unit only after a word for a duration: "Press (S)" is a name."""
     if re.fullmatch(r"(?i)(machine|maschine|m[aá]quina|station)[ _-]\(?[a-z]\)?", title):
         return Title(mentions=frozenset({"machine"}))
+    if re.search(r"(?i)(pcs|pieces|units|parts|stück|stk|件)[ _]*(/|per|pro)", title):
+        return Title("rate", is_a_fact=True)
     per_piece, title = bool(_PER_PIECE.search(title)), _PER_PIECE.sub(" ", title[:200])
     asides = [part for part in _BRACKETED.findall(title) if not re.search("[0-9]", part)]
     words = words_of(_BRACKETED.sub(" ", title))

@@ -3,7 +3,7 @@
 from imfea.formats.choices import option
 from imfea.formats.tables import cells
 from imfea.formats.tables.durations import is_duration
-from imfea.formats.tables.roles import Roles
+from imfea.formats.tables.roles import Roles, is_whole
 from imfea.formats.tables.vocabulary import UNIT_OF, words_of
 
 _SETTLED = ("times", "route")  # either gives machines and durations at once
@@ -43,13 +43,9 @@ def routes_in_cells(roles: Roles) -> None:
 
 def machine_by_title(roles: Roles) -> None:
     """A "Sequence" that lists several things in every cell is one of machines."""
-    listing = [
-        at
-        for at in roles.open("order", "operation")
-        if roles.open("duration")
-        and all(len(cells.items(cell)) > 1 for cell in roles.sample[at])
-        and not cells.split_labels(roles.sample[at])
-    ]
+    listing = roles.open("order", "operation") if roles.open("duration") else []
+    listing = [at for at in listing if all(cells.items(cell)[1:] for cell in roles.sample[at])]
+    listing = [at for at in listing if not cells.split_labels(roles.sample[at])]
     if not roles.having(*_SETTLED):
         roles.give_first("machine", roles.open("machine") + roles.open("route") + listing)
 
@@ -74,11 +70,13 @@ def further_machines(roles: Roles) -> None:
     if len(roles.having("duration")) == 1 and not (roles.notes.choices.columns or roles.literal):
         series = roles.open("machine", numbered=True)
         named = [at for at in series if not _holds_only(roles, at, cells.TICKED_OR_NOT)]
-        roles.give("machine", named, "is taken as a machine that needs the same time")
+        if roles.having("machine") or not all(is_whole(roles.sample[at]) for at in named):
+            roles.give("machine", named, "names a machine that needs the same time")
 
 
 def column_of_units(roles: Roles) -> None:
-    titled = roles.open("unit", "quantity") if roles.having("duration") else []
+    others = [at for at in roles.open("") if max(map(len, roles.sample[at])) > 1]
+    titled = roles.open("unit", "quantity") + others if roles.having("duration") else []
     roles.give_first("unit", [at for at in titled if _holds_only(roles, at, {"", *UNIT_OF})])
 
 
