@@ -1,6 +1,6 @@
 """What a release promised: its public names with their arguments, and its seeded results.
 
-`fixtures/release-0.1.0.json` holds `interface()` and `seeded_results()` as that release gave them.
+`fixtures/release-*.json` hold `interface()` and the seeded results as each release gave them.
 """
 
 import hashlib
@@ -18,19 +18,33 @@ CASES = {
     "rigid-8x8": {"population": 1, "restart_after": 5, "evaluations": 400},
 }
 
+# From 0.2.0 on: every preset without tabu search, on shops and landscapes.
+LATER_PRESETS = (*PRESETS, "fea", "ccga", "pso", "osi", "im-attraction")
+LATER_CASES = {
+    "bakery": {"generations": 40, "tournament": 3, "restart_after": 4, "census": True},
+    "lumber-mill": {"generations": 30, "migrants": "best", "migration_rate": 0.4, "seed": 3},
+    "any-machine": {"generations": 30, "topology": "star", "rate_rule": "attraction"},
+    "bottleneck": {"generations": 30, "competition": "sequences", "migration_interval": 3},
+    "trap-60-k4": {"generations": 60, "topology": "ring", "migration_rate": 0.02},
+    "rastrigin-12-k3": {"paper_stop": True, "migrants": "best", "rate_rule": "attraction"},
+    "nk-20-k2": {"population": 1, "evaluations": 500, "restart_after": 6},
+}
+
 
 def _digest(table):
     return hashlib.sha256(table.round(9).to_csv(lineterminator="\n").encode()).hexdigest()[:16]
 
 
 def seeded_result(name, algorithm):
-    run = imfea.solve(imfea.read(name), algorithm, **CASES[name])
+    run = imfea.solve(imfea.read(name), algorithm, **(CASES | LATER_CASES)[name])
     history = run.island_history[["best", "mean", "size", "rate", "diversity"]]
-    return [run.makespan, run.generations, run.evaluations, *map(_digest, (run.schedule, history))]
+    tables = (run.best.table(), history)
+    return [run.fitness, run.generations, run.evaluations, *map(_digest, tables)]
 
 
 def seeded_results():
-    return {f"{name} {preset}": seeded_result(name, preset) for name in CASES for preset in PRESETS}
+    cases = [(name, preset) for name in CASES | LATER_CASES for preset in LATER_PRESETS]
+    return {" ".join(case): seeded_result(*case) for case in cases}
 
 
 def _arguments(function):
