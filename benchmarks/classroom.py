@@ -17,7 +17,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 import imfea
 from benchmarks.server import STREAMLIT, running_app
 from benchmarks.watch import megabytes
-from imfea.ui.widgets.setup import Setup
+from imfea.teaching.setup import Setup
 
 VISITORS, TURNS, RUNS_A_TURN = 30, 5, 2
 

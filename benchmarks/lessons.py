@@ -4,7 +4,7 @@ import time
 from collections import Counter
 
 import imfea
-from imfea.study.lessons import lesson_files, read_lesson
+from imfea.teaching.lesson import lesson_files, read_lesson
 
 BLOCKS = range(100, 105)
 

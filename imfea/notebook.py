@@ -10,12 +10,12 @@ from imfea.charts.player.payload import payload
 from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.kinds import AnyInstance
+from imfea.runs.solve import solve
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MAIN, NAMES, SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
-from imfea.study.single import solve
 from imfea.vega import vega_script
 
 try:

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from imfea.search.settings.presets import PRESETS
+from imfea.teaching.scenes import OPENING
 from imfea.ui.explore import luck, runs, scenes
 from imfea.ui.explore.run_view import show_run
 from imfea.ui.explore.sidebar import folded_controls, main_controls
@@ -14,7 +15,7 @@ WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or m
 
 enter_through_app()
 luck.give_way()
-st.session_state.setdefault("setup", scenes.OPENING)
+st.session_state.setdefault("setup", OPENING)
 with st.container(key="notices"):
     address.follow(state.adopt_link)
 with st.sidebar:

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from imfea.study.lessons import BUILT_IN_LESSONS
+from imfea.teaching.lesson import BUILT_IN_LESSONS
 from imfea.ui.navigation import enter_through_app
 
 enter_through_app()

@@ -5,13 +5,13 @@ import streamlit as st
 
 from imfea.search.record.stepper import steps
 from imfea.search.warmup import is_warm, warm_up
+from imfea.teaching.setup import Setup
 from imfea.ui.inside.step_view import show_step
 from imfea.ui.inside.timeline import choose_moment
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.instance_picker import SIZES, instance_picker
-from imfea.ui.widgets.setup import Setup
 
 MOST_OPERATIONS = 40
 LANDSCAPES = ("trap-12-k4", "rastrigin-6", "schwefel-6", "sphere-6", "rosenbrock-6", "nk-12-k2")

@@ -5,8 +5,8 @@ import streamlit as st
 
 from imfea.charts.pictures import solution_panel
 from imfea.errors import InputError
-from imfea.search.solve import search
-from imfea.study.lessons import NO_DIFFERENCE, PATHS, Lesson, lesson_files, read_lesson
+from imfea.search.wiring import search
+from imfea.teaching.lesson import NO_DIFFERENCE, PATHS, Lesson, lesson_files, read_lesson
 from imfea.ui.lessons.outcome_view import show_outcome, with_typical_runs
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs

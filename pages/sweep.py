@@ -11,14 +11,14 @@ from imfea.search.settings.descriptions import applies, help_of, title_of, value
 from imfea.search.settings.setting import from_text
 from imfea.study.comparison import Sweep
 from imfea.study.design import Plan, Study, Variant
+from imfea.teaching.setup import DEFAULT_INSTANCE, Setup
 from imfea.ui.compare import links
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
-from imfea.ui.widgets import address, controls, draw, state, studies
+from imfea.ui.widgets import address, controls, draw, shelf, state, studies
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
-from imfea.ui.widgets.setup import DEFAULT_INSTANCE, Setup
 
 PAGE, VARIED, AXIS_KEYS = "sweep", "vary.", ("sweep_first", "sweep_second")
 SWEEPABLE = [name for name, setting in SETTINGS.items() if setting.sweep]
@@ -63,7 +63,7 @@ def adopt_link(query: address.Query) -> list[str]:
             remember(axes.pop(0), name)
             remember(f"sweep_{name}_values", [one for one in offered if one in values])
     first = {"instance": recall(f"{PAGE}_instances", [DEFAULT_INSTANCE])[0]}
-    linked, more = Setup.from_query(first | address.take(query))
+    linked, more = Setup.from_query(first | address.take(query), shelf.check_name)
     state.adopt(linked)
     return notices + more
 

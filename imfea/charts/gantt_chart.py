@@ -15,7 +15,7 @@ from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Templat
 from imfea.charts.text import abbreviations, inert, inert_names
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for, shop_for
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.shop.instance import Instance, Integers
 from imfea.shop.schedule import Schedule

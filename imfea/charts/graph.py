@@ -12,9 +12,9 @@ import numpy as np
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.search.compiled.types import Floats
+from imfea.search.migration.topology import adjacency, torus_columns
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
-from imfea.search.topology import adjacency, torus_columns
 from imfea.shop.instance import Integers
 
 _MOST_LINKS = 400

@@ -12,7 +12,7 @@ from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
 from imfea.charts.pixels import image_url
 from imfea.landscape.landscape import Landscape
 from imfea.landscape.point import Point
-from imfea.search.factors import factors
+from imfea.search.factors.circle import factors
 from imfea.search.record.crowd import Crowd
 from imfea.search.settings.declared import Settings
 

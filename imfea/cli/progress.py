@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from imfea.search.progress import someone_is_watching
+from imfea.runs.progress import someone_is_watching
 
 
 @contextmanager

@@ -11,9 +11,9 @@ from imfea.cli.output import complain, say
 from imfea.errors import InputError
 from imfea.formats import library, schedules
 from imfea.paths import APP_ROOT, refuse_overwriting, require_writable, write_atomically
+from imfea.runs import saved_run
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import NAMES
-from imfea.study import saved_run
 
 _SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)
 _MOST_ROWS_SHOWN = 60

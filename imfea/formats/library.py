@@ -1,6 +1,7 @@
 """Instances by name: the built-in ones, those in the user's folder, and the public catalogue."""
 
 import os
+import time
 import warnings
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -60,6 +61,25 @@ def entries() -> dict[str, Entry]:
     paths = _built_in_files() | _user_files()
     names = [*paths, *sorted(catalogue().keys() - paths.keys(), key=natural_order)]
     return {name: Entry(name, paths.get(name), catalogue().get(name)) for name in names}
+
+
+@lru_cache(maxsize=1)
+def _user_names(folder: Path, moment: float) -> set[str]:
+    return set(_user_files())
+
+
+def is_landscape(name: str) -> bool:
+    """A shop that has a landscape's name keeps it. The folder is listed once in five seconds."""
+    moment = time.monotonic() // 5
+    return is_landscape_name(name) and name not in _user_names(user_folder("instances"), moment)
+
+
+def check_name(name: str) -> None:
+    """Only listed names pass, and no path."""
+    if is_landscape(name):
+        named(name)
+    elif name not in entries():
+        raise InputError(f"there is no instance {quoted(name)} here")
 
 
 def built_in_names() -> list[str]:

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from imfea.kinds import AnyInstance
 from imfea.search import effort, ranking
-from imfea.search.attraction import NATIVE, Attraction
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
+from imfea.search.migration.rates.attraction import NATIVE, Attraction
+from imfea.search.migration.topology import adjacency
+from imfea.search.optimisers.swarm import Swarm, remember
 from imfea.search.population import Islands, Population
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.state import State
-from imfea.search.swarm import Swarm, remember
-from imfea.search.topology import adjacency
 
 
 class Improvement(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from imfea import limits
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import Settings
 
 DEFAULT_GENERATIONS = 200

@@ -7,11 +7,11 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.crew import Task
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.types import Integers, as_signed
-from imfea.search.context import Context, breed_in_context, regraft
+from imfea.search.factors.context import Context, breed_in_context, regraft
 from imfea.search.individual import conceive, store
 from imfea.search.operators import Bench, draw, mutate
+from imfea.search.optimisers.swarm import Swarm, flight
 from imfea.search.population import Brood, Islands, Population
-from imfea.search.swarm import Swarm, flight
 
 
 @generic_kernel

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from imfea.search.compiled.crew import Task
 from imfea.search.compiled.types import Flags
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.operators import Bench
 from imfea.search.population import Population
 from imfea.search.settings.declared import Settings

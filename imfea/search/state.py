@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from imfea.search.compiled.crew import Crew
 from imfea.search.compiled.randomness import spawn_streams
 from imfea.search.compiled.types import Flags
-from imfea.search.context import Context
+from imfea.search.factors.context import Context
 from imfea.search.operators import Bench
 from imfea.search.population import Brood, Islands, Population
 from imfea.search.settings.declared import Settings

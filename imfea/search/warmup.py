@@ -10,7 +10,7 @@ from imfea.search.effort import completed
 from imfea.search.loop import evolve
 from imfea.search.phases.found import found
 from imfea.search.phases.migrate import migrate
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.trace import Recorder
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.presets import PRESETS, settings_for

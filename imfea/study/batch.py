@@ -7,9 +7,9 @@ from typing import Any
 
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
-from imfea.search.solve import search
+from imfea.search.wiring import search
 from imfea.study import search_versions
 from imfea.study.design import Plan, Trial
 from imfea.study.measures import MEASURES, OBJECTIVES

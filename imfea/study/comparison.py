@@ -18,7 +18,7 @@ from imfea.errors import InputError
 from imfea.formats.library import read
 from imfea.kinds import AnyInstance, Solution
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import BUDGETS, Settings
 from imfea.search.settings.descriptions import title_of, value_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, settings_for

@@ -10,8 +10,8 @@ from imfea.errors import InputError
 from imfea.kinds import schedule_for
 from imfea.landscape.landscape import Landscape
 from imfea.search.record.run import Run
+from imfea.search.record.takeover import takeover
 from imfea.search.shops.individual import genes_of, schedule_of
-from imfea.study.story import takeover
 from imfea.words import LANDSCAPE, SHOP
 
 OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result

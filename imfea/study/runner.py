@@ -15,9 +15,9 @@ from joblib import Parallel, delayed
 
 from imfea.errors import InputError, InputWarning
 from imfea.search.compiled.types import Flags
-from imfea.search.problems import problem_of
-from imfea.search.solve import worker_count
+from imfea.search.problem_kinds import problem_of
 from imfea.search.warmup import warm_up
+from imfea.search.wiring import worker_count
 from imfea.study.batch import Batch, Row, columns, run_batch
 from imfea.study.cluster import on_cluster
 from imfea.study.design import Study

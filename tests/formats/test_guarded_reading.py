@@ -11,8 +11,8 @@ from imfea import InputError, limits, paths
 from imfea.errors import InputWarning
 from imfea.formats import json_files
 from imfea.formats.schedules import check_schedule
-from imfea.study.lessons import BUILT_IN_LESSONS, read_lesson
 from imfea.study.spec import read_study
+from imfea.teaching.lesson import BUILT_IN_LESSONS, read_lesson
 
 HEADER = "job,operation,machine,duration\n"
 SCHEDULE = "note,job,operation,machine,start,end\n,Door,1,Saw,0,3\n,Total,1,Saw,3,7\n"

@@ -10,8 +10,8 @@ import imfea
 from imfea import InputError
 from imfea.charts.player.payload import payload
 from imfea.cli import main
+from imfea.runs.saved_run import parse_run, run_bytes
 from imfea.study.paper import landscapes as paper
-from imfea.study.saved_run import parse_run, run_bytes
 from imfea.study.spec import study_toml
 from tests.reference import landscapes
 

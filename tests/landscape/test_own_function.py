@@ -5,8 +5,8 @@ import pytest
 
 import imfea
 from imfea import InputError, Landscape
+from imfea.runs.saved_run import parse_run, run_bytes
 from imfea.search.landscapes.own_function import OwnFunction
-from imfea.study.saved_run import parse_run, run_bytes
 
 BOX = [(-5, 5), (0, 10), (100, 101)]
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import imfea
 from imfea import InputError, Instance, Landscape, Settings
 from imfea.search.archipelago import Archipelago
+from imfea.search.factors.offers import ACCEPTED, REJECTED, SAME, Offers
 from imfea.search.individual import settle
 from imfea.search.nursery import put_in_context
-from imfea.search.offers import ACCEPTED, REJECTED, SAME, Offers
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.share import share

@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 import imfea
 from imfea import Instance, Settings
 from imfea.search.archipelago import Archipelago
-from imfea.search.factors import factors
+from imfea.search.factors.circle import factors
 from imfea.search.individual import settle
+from imfea.search.migration.topology import TOPOLOGIES, adjacency
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.migrate import migrate
 from imfea.search.phases.optimise import optimise
 from imfea.search.phases.share import share
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.stop import MovingAverage
-from imfea.search.topology import TOPOLOGIES, adjacency
 from tests.reference import competition, end_times, respects_jobs, shops
 
 # Options, named by job, step and machine. Island 0 owns machine x, and island 1 machine y.

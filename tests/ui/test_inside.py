@@ -3,7 +3,8 @@ import pytest
 
 import imfea
 from imfea.search.record.stepper import before_mutation
-from imfea.ui.inside import birth_view, narration
+from imfea.teaching import narration
+from imfea.ui.inside import birth_view
 from imfea.ui.inside.thumbnails import differing
 
 SMALL = {"islands": 3, "population": 4, "migration_rate": 0.3}

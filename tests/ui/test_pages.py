@@ -5,8 +5,9 @@ from streamlit.testing.v1 import AppTest
 
 import imfea
 from imfea.paths import APP_ROOT
+from imfea.teaching import scenes
 from imfea.ui.directory import PAGES
-from imfea.ui.explore import scenes
+from imfea.ui.explore.searching import OPENING_RUN
 from imfea.ui.server import host
 from tests.reference import INPUTS
 
@@ -203,7 +204,7 @@ def test_a_landscape_has_sliders_for_size_and_coupling_and_only_its_own_settings
 
 
 def test_the_shipped_opening_is_the_live_run():
-    shipped = imfea.load_run(scenes.OPENING_RUN)
+    shipped = imfea.load_run(OPENING_RUN)
     live = imfea.solve(shipped.instance, scenes.OPENING.algorithm)
     assert shipped.instance.fingerprint == imfea.read(scenes.OPENING.instance).fingerprint
     assert shipped.settings == live.settings == scenes.OPENING.settings()

@@ -3,10 +3,10 @@ import threading
 import pytest
 
 from imfea import InputError
+from imfea.teaching.setup import Setup
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Job, Pool
 from imfea.ui.text import plain
-from imfea.ui.widgets.setup import Setup
 
 PATIENCE = 30
 

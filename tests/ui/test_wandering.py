@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from imfea.search.settings.descriptions import title_of, value_title
 from imfea.search.settings.presets import PRESETS
-from imfea.ui.widgets.setup import Setup
+from imfea.teaching.setup import Setup
 
 SLIDERS = ("islands", "population", "migration_rate", "mutation_rate")
 SHOPS = ("bicycle-works", "bakery")

@@ -4,7 +4,7 @@ import numpy as np
 
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.types import Flags, Floats, Indices, Integers
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.population import Population
 from imfea.search.state import State
 

@@ -11,8 +11,8 @@ from imfea.landscape.names import named
 from imfea.landscape.point import Point
 from imfea.search.compiled.crew import DEAR_ITEM_SECONDS
 from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.contest import Contest
-from imfea.search.factors import factors
+from imfea.search.factors.circle import factors
+from imfea.search.factors.contest import Contest
 from imfea.search.landscapes.assembly import LowestTerms
 from imfea.search.landscapes.bench import LandscapeBench
 from imfea.search.landscapes.evaluation import Terrain

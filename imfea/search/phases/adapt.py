@@ -7,8 +7,8 @@ import numpy as np
 
 from imfea.errors import InputError, quoted
 from imfea.search.archipelago import Archipelago
-from imfea.search.attraction import Attraction
 from imfea.search.compiled.types import Floats
+from imfea.search.migration.rates.attraction import Attraction
 from imfea.search.settings.declared import IslandReport, RateRule
 
 STEP = 0.01

@@ -3,9 +3,9 @@
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import random_bits
+from imfea.search.factors.offers import Offers
 from imfea.search.individual import settle
 from imfea.search.nursery import put_in_context, raise_brood
-from imfea.search.offers import Offers
 from imfea.search.population import Brood, Islands, Population
 
 

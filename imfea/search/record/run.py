@@ -14,7 +14,7 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for
 from imfea.search.archipelago import Improvement
 from imfea.search.compiled.types import Integers
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS

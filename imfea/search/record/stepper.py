@@ -15,16 +15,16 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Floats, Indices, Integers
-from imfea.search.contest import Contest
-from imfea.search.context import Context
+from imfea.search.factors.contest import Contest
+from imfea.search.factors.context import Context
 from imfea.search.loop import evolve
 from imfea.search.nursery import raise_brood
+from imfea.search.optimisers.swarm import Swarm
 from imfea.search.phases.adapt import mean_costs
 from imfea.search.population import Brood, Islands, Population
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
-from imfea.search.swarm import Swarm
 
 MOST_GENERATIONS = 200
 

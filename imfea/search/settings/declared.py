@@ -10,8 +10,8 @@ import numpy as np
 
 from imfea import limits
 from imfea.errors import InputError
+from imfea.search.migration.topology import TOPOLOGIES, Matrix
 from imfea.search.settings.setting import Setting, declare
-from imfea.search.topology import TOPOLOGIES, Matrix
 
 
 class IslandReport(NamedTuple):

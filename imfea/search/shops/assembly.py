@@ -13,7 +13,7 @@ import numpy as np
 from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.population import Islands, Population
 from imfea.search.shops.bench import ShopBench
 from imfea.search.shops.individual import begin_schedule, place

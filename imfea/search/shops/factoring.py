@@ -3,7 +3,7 @@
 import numpy as np
 
 from imfea.search.compiled.types import Flags, Indices
-from imfea.search.factors import factors
+from imfea.search.factors.circle import factors
 from imfea.search.settings.declared import Settings
 from imfea.search.shops.individual import schedule_of
 from imfea.shop.instance import Instance

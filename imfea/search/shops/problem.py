@@ -6,7 +6,7 @@ from dataclasses import replace
 from imfea.errors import InputError
 from imfea.search.compiled.crew import Task
 from imfea.search.compiled.types import Flags, Indices, Integers
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.operators import Bench
 from imfea.search.settings.declared import Settings
 from imfea.search.shops import effort, factoring

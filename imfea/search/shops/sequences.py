@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from imfea.search.compiled.arrays import clear, copy
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import Flags, Indices, Integers, as_signed
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.population import Islands, Population
 from imfea.search.shops.assembly import best_champion, is_placed
 from imfea.search.shops.bench import ShopBench

@@ -7,10 +7,10 @@ from imfea import charts
 from imfea.charts.pictures import solution_panel
 from imfea.study.comparison import Comparison
 from imfea.study.design import Study
+from imfea.teaching.setup import Setup
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw, state, studies
-from imfea.ui.widgets.setup import Setup
 from imfea.words import number
 
 

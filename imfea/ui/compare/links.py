@@ -7,6 +7,7 @@ from typing import Any
 from imfea.errors import InputError, quoted
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.setting import from_text
+from imfea.teaching.setup import ignored
 from imfea.ui.server import jobs
 from imfea.ui.widgets import address, shelf
 from imfea.ui.widgets.binding import forget, remember
@@ -18,7 +19,7 @@ def noting(notices: list[str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        notices.append(address.ignored(error))
+        notices.append(ignored(error))
 
 
 def remember_choice(

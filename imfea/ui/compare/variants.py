@@ -13,11 +13,11 @@ from imfea.search.settings.descriptions import applies, grouped, title_of, value
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.teaching.setup import STOP_RULES, Setup, ignored
 from imfea.ui.compare import links
 from imfea.ui.server import jobs
 from imfea.ui.widgets import address, controls, shelf, state
 from imfea.ui.widgets.binding import remember
-from imfea.ui.widgets.setup import STOP_RULES, Setup
 from imfea.ui.widgets.studies import BUDGET_TITLES
 
 FEWEST, MOST = 2, 6
@@ -74,14 +74,14 @@ def adopt_link(query: address.Query) -> list[str]:
     linked = []
     for letter in ascii_lowercase[:MOST]:
         if own := address.take(query, f"{letter}."):
-            setup, more = Setup.from_query(own)
+            setup, more = Setup.from_query(own, shelf.check_name)
             linked.append(replace(setup, changes=setup.without_stop_rules()))
             notices += more
     if len(linked) >= FEWEST:
         st.session_state["variants"] = linked
     elif linked:
-        notices.append(address.ignored("a comparison needs at least two variants"))
-    return notices + [address.ignored(f"there is no {quoted(name)} here") for name in query][:5]
+        notices.append(ignored("a comparison needs at least two variants"))
+    return notices + [ignored(f"there is no {quoted(name)} here") for name in query][:5]
 
 
 def to_query() -> dict[str, str]:

@@ -7,18 +7,18 @@ import streamlit as st
 
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
+from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
-from imfea.study.saved_run import SUFFIX, run_bytes
-from imfea.study.story import stalled_on_partial_scores, story
+from imfea.teaching.setup import MOST_IMPROVEMENTS
+from imfea.teaching.story import stalled_on_partial_scores, story
 from imfea.ui.explore import runs
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
 from imfea.ui.widgets.player import player
-from imfea.ui.widgets.setup import MOST_IMPROVEMENTS
 
 
 def _standing(run: Run) -> tuple[str, str, str]:

@@ -6,16 +6,16 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
+from imfea.runs.saved_run import parse_run
 from imfea.search.effort import estimated_seconds
-from imfea.search.solve import worker_count
-from imfea.study.saved_run import parse_run
+from imfea.search.wiring import worker_count
+from imfea.teaching.setup import Setup
 from imfea.ui.explore.searching import run_of, stages_of
 from imfea.ui.explore.shown import Ran, Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf, state
-from imfea.ui.widgets.setup import Setup
 
 PAGE = "explore"
 _CROWDED_FRAMES = 101

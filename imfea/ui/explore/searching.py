@@ -5,19 +5,22 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from imfea.kinds import AnyInstance
+from imfea.paths import PACKAGE
+from imfea.runs.saved_run import load_run
 from imfea.search.effort import estimated_seconds
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
-from imfea.search.solve import Live, search
 from imfea.search.warmup import is_warm
-from imfea.study.saved_run import load_run
-from imfea.ui.explore.scenes import OPENING, OPENING_RUN
+from imfea.search.wiring import Live, search
+from imfea.teaching.scenes import OPENING
+from imfea.teaching.setup import Setup
 from imfea.ui.explore.shown import Ran, Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING, finish_compiling
 from imfea.ui.server.pool import Job
-from imfea.ui.widgets.setup import Setup
 
+# Plays while the solver is not ready. `imfea solve` writes it, and a test holds it to the live one.
+OPENING_RUN = PACKAGE / "ui" / "explore" / "opening.imfea"
 IMPROVE_SECONDS = 3.0
 _LIVE_FRAMES = 40
 

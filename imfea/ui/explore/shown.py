@@ -5,8 +5,8 @@ from functools import cached_property
 
 from imfea.charts.player.payload import MOST_FRAMES, Replay
 from imfea.search.record.run import Run
+from imfea.teaching.setup import Setup
 from imfea.ui.widgets.player import as_json
-from imfea.ui.widgets.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)

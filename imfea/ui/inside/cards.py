@@ -6,7 +6,7 @@ import streamlit as st
 
 from imfea.charts.palette import island_colours
 from imfea.search.record.stepper import Step
-from imfea.ui.inside.narration import Remark, parts_of
+from imfea.teaching.narration import Remark, parts_of
 from imfea.ui.inside.thumbnails import boxes_of, thumbnail
 from imfea.words import number
 

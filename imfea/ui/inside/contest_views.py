@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from imfea.search.factors.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
 from imfea.search.landscapes.assembly import LowestTerms
-from imfea.search.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
 from imfea.search.shops.sequences import Sequences

@@ -6,7 +6,7 @@ import streamlit as st
 
 from imfea.charts.graph import graph_panel
 from imfea.search.record.stepper import Step
-from imfea.ui.inside import narration
+from imfea.teaching import narration
 from imfea.ui.inside.birth_view import show_birth
 from imfea.ui.inside.cards import show_islands
 from imfea.ui.inside.contest_views import view_of

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from imfea.charts import palette
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.shop.instance import Instance
 from imfea.words import number
 

@@ -7,18 +7,18 @@ import streamlit as st
 
 from imfea.charts.comparison import dots, median_convergence
 from imfea.charts.player.payload import Replay
-from imfea.search.solve import search
+from imfea.search.wiring import search
 from imfea.study.comparison import Comparison
 from imfea.study.design import Study
-from imfea.study.lessons import Lesson, Outcome
 from imfea.study.measures import OBJECTIVES
+from imfea.teaching.lesson import Lesson, Outcome
+from imfea.teaching.setup import Setup
 from imfea.ui.compare import variants
 from imfea.ui.directory import page
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw, state, studies
 from imfea.ui.widgets.player import as_json, load_vega, player
-from imfea.ui.widgets.setup import Setup
 from imfea.words import number
 
 _FRAMES = 101

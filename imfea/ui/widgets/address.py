@@ -29,10 +29,6 @@ def write(values: Mapping[str, str | list[str]]) -> None:
         st.query_params.from_dict(query)
 
 
-def ignored(problem: object) -> str:
-    return f"Part of the link was ignored, so its default is used: {problem}."
-
-
 def take(query: Query, prefix: str = "") -> dict[str, str]:
     """Removes the names with this prefix, and returns them without it."""
     names = [name for name in query if name.startswith(prefix)]

@@ -9,9 +9,9 @@ import streamlit as st
 from imfea.search.settings.declared import BUDGETS, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for
+from imfea.teaching.setup import Setup
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import bound
-from imfea.ui.widgets.setup import Setup
 from imfea.words import Words
 
 OnChange = Callable[[str, Any], None]

@@ -7,6 +7,7 @@ import streamlit as st
 
 from imfea.errors import InputError, quoted
 from imfea.formats import fetch, library
+from imfea.formats.library import is_landscape
 from imfea.kinds import AnyInstance
 from imfea.landscape.names import FEATURED, is_landscape_name, named
 from imfea.shop.instance import Instance
@@ -41,20 +42,13 @@ def names(*also: str) -> dict[str, str]:
     return labels | {name: label for name, label in absent.items() if name not in labels}
 
 
-def is_landscape(name: str) -> bool:
-    """A shop that has a landscape's name keeps it."""
-    return is_landscape_name(name) and name not in own() and name not in entries()
-
-
 def shop_names() -> dict[str, str]:
     return {name: label for name, label in names().items() if not is_landscape(name)}
 
 
 def check_name(name: str) -> None:
-    if is_landscape(name):
-        named(name)
-    elif name not in own() and name not in entries():
-        raise InputError(f"there is no instance {quoted(name)} here")
+    if name not in own() and name not in entries():
+        library.check_name(name)
 
 
 def add(instance: Instance) -> Instance:

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.teaching.setup import Setup
 from imfea.ui.directory import page
-from imfea.ui.widgets import address
-from imfea.ui.widgets.setup import Setup
+from imfea.ui.widgets import address, shelf
 
 _PINNED = "pin."
 
@@ -34,7 +34,8 @@ def pin(chosen: Setup | None) -> None:
 
 def adopt_link(query: address.Query) -> list[str]:
     beside, own = address.take(query, _PINNED), address.take(query)
-    (linked, notices), (other, more) = Setup.from_query(own), Setup.from_query(beside)
+    linked, notices = Setup.from_query(own, shelf.check_name)
+    other, more = Setup.from_query(beside, shelf.check_name)
     adopt(linked)
     pin(other if beside else None)
     return notices + more

@@ -10,8 +10,8 @@ import streamlit as st
 from imfea import limits
 from imfea.formats import grid
 from imfea.kinds import AnyInstance
-from imfea.search.solve import worker_count
 from imfea.search.warmup import is_warm
+from imfea.search.wiring import worker_count
 from imfea.study.batch import Row
 from imfea.study.comparison import DEFAULT_SECONDS
 from imfea.study.design import Study

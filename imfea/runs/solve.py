@@ -13,14 +13,14 @@ from imfea.errors import InputError
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.schedules import check
 from imfea.kinds import AnyInstance, Solution, shop_for
+from imfea.runs.progress import progress_bar
+from imfea.runs.saved_run import load_run
 from imfea.search.effort import completed
-from imfea.search.problems import problem_of
-from imfea.search.progress import progress_bar
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import settings_for
-from imfea.search.solve import Live, search, worker_count
 from imfea.search.warmup import warm_up
-from imfea.study.saved_run import load_run
+from imfea.search.wiring import Live, search, worker_count
 
 Start = Run | Solution | str | os.PathLike[str]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import imfea
-from imfea.study.story import stalled_on_partial_scores, story, takeover
+from imfea.teaching.story import stalled_on_partial_scores, story, takeover
 
 
 def solve(algorithm, name="bicycle-works", **settings):

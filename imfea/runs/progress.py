@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from imfea.search.solve import Live
+from imfea.search.wiring import Live
 from imfea.words import number
 
 APPEARS_AFTER_SECONDS = 1.5

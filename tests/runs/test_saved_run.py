@@ -9,7 +9,7 @@ import pytest
 import imfea
 from imfea import InputError
 from imfea.charts.player.payload import payload
-from imfea.study.saved_run import parse_run, run_bytes
+from imfea.runs.saved_run import parse_run, run_bytes
 from tests.reference import FIXTURES, INPUTS, assert_feasible
 
 SAVED = (FIXTURES / "run-v1.imfea").read_bytes()

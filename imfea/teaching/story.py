@@ -1,29 +1,13 @@
 """What happened in a run, in a few sentences made from its trace."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from imfea.search.record.run import Run
+from imfea.search.record.takeover import takeover
 
 ALIKE = 0.25  # of the first distance between islands
 STALLED = 0.02  # of the whole gain, made in a run's second half
 _SHORTEST_STALL = 20  # generations
-
-
-class Takeover(NamedTuple):
-    generation: int
-    island: int  # from 1
-
-
-def takeover(run: Run) -> Takeover | None:
-    """When every island first descends mostly from the same founding island. Needs a census."""
-    assert run.trace.census is not None
-    founders = run.trace.census.ancestry[:, :, : run.settings.island_count]
-    frames, islands = np.nonzero(founders.min(axis=1) > 0.5)
-    if not len(frames):
-        return None
-    return Takeover(int(run.trace.generation[frames[0]]), int(islands[0]) + 1)
 
 
 def stalled_on_partial_scores(run: Run) -> bool:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from imfea.errors import InputError, quoted
+from imfea.formats import library
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
-from imfea.ui.widgets import address, shelf
 from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
@@ -21,6 +21,10 @@ MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 _DEFINING = ("pooled", "compete", "competition", "factors", "optimiser", "ranking", "rate_rule")
+
+
+def ignored(problem: object) -> str:
+    return f"Part of the link was ignored, so its default is used: {problem}."
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Setup:
 
     @property
     def words(self) -> Words:
-        return LANDSCAPE if shelf.is_landscape(self.instance) else SHOP
+        return LANDSCAPE if library.is_landscape(self.instance) else SHOP
 
     def settings(self) -> Settings:
         chosen = {name: value for name, value in self.changes.items() if name not in BUDGETS}
@@ -114,16 +118,20 @@ class Setup:
         return query | {name: str(value).lower() for name, value in values.items()}
 
     @staticmethod
-    def from_query(query: Mapping[str, str]) -> tuple[Setup, list[str]]:
+    def from_query(
+        query: Mapping[str, str], check_name: Callable[[str], None] = library.check_name
+    ) -> tuple[Setup, list[str]]:
         """A bad value gives its default and a notice. The instance is only ever a listed name."""
         setup, notices = Setup(), []
         for name in sorted(
             query, key=lambda name: (name == "improve", name != "instance", name != "algorithm")
         ):
             try:
+                if name == "instance":
+                    check_name(query[name])
                 setup = setup._with_text(name, query[name])
             except InputError as error:
-                notices.append(address.ignored(error))
+                notices.append(ignored(error))
         return setup, notices[:5]
 
     def _with_text(self, name: str, text: str) -> Setup:
@@ -132,11 +140,9 @@ class Setup:
             "census": ("true", "false"),
             "improve": list(map(str, range(MOST_IMPROVEMENTS + 1))),
         }
-        if name == "instance":
-            shelf.check_name(text)
-        elif name in known and text not in known[name]:
+        if name in known and text not in known[name]:
             raise InputError(f"there is no {name} {quoted(text)} here")
-        elif name not in known and name not in NAMES:
+        if name not in (*known, *NAMES, "instance"):
             raise InputError(f"there is no setting {quoted(name)}")
         if not text:
             raise InputError(f"{name} is empty")

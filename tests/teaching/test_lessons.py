@@ -1,7 +1,7 @@
 import pytest
 
 import imfea
-from imfea.study.lessons import lesson_files, read_lesson
+from imfea.teaching.lesson import lesson_files, read_lesson
 from tests.reference import FIXTURES
 
 ANSWERS = {

@@ -15,7 +15,7 @@ from imfea.study.spec import load_toml, variant_from
 from imfea.study.verdicts import Difference, differences, leaders
 
 VERSION = 2  # version 1 lacks path, order, contrast, watch and side_by_side
-BUILT_IN_LESSONS = PACKAGE / "lessons"
+BUILT_IN_LESSONS = PACKAGE / "teaching" / "lessons"
 NO_DIFFERENCE = "No clear winner"
 PATHS = {"short": "The short path", "long": "The longer path", "": "Your own"}
 WATCHABLE = (

@@ -13,8 +13,10 @@ from imfea.errors import InputError
 from imfea.formats.reader import read_bytes
 from imfea.kinds import AnyInstance
 from imfea.paths import write_atomically
+from imfea.runs.saved_arrays import Archive, require, require_within
+from imfea.runs.saved_instances import SAVED
 from imfea.search.archipelago import Improvement
-from imfea.search.problems import problem_of
+from imfea.search.problem_kinds import problem_of
 from imfea.search.record.census import Census
 from imfea.search.record.crowd import Crowd
 from imfea.search.record.run import Run
@@ -22,8 +24,6 @@ from imfea.search.record.trace import ISLAND_MEASURES, Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
 from imfea.search.stop import REASONS
-from imfea.study.saved_arrays import Archive, require, require_within
-from imfea.study.saved_instances import SAVED
 from imfea.version import __version__
 from imfea.words import SHOP
 

@@ -8,7 +8,7 @@ from imfea.search.compiled.crew import LONGEST_CHUNK_SECONDS
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import below
 from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.contest import Contest
+from imfea.search.factors.contest import Contest
 from imfea.search.operators import Bench, evaluate, graft
 from imfea.search.population import Islands, Population
 from imfea.search.problem import Problem

@@ -11,10 +11,10 @@ from imfea.formats import fjs, numeric
 from imfea.landscape.landscape import OWN, Landscape
 from imfea.landscape.names import name_of, named
 from imfea.landscape.point import Point
+from imfea.runs.saved_arrays import Archive, require, require_within
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
-from imfea.study.saved_arrays import Archive, require, require_within
 
 _NAMES = ("job_names", "operation_names", "machine_names")
 

@@ -1,0 +1,1 @@
+"""Factors, the competitions between them, and the context of the published FEA."""

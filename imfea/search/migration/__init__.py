@@ -1,0 +1,1 @@
+"""Which islands are linked, who migrates, and at what rate."""

@@ -1,0 +1,1 @@
+"""How migration rates change. One file each."""

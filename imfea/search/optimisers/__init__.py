@@ -1,0 +1,1 @@
+"""What an island runs. One file each."""

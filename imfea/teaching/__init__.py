@@ -1,0 +1,1 @@
+"""Lessons, scenes, the glossary, and runs in words. Nothing here needs Streamlit."""
