@@ -21,6 +21,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+class _Joining(argparse.Action):
+    """Repeating the option adds to it."""
+
+    def __call__(self, parser: Any, namespace: Any, text: Any, option: Any = None) -> None:
+        setattr(namespace, self.dest, f"{getattr(namespace, self.dest) or ''};{text}")
+
+
 def _add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'")
     group = parser.add_argument_group("reading", "Each overrides what 'imfea info' shows.")
@@ -62,6 +69,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         options: dict[str, Any] = {"type": from_text, "metavar": "|".join(setting.choices or "N")}
         if setting.is_switch:
             options = {"action": argparse.BooleanOptionalAction}
+        if setting.parse:
+            options = {"action": _Joining, "metavar": "TEXT"}
         group.add_argument(f"--{name.replace('_', '-')}", help=help_of(name), **options)
 
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from imfea.kinds import AnyInstance
 from imfea.search import effort, ranking
+from imfea.search.compiled.types import Floats
 from imfea.search.factors.contest import Contest
-from imfea.search.migration.rates.attraction import NATIVE, Attraction
+from imfea.search.methods import Cooperation, MigrationPolicy, Optimiser, RateRule
 from imfea.search.migration.topology import adjacency
-from imfea.search.optimisers.swarm import Swarm, remember
 from imfea.search.population import Islands, Population
 from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
@@ -32,6 +32,12 @@ class Improvement(NamedTuple):
 
 
 class Archipelago(State):
+    # Its methods, which `equip` chooses.
+    optimisers: dict[str, Optimiser]
+    migration: MigrationPolicy
+    rate_rule: RateRule
+    cooperation: Cooperation
+
     def __init__(
         self,
         instance: AnyInstance,
@@ -52,14 +58,6 @@ class Archipelago(State):
         )
         self.links = adjacency(settings.topology, count)
         self.rates = np.full(count, settings.migration_rate)
-        self.link_rates = self.rates[None]  # from × to; one row serves every sender
-        self.attraction: Attraction | None = None
-        if settings.rate_rule == "attraction":
-            self.attraction = Attraction(count, individuals)
-            self.link_rates = self.link_rates.repeat(count, axis=0)
-        self.swarm: Swarm | None = None
-        if settings.optimiser == "swarm":
-            self.swarm = Swarm.empty(individuals, count, self.problem.keys)
         self.migrants = np.zeros((count, count), np.int64)  # this generation, from × to
         self.arrived_as_copy_of = np.full(individuals, -1, np.int64)
         self.arrived_from = np.full(individuals, -1, np.int64)  # the island, in this generation
@@ -68,13 +66,12 @@ class Archipelago(State):
         self.contest: Contest | None = None
         self.watched = False  # whether a competition keeps how it went
         self.given_global = np.full(count, -1, np.int64)  # per island, who became its copy
-        self.previous_quality: list[tuple[float, float]] = []
 
         self._spare, self._nearest = np.zeros(individuals, np.uint32), np.zeros(individuals)
         self._ranked = False
 
         self.global_leads = 0
-        self.best_genes: NDArray = np.zeros(0)
+        self.best_genes: NDArray = self.population.genes[0].copy()
         self.best_cost = np.inf
         self.improvements: list[Improvement] = []
 
@@ -113,13 +110,19 @@ class Archipelago(State):
         if newcomers:
             self.consider(self.population)
 
-    def replaced(self, rows: NDArray, *, only_context: bool = False) -> None:
-        """Call when rows have changed other than by breeding or flying."""
-        if self.swarm:
-            arrays = (self.benches[0], self.population, self.islands, self.swarm)
-            remember(*arrays, rows.astype(np.int64), not only_context)
-        if self.attraction and not only_context:
-            self.attraction.origin[rows] = NATIVE
+    def begin_brood(self, *, afresh: bool) -> None:
+        self.born, self.born_afresh = 0, afresh
+
+    def replaced(self, rows: NDArray, *, anew: bool = True) -> None:
+        """Call when rows have changed other than by an optimiser's own work."""
+        for optimiser in self.optimisers.values():
+            optimiser.adopt(self, rows, anew)
+        if anew:
+            self.rate_rule.forget(rows)
+
+    def mean_costs(self) -> Floats:
+        """Per island."""
+        return np.bincount(self.population.island, self.population.cost) / self.islands.size
 
     def consider(self, candidates: Population) -> None:
         row = candidates.cost.argmin()

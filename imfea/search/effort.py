@@ -6,14 +6,18 @@ from imfea import limits
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
 from imfea.search.problem_kinds import problem_of
-from imfea.search.settings.declared import Settings
+from imfea.search.settings.declared import SETTINGS, Settings
 
 DEFAULT_GENERATIONS = 200
 
 
 def genes_needed(instance: AnyInstance, settings: Settings) -> int:
-    copies = 7 if settings.optimiser == "swarm" else 1  # a particle also has three rows of keys
+    copies = 7 if "swarm" in settings.values_of("optimiser") else 1  # it has three rows of keys
     return copies * settings.individuals * max(instance.size, len(instance.part_names))
+
+
+def _foreign_value(settings: Settings, name: str) -> object:
+    return min(settings.values_of(name) - {SETTINGS[name].default}, key=str)
 
 
 def completed(instance: AnyInstance, settings: Settings) -> Settings:
@@ -22,11 +26,13 @@ def completed(instance: AnyInstance, settings: Settings) -> Settings:
     if foreign := settings.foreign_to(kind):
         raise InputError(
             f"{instance.name} is a {kind}, so these settings cannot apply: "
-            + ", ".join(f"{name}={getattr(settings, name)}" for name in foreign)
+            + ", ".join(f"{name}={_foreign_value(settings, name)}" for name in foreign)
             + ". Tabu search, and so the memetic algorithm, needs a shop" * settings.uses_tabu
         )
     what = f"genes (islands × population × {instance.words.element}s)"
     limits.require_within(genes_needed(instance, settings), limits.POPULATION_CELLS, what)
+    for stage in settings.stages[1:]:
+        problem.completed(stage)
     settings = problem.completed(settings)
     # A feasible global solution may never come.
     open_ended = replace(settings, paper_stop=False) if settings.wait_for_feasible else settings
@@ -39,13 +45,14 @@ def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
     """Of a whole run on one core. Open-ended stop rules get a typical length."""
     settings, problem = completed(instance, settings), problem_of(instance)
     children = max(settings.individuals / 2, 1)
-    deep_child = int(settings.tabu_depth) * problem.move_seconds
+    depths = settings.by_island("tabu_depth")
+    deep_child = sum(depths) / len(depths) * problem.move_seconds
     child = problem.child_seconds + deep_child * min(2 / settings.deep_every, 1)
     competition = 3e-9 * instance.size * (settings.individuals + 3 * len(instance.part_names))
     if settings.in_context:
         offers = instance.size if settings.offers == "variable" else 0
         competition = 2 * (settings.individuals + offers) * problem.child_seconds
-    if settings.optimiser == "swarm":
+    if "swarm" in settings.values_of("optimiser"):
         children, child = settings.individuals, 3 * child
     generation = 4e-5 + children * child + settings.compete * competition / settings.compete_every
     generation += problem.polish_seconds(settings, generation)

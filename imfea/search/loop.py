@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.phases.adapt import adapt
+from imfea.search.phases.change import change
 from imfea.search.phases.compete import compete
 from imfea.search.phases.found import found
 from imfea.search.phases.migrate import migrate
@@ -21,10 +22,14 @@ def evolve(world: Archipelago, observe: Observer) -> str:
     """Run until a stop rule fires, and return its reason. `observe` sees the end of each phase."""
     stop = StopRules(world.settings)
 
-    found(world)
-    observe("found", world)
+    if not world.improvements:  # a resumed run has its population
+        found(world)
+        observe("found", world)
     while not (reason := stop(world)):
         world.next_generation()
+        if world.generation - 1 in world.planned.at:
+            change(world)
+            observe("change", world)
         for phase in COMPETING if world.competes_now else PLAIN:
             phase(world)
             observe(phase.__name__, world)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from imfea.search.compiled.arrays import copy
 from imfea.search.compiled.decorators import helper, view
 from imfea.search.compiled.types import Flags, Floats, Indices, Integers, Stream
+from imfea.search.settings.declared import Settings
 
 
 class Population(NamedTuple):
@@ -62,6 +63,23 @@ class Brood(NamedTuple):
         child, mother, father = np.zeros((3, individuals), np.uint32)
         streams = np.zeros((individuals, 1), np.uint64)
         return Brood(child, mother, father, streams, np.ones(individuals))
+
+
+CROSSOVER, MUTATION = range(2)
+
+
+class Breeding(NamedTuple):
+    """Each island's settings, as kernels take them."""
+
+    rates: Floats  # island × (CROSSOVER, MUTATION)
+    tournament: Integers
+    has_tournaments: bool
+
+    @staticmethod
+    def of(settings: Settings) -> Breeding:
+        rates = zip(*map(settings.by_island, ("crossover_rate", "mutation_rate")), strict=True)
+        tournament = settings.by_island("tournament")
+        return Breeding(np.array(list(rates)), np.array(tournament, np.int64), any(tournament))
 
 
 @view

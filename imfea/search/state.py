@@ -11,7 +11,7 @@ from imfea.search.compiled.randomness import spawn_streams
 from imfea.search.compiled.types import Flags
 from imfea.search.factors.context import Context
 from imfea.search.operators import Bench
-from imfea.search.population import Brood, Islands, Population
+from imfea.search.population import Breeding, Brood, Islands, Population
 from imfea.search.settings.declared import Settings
 
 
@@ -24,7 +24,8 @@ class State:
         benches: Sequence[Bench],
         cancelled: Callable[[], bool],
     ) -> None:
-        self.settings, self.cancelled = settings, cancelled
+        self.planned = settings  # the whole run's, with its changes
+        self.settings, self.cancelled = settings, cancelled  # those in force
         self.began = time.perf_counter()
         self.generation = self.evaluations = 0
 
@@ -39,7 +40,7 @@ class State:
             ranking=np.zeros(individuals, np.uint32),
             streams=spawn_streams(settings.seed, count + 1),
         )
-        self.brood = Brood.empty(individuals)
+        self.brood, self.breeding = Brood.empty(individuals), Breeding.of(settings)
         self.parents = population.genes  # as they were when the brood was chosen
         self.context: Context | None = None  # only in the published FEA
         self.first_genes: NDArray | None = None  # a solution to continue from

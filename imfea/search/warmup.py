@@ -3,10 +3,12 @@
 import gc
 import sys
 import time
+from itertools import product
 
 from imfea.kinds import AnyInstance
 from imfea.search.archipelago import Archipelago
 from imfea.search.effort import completed
+from imfea.search.equipment import equip
 from imfea.search.loop import evolve
 from imfea.search.phases.found import found
 from imfea.search.phases.migrate import migrate
@@ -17,44 +19,49 @@ from imfea.search.settings.presets import PRESETS, settings_for
 from imfea.shop.instance import Instance
 
 _SHOP = Instance.from_jobs([[{0: 1}]])
+_PICKING = [name for name, one in SETTINGS.items() if one.picks_kernels]
 _warm: set[tuple] = set()
 
 
-def _toy_settings(settings: Settings) -> Settings:
-    """The least run that uses the same kernels."""
-    kept = {name: getattr(settings, name) for name, one in SETTINGS.items() if one.picks_kernels}
-    kept |= {"tabu_depth": int(settings.uses_tabu), "spacing": float(settings.spacing > 0)}
-    return Settings(islands=2, population=4, generations=1, migration_rate=0.9, **kept)
-
-
-def _key(instance: AnyInstance, settings: Settings) -> tuple:
-    kept = [getattr(settings, name) for name, one in SETTINGS.items() if one.picks_kernels]
+def _needs(instance: AnyInstance, settings: Settings) -> list[tuple]:
+    """Each kind of run that `settings` holds: on some island, at some time."""
     large = problem_of(instance).polish_seconds(settings, 1.0) > 0
-    return (instance.words.kind, *kept, large, settings.uses_tabu, settings.spacing > 0)
+    return [
+        (instance.words.kind, large, stage.uses_tabu, stage.spacing > 0, *picks)
+        for stage in settings.stages
+        for picks in product(*(set(stage.by_island(name)) for name in _PICKING))
+    ]
+
+
+def _toy_settings(need: tuple) -> Settings:
+    """The least run that uses the same kernels."""
+    (_, _, tabu, spaced), picks = need[:4], dict(zip(_PICKING, need[4:], strict=True))
+    picks |= {"tabu_depth": int(tabu and picks["optimiser"] != "swarm"), "spacing": float(spaced)}
+    return Settings(islands=2, population=4, generations=1, migration_rate=0.9, **picks)
 
 
 def is_warm(instance: AnyInstance, settings: Settings) -> bool:
-    return (_key(instance, settings), True, False) in _warm
+    return all((need, True, False) in _warm for need in _needs(instance, settings))
 
 
 def warm_up(
     instance: AnyInstance, settings: Settings, *, trace: bool = True, census: bool = False
 ) -> None:
-    key = (_key(instance, settings), trace, census)
-    if key in _warm:
-        return
-    completed(instance, settings)  # a refusal must name the instance, and not its stand-in
-    world = Archipelago(problem_of(instance).toy(settings), _toy_settings(settings))
-    evolve(world, lambda phase, world: None)
-    if trace:
-        Recorder(world, census=census).end_generation(world)
-    world.problem.solution(world.best_genes)
-    _warm.update([key, (*key[:2], False)])
+    for need in _needs(instance, settings):
+        if (need, trace, census) in _warm:
+            continue
+        completed(instance, settings)  # a refusal must name the instance, and not its stand-in
+        world = equip(Archipelago(problem_of(instance).toy(settings), _toy_settings(need)))
+        evolve(world, lambda phase, world: None)
+        if trace:
+            Recorder(world, census=census).end_generation(world)
+        world.problem.solution(world.best_genes)
+        _warm.update([(need, trace, census), (need, trace, False)])
 
 
 def warm_last_kernels() -> None:
     """Those that `warm_up` reaches last, so that two processes can share a first compilation."""
-    world = Archipelago(_SHOP, Settings(islands=2, population=4, starts="load-aware"))
+    world = equip(Archipelago(_SHOP, Settings(islands=2, population=4, starts="load-aware")))
     found(world)  # these starts do without the breeding kernel, the slowest to compile
     Recorder(world, census=False).end_generation(world)
     world.problem.solution(world.best_genes)

@@ -11,6 +11,7 @@ import joblib
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
+from imfea.search.equipment import equip
 from imfea.search.loop import evolve
 from imfea.search.record.run import Run
 from imfea.search.record.trace import Recorder
@@ -52,7 +53,7 @@ class Live:
         return Run(
             instance=world.instance,
             algorithm=self._algorithm,
-            settings=world.settings,
+            settings=world.planned,
             best=best,
             generations=world.generation,
             evaluations=world.evaluations,
@@ -79,7 +80,7 @@ def search(
 ) -> Run:
     """Ctrl-C passes through, as a study needs."""
     warm_up(instance, settings, trace=trace, census=census)
-    world = Archipelago(instance, settings, workers, cancelled)
+    world = equip(Archipelago(instance, settings, workers, cancelled))
     if start_from is not None:
         same = isinstance(start_from, Solution) and (
             start_from.instance.fingerprint == instance.fingerprint

@@ -9,6 +9,7 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
+from imfea.search.settings.changes import Frozen
 from imfea.search.wiring import search
 from imfea.study import search_versions
 from imfea.study.design import Plan, Trial
@@ -58,7 +59,7 @@ class Batch:
         for number in self.trials:
             trial = plan.trial(number % len(plan))
             row = [number, self.instance.name, trial.variant.label, trial.variant.algorithm]
-            row += [getattr(trial.settings, name) for name in names]
+            row += [_cell(getattr(trial.settings, name)) for name in names]
             row += [self.best_known, self.instance.lower_bound]
             try:
                 row += [*self._results(trial, cancelled), None]
@@ -83,6 +84,10 @@ class Batch:
         results = [run.fitness, *(getattr(run, name) for name in _RESULTS)]
         results += [float(measure.of(run)) for measure in measures]
         return results + (_details(run) if self.plan.details else [])
+
+
+def _cell(value: Any) -> Any:
+    return str(value) if isinstance(value, Frozen) else value
 
 
 def _details(run: Run) -> list[str]:

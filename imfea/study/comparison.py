@@ -54,7 +54,11 @@ def unfairness(plan: Plan) -> list[str]:
         found.append("The variants have different stop rules, so some get more effort than others.")
     elif settings[0].paper_stop or settings[0].patience:
         found.append("This stop rule ends each run at a different point, so effort is not equal.")
-    if len({(one.tabu_depth, one.tabu_scope) for one in settings}) > 1 and not timed:
+    if (
+        len({(*sorted(one.values_of("tabu_depth"), key=str), one.tabu_scope) for one in settings})
+        > 1
+        and not timed
+    ):
         found.append("Tabu moves are not counted as evaluations. Give the variants equal time.")
     if len(sizes) > 1 and not timed:
         consequence = " In equal generations the larger does more work." * bool(

@@ -29,5 +29,5 @@ def tabu_by_combination(description: dict[str, Any]) -> list[bool]:
 
 def _uses_tabu(plan: Plan, number: int) -> bool:
     variant, _, changes = plan.choices(number)
-    depth = changes.get("tabu_depth")
-    return settings_for(variant.algorithm).uses_tabu if depth is None else depth != 0
+    deciding = ("tabu_depth", "per_island", "islands", "pooled", "optimiser")
+    return settings_for(variant.algorithm, **{key: changes.get(key) for key in deciding}).uses_tabu

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -162,7 +163,12 @@ def study_toml(study: Study) -> str:
         return {"name": instance.name, "content": fjs.write(instance).decode()}
 
     def given(settings: Any) -> dict[str, Any]:
-        return {name: value for name, value in settings.items() if value is not None}
+        """TOML has no None, and its keys are text."""
+        return {
+            str(name): given(value) if isinstance(value, Mapping) else value
+            for name, value in settings.items()
+            if value is not None and value != {}
+        }
 
     plan = study.plan
     document = {

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import imfea
 from imfea import InputError, Instance, Landscape, Settings
 from imfea.search.archipelago import Archipelago
+from imfea.search.equipment import equip
 from imfea.search.factors.offers import ACCEPTED, REJECTED, SAME, Offers
 from imfea.search.individual import settle
-from imfea.search.nursery import put_in_context
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.share import share
@@ -22,7 +22,7 @@ from tests.search.test_phases import A1X, A1Y, A2Y, B1X, B1Y, SHOP, world_of
 
 
 def filled(instance, settings, individuals):
-    world = Archipelago(instance, settings)
+    world = equip(Archipelago(instance, settings))
     for row, genes in enumerate(individuals):
         world.benches[0].genes[:] = genes
         settle(world.benches[0], world.population, world.islands, row, 0.0, False)
@@ -36,7 +36,7 @@ def test_offers_are_kept_only_if_the_whole_improves():
     settings = settings_for("ccga", islands=2, population=2)
     world = filled(landscape, settings, [[0, 0], [2, 9], [9, 2], [9, 8]])
     world.contest = Offers(world.problem, world)
-    put_in_context(world)
+    world.cooperation.before_sharing(world)
     assert world.population.genes.tolist() == [[0, 0], [2, 0], [0, 2], [0, 8]]
     assert world.evaluations == 3
 
@@ -59,7 +59,7 @@ def test_an_offer_of_the_present_values_is_not_evaluated():
     settings = settings_for("fea", islands=2, population=1, overlap=0)
     world = filled(imfea.read("trap-2-k1"), settings, [[1, 0], [0, 1]])
     world.contest = Offers(world.problem, world)
-    put_in_context(world)
+    world.cooperation.before_sharing(world)
     compete(world)
     assert sorted(world.contest.offers.tolist()) == [[0, 0, SAME], [1, 1, ACCEPTED]]
     assert (world.contest.suppliers.tolist(), world.contest.solution.cost[0]) == ([0, 1], 0)
@@ -160,23 +160,25 @@ def test_a_swarm_step_is_the_textbook_update():
 
 
 def test_attraction_by_hand():
-    world = Archipelago(SHOP, Settings(islands=3, population=2, rate_rule="attraction"))
+    world = equip(Archipelago(SHOP, Settings(islands=3, population=2, rate_rule="attraction")))
     # Rows: children of immigrants from islands 0, 1 and 2, and then of natives.
-    world.attraction.children = np.array([[0, 2, 2], [2, 0, 0], [0, 2, 0], [4, 4, 4]])
-    world.attraction.improved = np.array([[0, 2, 0], [1, 0, 0], [0, 0, 0], [0, 2, 1]])
+    world.rate_rule.children = np.array([[0, 2, 2], [2, 0, 0], [0, 2, 0], [4, 4, 4]])
+    world.rate_rule.improved = np.array([[0, 2, 0], [1, 0, 0], [0, 0, 0], [0, 2, 1]])
     adapt(world)  # 0→1 scores 1.5, 0→2 0.25, 1→0 0.5 and 2→1 0.5; their mean is 0.69
-    assert np.allclose(world.link_rates, [[0.1, 0.11, 0.09], [0.09, 0.1, 0.1], [0.1, 0.09, 0.1]])
+    assert np.allclose(
+        world.rate_rule.link_rates, [[0.1, 0.11, 0.09], [0.09, 0.1, 0.1], [0.1, 0.09, 0.1]]
+    )
     assert world.rates == pytest.approx([0.095, 0.1, 0.095])
 
 
 def test_a_child_counts_for_its_mothers_origin():
     world = world_of(rate_rule="attraction")  # makespans 10, 5, 7 and 8, 7, 6
     world.brood.child[:2], world.brood.mother[:2] = [0, 3], [1, 4]
-    world.attraction.origin[[0, 1]] = 1
-    world.attraction.tally(world.population, world.brood, 2, np.array([0, 11, 0, 0, 8, 0]))
-    assert world.attraction.children.tolist() == [[0, 0], [1, 0], [0, 1]]
-    assert world.attraction.improved.tolist() == [[0, 0], [1, 0], [0, 0]]
-    assert world.attraction.origin[:2].tolist() == [-1, 1]
+    world.rate_rule.origin[[0, 1]] = 1
+    world.rate_rule.tally(world.population, world.brood, 2, np.array([0, 11, 0, 0, 8, 0]))
+    assert world.rate_rule.children.tolist() == [[0, 0], [1, 0], [0, 1]]
+    assert world.rate_rule.improved.tolist() == [[0, 0], [1, 0], [0, 0]]
+    assert world.rate_rule.origin[:2].tolist() == [-1, 1]
 
 
 def test_migrants_follow_the_rates_of_their_links():

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import imfea
 from imfea import Instance, Settings
 from imfea.search.archipelago import Archipelago
+from imfea.search.equipment import equip
 from imfea.search.factors.circle import factors
 from imfea.search.individual import settle
 from imfea.search.migration.topology import TOPOLOGIES, adjacency
@@ -37,7 +38,7 @@ INDIVIDUALS = [
 
 def world_of(individuals=INDIVIDUALS, **settings):
     sizes = {"islands": 2, "population": len(individuals) // 2, "overlap": 0, "ranking": "load"}
-    world = Archipelago(SHOP, Settings(**sizes | settings))
+    world = equip(Archipelago(SHOP, Settings(**sizes | settings)))
     for row, genes in enumerate(individuals):
         world.benches[0].genes[:] = genes
         settle(world.benches[0], world.population, world.islands, row, 0.0, False)

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from imfea.search.compiled.arrays import copy, differ
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import uniform
-from imfea.search.compiled.types import Flags, Indices, Integers, as_signed
+from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_signed
 from imfea.search.individual import store
 from imfea.search.operators import Bench, cross_among, draw, graft, mutate_among
-from imfea.search.population import Brood, Islands, Population
+from imfea.search.population import CROSSOVER, MUTATION, Brood, Islands, Population
 
 
 class Context(NamedTuple):
@@ -40,7 +40,7 @@ def breed_in_context(
     begin: int,
     end: int,
     afresh: bool,
-    rates: tuple[float, float],
+    rates: Floats,
     tiebreak: float,
 ) -> None:
     for index in range(begin, end):
@@ -54,10 +54,10 @@ def breed_in_context(
             mother, father = parents[brood.mother[index]], parents[brood.father[index]]
             copy(mother, bench.genes)
             brood.from_mother[index] = 1.0
-            if len(elements) and uniform(bench.stream) < rates[0]:
+            if len(elements) and uniform(bench.stream) < rates[home, CROSSOVER]:
                 brood.from_mother[index] = cross_among(bench, mother, father, elements)
             if len(elements):
-                mutate_among(bench, rates[1], elements)
+                mutate_among(bench, rates[home, MUTATION], elements)
         graft(bench, context.genes, context.holds[home])
         alone = row == brood.mother[index] and islands.size[home] == 1
         store(bench, population, islands, row, tiebreak, alone)

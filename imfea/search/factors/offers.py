@@ -62,7 +62,7 @@ def _try_offers(
 
 class Offers(Contest):
     def __init__(self, problem: Problem, world: State) -> None:
-        super().__init__(problem.population(1, terms=world.settings.reads_terms))
+        super().__init__(problem.population(1, terms=world.planned.reads_terms))
         self.problem = problem
         self.offers: Integers = np.zeros((0, 3), np.int64)  # of the last competition, in order
         self.costs = np.zeros(0)  # what each would have made of the global solution

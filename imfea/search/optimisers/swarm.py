@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.arrays import copy
-from imfea.search.compiled.crew import Task
 from imfea.search.compiled.decorators import generic_kernel, helper
 from imfea.search.compiled.randomness import random_bits, uniform
 from imfea.search.compiled.types import Flags, Floats, Integers, Stream, as_signed
 from imfea.search.individual import store
+from imfea.search.methods import Optimiser
+from imfea.search.nursery import work_on_brood
 from imfea.search.operators import Bench, from_keys, to_keys
 from imfea.search.population import Brood, Islands, Population
-from imfea.search.state import State
 
 TOP_SPEED = 0.5
 
@@ -38,7 +39,7 @@ class Swarm(NamedTuple):
 
 
 @generic_kernel
-def remember(
+def _remember(
     bench: Bench, population: Population, islands: Islands, swarm: Swarm, rows: Integers, anew: bool
 ) -> None:
     """These rows have changed by other means. A new particle also starts from there."""
@@ -57,15 +58,24 @@ def _keys_of(bench: Bench, genes: Floats, keys: Floats) -> None:
 
 
 @generic_kernel
-def _line_up(population: Population, islands: Islands, swarm: Swarm, brood: Brood) -> None:
+def _line_up(
+    population: Population, islands: Islands, swarm: Swarm, brood: Brood, chosen: Flags, first: int
+) -> int:
     """Every particle moves. It is its own mother, and its island's best is its father."""
     for island in range(len(islands.size)):
         copy(swarm.best[islands.ranking[islands.first[island]]], swarm.leader[island])
+    index = first
     for row in range(len(population.island)):
         home = population.island[row]
-        brood.child[row] = brood.mother[row] = row
-        brood.father[row], brood.from_mother[row] = islands.ranking[islands.first[home]], 1.0
-        brood.streams[row, 0] = random_bits(islands.streams[home])
+        if chosen[home]:
+            brood.child[index] = brood.mother[index] = row
+            brood.father[index], brood.from_mother[index] = (
+                islands.ranking[islands.first[home]],
+                1.0,
+            )
+            brood.streams[index, 0] = random_bits(islands.streams[home])
+            index += 1
+    return index - first
 
 
 @helper
@@ -100,24 +110,43 @@ def _fly(
     weights: tuple[float, float, float],
     tiebreak: float,
 ) -> None:
-    for row in range(as_signed(begin), end):
-        bench.stream[0] = brood.streams[row, 0]
+    for index in range(begin, end):
+        bench.stream[0], row = brood.streams[index, 0], as_signed(brood.child[index])
         _move(swarm, row, population.island[row], weights, bench.stream)
         from_keys(bench, swarm.position[row])
         if store(bench, population, islands, row, tiebreak, True):
             copy(swarm.position[row], swarm.best[row])
 
 
-def flight(world: State, swarm: Swarm) -> Task:
-    """What moves the particles for one generation. The islands must be ranked."""
-    settings, arrays = world.settings, (world.population, world.islands, world.brood, swarm)
-    weights = (settings.inertia, settings.own_pull, settings.swarm_pull)
-    _line_up(world.population, world.islands, swarm, world.brood)
-    if context := world.context:
-        _keys_of(world.benches[0], context.genes, swarm.fixed)
-        swarm.free.reshape(len(context.holds), -1, len(context.genes))[:] = context.holds[:, None]
+class ParticleSwarm(Optimiser):
+    kept = ("swarm",)
 
-    def task(worker: int, begin: int, end: int) -> None:
-        _fly(world.benches[worker], *arrays, begin, end, weights, float(-world.generation))
+    def __init__(self, world: Archipelago, islands: Flags) -> None:
+        self.islands, self.everywhere = islands, islands.all()
+        self.swarm = Swarm.empty(world.settings.individuals, len(islands), world.problem.keys)
 
-    return task
+    def advance(self, world: Archipelago) -> None:
+        settings, swarm = world.settings, self.swarm
+        arrays = (world.population, world.islands, world.brood, swarm)
+        how = ((settings.inertia, settings.own_pull, settings.swarm_pull), float(-world.generation))
+        count = _line_up(*arrays[:2], swarm, world.brood, self.islands, world.born)
+        if context := world.context:
+            _keys_of(world.benches[0], context.genes, swarm.fixed)
+            free = swarm.free.reshape(len(context.holds), -1, len(context.genes))
+            free[:] = context.holds[:, None]
+
+        def task(worker: int, begin: int, end: int) -> None:
+            _fly(world.benches[worker], *arrays, begin, end, *how)
+
+        work_on_brood(world, task, count, 3 * world.problem.child_seconds)
+
+    def adopt(self, world: Archipelago, rows: Integers, anew: bool) -> None:
+        own = rows if self.everywhere else rows[self.islands[world.population.island[rows]]]
+        arrays = (world.benches[0], world.population, world.islands, self.swarm)
+        _remember(*arrays, own.astype(np.int64), anew)
+
+
+def swarm_of(world: Archipelago) -> Swarm | None:
+    """For pictures of the particles."""
+    optimiser = world.optimisers.get("swarm")
+    return optimiser.swarm if isinstance(optimiser, ParticleSwarm) else None

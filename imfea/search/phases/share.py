@@ -7,7 +7,7 @@ from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import random_bits
 from imfea.search.compiled.types import Integers
-from imfea.search.nursery import put_in_context, raise_brood
+from imfea.search.nursery import raise_brood
 from imfea.search.population import Brood, Islands, Population, clone, members_of
 
 
@@ -33,12 +33,10 @@ def _hand_out(
 
 def share(world: Archipelago) -> None:
     assert world.contest is not None
-    if world.context:
-        put_in_context(world)
-    count = _hand_out(
-        world.population, world.ranked(), world.contest.solution, world.brood, world.given_global
-    )
-    if world.swarm or world.attraction:
-        world.replaced(world.given_global[world.given_global >= 0])
-    raise_brood(world, 0 if world.context else count, afresh=True)
+    world.cooperation.before_sharing(world)
+    given = world.given_global
+    count = _hand_out(world.population, world.ranked(), world.contest.solution, world.brood, given)
+    world.replaced(given[given >= 0])
+    world.begin_brood(afresh=True)
+    raise_brood(world, count if world.cooperation.draws_afresh else 0)
     world.changed()

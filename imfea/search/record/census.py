@@ -82,7 +82,7 @@ class CensusTaker:
 
     def follow(self, phase: str, world: Archipelago) -> None:
         origins, brood, born = self.origins, world.brood, world.born
-        if phase in ("optimise", "share") and world.born_afresh:
+        if phase in ("change", "optimise", "share") and world.born_afresh:
             origins[brood.child[:born]] = self.pure[FRESH_DRAW]
         elif phase == "optimise":
             share = brood.from_mother[:born, None]

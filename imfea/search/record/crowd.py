@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Floats, Integers
+from imfea.search.optimisers.swarm import swarm_of
 
 MOST_INDIVIDUALS = 200
 
@@ -40,7 +41,7 @@ class Crowd:
             island=population.island[rows],
             arrived_from=world.arrived_from[rows],
             flight=np.stack([swarm.position[rows, :2], swarm.velocity[rows, :2]], axis=1)
-            if (swarm := world.swarm)
+            if (swarm := swarm_of(world))
             else np.zeros((len(rows), 2, 0)),
         )
 

@@ -15,14 +15,15 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Floats, Indices, Integers
+from imfea.search.equipment import equip
 from imfea.search.factors.contest import Contest
 from imfea.search.factors.context import Context
 from imfea.search.loop import evolve
 from imfea.search.nursery import raise_brood
-from imfea.search.optimisers.swarm import Swarm
-from imfea.search.phases.adapt import mean_costs
+from imfea.search.optimisers.swarm import Swarm, swarm_of
 from imfea.search.population import Brood, Islands, Population
 from imfea.search.problem_kinds import problem_of
+from imfea.search.settings.changes import Changes, PerIsland
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
 
@@ -79,8 +80,9 @@ class Step:
 def _newcomers(phase: str, world: Archipelago) -> NDArray:
     """The rows that got a new individual in this phase. A particle that moves stays itself."""
     born = world.brood.child[: world.born].astype(np.int64)
-    if phase in ("found", "optimise") and (world.born_afresh or not world.swarm):
-        return born
+    if phase in ("found", "change", "optimise"):
+        flies = np.array(world.settings.by_island("optimiser")) == "swarm"
+        return born if world.born_afresh else born[~flies[world.population.island[born]]]
     if phase == "share":
         return np.concatenate([world.given_global[world.given_global >= 0], born])
     if phase == "migrate" and world.migrants.any():
@@ -90,7 +92,14 @@ def _newcomers(phase: str, world: Archipelago) -> NDArray:
 
 def before_mutation(before: Step, after: Step) -> tuple[NDArray, NDArray]:
     """The genes and costs of a phase's children as crossover left them, by making them again."""
-    world = Archipelago(after.instance, replace(after.settings, mutation_rate=0.0, tabu_depth=0))
+    crossing = PerIsland(crossover_rate=after.settings.by_island("crossover_rate"))
+    unmutated: dict[str, Any] = {
+        "mutation_rate": 0.0,
+        "tabu_depth": 0,
+        "per_island": crossing,
+        "at": Changes(),
+    }
+    world = equip(Archipelago(after.instance, replace(after.settings, **unmutated)))
     for name in Brood._fields:
         getattr(world.brood, name)[: len(after.brood.child)] = getattr(after.brood, name)
     world.population.island[:] = before.population.island
@@ -99,7 +108,8 @@ def before_mutation(before: Step, after: Step) -> tuple[NDArray, NDArray]:
         before.population.genes,
         before.context,
     )
-    raise_brood(world, len(after.brood.child), afresh=False)
+    world.begin_brood(afresh=False)
+    raise_brood(world, len(after.brood.child))
     return world.population.genes[after.brood.child], world.population.cost[after.brood.child]
 
 
@@ -116,12 +126,12 @@ def steps(
         raise InputError(f"generations is over the limit of {MOST_GENERATIONS} for stepping")
     per_step = instance.size * (chosen.individuals + len(instance.part_names))
     limits.require_within(5 * generations * per_step, limits.POPULATION_CELLS, "genes to keep")
-    world = Archipelago(instance, chosen)
+    world = equip(Archipelago(instance, chosen))
     world.watched = True
     seen, numbers = [], np.zeros(chosen.individuals, np.int64)
 
     def keep(phase: str, world: Archipelago) -> None:
-        born = world.born if phase in ("found", "optimise", "share") else 0
+        born = world.born if phase in ("found", "change", "optimise", "share") else 0
         newcomers = _newcomers(phase, world)
         numbers[newcomers] = numbers.max() + 1 + np.arange(len(newcomers))
         seen.append(
@@ -141,12 +151,12 @@ def steps(
                 arrived_as_copy_of=world.arrived_as_copy_of.copy(),
                 migrants=world.migrants.copy(),
                 rates=world.rates.copy(),
-                mean_cost=mean_costs(world),
+                mean_cost=world.mean_costs(),
                 best_genes=world.best_genes,
                 best_cost=world.best_cost,
-                swarm=deepcopy(world.swarm),
+                swarm=deepcopy(swarm_of(world)),
                 context=world.context,
-                link_rates=world.link_rates.copy(),
+                link_rates=world.rate_rule.link_rates.copy(),
                 numbers=numbers.copy(),
             )
         )

@@ -151,8 +151,8 @@ class Recorder:
         _survey(world.benches[0], world.population, world.ranked(), world.rates, measures)
         contest = world.contest
         optional = contest.tallies() if contest else {}
-        if world.attraction:
-            optional["link_rates"] = world.link_rates.copy()
+        if len(link_rates := world.rate_rule.link_rates) > 1:
+            optional["link_rates"] = link_rates.copy()
         return _Frame(
             world.generation,
             world.evaluations,
@@ -188,9 +188,13 @@ class Recorder:
         census = Census.of(counts, row_of) if self.census_taker else None
         genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
         optional = columns.pop("optional")
+        surveys = np.array(columns["islands"])
         for name, last in optional[-1].items():
             columns[name] = [frame.get(name, np.zeros_like(last)) for frame in optional]
-        surveys = np.array(columns["islands"])
+        if any("link_rates" in frame for frame in optional):  # under other rules, senders are alike
+            alike = surveys[:, None, :, ISLAND_MEASURES.index("rate")].repeat(len(world.rates), 1)
+            pairs = zip(optional, alike, strict=True)
+            columns["link_rates"] = [frame.get("link_rates", rates) for frame, rates in pairs]
         columns["islands"] = surveys[:, :, :-1]
         if len(world.rates) > 1:
             columns["between"] = surveys[:, :, -1]

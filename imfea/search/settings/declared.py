@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from imfea import limits
 from imfea.errors import InputError
+from imfea.search.compiled.types import Flags
 from imfea.search.migration.topology import TOPOLOGIES, Matrix
+from imfea.search.settings import staging
+from imfea.search.settings.changes import (
+    LINK,
+    Changes,
+    PerIsland,
+    changes_of,
+    per_island_of,
+)
 from imfea.search.settings.setting import Setting, declare
 
 
@@ -50,16 +60,20 @@ def _several(settings: Settings) -> bool:
     return settings.island_count > 1
 
 
+def _opens_later(settings: Settings) -> bool:
+    return any(LINK in entry or "topology" in entry for entry in settings.at.values())
+
+
 def _migrating(settings: Settings) -> bool:
-    return _several(settings) and settings.topology != "none"
+    return _several(settings) and (settings.topology != "none" or _opens_later(settings))
 
 
 def _swarming(settings: Settings) -> bool:
-    return settings.optimiser == "swarm"
+    return "swarm" in settings.by_island("optimiser")
 
 
 def _breeding(settings: Settings) -> bool:
-    return settings.optimiser == "genetic"
+    return set(settings.by_island("optimiser")) != {"swarm"}
 
 
 @dataclass(frozen=True)
@@ -101,6 +115,7 @@ class Settings:
         APART,
         choices={"makespan": "{objective}", "load": "Own {part}s' {term}s"},
         aliases={"fitness": "makespan", "terms": "load"},
+        mid_run=True,
     )
     crossover: str = declare(
         "pox",
@@ -111,6 +126,7 @@ class Settings:
         only="shop",
         picks_kernels=True,
         applies=_breeding,
+        mid_run=True,
     )
     crossover_rate: float = declare(
         0.9,
@@ -121,6 +137,8 @@ class Settings:
         slider=(0.0, 1.0, 0.05),
         sweep=(0.0, 0.3, 0.6, 0.9),
         applies=_breeding,
+        mid_run=True,
+        by_island=True,
     )
     mutation_rate: float = declare(
         2.0,
@@ -131,6 +149,8 @@ class Settings:
         slider=(0.0, 10.0, 0.1),
         sweep=(0.2, 0.5, 1.0, 2.0, 4.0),
         applies=_breeding,
+        mid_run=True,
+        by_island=True,
     )
 
     compete: bool = declare(
@@ -147,6 +167,7 @@ class Settings:
         FACTORS,
         choices={"all": "Everyone", "champions": "Champions only"},
         applies=lambda settings: settings.compete and not settings.in_context,
+        mid_run=True,
     )
     overlap: int = declare(
         1,
@@ -169,15 +190,21 @@ class Settings:
         aliases=dict.fromkeys(("fully-connected", "fully_connected", "complete"), "full"),
         sweep=tuple(TOPOLOGIES),
         applies=_several,
+        mid_run=True,
     )
     migrants: str = declare(
         "random",
         "Migrants",
-        "Random individuals move (the paper), or the best are copied over the worst.",
+        "Random individuals move (the paper); or the best, or random ones, are copied.",
         MIGRATION,
-        choices={"random": "Random, moved", "best": "The best, copied"},
+        choices={
+            "random": "Random, moved",
+            "best": "The best, copied",
+            "random-copied": "Random, copied",
+        },
         applies=_migrating,
         picks_kernels=True,
+        mid_run=True,
     )
     migration_rate: float = declare(
         0.1,
@@ -188,6 +215,7 @@ class Settings:
         slider=(0.01, 0.99, 0.01),
         sweep=(0.01, 0.05, 0.1, 0.25, 0.5),
         applies=_migrating,
+        mid_run=True,
     )
     migration_interval: int = declare(
         1,
@@ -198,6 +226,7 @@ class Settings:
         slider=(1, 50, 1),
         sweep=(1, 5, 10, 20),
         applies=_migrating,
+        mid_run=True,
     )
     rate_rule: str | RateRule = declare(
         "static",
@@ -207,6 +236,7 @@ class Settings:
         APART,
         choices={"static": "Static", "dynamic": "Dynamic", "attraction": "Attraction per link"},
         applies=_migrating,
+        mid_run=True,
     )
 
     tabu_depth: int | str = declare(
@@ -219,6 +249,7 @@ class Settings:
         stops=(0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000),
         only="shop",
         applies=_breeding,
+        by_island=True,
     )
     deep_every: int = declare(
         1,
@@ -258,6 +289,7 @@ class Settings:
         limits=(0.0, 1),
         slider=(0.0, 1.0, 0.05),
         applies=_breeding,
+        mid_run=True,
     )
     restart_after: int = declare(
         0,
@@ -266,6 +298,7 @@ class Settings:
         BREEDING,
         limits=(0, 10**9),
         slider=(0, 500, 10),
+        mid_run=True,
     )
 
     generations: int | None = declare(
@@ -323,6 +356,8 @@ class Settings:
         slider=(0, 20, 1),
         sweep=(0, 1, 2, 4, 8),
         applies=_breeding,
+        mid_run=True,
+        by_island=True,
     )
 
     competition: str = declare(
@@ -349,6 +384,7 @@ class Settings:
         slider=(1, 30, 1),
         sweep=(1, 2, 5, 10, 20),
         applies=lambda settings: settings.compete,
+        mid_run=True,
     )
     offers: str = declare(
         "auto",
@@ -388,6 +424,7 @@ class Settings:
         APART,
         choices={"genetic": "A genetic algorithm", "swarm": "A particle swarm"},
         picks_kernels=True,
+        by_island=True,
     )
     inertia: float = declare(
         0.7298,
@@ -398,6 +435,7 @@ class Settings:
         slider=(0.0, 1.2, 0.01),
         sweep=(0.2, 0.4, 0.6, 0.73, 0.9),
         applies=_swarming,
+        mid_run=True,
     )
     own_pull: float = declare(
         1.49618,
@@ -408,6 +446,7 @@ class Settings:
         slider=(0.0, 4.0, 0.05),
         sweep=(0.0, 0.75, 1.5, 2.25),
         applies=_swarming,
+        mid_run=True,
     )
     swarm_pull: float = declare(
         1.49618,
@@ -418,6 +457,7 @@ class Settings:
         slider=(0.0, 4.0, 0.05),
         sweep=(0.0, 0.75, 1.5, 2.25),
         applies=_swarming,
+        mid_run=True,
     )
 
     windows: bool = declare(
@@ -431,23 +471,73 @@ class Settings:
         picks_kernels=True,
     )
 
+    replaces: str = declare(
+        "worst",
+        "Copies replace",
+        "Whose places the copied migrants take.",
+        MIGRATION,
+        choices={"worst": "The worst", "random": "Random individuals"},
+        applies=lambda settings: _migrating(settings) and settings.copies_migrants,
+        mid_run=True,
+    )
+    per_island: PerIsland = declare(
+        PerIsland(),
+        "Islands differ in",
+        "A value for each island, as in mutation_rate=0.1,1,8 or optimiser=genetic,swarm.",
+        BREEDING,
+        parse=per_island_of,
+    )
+    at: Changes = declare(
+        Changes(),
+        "Changes",
+        "What changes after a generation, as in 100:topology=ring, 50:cut=1-2 or 80:restart=3,4.",
+        APART,
+        parse=changes_of,
+    )
+
     def __post_init__(self) -> None:
         for name in NAMES:
-            object.__setattr__(self, name, self._checked(name, getattr(self, name)))
+            object.__setattr__(self, name, self.checked(name, getattr(self, name)))
+        if self.per_island:
+            for name, value in staging.checked_per_island(self, SETTINGS).items():
+                object.__setattr__(self, name, value)
         if not 0 < self.migration_rate < 1:
             raise InputError(
                 f"migration_rate must be strictly between 0 and 1, not {self.migration_rate:g}; "
                 "for no migration choose the topology 'none'"
             )
-        if self.optimiser == "swarm" and self.uses_tabu:
+        if self.uses_tabu and not _breeding(self):
             raise InputError("tabu_depth improves children, and a swarm has none; set it to 0")
         if self.time_limit == 0:
             raise InputError("time_limit must be more than 0 seconds")
         limits.require_within(
             self.individuals, limits.INDIVIDUALS, "individuals (islands × population)"
         )
+        if self.at:
+            object.__setattr__(self, "at", staging.checked_changes(self, SETTINGS))
+            _ = self._later_stages  # each checks itself
 
-    def _checked(self, name: str, value: Any) -> Any:
+    @cached_property
+    def _later_stages(self) -> dict[int, Settings]:
+        return staging.later_stages(self, SETTINGS)
+
+    @property
+    def stages(self) -> list[Settings]:
+        """All that are in force at some time."""
+        return [self, *self._later_stages.values()]
+
+    def after(self, generation: int) -> Settings:
+        """Those in force once that generation is over."""
+        return [self, *(one for at, one in self._later_stages.items() if at <= generation)][-1]
+
+    def links_after(self, generation: int) -> Flags:
+        """From × to. Giving a topology undoes every earlier cut and link."""
+        return staging.links_after(self, generation)
+
+    def by_island(self, name: str) -> tuple:
+        return self.per_island.get(name) or (getattr(self, name),) * self.island_count
+
+    def checked(self, name: str, value: Any) -> Any:
         if name == "rate_rule" and callable(value):
             return value
         if name == "topology" and not isinstance(value, str):
@@ -465,7 +555,11 @@ class Settings:
 
     @property
     def uses_tabu(self) -> bool:
-        return self.tabu_depth != 0
+        return any(self.per_island.get("tabu_depth", (self.tabu_depth,)))
+
+    @property
+    def copies_migrants(self) -> bool:
+        return self.migrants != "random"
 
     @property
     def searches_freely(self) -> bool:
@@ -479,7 +573,8 @@ class Settings:
 
     @property
     def reads_terms(self) -> bool:
-        return self.ranking == "load" or (self.compete and not self.in_context)
+        ranks_by_them = any(stage.ranking == "load" for stage in self.stages)
+        return ranks_by_them or (self.compete and not self.in_context)
 
     @property
     def in_context(self) -> bool:
@@ -492,7 +587,15 @@ class Settings:
 
     def foreign_to(self, kind: str) -> list[str]:
         """The settings that were changed, but need another kind of problem."""
-        return [name for name, one in SETTINGS.items() if not one.allows(getattr(self, name), kind)]
+        return [
+            name
+            for name in _OF_ONE_KIND
+            if not all(SETTINGS[name].allows(value, kind) for value in self.values_of(name))
+        ]
+
+    def values_of(self, name: str) -> set[Any]:
+        """On any island, at any time."""
+        return {value for stage in self.stages for value in stage.by_island(name)}
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in NAMES}
@@ -500,6 +603,7 @@ class Settings:
 
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
 NAMES = tuple(SETTINGS)
+_OF_ONE_KIND = [name for name, one in SETTINGS.items() if one.only or one.choice_only]
 
 
 def _matrix(value: Any, islands: int) -> Matrix:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from imfea.search.settings.changes import ACTIONS, RESTART, Frozen
 from imfea.search.settings.declared import GROUPS, MAIN, SETTINGS, Settings
 from imfea.words import SHOP, Words
 
@@ -19,12 +20,24 @@ def value_title(name: str, value: Any, words: Words = SHOP) -> str:
         return "No limit"
     if isinstance(value, bool):
         return "Yes" if value else "No"
+    if isinstance(value, Frozen):
+        return str(value) or "None"
     if callable(value) or isinstance(value, tuple):
         return "Custom"
     setting = SETTINGS[name]
     if title := words.fill(setting.choices.get(value) or setting.named.get(value, "")):
         return title[0].upper() + title[1:]
     return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def change_title(name: str, value: Any, words: Words = SHOP) -> str:
+    """Of one part of an entry of `at`, or of `per_island`."""
+    if name == RESTART:
+        return f"Restart island{'s' if value[1:] else ''} {', '.join(map(str, value))}"
+    if name in ACTIONS:
+        return f"{name.capitalize()} {', '.join(f'{one}–{other}' for one, other in value)}"
+    values = value if SETTINGS[name].by_island and isinstance(value, tuple) else [value]
+    return f"{title_of(name)}: {', '.join(value_title(name, one, words) for one in values)}"
 
 
 def applies(name: str, settings: Settings, words: Words = SHOP) -> bool:
@@ -36,7 +49,7 @@ def grouped(settings: Settings, words: Words) -> dict[str, list[str]]:
     """The settings that apply, by group. Tabu search is usually limited by time, so that leads."""
     groups: dict[str, list[str]] = {group: [] for group in GROUPS}
     for name, setting in SETTINGS.items():
-        if applies(name, settings, words):
+        if applies(name, settings, words) and not setting.parse:
             leads = name == "time_limit" and settings.uses_tabu
             groups[MAIN if leads else setting.group].append(name)
     return {group: names for group, names in groups.items() if names}

@@ -29,12 +29,15 @@ class Setting:
     sweep: Sequence[Any] = ()  # the values that a sweep starts with
     applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run
     picks_kernels: bool = False  # whether its value decides what must be compiled
+    mid_run: bool = False  # whether `at` can change it
+    by_island: bool = False  # whether `per_island` can spread it
+    parse: Callable[[Any], Any] | None = None  # of a value that has parts, and so no one control
     only: str | None = None  # the kind of problem that it needs
     choice_only: Mapping[str, str] = field(default_factory=dict)  # the same, for single choices
 
     @property
     def is_switch(self) -> bool:
-        return not (self.choices or self.limits)
+        return not (self.choices or self.limits or self.parse)
 
     @property
     def offered(self) -> list[Any]:
@@ -51,6 +54,8 @@ class Setting:
     def checked(self, name: str, value: Any) -> Any:
         if value is None is self.default or (isinstance(value, str) and value in self.named):
             return value
+        if self.parse:
+            return self.parse(value)
         if self.limits:
             return _number(name, value, *self.limits)
         if self.is_switch:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from imfea.search.settings.changes import PerIsland
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.shop.instance import Instance
 
@@ -35,8 +36,9 @@ def move_seconds(instance: Instance, window: int = 0) -> float:
 def with_tabu_effort(instance: Instance, settings: Settings) -> Settings:
     if settings.uses_tabu and not settings.has_stop_rule:
         settings = replace(settings, time_limit=min(max(instance.operations / 20, 1.0), 10.0))
-    if settings.tabu_depth == "auto":
-        settings = replace(settings, tabu_depth=_automatic_depth(instance, settings))
+    if "auto" in (depths := settings.by_island("tabu_depth")):
+        chosen = [_automatic_depth(instance, settings) if one == "auto" else one for one in depths]
+        settings = replace(settings, per_island=PerIsland(settings.per_island, tabu_depth=chosen))
     return settings
 
 
@@ -61,14 +63,14 @@ class Push(NamedTuple):
     depth: int
 
 
-def push(instance: Instance, settings: Settings, generation: int, afresh: bool) -> Push:
+def push(instance: Instance, settings: Settings, depth: int, generation: int, afresh: bool) -> Push:
     """Deep generations find new basins, and the quick ones between polish and combine them.
 
     Each kind gets about half the time. A step is never longer than the tabu search can repair.
     """
     # Founding is quick too, so that a long run has something to show early.
     deep = generation > 0 and (afresh or generation % settings.deep_every == 0)
-    step, depth = 0.5 if deep else 0.2, int(settings.tabu_depth)
+    step = 0.5 if deep else 0.2
     if depth:
         step = min(step, depth / instance.operations)
         depth = depth if deep else -(-depth // settings.deep_every)

@@ -46,20 +46,24 @@ class Breeder:
 
     def task(self, world: State, afresh: bool) -> tuple[Task, float]:
         instance = self.instance
-        push = effort.push(instance, world.settings, world.generation, afresh)
+        pushes = [
+            effort.push(instance, world.settings, depth, world.generation, afresh)
+            for depth in world.settings.by_island("tabu_depth")
+        ]
 
         def breed(worker: int, begin: int, end: int) -> None:
             for index in range(begin, end):
-                self._breed(world, worker, index, afresh, push)
+                home = world.population.island[world.brood.child[index]]
+                self._breed(world, worker, index, afresh, pushes[home])
 
-        searching = push.depth * effort.move_seconds(instance)
+        searching = max(push.depth for push in pushes) * effort.move_seconds(instance)
         return breed, 2e-5 + 10 * effort.child_seconds(instance) + searching
 
     def _breed(self, world: State, worker: int, index: int, afresh: bool, push: Push) -> None:
         settings, brood, population = world.settings, world.brood, world.population
         bench, row = world.benches[worker], int(brood.child[index])
         assert isinstance(bench, ShopBench)
-        bench.stream[:] = brood.streams[index]
+        bench.stream[:], searches = brood.streams[index], push.depth > 0
         if afresh and world.first_genes is not None and row == 0 and world.generation == 0:
             bench.genes[:] = world.first_genes
         elif afresh:
@@ -69,9 +73,9 @@ class Breeder:
 
         tiebreak, home = float(-world.generation), population.island[row]
         _graft(world, bench, home)
-        if settings.uses_tabu and world.context and settings.factors == "time":
+        if searches and world.context and settings.factors == "time":
             self._search_its_window(world, worker, bench, world.context.holds[home], push.depth)
-        elif settings.uses_tabu:
+        elif searches:
             confined = settings.tabu_scope == "factor" or (
                 world.context and settings.factors == "machines"
             )
@@ -127,12 +131,15 @@ def _graft(world: State, bench: ShopBench, home: int) -> None:
 
 def _vary(world: State, bench: ShopBench, index: int, push: Push) -> None:
     settings, brood = world.settings, world.brood
+    crossover_rate, mutation_rate = world.breeding.rates[
+        world.population.island[brood.child[index]]
+    ].tolist()
     if settings.crossover == "relink":
-        crossed = int(brood.streams[index, 0]) / 2**64 < settings.crossover_rate
+        crossed = int(brood.streams[index, 0]) / 2**64 < crossover_rate
         step = push.step * crossed
         mother, father = (world.parents[rows[index]] for rows in (brood.mother, brood.father))
         relink(bench.shop, mother, father, bench.scratch, step, not push.deep)
         brood.from_mother[index] = 1.0 - step
     else:
-        _conceive(bench, world.parents, brood, index, settings.crossover_rate)
-    mutate(bench.shop, bench.scratch, settings.mutation_rate)
+        _conceive(bench, world.parents, brood, index, crossover_rate)
+    mutate(bench.shop, bench.scratch, mutation_rate)

@@ -3,18 +3,46 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.types import Flags, Floats
+from imfea.search.methods import RateRule
+from imfea.search.migration.rates.static import HIGHEST_RATE, LOWEST_RATE, STEP, set_rates
 from imfea.search.population import Brood, Population
 
 NATIVE = -1
 
 
-class Attraction:
-    def __init__(self, islands: int, individuals: int) -> None:
-        self.origin = np.full(individuals, NATIVE)  # the island that each came from
+class Attraction(RateRule):
+    kept = ("origin", "link_rates")
+
+    def __init__(self, world: Archipelago) -> None:
+        islands, self.cost_before = len(world.rates), world.population.cost.copy()
+        self.link_rates = world.rates[None].repeat(islands, axis=0)
+        self.origin = np.full(len(self.cost_before), NATIVE)  # the island that each came from
         # Origin × island, in this generation. The last row is the natives'.
         self.children: NDArray = np.zeros((islands + 1, islands))
         self.improved: NDArray = self.children
+
+    def before_breeding(self, world: Archipelago) -> None:
+        self.cost_before[:] = world.population.cost
+
+    def after_breeding(self, world: Archipelago) -> None:
+        bred = 0 if world.born_afresh else world.born
+        self.tally(world.population, world.brood, bred, self.cost_before)
+
+    def after_migration(self, world: Archipelago) -> None:
+        np.copyto(self.origin, world.arrived_from, where=world.arrived_from >= 0)
+
+    def forget(self, rows: NDArray) -> None:
+        self.origin[rows] = NATIVE
+
+    def adapt(self, world: Archipelago) -> None:
+        """Moves each link's rate. An island's own is then the mean of those that lead to it."""
+        links, rates = world.links, self.link_rates
+        np.clip(rates + STEP * self.directions(links), LOWEST_RATE, HIGHEST_RATE, out=rates)
+        incoming = links.sum(axis=0)
+        means = (rates * links).sum(axis=0) / np.maximum(incoming, 1)
+        set_rates(world, np.where(incoming > 0, means, world.rates).tolist())
 
     def tally(self, population: Population, brood: Brood, born: int, cost_before: NDArray) -> None:
         """A child counts for its mother's origin, and is an improvement if it beats her."""

@@ -1,0 +1,61 @@
+"""Whether individuals are whole solutions, or factors amid the global solution."""
+
+import numpy as np
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled.types import Integers
+from imfea.search.factors.context import Context, regraft
+from imfea.search.factors.offers import Offers
+
+
+class SelfContained:
+    """The paper's: an individual stands alone, whatever happens elsewhere."""
+
+    draws_afresh = True
+
+    def after_founding(self, world: Archipelago) -> None:
+        pass
+
+    def before_sharing(self, world: Archipelago) -> None:
+        pass
+
+    def after_migration(self, world: Archipelago) -> None:
+        pass
+
+
+class InContext:
+    """The published FEA's: everyone is scored again when the global solution changes."""
+
+    draws_afresh = False
+
+    def after_founding(self, world: Archipelago) -> None:
+        world.contest = Offers(world.problem, world)  # the best founder is its first solution
+        self.before_sharing(world)
+
+    def before_sharing(self, world: Archipelago) -> None:
+        take_up_global_solution(world)
+        _put_in_context(world, np.arange(world.settings.individuals))
+
+    def after_migration(self, world: Archipelago) -> None:
+        if world.migrants.any():  # they now have another factor
+            _put_in_context(world, np.flatnonzero(world.arrived_from >= 0))
+
+
+def take_up_global_solution(world: Archipelago) -> None:
+    assert world.contest is not None
+    genes = world.contest.solution.genes[0]
+    holds = world.problem.holdings(genes, world.islands.owns, world.settings)
+    world.context = Context.of(genes, holds)
+
+
+def _put_in_context(world: Archipelago, rows: Integers) -> None:
+    assert world.context is not None
+    arrays, changed = (world.context, world.population, world.islands), []
+
+    def task(worker: int, begin: int, end: int) -> None:
+        changed.append(regraft(world.benches[worker], *arrays, rows[begin:end]))
+
+    world.crew.run(task, len(rows), world.problem.child_seconds)
+    world.evaluations += sum(changed)
+    world.replaced(rows, anew=False)
+    world.changed()

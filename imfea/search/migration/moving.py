@@ -1,0 +1,54 @@
+"""The paper's migration: random individuals move, so islands grow and shrink."""
+
+import numpy as np
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled.decorators import generic_kernel
+from imfea.search.compiled.randomness import uniform
+from imfea.search.compiled.types import Flags, Floats, Integers
+from imfea.search.migration.neighbours import random_neighbour
+from imfea.search.population import Islands, Population
+
+SMALLEST_ISLAND = 3
+
+
+@generic_kernel
+def move_at_random(
+    population: Population,
+    islands: Islands,
+    links: Flags,
+    rates: Floats,
+    smallest: int,
+    migrants: Integers,
+    arrived_from: Integers,
+) -> None:
+    """Each individual draws a neighbour, and moves there at the rate of that link."""
+    stream = islands.streams[len(islands.size)]
+    highest_rate = 0.0
+    for sender in range(len(rates)):
+        for rate in rates[sender]:
+            highest_rate = max(highest_rate, rate)
+    for row in range(len(population.island)):
+        home, chance = population.island[row], uniform(stream)
+        if chance >= highest_rate or islands.size[home] <= smallest:
+            continue
+        target = random_neighbour(links[home], stream)
+        if target >= 0 and chance < rates[min(home, len(rates) - 1), target]:
+            population.island[row], arrived_from[row] = target, home
+            islands.size[home] -= 1
+            islands.size[target] += 1
+            migrants[home, target] += 1
+
+
+class Moving:
+    def __init__(self, world: Archipelago) -> None:
+        self.smallest = min(SMALLEST_ISLAND, world.settings.population)
+        self.optimiser_of = np.array(world.settings.by_island("optimiser"))
+
+    def send(self, world: Archipelago) -> None:
+        population, came_from = world.population, world.arrived_from
+        arrays = (population, world.islands, world.links, world.rate_rule.link_rates)
+        move_at_random(*arrays, self.smallest, world.migrants, came_from)
+        if len(world.optimisers) > 1:  # a migrant is new to another kind of optimiser
+            crossed = self.optimiser_of[came_from] != self.optimiser_of[population.island]
+            world.replaced(np.flatnonzero(crossed & (came_from >= 0)))

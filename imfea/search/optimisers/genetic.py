@@ -1,0 +1,19 @@
+"""The paper's GA: children of the better individuals replace the worse half."""
+
+from imfea.search.archipelago import Archipelago
+from imfea.search.compiled.types import Flags
+from imfea.search.methods import Optimiser
+from imfea.search.nursery import raise_brood
+from imfea.search.selection import select
+
+
+class Genetic(Optimiser):
+    def __init__(self, world: Archipelago, islands: Flags) -> None:
+        self.islands = islands
+
+    def advance(self, world: Archipelago) -> None:
+        genes, breeding = world.population.genes, world.breeding
+        # In a tournament, even one who is about to be replaced may breed.
+        world.parents = genes.copy() if breeding.has_tournaments else genes
+        arrays = (world.islands, world.brood, breeding.tournament, self.islands)
+        raise_brood(world, select(*arrays, world.born))
