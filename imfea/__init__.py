@@ -23,6 +23,7 @@ _HOMES = {
     "search.settings.presets": ("PRESETS",),
     "search.record.run": ("Run",),
     "runs.solve": ("solve",),
+    "runs.resume": ("resume",),
     "search.record.stepper": ("steps",),
     "study.comparison": ("compare", "sweep"),
     "study.design": ("Plan", "Study", "Variant"),

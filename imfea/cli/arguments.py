@@ -9,6 +9,7 @@ from imfea.cli import instances, runs, studies
 from imfea.errors import InputError
 from imfea.formats.choices import Choices
 from imfea.formats.writer import WRITERS
+from imfea.runs.checkpoint import CHECKPOINT_SECONDS
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
 from imfea.search.settings.presets import PRESETS
@@ -28,8 +29,8 @@ class _Joining(argparse.Action):
         setattr(namespace, self.dest, f"{getattr(namespace, self.dest) or ''};{text}")
 
 
-def _add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'")
+def _add_instance(parser: argparse.ArgumentParser, **how: Any) -> None:
+    parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'", **how)
     group = parser.add_argument_group("reading", "Each overrides what 'imfea info' shows.")
     for choice in fields(Choices):
         facts = choice.metadata
@@ -95,7 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
     app.add_argument("options", nargs="*")
 
     solve = command("solve", runs.solve, "search for a short schedule, or a low fitness")
-    _add_instance(solve)
+    _add_instance(solve, nargs="?")
     solve.add_argument(
         "--algorithm", choices=list(PRESETS), help="default: memetic; on a landscape, im-static"
     )
@@ -111,6 +112,17 @@ def build_parser() -> argparse.ArgumentParser:
     )
     solve.add_argument(
         "--start-from", type=Path, metavar="FILE", help="continue from a schedule or a saved run"
+    )
+    solve.add_argument(
+        "--resume", type=Path, metavar="FILE", help="continue a saved run to a larger total budget"
+    )
+    solve.add_argument("--checkpoint", type=Path, metavar="FILE", help="save the run as it goes")
+    solve.add_argument(
+        "--checkpoint-every",
+        type=float,
+        default=CHECKPOINT_SECONDS,
+        metavar="SECONDS",
+        help="default: %(default)g",
     )
     _add_settings(solve)
 

@@ -19,21 +19,35 @@ _SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)
 _MOST_ROWS_SHOWN = 60
 
 
-def solve(arguments: Namespace) -> int:
-    source = library.locate(arguments.instance).path
+def _check_targets(arguments: Namespace) -> None:
+    source = library.locate(arguments.instance).path if arguments.instance else None
     for path in arguments.save:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"--save {path}: the name must end in one of {', '.join(_SUFFIXES)}")
+    for path in filter(None, [*arguments.save, arguments.checkpoint]):
         refuse_overwriting(source, path)
         require_writable(path)
-    run = imfea.solve(
-        read_instance(arguments),
-        arguments.algorithm,
-        workers=arguments.workers,
-        trace=any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save),
-        start_from=arguments.start_from,
-        **{name: getattr(arguments, name) for name in NAMES},
-    )
+
+
+def _run(arguments: Namespace) -> Run:
+    names = ("workers", "checkpoint", "checkpoint_every", *NAMES)
+    given = {name: getattr(arguments, name) for name in names}
+    instance = read_instance(arguments) if arguments.instance else None
+    if arguments.resume:
+        earlier = saved_run.load_run(arguments.resume)
+        if arguments.start_from or arguments.algorithm not in (None, earlier.algorithm):
+            raise InputError("--resume keeps the run's algorithm and population")
+        return imfea.resume(earlier, instance=instance, **given)
+    if instance is None:
+        raise InputError("give an instance, or --resume FILE (see imfea solve --help)")
+    whole = any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save)
+    trace, start = whole or bool(arguments.checkpoint), arguments.start_from
+    return imfea.solve(instance, arguments.algorithm, trace=trace, start_from=start, **given)
+
+
+def solve(arguments: Namespace) -> int:
+    _check_targets(arguments)
+    run = _run(arguments)
     _print(run, arguments.json)
     status = 0
     for path in arguments.save:

@@ -35,15 +35,23 @@ class Archive(zipfile.ZipFile):
         """Those among a dataclass's fields."""
         for field in fields(record) if record is not None else ():
             if isinstance(array := getattr(record, field.name), np.ndarray):
-                with self.open(self._member(f"{prefix}/{field.name}"), "w") as member:
-                    np.save(member, array, allow_pickle=False)
+                self.add_array(f"{prefix}/{field.name}", array)
+
+    def add_array(self, name: str, array: NDArray) -> None:
+        with self.open(self._member(name), "w") as member:
+            np.save(member, array, allow_pickle=False)
 
     def has(self, name: str) -> bool:
         return self._member(name) in self.namelist()
 
-    def array(self, name: str, dtype: Any, *shape: int | None) -> Any:
+    def any_array(self, name: str) -> NDArray:
         with self.open(self._member(name)) as member:
             array = np.load(member, allow_pickle=False)
+        require(array.dtype.kind in "biuf" and not np.isnan(array).any(), f"{name} is malformed")
+        return array
+
+    def array(self, name: str, dtype: Any, *shape: int | None) -> Any:
+        array = self.any_array(name)
         fits = all(wanted in (None, size) for wanted, size in zip(shape, array.shape, strict=True))
         require(fits and array.dtype == dtype and np.isfinite(array).all(), f"{name} is malformed")
         return np.ascontiguousarray(array)

@@ -17,8 +17,9 @@ from imfea.runs.saved_arrays import Archive, require, require_within
 from imfea.runs.saved_instances import SAVED
 from imfea.search.archipelago import Improvement
 from imfea.search.problem_kinds import problem_of
-from imfea.search.record.census import Census
+from imfea.search.record.census import SKETCH_LENGTH, Census
 from imfea.search.record.crowd import Crowd
+from imfea.search.record.keeping import Kept
 from imfea.search.record.run import Run
 from imfea.search.record.trace import ISLAND_MEASURES, Trace
 from imfea.search.settings.declared import Settings
@@ -27,15 +28,18 @@ from imfea.search.stop import REASONS
 from imfea.version import __version__
 from imfea.words import SHOP
 
-VERSION = 2  # version 1 has only shops, and fewer settings and arrays
+VERSION = 3  # version 2 lacks the population; 1 also has only shops, and fewer arrays
+_MOST_STATE_BYTES = limits.UNPACKED_BYTES // 2
 SUFFIX = ".imfea"
-_FORMAT = "imfea run"
+_FORMAT, _CUSTOM = "imfea run", "custom"
 _COUNTS = ("generations", "evaluations", "tabu_moves", "global_leads")
 
 
 def run_bytes(run: Run) -> bytes:
     settings, kind, trace = run.settings.as_dict(), run.instance.words.kind, run.recorded
-    custom_rule = callable(settings["rate_rule"])
+    state, because = run.state or {}, run.stateless_because
+    if sum(array.nbytes for array in state.values()) > _MOST_STATE_BYTES:
+        state, because = {}, f"its population was too large to save ({_MOST_STATE_BYTES >> 20} MB)"
     content = io.BytesIO()
     with Archive(content, "w", zipfile.ZIP_DEFLATED) as archive:
         header = {
@@ -47,15 +51,20 @@ def run_bytes(run: Run) -> bytes:
             "has_trace": trace is not None,
             "has_census": trace is not None and trace.census is not None,
             "algorithm": run.algorithm,
-            "settings": settings | ({"rate_rule": "custom"} if custom_rule else {}),
+            "settings": settings,
+            "state": list(state),
+            "stateless_because": because,
             **{k: getattr(run, k) for k in (*_COUNTS, "seconds", "stop_reason", "improvements")},
         }
-        archive.writestr("run.json", json.dumps(header))  # first, as readers go by that
+        # First, as readers go by that.
+        archive.writestr("run.json", json.dumps(header, default=lambda rule: _CUSTOM))
         SAVED[kind].write(run.instance, archive)
         archive.add_arrays("best", run.best)
         archive.add_arrays("trace", trace)
         for part in ("census", "crowd"):
             archive.add_arrays(part, getattr(trace, part, None))
+        for path, array in state.items():
+            archive.add_array(f"state/{path}", array)
     return content.getvalue()
 
 
@@ -86,16 +95,18 @@ def parse_run(content: bytes) -> Run:
     raise InputError(f"this run has format version {header['version']}, which needs a newer imfea")
 
 
-def _unsaved_rule(_: Any) -> float:
+def unsaved_rule(_: Any) -> float:
     raise InputError("this run used a custom rate rule, which is not saved; pass it again")
 
 
 def _run(header: dict[str, Any], archive: Archive) -> Run:
     best = SAVED[header.get("kind", SHOP.kind)].read(header["instance"], archive)
     stored = header["settings"]
-    settings = Settings(
-        **stored | ({"rate_rule": _unsaved_rule} if stored["rate_rule"] == "custom" else {})
-    )
+    for given in (stored, *stored.get("at", {}).values()):
+        if given.get("rate_rule") == _CUSTOM:
+            given["rate_rule"] = unsaved_rule
+    settings = Settings(**stored)
+    too_old = f"it was saved by imfea {header['imfea_version']}, which did not keep the population"
     known = header["algorithm"] in PRESETS and header["stop_reason"] in REASONS
     require(known, "unknown algorithm or stop reason")
     traced = header["has_trace"]
@@ -109,7 +120,21 @@ def _run(header: dict[str, Any], archive: Archive) -> Run:
         stop_reason=header["stop_reason"],
         improvements=tuple(Improvement(*step) for step in header["improvements"]),
         recorded=_trace(archive, best.instance, settings, header["has_census"]) if traced else None,
+        state=_state(archive, best.instance, header.get("state", [])),
+        stateless_because=str(header.get("stateless_because", too_old)),
     )
+
+
+def _state(archive: Archive, instance: AnyInstance, paths: list[str]) -> Kept | None:
+    """Shapes are checked on resuming, against a new run's."""
+    state = {path: archive.any_array(f"state/{path}") for path in paths}
+    for path, array in state.items():
+        name = path.rpartition("/")[2]
+        if name.endswith("genes"):
+            SAVED[instance.words.kind].check_genes(instance, array.reshape(-1, instance.size))
+        elif name in ("position", "best", "leader", "fixed"):
+            require(((array >= 0) & (array <= 1)).all(), "a particle is out of range")
+    return state or None
 
 
 def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_census: bool) -> Trace:
@@ -153,7 +178,11 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
 
 def _census(archive: Archive, frames: int, islands: int, cost: Any) -> Census:
     island = archive.array("census/island", np.int64, frames, None)
+    sketches: Any = (np.int16, *island.shape, SKETCH_LENGTH)
     return Census(
+        sketches=archive.array("census/sketches", *sketches)
+        if archive.has("census/sketches")
+        else None,
         ancestry=archive.array("census/ancestry", np.float64, frames, islands, islands + 2),
         position=archive.array("census/position", np.float64, *island.shape, 2),
         island=island,

@@ -13,11 +13,13 @@ from imfea.errors import InputError
 from imfea.formats.reader import is_saved_run, read_bytes
 from imfea.formats.schedules import check
 from imfea.kinds import AnyInstance, Solution, shop_for
+from imfea.runs.checkpoint import CHECKPOINT_SECONDS, Checkpoint
 from imfea.runs.progress import progress_bar
 from imfea.runs.saved_run import load_run
 from imfea.search.effort import completed
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
+from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
 from imfea.search.warmup import warm_up
 from imfea.search.wiring import Live, search, worker_count
@@ -36,6 +38,8 @@ def solve(
     cancel: threading.Event | None = None,
     on_generation: Callable[[Live], None] | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = CHECKPOINT_SECONDS,
     **settings: Any,
 ) -> Run:
     """Search for a short schedule, or a low fitness. Any field of `Settings` can be given by name.
@@ -45,31 +49,58 @@ def solve(
     records ancestry, a map and each island's best. `start_from` (a run, a schedule, or a file
     of either) joins the first population.
     `progress` shows a bar on long runs; by default, in terminals and notebooks.
+    `checkpoint` is a file that is saved every `checkpoint_every` seconds, for `resume`.
     """
     algorithm = problem_of(instance).default_algorithm if algorithm is None else algorithm
-    chosen = completed(instance, settings_for(algorithm, **settings))
+    return attended(
+        instance,
+        algorithm,
+        completed(instance, settings_for(algorithm, **settings)),
+        workers=workers,
+        cancel=cancel,
+        on_generation=on_generation,
+        progress=progress,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        trace=trace,
+        census=census,
+        start_from=None if start_from is None else _first_solution(instance, start_from),
+    )
+
+
+def attended(
+    instance: AnyInstance,
+    algorithm: str,
+    settings: Settings,
+    *,
+    workers: int | None,
+    cancel: threading.Event | None,
+    on_generation: Callable[[Live], None] | None,
+    progress: bool | None,
+    checkpoint: str | os.PathLike[str] | None,
+    checkpoint_every: float,
+    **how: Any,
+) -> Run:
+    """A search with a progress bar, checkpoints and Ctrl-C. `how` is passed on to it."""
     workers = worker_count(workers)
-    first = None if start_from is None else _first_solution(instance, start_from)
-    warm_up(instance, chosen, trace=trace, census=census)
+    saving = None if checkpoint is None else Checkpoint(checkpoint, checkpoint_every)
+    warm_up(instance, settings, trace=how["trace"], census=how["census"])
     with _catching_ctrl_c() as interrupted, progress_bar(progress) as show:
+        listeners = [one for one in (show, saving, on_generation) if one]
 
         def report(live: Live) -> None:
-            show(live)
-            if on_generation:
-                on_generation(live)
+            for listener in listeners:
+                listener(live)
 
-        run = search(
-            instance,
-            algorithm,
-            chosen,
-            workers=workers,
-            trace=trace,
-            census=census,
-            start_from=first,
-            cancelled=lambda: interrupted.is_set() or (cancel is not None and cancel.is_set()),
-            on_generation=report,
-        )
-    return replace(run, stop_reason="interrupted") if interrupted.is_set() else run
+        def cancelled() -> bool:
+            return interrupted.is_set() or (cancel is not None and cancel.is_set())
+
+        how |= {"workers": workers, "cancelled": cancelled, "on_generation": report}
+        run = search(instance, algorithm, settings, **how)
+    run = replace(run, stop_reason="interrupted") if interrupted.is_set() else run
+    if saving:
+        saving.save(run)
+    return run
 
 
 def _first_solution(instance: AnyInstance, start: Start) -> Solution:

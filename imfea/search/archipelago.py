@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from imfea.kinds import AnyInstance
 from imfea.search import effort, ranking
+from imfea.search.compiled.randomness import next_word
 from imfea.search.compiled.types import Floats
 from imfea.search.factors.contest import Contest
 from imfea.search.methods import Cooperation, MigrationPolicy, Optimiser, RateRule
@@ -37,6 +38,17 @@ class Archipelago(State):
     migration: MigrationPolicy
     rate_rule: RateRule
     cooperation: Cooperation
+
+    kept = (
+        "population",
+        "streams",
+        "rates",
+        "best_genes",
+        "optimisers",
+        "rate_rule",
+        "contest",
+        "problem",
+    )
 
     def __init__(
         self,
@@ -74,6 +86,10 @@ class Archipelago(State):
         self.best_genes: NDArray = self.population.genes[0].copy()
         self.best_cost = np.inf
         self.improvements: list[Improvement] = []
+
+    @property
+    def streams(self) -> NDArray:
+        return self.islands.streams
 
     @property
     def stale_for(self) -> int:
@@ -119,6 +135,10 @@ class Archipelago(State):
             optimiser.adopt(self, rows, anew)
         if anew:
             self.rate_rule.forget(rows)
+
+    def random_word(self, island: int) -> int:
+        """64 bits from that island's stream, for a method written in Python."""
+        return next_word(self.islands.streams[island])
 
     def mean_costs(self) -> Floats:
         """Per island."""

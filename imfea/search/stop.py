@@ -30,13 +30,26 @@ class MovingAverage:
         self.changes: deque[float] = deque(maxlen=self.WINDOW)
         self.previous = self.threshold = 0.0
 
+    def _begin(self, world: Archipelago) -> None:
+        """In a resumed run, the window is filled from the improvements so far."""
+        costs = (
+            {step.generation: step.cost for step in world.improvements} if world.generation else {}
+        )
+        self.previous = costs.get(0, world.best_cost)
+        self.threshold = world.problem.stop_threshold(self.previous)
+        self.changes.extend([self.PREFILL * self.threshold] * self.WINDOW)
+        for generation in range(1, world.generation):
+            self._note(costs.get(generation, self.previous))
+
+    def _note(self, best: float) -> None:
+        self.changes.append(self.previous - best)
+        self.previous = best
+
     def __call__(self, world: Archipelago) -> bool:
+        if not self.changes:
+            self._begin(world)
         if world.generation:
-            self.changes.append(self.previous - world.best_cost)
-        else:
-            self.threshold = world.problem.stop_threshold(world.best_cost)
-            self.changes.extend([self.PREFILL * self.threshold] * self.WINDOW)
-        self.previous = world.best_cost
+            self._note(world.best_cost)
         if world.settings.wait_for_feasible and world.contest and not world.contest.feasible:
             return False
         # The arithmetic alone would allow a stop after 14 generations; the paper says 15.

@@ -13,6 +13,8 @@ from imfea.kinds import AnyInstance, Solution
 from imfea.search.archipelago import Archipelago
 from imfea.search.equipment import equip
 from imfea.search.loop import evolve
+from imfea.search.record.keeping import Kept, keep, put_back
+from imfea.search.record.revival import revive
 from imfea.search.record.run import Run
 from imfea.search.record.trace import Recorder
 from imfea.search.settings.declared import Settings
@@ -45,7 +47,11 @@ class Live:
     def fraction(self) -> float:
         return self._world.budget_used()
 
-    def snapshot(self, stop_reason: str = "running") -> Run:
+    def _state(self) -> Kept:
+        census_taker = self._recorder.census_taker if self._recorder else None
+        return keep(self._world) | keep({"census": census_taker})
+
+    def snapshot(self, stop_reason: str = "running", *, resumable: bool = True) -> Run:
         world, seconds = self._world, self.seconds
         best = world.problem.solution(world.best_genes, world.best_cost)
         if found := world.problem.faults(best):
@@ -63,7 +69,16 @@ class Live:
             stop_reason=stop_reason,
             improvements=tuple(world.improvements),
             recorded=self._recorder.trace(world) if self._recorder else None,
+            state=self._state() if resumable else None,
         )
+
+
+def _take_up(world: Archipelago, recorder: Recorder | None, run: Run) -> None:
+    assert run.state is not None
+    revive(world, run)
+    if recorder:
+        recorder.continue_from(run.trace)
+        put_back({"census": recorder.census_taker}, run.state)
 
 
 def search(
@@ -75,6 +90,8 @@ def search(
     trace: bool = False,
     census: bool = False,
     start_from: Solution | None = None,
+    resuming: Run | None = None,
+    resumable: bool = True,
     cancelled: Callable[[], bool] = lambda: False,
     on_generation: Callable[[Live], None] | None = None,
 ) -> Run:
@@ -90,6 +107,8 @@ def search(
             raise InputError(f"start_from must be a feasible {what} of the same instance")
         world.first_genes = world.problem.genes_of(start_from)
     recorder = Recorder(world, census=census) if trace else None
+    if resuming:
+        _take_up(world, recorder, resuming)
     live = Live(world, algorithm, recorder)
 
     def observe(phase: str, world: Archipelago) -> None:
@@ -102,7 +121,7 @@ def search(
                 on_generation(live)
 
     try:
-        return live.snapshot(evolve(world, observe))
+        return live.snapshot(evolve(world, observe), resumable=resumable)
     finally:
         world.crew.dismiss()
 

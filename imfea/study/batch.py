@@ -79,6 +79,7 @@ class Batch:
             trial.settings,
             trace=any(measure.needs_trace for measure in measures),
             census=any(measure.needs_census for measure in measures),
+            resumable=False,
             cancelled=cancelled,
         )
         results = [run.fitness, *(getattr(run, name) for name in _RESULTS)]

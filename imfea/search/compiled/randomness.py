@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from imfea.search.compiled.decorators import helper
+from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import Stream, as_signed
 
 
@@ -24,6 +24,11 @@ def scramble(bits: np.uint64) -> np.uint64:
 def random_bits(stream: Stream) -> np.uint64:
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     return scramble(stream[0])
+
+
+@kernel
+def next_word(stream: Stream) -> int:
+    return random_bits(stream)  # type: ignore[return-value]
 
 
 @helper

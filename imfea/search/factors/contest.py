@@ -12,6 +12,8 @@ from imfea.search.state import State
 
 
 class Contest(ABC):
+    kept: tuple[str, ...] = ("solution", "suppliers", "fallbacks")
+
     def __init__(self, solution: Population) -> None:
         self.solution = solution  # one row: the global solution
         self.suppliers: Integers = np.zeros(solution.genes.shape[1], np.int64)  # islands, by gene

@@ -61,6 +61,8 @@ def _try_offers(
 
 
 class Offers(Contest):
+    kept = (*Contest.kept, "source", "so_far")
+
     def __init__(self, problem: Problem, world: State) -> None:
         super().__init__(problem.population(1, terms=world.planned.reads_terms))
         self.problem = problem

@@ -38,6 +38,7 @@ class Census:
     island: Integers  # frame × mapped individual
     cost: NDArray
     island_row: Integers  # frame × island: a row of the trace's genes
+    sketches: NDArray[np.int16] | None = None  # what the map is made from, for resuming
 
     # The names in 0.1.
     makespan = property(attrgetter("cost"))
@@ -45,13 +46,20 @@ class Census:
 
     @staticmethod
     def of(counts: Sequence[Count], row_of: Callable[[NDArray], int]) -> Census:
+        sketches = np.array([count.sketches for count in counts])
         return Census(
+            sketches=sketches,
             ancestry=np.array([count.ancestry for count in counts]),
-            position=_project(np.array([count.sketches for count in counts])),
+            position=_project(sketches),
             island=np.array([count.island for count in counts]),
             cost=np.array([count.cost for count in counts]),
             island_row=np.array([list(map(row_of, count.island_best)) for count in counts]),
         )
+
+    def count_at(self, frame: int, genes: NDArray) -> Count:
+        assert self.sketches is not None
+        columns = (self.ancestry, self.sketches, self.island, self.cost)
+        return Count._make([*(column[frame] for column in columns), genes[self.island_row[frame]]])
 
 
 def _project(sketches: NDArray[np.int16]) -> Floats:
@@ -72,6 +80,8 @@ def _sketch(bench: Bench, genes: NDArray, out: NDArray[np.int16]) -> None:
 
 class CensusTaker:
     """Follows descent phase by phase. A child inherits in proportion to its genes."""
+
+    kept = ("origins",)
 
     def __init__(self, world: Archipelago) -> None:
         individuals = world.settings.individuals

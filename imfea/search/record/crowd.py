@@ -45,6 +45,9 @@ class Crowd:
             else np.zeros((len(rows), 2, 0)),
         )
 
+    def at(self, frame: int) -> Crowd:
+        return Crowd(*(getattr(self, field.name)[frame] for field in fields(Crowd)))
+
     @staticmethod
     def of(frames: Sequence[Crowd]) -> Crowd:
         return Crowd(*(np.array([getattr(one, f.name) for one in frames]) for f in fields(Crowd)))

@@ -15,6 +15,7 @@ from imfea.kinds import AnyInstance, Solution, schedule_for
 from imfea.search.archipelago import Improvement
 from imfea.search.compiled.types import Integers
 from imfea.search.problem_kinds import problem_of
+from imfea.search.record.keeping import Kept
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
@@ -42,6 +43,8 @@ class Run:
     stop_reason: str
     improvements: tuple[Improvement, ...]
     recorded: Trace | None
+    state: Kept | None = None  # the whole population, for resuming
+    stateless_because: str = "its population was not kept"
 
     @property
     def fitness(self) -> float:

@@ -94,6 +94,20 @@ class _Frame(NamedTuple):
     optional: dict[str, NDArray]
 
 
+def _frame_of(trace: Trace, at: int) -> _Frame:
+    between = np.zeros(trace.islands.shape[1]) if trace.between is None else trace.between[at]
+    optional = {name: getattr(trace, name) for name in ("offers", "conflicts", "link_rates")}
+    own: dict[str, Any] = {
+        "islands": np.column_stack([trace.islands[at], between]),
+        "best_genes": trace.genes[trace.best_row[at]],
+        "global_genes": trace.genes[trace.global_row[at]] if trace.global_row[at] >= 0 else None,
+        "head_count": trace.census and trace.census.count_at(at, trace.genes),
+        "crowd": trace.crowd and trace.crowd.at(at),
+        "optional": {name: column[at] for name, column in optional.items() if column is not None},
+    }
+    return _Frame(**own, **{k: getattr(trace, k)[at] for k in _Frame._fields if k not in own})
+
+
 @generic_kernel
 def _survey(
     bench: Bench, population: Population, islands: Islands, rates: Floats, out: Floats
@@ -137,7 +151,16 @@ class Recorder:
         self.stride = 1
         self.no_suppliers = np.full(size * world.settings.compete, -1, np.int8)
         self.frames: list[_Frame] = []
+        self.last: _Frame | None = None  # of the run that this one resumes
         self.migrants_so_far = np.zeros_like(world.migrants)
+
+    def continue_from(self, trace: Trace) -> None:
+        """A last frame that lies between strides was only there to end the trace."""
+        self.stride = int(trace.generation[1]) if len(trace) > 2 else 1
+        self.migrants_so_far = trace.migrants_so_far[-1]
+        regular = np.flatnonzero(trace.generation % self.stride == 0).tolist()
+        self.frames = [_frame_of(trace, frame) for frame in regular]
+        self.last = _frame_of(trace, len(trace) - 1)
 
     def end_generation(self, world: Archipelago) -> None:
         self.migrants_so_far = self.migrants_so_far + world.migrants  # frames keep the old one
@@ -175,7 +198,8 @@ class Recorder:
         """Everything so far, ending at the present generation. Call it between generations."""
         frames = self.frames
         if frames[-1].generation != world.generation:
-            frames = [*frames, self._frame(world)]
+            is_unmoved = self.last and self.last.generation == world.generation
+            frames = [*frames, self.last if self.last and is_unmoved else self._frame(world)]
         columns: dict[str, Any] = dict(zip(_Frame._fields, zip(*frames, strict=True), strict=True))
         rows: dict[bytes, int] = {}
 

@@ -43,6 +43,7 @@ RateRule = Callable[[IslandReport], float]
 # Effort must not depend on the number of workers, so it is planned for this many.
 PLANNED_WORKERS = 2
 BUDGETS = ("generations", "evaluations", "time_limit", "patience")
+STOP_RULES = (*BUDGETS, "paper_stop", "stop_at_bound", "wait_for_feasible")
 
 MAIN, MIGRATION, FACTORS, SWARM, BREEDING, TABU, STOPPING, APART = GROUPS = (
     "Main",

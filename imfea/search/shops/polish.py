@@ -36,6 +36,8 @@ _LONGEST_ROUND_SECONDS = 0.3
 class _Way:
     """A way of spending effort, and what it has lately gained."""
 
+    kept = ("moves_per_operation", "gained", "seconds")
+
     width: int = 0
     moves_per_operation: float = _LEAST_MOVES
     gained: float = 0.0
@@ -50,6 +52,8 @@ class _Way:
 
 
 class Polisher:
+    kept = ("random", "ways", "breeding", "credit", "genes", "makespan", "rounds", "moves_seen")
+
     def __init__(self, instance: Instance, searches: Searches, seed: int) -> None:
         self.instance, self.searches, self.random = instance, searches, Random(seed)
         count = instance.operations
@@ -58,7 +62,7 @@ class Polisher:
         # Whole-shop search counts as tried, so that on a huge shop it waits until windows stall.
         self.ways.append(_Way(count, seconds=_LONGEST_ROUND_SECONDS))
         self.breeding, self.credit = _Way(), 0.0
-        self.genes, self.makespan = np.zeros(0, np.uint32), NEVER
+        self.genes, self.makespan = instance.first_option[:-1].astype(np.uint32), NEVER
         self.rounds = self.moves_seen = 0
         self.floor = Floor.empty(instance)
 

@@ -28,6 +28,7 @@ PAPERS_THRESHOLD = 10  # in the shop's own time unit
 
 class ShopProblem:
     portrayed, default_algorithm = 0, "memetic"
+    kept = ("polisher",)
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -35,7 +36,7 @@ class ShopProblem:
         self.move_seconds = effort.move_seconds(instance)
         self.keys = 2 * instance.operations
         self._breeder = Breeder(instance)
-        self._polisher: Polisher | None = None
+        self.polisher: Polisher | None = None
 
     @property
     def bound(self) -> float:
@@ -68,6 +69,8 @@ class ShopProblem:
             factoring.order_by_start(self.instance, genes)
 
     def benches(self, settings: Settings, workers: int) -> list[Bench]:
+        if effort.polishes(self.instance, settings):
+            self.polisher = Polisher(self.instance, self._breeder.searches, settings.seed)
         return [ShopBench.of(self.instance, settings.factors == "time") for _ in range(workers)]
 
     def population(self, individuals: int, *, terms: bool) -> Schedules:
@@ -83,10 +86,8 @@ class ShopProblem:
         return min(wanted, effort.LONGEST_TURN_SECONDS) * effort.polishes(self.instance, settings)
 
     def polish(self, world: State) -> None:
-        if effort.polishes(self.instance, world.settings):
-            searches, seed = self._breeder.searches, world.settings.seed
-            self._polisher = self._polisher or Polisher(self.instance, searches, seed)
-            self._polisher.take_turn(world)
+        if self.polisher:
+            self.polisher.take_turn(world)
 
     def contest(self, settings: Settings, workers: int, *, watched: bool = False) -> Contest:
         if settings.competition == "sequences":

@@ -122,6 +122,8 @@ def _repair(
 
 
 class Sequences(Contest):
+    kept = (*Contest.kept, "conflicts")
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(Schedules.empty(instance, 1))
         winner, length, head = np.zeros((3, instance.machines), np.int64)

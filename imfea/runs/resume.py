@@ -1,0 +1,104 @@
+"""Continues a run's whole population to a larger budget."""
+
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from imfea.errors import InputError, quoted
+from imfea.kinds import AnyInstance
+from imfea.runs.checkpoint import CHECKPOINT_SECONDS
+from imfea.runs.saved_run import load_run, unsaved_rule
+from imfea.runs.solve import attended
+from imfea.search.record.run import Run
+from imfea.search.settings.changes import changes_of
+from imfea.search.settings.declared import BUDGETS, NAMES, STOP_RULES, Settings
+from imfea.search.wiring import Live
+
+_SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limit": "seconds"}
+
+
+def _with_budget(run: Run, given: dict[str, Any]) -> Settings:
+    """New stop rules take the place of all the old ones."""
+    rules = {name: value for name, value in given.items() if name in STOP_RULES}
+    replaces_old = any(rules.get(name) not in (None, False) for name in (*BUDGETS, "paper_stop"))
+    none: dict[str, Any] = {**dict.fromkeys(BUDGETS), "paper_stop": False} if replaces_old else {}
+    settings = replace(run.settings, **none | rules)
+    for name, spent in _SPENT.items():
+        if name in rules and rules[name] < getattr(run, spent):
+            raise InputError(
+                f"{name}={rules[name]} is the total, and the run has had "
+                f"{getattr(run, spent):,.0f} {spent} already"
+            )
+    return settings
+
+
+def _with_changes(run: Run, settings: Settings, at: Any) -> Settings:
+    entries = {generation: dict(entry) for generation, entry in settings.at.items()}
+    for generation, entry in changes_of(at).items():
+        if generation < run.generations and not callable(entry.get("rate_rule")):
+            raise InputError(f"at generation {generation}: the run is at {run.generations} already")
+        entries.setdefault(generation, {}).update(entry)
+    return replace(settings, at=changes_of(entries))
+
+
+def _settings(run: Run, given: dict[str, Any]) -> Settings:
+    for name in given.keys() - {*STOP_RULES, "at"}:
+        if name not in NAMES:
+            raise InputError(f"there is no setting {quoted(name)}")
+        is_rule_again = name == "rate_rule" and callable(run.settings.rate_rule)
+        if not is_rule_again and replace(run.settings, **{name: given[name]}) != run.settings:
+            raise InputError(
+                f"resuming keeps the run's {name}; to change a setting from here, give "
+                f"at={{{run.generations}: {{{name!r}: ...}}}}"
+            )
+    settings = _with_changes(run, _with_budget(run, given), given.get("at", {}))
+    settings = replace(settings, rate_rule=given.get("rate_rule", settings.rate_rule))
+    if unsaved_rule in settings.values_of("rate_rule"):
+        unsaved_rule(None)
+    return settings
+
+
+def resume(
+    run: Run | str | os.PathLike[str],
+    *,
+    instance: AnyInstance | None = None,
+    workers: int | None = None,
+    cancel: threading.Event | None = None,
+    on_generation: Callable[[Live], None] | None = None,
+    progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = CHECKPOINT_SECONDS,
+    **settings: Any,
+) -> Run:
+    """Continue a run, or a saved one. A budget such as `generations` is the new total.
+
+    Without one, the run goes on to its own. `at` may add changes from here on. Code is not saved,
+    so give a landscape of your own function again as `instance`, and likewise a `rate_rule`.
+    """
+    run = run if isinstance(run, Run) else load_run(run)
+    if run.state is None:
+        raise InputError(
+            f"this run cannot be resumed, as {run.stateless_because}; start_from continues from "
+            f"its best {run.instance.words.solution} instead"
+        )
+    if instance is not None and instance.fingerprint != run.instance.fingerprint:
+        raise InputError(
+            f"this run is of {run.instance.name}, and {instance.name} is another problem"
+        )
+    chosen = _settings(run, {name: value for name, value in settings.items() if value is not None})
+    return attended(
+        instance or run.instance,
+        run.algorithm,
+        chosen,
+        workers=workers,
+        cancel=cancel,
+        on_generation=on_generation,
+        progress=progress,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        trace=run.recorded is not None,
+        census=bool(run.recorded and run.recorded.census),
+        resuming=run,
+    )
