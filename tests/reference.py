@@ -137,6 +137,53 @@ def competition(step, entrants):
     return genes, fallbacks
 
 
+def whole_sequences(step, entrants, halted_after=math.inf):
+    """Looks at every job for every position. Returns the genes, their islands and the conflicts."""
+    instance, population, islands = step.instance, step.population, step.islands
+    details = unpack(instance, list(range(instance.options)))
+    operation_of, job_of, machine_of, ticks_of = zip(*details, strict=True)
+    individuals = population.genes.tolist()
+
+    def sequence(row, machine):
+        return [option for option in individuals[row] if machine_of[option] == machine]
+
+    claims, sequences = [[] for _ in range(instance.operations)], []
+    for machine in range(instance.machines):
+        _, winner = min(
+            (sum(ticks_of[option] for option in sequence(row, machine)), row)
+            for row in entrants
+            if islands.owns[population.island[row], machine]
+        )
+        sequences.append(sequence(winner, machine))
+        for option in sequences[machine]:
+            claims[operation_of[option]].append((ticks_of[option], winner, option))
+    champions = [step.members(island)[0] for island in range(len(islands.size))]
+    champion = min(champions, key=lambda row: population.makespan[row])
+    left = {}  # the supplier of each option still to be placed, in the champion's order
+    for own in individuals[champion]:
+        _, row, option = min(claims[operation_of[own]], default=(0, champion, own))
+        left[option] = row
+    free, genes, suppliers, forced = {}, [], [], 0
+
+    def in_turn(option):
+        if any(job_of[other] == job_of[option] and other < option for other in left):
+            return False
+        standing = [other for other in sequences[machine_of[option]] if other in left]
+        return not claims[operation_of[option]] or standing[0] == option
+
+    def start(option):
+        return max(free.get(("job", job_of[option]), 0), free.get(machine_of[option], 0))
+
+    while left:
+        ready = sorted(filter(in_turn, left)) if len(genes) < halted_after else []
+        option = min(ready, key=start, default=next(iter(left)))
+        forced += not in_turn(option)
+        free["job", job_of[option]] = free[machine_of[option]] = start(option) + ticks_of[option]
+        genes.append(option)
+        suppliers.append(population.island[left.pop(option)])
+    return genes, suppliers, [sum(len(made) > 1 for made in claims), claims.count([]), forced]
+
+
 LANDSCAPES = ("sphere-1", "sphere-5", "rastrigin-2", "rastrigin-6-k3", "schwefel-4", "rosenbrock-3")
 LANDSCAPES += ("trap-6-k3", "trap-1-k1", "nk-5-k0", "nk-7-k2", "nk-3-k2")
 
