@@ -47,6 +47,17 @@ def slider(page: Any, name: str, key: str, waits: dict[str, list[float]]) -> Non
     page.wait_for_timeout(1200)
 
 
+def change_from_here(page: Any, waits: dict[str, list[float]]) -> None:
+    page.get_by_label("Timeline").fill("100")
+    page.get_by_role("button", name="Change from here").click()
+    page.wait_for_timeout(1500)
+    own: dict[str, list[float]] = defaultdict(list)
+    for _ in range(4 * ROUNDS):
+        slider(page, "Migration rate", "ArrowRight", own)
+        page.get_by_label("Timeline").fill("100")  # it would go on playing
+    waits["a change from here to charts"] = own["slider to charts"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path)
@@ -70,6 +81,7 @@ def main() -> None:
             for control in ("Migration rate", "Islands"):
                 for name, page in pages.items():
                     slider(page, control, "ArrowRight", waits[name])
+        change_from_here(pages["now"], waits["now"])
         for name, checkout in checkouts.items():
             if not given.skip_first_start:
                 waits[name]["first start ever"].append(first_start(pages[name], checkout))

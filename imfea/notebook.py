@@ -25,7 +25,12 @@ try:
 except ImportError:
     raise ImportError('imfea.explore needs the notebook extra: pip install ".[notebook]"') from None
 
-_NAMES = [name for name, setting in SETTINGS.items() if setting.group == MAIN] + ["overlap", "seed"]
+_NAMES = [name for name, setting in SETTINGS.items() if setting.group == MAIN] + [
+    "overlap",
+    "seed",
+    "per_island",
+    "at",
+]
 _TABU_SECONDS = 2.0
 _MOUNT = """
 export default {
@@ -48,6 +53,8 @@ class _Player(anywidget.AnyWidget):
 
 def _control(name: str, value: Any) -> Any:
     declared = SETTINGS[name]
+    if declared.parse:
+        return ipywidgets.Text(str(value), continuous_update=False)
     if declared.choices:
         options = [(value_title(name, choice), choice) for choice in declared.choices]
         return ipywidgets.Dropdown(options=options, value=value)
@@ -74,7 +81,8 @@ class Explorer(ipywidgets.VBox):
             )
         }
         for name in _NAMES:
-            if not isinstance(value := getattr(start, name), tuple):  # a matrix has no control
+            value = getattr(start, name)
+            if not isinstance(value, tuple) and "custom" not in str(value):  # no text holds these
                 self.controls[name] = _control(name, value)
         for name, control in self.controls.items():
             if name != "algorithm":

@@ -2,7 +2,7 @@ import streamlit as st
 
 from imfea.search.settings.presets import PRESETS
 from imfea.teaching.scenes import OPENING
-from imfea.ui.explore import luck, runs, scenes
+from imfea.ui.explore import changing, luck, runs, scenes
 from imfea.ui.explore.run_view import show_run
 from imfea.ui.explore.sidebar import folded_controls, main_controls
 from imfea.ui.navigation import enter_through_app
@@ -33,7 +33,9 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", ke
         st.markdown(f"**Showing the memetic algorithm (ours), continuing from {first}.**")
         st.button("Back to that run", on_click=state.change, args=("improve", 0))
     luck_place = st.container(width="content")
-    controls.departures(setup, state.change)
+    controls.departures(setup, state.change, without="at")  # which has marks on the timeline
+with st.container(key="status_changing"):
+    changing.notice()
 
 pinned = state.pinned() or setup
 instance, _ = shelf.require([setup.instance, pinned.instance])

@@ -23,7 +23,9 @@ START = Setup(
 
 
 def change(name: str, value: Any) -> None:
-    st.session_state["inside_setup"] = st.session_state["inside_setup"].with_change(name, value)
+    st.session_state["inside_setup"] = controls.attempt(
+        st.session_state["inside_setup"], lambda old: old.with_change(name, value)
+    )
 
 
 enter_through_app()
@@ -62,6 +64,9 @@ with st.sidebar:
         "entrants",
         "topology",
         "migrants",
+        "replaces",
+        "per_island",
+        "at",
         "seed",
     ):
         controls.setting(name, settings, setup.words, change, "inside_", SPANS.get(name))
@@ -73,6 +78,6 @@ if not is_warm(instance, settings):
         warm_up(instance, settings)
 run = steps(instance, setup.algorithm, **settings.as_dict())
 index, position = choose_moment(run)
-show_step(run[max(index - 1, 0)], run[index], position)
+show_step(settings, run[max(index - 1, 0)], run[index], position)
 best = instance.show(run[index].best.fitness)
 st.caption(f"The best {instance.words.objective} so far is {best}. This is the solver's own data.")

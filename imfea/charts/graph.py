@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import altair as alt
 import numpy as np
 
 from imfea.charts import palette
+from imfea.charts.differences import legend_tags, tags_of
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.search.compiled.types import Floats
 from imfea.search.migration.topology import adjacency, torus_columns
@@ -18,6 +20,7 @@ from imfea.search.settings.declared import Settings
 from imfea.shop.instance import Integers
 
 _MOST_LINKS = 400
+_MOST_LABELLED = 24  # islands
 _RADIUS = "(largest * clamp(min(width, height) / 190, 1, 1.6))"  # of the largest island, in pixels
 
 
@@ -50,7 +53,7 @@ def layout(topology: Any, islands: int) -> Floats:
 
 def _pixels(index: str, axis: str) -> str:
     if axis == "x":
-        return f"({_RADIUS} + 38) + xs[{index} - 1] * (width - 2 * ({_RADIUS} + 38))"
+        return f"({_RADIUS} + side) + xs[{index} - 1] * (width - 2 * ({_RADIUS} + side))"
     return f"({_RADIUS} + margin) + ys[{index} - 1] * (height - 2 * ({_RADIUS} + margin))"
 
 
@@ -103,8 +106,15 @@ def _arrows(amount: str) -> list[alt.Chart]:
 
 
 @cache
-def _template(with_rates: bool, amount: str) -> Template:
-    links = _between("links").mark_rule(color=palette.GREY, opacity=0.25, aria=False)
+def _template(labelled: bool, amount: str) -> Template:
+    links = _between("links").encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q")
+    lines = links.mark_rule(
+        color=expr(f"datum.cut ? '{palette.CHANGE}' : '{palette.GREY}'"),
+        opacity=expr("datum.cut ? 0.9 : 0.35"),
+        strokeDash=expr("datum.cut ? [3, 5] : [1, 0]"),
+        aria=False,
+    )
+    handles = links.mark_rule(strokeWidth=14, opacity=0, cursor="pointer", aria=False)
     nodes = data("nodes").transform_calculate(
         px=_pixels("datum.island", "x"), py=_pixels("datum.island", "y")
     )
@@ -134,17 +144,18 @@ def _template(with_rates: bool, amount: str) -> Template:
     # Away from the middle, where the arrows are.
     across, down = (f"({axis}s[datum.island - 1] - 0.5)" for axis in "xy")
     outward, reach = f"atan2({down}, {across})", f"(datum.rim * {_RADIUS} + 2)"
-    rates = nodes.mark_text(
+    labels = nodes.mark_text(
         color=palette.INK,
         fontSize=11,
         opacity=opacity,
-        dx=expr(f"cos({outward}) * ({reach} + 16)"),
+        dx=expr(f"cos({outward}) * ({reach} + 6 + 3 * length(datum.label))"),
         dy=expr(f"sin({outward}) * ({reach} + 8)"),
         aria=False,
-    ).encode(text=alt.Text("rate:Q", format=".0%"))
+    ).encode(text="label:N")
     layers = [
-        links.encode(**_at("x1", "y1"), x2="x2:Q", y2="y2:Q"),
-        *[rates] * with_rates,
+        lines,
+        handles,
+        *([labels] if labelled else []),
         *_arrows(amount),
         discs,
         numbers,
@@ -152,8 +163,42 @@ def _template(with_rates: bool, amount: str) -> Template:
     return Template(alt.layer(*layers, view=alt.ViewBackground(stroke=None)))
 
 
+def _stage_at(settings: Settings, generations: Sequence[int]) -> list[int]:
+    """The latest change at or before each, or -1."""
+    starts = np.array([-1, *settings.at])
+    return starts[np.searchsorted(starts, generations, "right") - 1].tolist()
+
+
+def _links(settings: Settings, generation: int) -> Columns:
+    """Those in force after a generation, and those of its topology that are cut."""
+    links = settings.links_after(generation)
+    whole = links | adjacency(settings.after(generation).topology, settings.island_count)
+    source, target = (ends[:_MOST_LINKS] for ends in np.nonzero(np.triu(whole | whole.T)))
+    return {"source": source + 1, "target": target + 1, "cut": ~(links | links.T)[source, target]}
+
+
+def _label(rate: float | None, tag: str) -> str:
+    return " · ".join(filter(None, (tag, "" if rate is None else f"{rate:.0%}")))
+
+
+def _caption(settings: Settings, rates: Floats, with_rates: bool) -> str:
+    if settings.island_count == 1:
+        return "One population, so nobody migrates."
+    caption = "Area: population. Darker: a better mean."
+    if title := legend_tags(settings).title:
+        caption += f" Beside each: {title}."
+    if with_rates:
+        caption += " %: incoming rate."
+    if not any(settings.links_after(at).any() for at in (-1, *settings.at)):
+        caption += " Nobody migrates."
+    elif np.ptp(rates) <= 1e-9:
+        caption += f" Every rate is {100 * rates.max():g}%."
+    return caption
+
+
 def graph_panel(
     settings: Settings,
+    generations: Sequence[int],
     sizes: Any,
     means: Floats,
     rates: Floats,
@@ -161,7 +206,7 @@ def graph_panel(
     description: str,
     amount: str = "Migrants",
 ) -> Panel:
-    """Each array has a row per frame."""
+    """Each array has a row per frame. A frame shows the links in force after its generation."""
     islands = settings.island_count
     largest = float(np.clip(44 / np.sqrt(islands + 1), 8, 26))
     rims = np.maximum(np.sqrt(sizes / sizes.max()), min(10 / largest, 0.7)).round(2)
@@ -187,37 +232,42 @@ def graph_panel(
             "rim": rims[frame, target],
         }
 
-    links = adjacency(settings.topology, islands)
-    source, target = np.nonzero(np.triu(links | links.T))
-    xs, ys = layout(settings.topology, islands).round(3).T.tolist()
-    frames, varying = range(len(sizes)), bool(np.ptp(rates) > 1e-9)
-    with_rates = varying and 1 < islands <= 24
-    caption = "Area: population. Darker: a better mean." + " %: incoming rate." * with_rates
-    if not links.any():
-        caption += " Nobody migrates."
-    elif not varying:
-        caption += f" Every rate is {100 * rates.max():g}%."
+    shapes = [stage.topology for stage in settings.stages if stage.topology != "none"]
+    xs, ys = layout(shapes[-1] if shapes else "none", islands).round(3).T.tolist()
+    frames, stage_at = range(len(sizes)), _stage_at(settings, generations)
+    tags = {at: tags_of(settings.after(at)).values for at in set(stage_at)}
+    with_rates = bool(np.ptp(rates) > 1e-9) and 1 < islands <= _MOST_LABELLED
+    labelled = bool(with_rates or (legend_tags(settings).title and islands <= _MOST_LABELLED))
+
+    def nodes(frame: int) -> Columns:
+        columns = {name: values[frame] for name, values in per_island.items()}
+        if labelled:
+            shown = columns["rate"] if with_rates else [None] * islands
+            columns["label"] = list(map(_label, shown, tags[stage_at[frame]]))
+        return columns
+
     return Panel(
-        _template(with_rates, amount),
+        _template(labelled, amount),
         description,
         values={
             **palette.island_values(islands),
             "xs": xs,
             "ys": ys,
             "largest": largest,
-            "margin": 16 if with_rates else 3,
+            "margin": 16 if labelled else 3,
+            "side": 38 + 6 * max(len(tag) for stage in tags.values() for tag in stage),
             "busiest": max(int(migrants.max()), 2),
         },
-        tables={"links": {"source": source[:_MOST_LINKS] + 1, "target": target[:_MOST_LINKS] + 1}},
         moving={
+            "links": Moving(stage_at, partial(_links, settings)),
             "nodes": Moving(
                 frames,
-                lambda frame: {name: values[frame] for name, values in per_island.items()},
+                nodes,
                 {"island": range(1, islands + 1)},
             ),
             "flows": Moving(frames, flows),
         },
-        caption=caption if islands > 1 else "One population, so nobody migrates.",
+        caption=_caption(settings, rates, with_rates),
     )
 
 
@@ -225,6 +275,7 @@ def _run_panel(run: Run, flows: Integers, amount: str = "Migrants") -> Panel:
     trace = run.trace
     return graph_panel(
         run.settings,
+        trace.generation.tolist(),
         trace.measure("size"),
         run.instance.value(trace.measure("mean")),
         trace.measure("rate"),
@@ -239,9 +290,9 @@ def migration_views(run: Run) -> dict[str, Panel]:
     """With a rate on each link, those come first."""
     trace, settings, views = run.trace, run.settings, {}
     if trace.link_rates is not None:
-        percent = np.rint(
-            100 * trace.link_rates * adjacency(settings.topology, settings.island_count)
-        )
+        links = {at: settings.links_after(at) for at in (-1, *settings.at)}
+        in_force = [links[at] for at in _stage_at(settings, (trace.generation - 1).tolist())]
+        percent = np.rint(100 * trace.link_rates * in_force)
         weights = _run_panel(run, percent.astype(np.int64), "Rate (%)")
         views["Attraction"] = replace(
             weights, caption="Arrow width: that link's rate. %: their mean."

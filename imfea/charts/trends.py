@@ -10,9 +10,11 @@ import altair as alt
 import numpy as np
 
 from imfea.charts import palette
+from imfea.charts.differences import island_legend, legend_title, legend_values
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr, significant
 from imfea.errors import InputError
 from imfea.search.record.run import Run
+from imfea.search.settings.descriptions import entry_title
 
 AXES = {"generation": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
 TRENDS = {
@@ -23,6 +25,7 @@ TRENDS = {
 }
 BEST, GLOBAL, KNOWN, PREVIOUS = "Best so far", "Global solution", "Best known", "Previous run"
 _DASHES = {BEST: [1, 0], GLOBAL: [6, 3], KNOWN: [1, 3], PREVIOUS: [12, 3]}
+UNCHANGED = "Without the change"
 _SO_FAR = "datum.generation <= generation"
 
 
@@ -35,14 +38,7 @@ def _x(axis: str) -> alt.X:
     return alt.X("x:Q", title=AXES[axis], scale=scale, axis=ticks)
 
 
-def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: bool) -> alt.Chart:
-    key = alt.Legend(
-        symbolType="stroke",
-        symbolStrokeWidth=3,
-        symbolOpacity=1,
-        rowPadding=0,
-        columns=palette.legend_columns("island_numbers"),
-    )
+def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: str) -> alt.Chart:
     lines = data("islands").transform_filter(_SO_FAR)
     return lines.mark_line(
         strokeWidth=width, opacity=expr(SELECTED_OPACITY), aria=False, strokeJoin="round"
@@ -53,14 +49,14 @@ def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: bool) ->
             "island:N",
             title="Island",
             scale=palette.island_scale(),
-            legend=key if legend else None,
+            legend=island_legend(legend) if legend else None,
         ),
         tooltip=[alt.Tooltip("island:N", title="Island"), alt.Tooltip("value:Q", title=title)],
     )
 
 
 @cache
-def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
+def _convergence_template(legend: str, axis: str, objective: str) -> Template:
     x = _x(axis)
     y = alt.Y(
         "value:Q",
@@ -89,9 +85,7 @@ def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
             strokeWidth=expr(
                 f"datum.series == '{BEST}' ? 3 : datum.series == '{GLOBAL}' ? 1.2 : 2"
             ),
-            opacity=expr(
-                f"datum.series == '{PREVIOUS}' ? 0.3 : datum.series == '{GLOBAL}' ? 0.7 : 1"
-            ),
+            opacity=expr(f"datum.series == series[3] ? 0.3 : datum.series == '{GLOBAL}' ? 0.7 : 1"),
         )
     )
     overall = lines.encode(
@@ -111,11 +105,13 @@ def _convergence_template(legend: bool, axis: str, objective: str) -> Template:
     bands = data("bands").mark_area(color=shade, opacity=0.3, clip=True, aria=False)
     bands = bands.encode(x=x, y=y, y2="high:Q", detail="previous:N")
     islands = _island_lines(x, y, f"Best {objective}", 1.0, legend)
-    return Template(alt.layer(bands, islands, overall, dot))
+    changes = data("changes").mark_rule(color=palette.CHANGE, strokeWidth=2, aria=False)
+    changes = changes.encode(x=x, tooltip=[alt.Tooltip("title:N", title="Change")])
+    return Template(alt.layer(bands, changes, islands, overall, dot))
 
 
 @cache
-def _trend_template(legend: bool, measure: str) -> Template:
+def _trend_template(legend: str, measure: str) -> Template:
     axis = alt.Axis(
         format="d" if measure == "size" else "~%",
         tickCount=4,
@@ -143,6 +139,14 @@ def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Colu
     }
 
 
+def _changes(run: Run, along: Any) -> Columns:
+    reached = {at: entry for at, entry in run.settings.at.items() if at < run.generations}
+    return {
+        "x": along[list(map(run.trace.frame_at, reached))],
+        "title": [entry_title(entry, run.instance.words) for entry in reached.values()],
+    }
+
+
 def convergence_panel(
     run: Run, frames: Sequence[int], axis: str, previous: Run | None = None
 ) -> Panel:
@@ -159,10 +163,12 @@ def convergence_panel(
         )
     if (known := run.instance.best_known) is not None:
         lines[KNOWN] = (np.zeros(2), np.array([0, last]), np.full(2, known))
+    faint = PREVIOUS
     if previous is not None:
+        faint = UNCHANGED if run.settings.adds_changes_to(previous.settings) else PREVIOUS
         kept = spread_frames(previous, 120)
         earlier = getattr(previous.trace, axis)[kept].round(5)
-        lines[PREVIOUS] = (np.zeros(len(kept)), earlier, value(previous.trace.best[kept]))
+        lines[faint] = (np.zeros(len(kept)), earlier, value(previous.trace.best[kept]))
     columns = [np.concatenate(parts) for parts in zip(*lines.values(), strict=True)]
     overall: Columns = dict(zip(("generation", "x", "value"), columns, strict=True))
     overall["value"] = significant(overall["value"])
@@ -172,32 +178,35 @@ def convergence_panel(
     high = float(max(overall["value"].max(), islands["value"].max()))
     margin = 0.04 * (high - low) or 1.0
     return Panel(
-        _convergence_template(
-            1 < run.settings.island_count <= len(palette.ISLANDS), axis, objective
-        ),
+        _convergence_template(legend_title(run.settings), axis, objective),
         f"Convergence: the best {objective} goes from {show(value(trace.best[0]))} to "
         f"{show(run.fitness)} in {run.generations} generations. "
         "Thin lines show each island's best.",
         values={
-            **palette.island_values(run.settings.island_count),
+            **legend_values(run.settings),
             "last": last,
             "results": [low - margin, high + margin],
             "narrow": False,
-            "series": list(_DASHES),
+            "series": [BEST, GLOBAL, KNOWN, faint],
             "shown": list(lines),
         },
-        tables={"islands": islands, "overall": overall, "bands": {"x": []}},
+        tables={
+            "islands": islands,
+            "overall": overall,
+            "bands": {"x": []},
+            "changes": _changes(run, along),
+        },
     )
 
 
 def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
     values = run.trace.measure(measure).round(3)
     return Panel(
-        _trend_template(1 < run.settings.island_count <= len(palette.ISLANDS), measure),
+        _trend_template(legend_title(run.settings), measure),
         f"{TRENDS[measure]} of each island over the generations, "
         f"ending between {values[-1].min():g} and {values[-1].max():g}.",
         values={
-            **palette.island_values(run.settings.island_count),
+            **legend_values(run.settings),
             "last": run.generations or 1,
             "highest": 1.05 * float(values.max()) or 1,
         },

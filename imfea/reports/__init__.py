@@ -23,7 +23,9 @@ def run_report(run: Run) -> str:
     settings = {
         title_of(name): value_title(name, value, words)
         for name, value in run.settings.as_dict().items()
-        if value is not None and applies(name, run.settings, words)
+        if value not in (None, {})
+        and name not in run.settings.per_island
+        and applies(name, run.settings, words)
     }
     return _templates.get_template("run.html").render(
         title=f"{words.solution.title()} for {run.instance.name}",

@@ -35,21 +35,19 @@ def _births(before: Step, after: Step) -> tuple[Remarks, Remarks]:
     brood, children = after.brood, after.brood.child.tolist()
     if after.born_afresh:
         return _all(children, "dies", "replaced"), _all(children, "drawn afresh", "born")
-    if after.swarm:
-        better = np.flatnonzero(after.population.cost < before.population.cost).tolist()
-        return {}, _all(better, "found a better place", "moved")
+    better = np.flatnonzero(after.population.cost < before.population.cost)
+    moved = better[after.numbers[better] == before.numbers[better]].tolist()
     born = {}
-    for row, mother, father, share in zip(
-        children, brood.mother, brood.father, brood.from_mother, strict=True
-    ):
-        parents = dict.fromkeys(map(before.name_of, [mother, father][: 1 + (share < 1)]))
-        born[row] = Remark(f"child of {', '.join(parents)}", "born")
-    return _all(children, "dies", "replaced"), born
+    for at in after.bred:
+        rows = [brood.mother[at], brood.father[at]][: 1 + (brood.from_mother[at] < 1)]
+        parents = ", ".join(dict.fromkeys(map(before.name_of, rows)))
+        born[children[at]] = Remark(f"child of {parents}", "born")
+    return _all(list(born), "dies", "replaced"), born | _all(moved, "found a better place", "moved")
 
 
 def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
     """What the phase does to individuals, as seen before it and after it."""
-    if after.phase == "optimise":
+    if after.phase in ("optimise", "change"):
         return _births(before, after)
     if after.phase == "share":
         given, fresh = (
@@ -60,7 +58,7 @@ def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
             _all(given, "worst", "replaced") | _all(fresh, "second worst", "replaced"),
             _all(given, "global solution", "shared") | _all(fresh, "drawn afresh", "born"),
         )
-    if after.settings.migrants == "best":
+    if after.settings.copies_migrants:
         copies = np.flatnonzero(after.numbers != before.numbers).tolist()
         return _all(copies, "replaced", "replaced"), {
             row: Remark(f"copy of {before.name_of(after.arrived_as_copy_of[row])}", "moved")

@@ -9,10 +9,12 @@ from typing import Any
 from imfea.errors import InputError, quoted
 from imfea.formats import library
 from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.settings.changes import CUT, LINK, RESTART, Changes, changes_of
 from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, Settings
-from imfea.search.settings.descriptions import applies, title_of, value_title
+from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
+from imfea.teaching.fitting import fitted_changes, fitted_lists
 from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
@@ -21,6 +23,8 @@ MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 _DEFINING = ("pooled", "compete", "competition", "factors", "optimiser", "ranking", "rate_rule")
+_COUNTING = ("islands", "pooled")
+_IN_PARTS = ("per_island", "at")
 
 
 def ignored(problem: object) -> str:
@@ -41,10 +45,12 @@ class Setup:
     def of(instance: str, algorithm: str, settings: Settings, census: bool = False) -> Setup:
         """The fewest changes that give these settings. Python-only values are left out."""
         preset = settings_for(algorithm).as_dict()
+        in_words = not any(map(callable, settings.values_of("rate_rule")))
         changes = {
             name: value
             for name, value in settings.as_dict().items()
-            if value != preset[name] and isinstance(value, str | int | float)
+            if value != preset[name]
+            and (isinstance(value, str | int | float) or (name in _IN_PARTS and in_words))
         }
         return Setup(instance, algorithm, {"generations": 0, "time_limit": 0} | changes, census)
 
@@ -64,16 +70,72 @@ class Setup:
         if name in ("census", "improve"):
             return replace(self, **{name: value})
         if name == "instance":
-            return replace(self, instance=value, improve=0)._possible()
+            return replace(self, instance=value, improve=0)._possible()._fitted()
         if name == "algorithm":
             kept = {key: old for key, old in self.changes.items() if key not in _DEFINING}
             if settings_for(value).optimiser == "swarm":
                 kept.pop("tabu_depth", None)
-            return replace(self, algorithm=value, changes=kept, improve=0)
+                kept.pop("per_island", None)
+            return replace(self, algorithm=value, changes=kept, improve=0)._fitted()
+        if name in _IN_PARTS and value is not None:
+            value = self._checked_parts(name, value)
         changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
         if name in ("compete", "competition") and value not in (True, "offers"):
             changes.pop("factors", None)  # its control goes with the published FEA
-        return replace(self, changes=changes, improve=0)
+        changed = replace(self, changes=changes, improve=0)
+        return changed._fitted() if name in _COUNTING else changed
+
+    def _checked_parts(self, name: str, value: Any) -> Any:
+        """In the one form that `Settings` gives them, so that equal setups compare equal."""
+        checked = getattr(replace(self, changes={**self.changes, name: value}).settings(), name)
+        # A list of equal values is the plain setting, and must not be lost.
+        return (checked if name == "at" else SETTINGS[name].checked(name, value)) or None
+
+    def _fitted(self) -> Setup:
+        if not self.changes.keys() & _IN_PARTS:
+            return self
+        counting = {name: self.changes.get(name) for name in _COUNTING}
+        fit = (settings_for(self.algorithm, **counting, population=1).island_count, self.words.kind)
+        parts = {
+            "per_island": fitted_lists(self.changes.get("per_island", {}), *fit),
+            "at": fitted_changes(self.at, *fit),
+        }
+        changes = {k: parts.get(k, v) for k, v in self.changes.items() if parts.get(k, True)}
+        return replace(self, changes=changes)
+
+    @property
+    def at(self) -> Changes:
+        return changes_of(self.changes.get("at", Changes()))
+
+    def with_change_at(self, generation: int, name: str, value: Any) -> Setup:
+        """From after that generation. None takes the change back, as does the value in force."""
+        entries = {at: dict(entry) for at, entry in self.at.items()}
+        entries.setdefault(generation, {}).pop(name, None)
+        without = self.with_change("at", entries)
+        if value is None:
+            return without
+        entries[generation][name] = value
+        changed = self.with_change("at", entries)
+        if name in SETTINGS and name != "topology":  # which also undoes cuts
+            old, new = (one.settings().after(generation) for one in (without, changed))
+            return without if old.by_island(name) == new.by_island(name) else changed
+        return changed
+
+    def with_toggled(self, generation: int, islands: tuple[int, ...]) -> Setup:
+        """Restart one island, or cut or restore the link between two. Twice undoes it."""
+        entry = self.at.get(generation, {})
+        target = islands[0] if len(islands) == 1 else (min(islands), max(islands))
+        for action in (RESTART, CUT, LINK):
+            if target in entry.get(action, ()):
+                others = [one for one in entry[action] if one != target]
+                return self.with_change_at(generation, action, others)
+        links = self.settings().links_after(generation)
+        linked = (links | links.T)[islands[0] - 1, islands[-1] - 1]
+        action = RESTART if len(islands) == 1 else CUT if linked else LINK
+        return self.with_change_at(generation, action, [*entry.get(action, ()), target])
+
+    def without_changes_at(self, generation: int) -> Setup:
+        return self.with_change("at", {at: one for at, one in self.at.items() if at != generation})
 
     def _possible(self) -> Setup:
         """Without what another kind of problem needs, as the controls then show."""
@@ -91,7 +153,7 @@ class Setup:
             # The budgets' defaults follow the other settings.
             default = self.with_change(name, None).settings() if name in BUDGETS else plain
             if applies(name, settings, self.words) and value != getattr(default, name):
-                found[name] = f"{title_of(name)}: {value_title(name, value, self.words)}"
+                found[name] = setting_title(name, value, self.words)
         return found
 
     def heading(self, beside: Setup) -> str:
@@ -102,7 +164,7 @@ class Setup:
         for name in self.departures() | beside.departures():
             value = getattr(own, name)
             if applies(name, own, words) and value != getattr(other, name):
-                parts.append(f"{title_of(name)}: {value_title(name, value, words)}")
+                parts.append(setting_title(name, value, words))
         return " · ".join(parts)
 
     def without_stop_rules(self) -> dict[str, Any]:
@@ -123,9 +185,8 @@ class Setup:
     ) -> tuple[Setup, list[str]]:
         """A bad value gives its default and a notice. The instance is only ever a listed name."""
         setup, notices = Setup(), []
-        for name in sorted(
-            query, key=lambda name: (name == "improve", name != "instance", name != "algorithm")
-        ):
+        order = {"instance": -2, "algorithm": -1, "per_island": 1, "at": 2, "improve": 3}
+        for name in sorted(query, key=lambda name: order.get(name, 0)):
             try:
                 if name == "instance":
                     check_name(query[name])
@@ -146,7 +207,9 @@ class Setup:
             raise InputError(f"there is no setting {quoted(name)}")
         if not text:
             raise InputError(f"{name} is empty")
-        changed = self.with_change(name, text if name == "instance" else from_text(text))
+        changed = self.with_change(
+            name, text if name in ("instance", *_IN_PARTS) else from_text(text)
+        )
         kind = changed.words.kind
         if changed.settings().foreign_to(kind) or (changed.improve and kind != SHOP.kind):
             raise InputError(f"{name} {quoted(text)} cannot apply to a {kind}")

@@ -13,7 +13,8 @@ _SHORTEST_STALL = 20  # generations
 def stalled_on_partial_scores(run: Run) -> bool:
     """Where the parts add up, the global solution is the best, and the scores are not to blame."""
     trace = run.trace
-    if run.settings.ranking != "load" or run.generations < _SHORTEST_STALL or run.optimal:
+    halves = {run.settings.after(at).ranking for at in (run.generations // 2, run.generations - 1)}
+    if halves != {"load"} or run.generations < _SHORTEST_STALL or run.optimal:
         return False
     first, middle, last = trace.best[[0, trace.frame_at(run.generations // 2), -1]]
     parts_add_up = trace.global_row[-1] >= 0 and np.allclose(
@@ -37,6 +38,18 @@ def _progress(run: Run) -> str:
         f"The best {objective} fell from {instance.show(instance.value(first.cost))} to "
         f"{instance.show(run.fitness)}, and last improved in generation {last.generation:,}."
     )
+
+
+def _since_the_change(run: Run) -> str:
+    changes = [at for at in run.settings.at if at < run.generations]
+    if not changes:
+        return ""
+    instance, trace = run.instance, run.trace
+    frame = trace.frame_at(changes[-1])
+    if trace.generation[frame] != changes[-1]:  # thinned away
+        return ""
+    then = instance.show(instance.value(trace.best[frame]))
+    return f"It was {then} at the change after generation {changes[-1]:,}."
 
 
 def _mixing(run: Run) -> str:
@@ -64,9 +77,9 @@ def _swallowing(run: Run) -> str:
 
 
 def story(run: Run) -> str:
-    sentences = [_progress(run), _mixing(run), _swallowing(run)]
+    sentences = [_progress(run), _since_the_change(run), _mixing(run), _swallowing(run)]
     if stalled_on_partial_scores(run):
-        sentences[1] = run.instance.words.fill(
+        sentences[2] = run.instance.words.fill(
             "It stalled because islands rank by their own {part}s' {term}s, not by {objective}."
         )
     return " ".join(filter(None, sentences))

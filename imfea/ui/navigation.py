@@ -21,9 +21,11 @@ _STYLE = """<style>
 :is(.st-key-title, .st-key-story) p { margin-bottom: 0; }
 [data-testid="stMetricLabel"] { min-height: 0; }
 [class*="st-key-undo_"] button { background: #8882; border-color: transparent; }
-:is([class*="st-key-undo_"], .st-key-scenes) button {
+:is([class*="st-key-undo_"], .st-key-scenes, .st-key-changing) button {
   min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
 }
+.st-key-changing { background: #E69F0033; border-radius: 8px; padding: 0.2rem 0.6rem; }
+.st-key-changing :is(p, [data-testid="stMarkdownContainer"]) { margin-bottom: 0; }
 /* Invisible helpers must not take up a row each. */
 [class*="st-key-unseen_"], [data-testid="stLayoutWrapper"]:has(> .st-key-unseen_place),
 [data-testid="stLayoutWrapper"]:has(> :is([class*="st-key-status_"], .st-key-notices):empty) {

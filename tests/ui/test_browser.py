@@ -165,3 +165,29 @@ def test_assigning_roles_to_unknown_headers_and_solving(page, url, tmp_path):
     assert download.value.path().read_text().startswith("job,operation,machine,duration\nA,1,Saw,7")
     page.get_by_role("button", name="Open in Explore").click()
     shown_makespan(page, 12)
+
+
+def test_cutting_a_link_and_restarting_an_island_from_the_frame_on_show(page, url):
+    player, graph = page.locator(".imfea-player"), page.locator(".slot-migration svg")
+    page.goto(f"{url}/?algorithm=im-static&topology=ring&generations=60")
+    expect(player).to_have_attribute("data-generation", "60")
+    page.get_by_label("Timeline").fill("20")
+    page.get_by_role("button", name="Change from here").click()
+    expect(page.get_by_text("Changing from generation 20")).to_be_visible()
+    graph.locator("line[stroke-width='14']").first.click(force=True)
+    expect(page.get_by_text("After generation 20 · Cut 1–2")).to_be_visible()
+    expect(page.locator(".slot-convergence")).to_contain_text("Without the change")
+    expect(player).to_have_attribute("data-generation", "60")  # it played on by itself
+    expect(graph.locator("line[stroke-dasharray='3,5']")).to_have_count(1)
+    graph.locator("text", has_text="4").click()
+    expect(page.get_by_text("After generation 20 · Restart island 4")).to_be_visible()
+    page.get_by_role("button", name="Remove: After generation 20 · Cut").click()
+    expect(page.locator(".changes span")).to_have_count(1)
+    run = imfea.solve(
+        imfea.read("bicycle-works"),
+        "im-static",
+        topology="ring",
+        generations=60,
+        at={20: {"restart": 4}},
+    )
+    shown_makespan(page, run.makespan)

@@ -224,7 +224,63 @@ def test_a_stall_is_explained_and_its_remedy_helps():
     app = open_app(algorithm="imfea-static")
     assert "It stalled because" in text_of(app.markdown)
     stalled = makespan(app)
-    assert makespan(click(app, "Rank by makespan")) < stalled
+    assert makespan(ask_player(app, "remedy", 200)) < stalled
+    assert (app.query_params["at"], app.query_params["generations"]) == (
+        "200:ranking=makespan",
+        "400",
+    )
+    assert "It stalled because" not in text_of(app.markdown)
+
+
+def ask_player(app, kind, generation, **more):
+    app.session_state["player_request"] = {"kind": kind, "generation": generation, **more}
+    assert not app.run().exception
+    return app
+
+
+def test_a_change_from_here_keeps_the_past_and_is_compared_with_the_run_without_it():
+    app = ask_player(open_app(algorithm="im-static", topology="none"), "begin", 60)
+    assert app.slider(key="islands").disabled
+    labelled(app.selectbox, "Topology")[0].set_value("ring").run()
+    labelled(app.slider, "Migration rate")[0].set_value(0.5).run()
+    shown = app.session_state["explore_job"].result
+    assert shown.run.settings.at == {60: {"topology": "ring", "migration_rate": 0.5}}
+    assert shown.before.run.settings.at == {}
+    assert np.array_equal(shown.run.trace.islands[:61], shown.before.run.trace.islands[:61])
+    assert "without the change" in luck(app)
+    again = open_app(**app.query_params)
+    assert makespan(again) == makespan(app) and "without the change" in luck(again)
+    ask_player(app, "remove", 60, name="migration_rate")
+    assert app.query_params["at"] == "60:topology=ring" and not app.slider(key="islands").disabled
+
+
+def test_a_timed_run_becomes_a_counted_one_before_it_is_changed():
+    app = finish(open_app(algorithm="im-static", generations="0", time_limit="0.05"), "explore")
+    finish(ask_player(app, "toggle", 3, islands=[2]), "explore")
+    shown = app.session_state["explore_job"].result
+    assert shown.run.settings.time_limit is None and shown.run.settings.at == {3: {"restart": (2,)}}
+    assert np.array_equal(shown.run.trace.islands[:4], shown.before.run.trace.islands[:4])
+
+
+def test_one_control_spreads_a_setting_and_follows_the_number_of_islands():
+    app = open_app(algorithm="im-dynamic")
+    app.selectbox(key="per_island").set_value("mutation_rate").run()
+    assert app.query_params["per_island"] == "mutation_rate=0.1,0.3,1,3,8,20"
+    assert not labelled(app.slider, "Mutation rate")
+    app.slider(key="islands").set_value(2).run()
+    assert app.query_params["per_island"] == "mutation_rate=0.1,20"
+    labelled(app.text_input, "Mutation rate, island by island")[0].set_value("1, 2, 3").run()
+    assert "3 values" in app.toast[0].value and app.query_params["per_island"].endswith("0.1,20")
+    assert "6 islands" in open_app(per_island="mutation_rate=1,2").warning[0].value
+
+
+def test_stepping_through_a_change_on_islands_that_differ():
+    app = open_app("inside")
+    app.selectbox(key="inside_per_island").set_value("optimiser").run()
+    app.text_input(key="inside_at").set_value("0:restart=2;0:migrants=random-copied").run()
+    seen = " ".join(text_of(click(app, "Next").info) for _ in range(12))
+    for words in ("Restart island 2", "On a genetic island", "copies of its neighbours' random"):
+        assert words in seen
 
 
 def luck(app):

@@ -5,7 +5,8 @@ from functools import cache
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent
-_MODULES = ("dom", "chart", "slot", "timeline", "player")  # each after those that it imports
+# Each after those that it imports.
+_MODULES = ("dom", "chart", "slot", "timeline", "changes", "player")
 
 
 @cache

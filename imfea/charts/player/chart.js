@@ -9,10 +9,10 @@ function rows(columns, fixed = {}) {
 
 /** One Vega view. It is embedded anew only when its specification changes. */
 export class Chart {
-  constructor(parent, onIsland) {
+  constructor(parent, onClick) {
     this.box = element("div", parent, { className: "chart", role: "img" });
     this.canvas = element("div", this.box);
-    this.onIsland = onIsland;
+    this.onClick = onClick;
   }
 
   /** Shows one frame of a panel, and sends Vega only the tables that differ from the last. */
@@ -56,7 +56,7 @@ export class Chart {
     this.canvas.replaceWith(canvas);
     Object.assign(this, { canvas, embedded, view: embedded.view });
     this.view.addEventListener("click", (_, item) => {
-      if (item?.datum?.island) this.onIsland(item.datum.island);
+      if (item?.datum) this.onClick(item.datum);
     });
   }
 

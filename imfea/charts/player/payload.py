@@ -10,10 +10,12 @@ from imfea.charts.panel import Panel
 from imfea.charts.pictures import main_picture
 from imfea.charts.player.slots import slots_of
 from imfea.search.record.run import Run
+from imfea.search.settings.descriptions import change_title
 
 MOST_FRAMES = 251
 _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few megabytes
 _ON_THE_FIRST_SCREEN = 3
+_MOST_MARKS = 40
 _SIDE_BY_SIDE_FIRST = ("picture", "convergence", "between")
 # Parameters that end an axis, and whether they are in the instance's own unit.
 _AXIS_ENDS = {"last": False, "highest": False, "busiest": False, "horizon": True}
@@ -31,7 +33,10 @@ def _on_the_same_axes(panels: list[Panel], same_instance: bool) -> list[Panel]:
 
 
 class Replay:
-    """`runs` go by their headings. `only` names the slots wanted, in order."""
+    """`runs` go by their headings. `only` names the slots wanted, in order.
+
+    It opens at a generation, or else at the end.
+    """
 
     def __init__(
         self,
@@ -39,6 +44,7 @@ class Replay:
         previous: Run | None = None,
         most_frames: int = MOST_FRAMES,
         only: Sequence[str] = (),
+        opens_at: int | None = None,
     ) -> None:
         self.id, self.headings, self.runs = uuid.uuid4().hex, list(runs), list(runs.values())
         self.compared = previous is not None or len(runs) > 1
@@ -47,6 +53,9 @@ class Replay:
         rows = sum(one.rows + 6 * self.islands + min(self.islands**2, 600) for one in self.pictures)
         longest = max(self.runs, key=lambda run: run.generations)
         kept = trends.spread_frames(longest, max(min(most_frames, int(_ROW_BUDGET / rows)), 3))
+        marked = [opens_at, *(at for run in self.runs for at in run.settings.at)][:_MOST_MARKS]
+        kept = sorted({*kept, *map(longest.trace.frame_at, marked)})
+        self.opening = kept.index(longest.trace.frame_at(opens_at))
         self.generations = longest.trace.generation[kept].tolist()
         self.frames = [list(map(run.trace.frame_at, self.generations)) for run in self.runs]
         self.slots = [
@@ -76,9 +85,8 @@ class Replay:
         listed: list[dict[str, Any]] = []
         if whole or name in self.names[:_ON_THE_FIRST_SCREEN]:
             for label, panel in self._views(name)[column].items():
-                sent = (
-                    panel.payload(frames if whole else frames[-1:]) if whole or not listed else {}
-                )
+                wanted = frames if whole else [frames[self.opening]]
+                sent = panel.payload(wanted) if whole or not listed else {}
                 listed.append({"label": label, **sent})
         return {
             "name": self.pictures[column].slot if name == "picture" else name,
@@ -95,10 +103,19 @@ class Replay:
             "heading": self.headings[column],
             "generations": run.trace.generation[frames].tolist(),
             "best": list(map(run.instance.show, best)),
+            "changes": [
+                {
+                    "generation": at,
+                    "name": name,
+                    "title": change_title(name, value, run.instance.words),
+                }
+                for at, entry in run.settings.at.items()
+                for name, value in entry.items()
+            ],
         }
 
     def payload(self, *, whole: bool = True) -> dict[str, Any]:
-        """Without `whole`, only what is on screen first: three charts at the last frame."""
+        """Without `whole`, only what is on screen first: three charts at one frame."""
         run = self.runs[-1]
         plain = {
             k: v for k, v in run.settings.as_dict().items() if isinstance(v, str | int | float)
@@ -106,6 +123,7 @@ class Replay:
         return {
             "id": self.id,
             "whole": whole,
+            "opening": self.opening,
             "ran": {"instance": run.instance.name, "algorithm": run.algorithm} | plain,
             "generations": self.generations,
             "columns": list(map(self._column, range(len(self.runs)))),

@@ -1,3 +1,4 @@
+import { Changes } from "./changes.js";
 import { element } from "./dom.js";
 import { Slot } from "./slot.js";
 import { Timeline } from "./timeline.js";
@@ -14,6 +15,7 @@ export class Player {
       ariaLabel: "Highlight an island",
       onchange: () => this.select(this.islands.selectedIndex),
     });
+    this.changes = new Changes(this.timeline, (request) => this.onRequest(request));
     this.verdict = element("p", this.timeline.root, { className: "luck", role: "status" });
     this.headings = element("div", this.timeline.root, { className: "headings" });
     this.grid = element("div", this.root, { className: "grid" });
@@ -23,9 +25,9 @@ export class Player {
 
   /** A slot's frame is null while the payload lacks it. */
   moment(column) {
-    const { frame, last } = this.timeline;
+    const { frame } = this.timeline;
     return {
-      frame: this.run.whole ? frame : frame === last ? 0 : null,
+      frame: this.run.whole ? frame : frame === this.run.opening ? 0 : null,
       generation: this.run.columns[column].generations[frame],
       selected: this.selected,
       luck: column === this.run.columns.length - 1 && this.luck?.id === this.run.id && this.luck,
@@ -34,13 +36,15 @@ export class Player {
 
   async load(run) {
     const same = run.id === this.run?.id;
+    if (!same || "changingFrom" in run) this.changes.load(run);
     if (same && (this.run.whole || !run.whole)) return;
     this.run = run;
     this.arrange(run);
     if (same) {
       // What is on screen may be right already.
       for (const slot of this.slots.values()) if (slot.behind && slot.onScreen()) slot.draw();
-      return this.timeline.frame === this.timeline.last ? this.drawOffScreenSoon() : this.draw();
+      this.playOn();
+      return this.timeline.frame === run.opening ? this.drawOffScreenSoon() : this.draw();
     }
     if (this.islands.length !== run.colours.length + 1) {
       this.islands.replaceChildren(
@@ -52,9 +56,27 @@ export class Player {
     Object.assign(this.verdict, { textContent: "", hidden: !run.compared });
     this.islands.hidden = run.colours.length < 2;
     this.timeline.setLength(run.generations.length);
-    await this.timeline.jump(this.timeline.last);
-    if (this.run.id === run.id)
-      Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
+    await this.timeline.jump(run.opening);
+    if (this.run.id !== run.id) return;
+    Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
+    this.playOn();
+  }
+
+  /** A changed run plays from its change, once it is drawn and its frames are here. */
+  playOn() {
+    const { id, plays, whole, opening } = this.run;
+    const ready = plays && whole && this.root.dataset.run === id && this.played !== id;
+    if (!ready || this.timeline.frame !== opening) return;
+    this.played = id;
+    this.timeline.play();
+  }
+
+  /** On a link or an island of the migration graph, or on anything in an island's colour. */
+  click(slot, column, { source, target, island }) {
+    const changeable = slot === "migration" && column === this.run.columns.length - 1;
+    if (changeable && source) this.changes.request("toggle", [source, target]);
+    else if (changeable && island && this.changes.active) this.changes.request("toggle", [island]);
+    else if (island) this.select(island);
   }
 
   /** Bands over many seeds and a verdict, for the convergence chart. */
@@ -84,7 +106,8 @@ export class Player {
     for (const [key, one] of wanted) {
       if (!this.slots.has(key)) {
         const moment = () => this.moment(one.column);
-        this.slots.set(key, new Slot(this.grid, one.name, moment, (n) => this.select(n)));
+        const onClick = (datum) => this.click(one.name, one.column, datum);
+        this.slots.set(key, new Slot(this.grid, one.name, moment, onClick));
       }
       const slot = this.slots.get(key);
       slot.load(one, several ? columns[one.column].heading : "");
@@ -117,14 +140,15 @@ export class Player {
   }
 
   async draw() {
-    const { frame, last } = this.timeline;
-    const { generations, columns, whole } = this.run;
+    const { frame } = this.timeline;
+    const { generations, columns, whole, opening } = this.run;
+    this.changes.update();
     const best = columns.map((column) => column.best[frame]).join(" and ");
     this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
     clearTimeout(this.later);
     for (const slot of this.slots.values()) slot.behind = true;
     await this.drawSlots((slot) => slot.onScreen());
-    if (whole || frame === last) this.root.dataset.generation = generations[frame];
+    if (whole || frame === opening) this.root.dataset.generation = generations[frame];
     this.drawOffScreenSoon();
   }
 

@@ -11,7 +11,7 @@ const GANTT_SWITCHES = [
 
 /** A titled chart, with a choice of views. `moment` gives its frame, generation and island. */
 export class Slot {
-  constructor(parent, name, moment, onIsland) {
+  constructor(parent, name, moment, onClick) {
     Object.assign(this, { name, moment, switches: {}, behind: true });
     this.root = element("section", parent, { className: `slot slot-${name}` });
     const header = element("header", this.root);
@@ -41,7 +41,7 @@ export class Slot {
         onclick: () => this.chart.save(name, type),
       });
     }
-    this.chart = new Chart(this.root, onIsland);
+    this.chart = new Chart(this.root, onClick);
     this.caption = element("p", this.root);
     this.resizes = new ResizeObserver(() => (this.behind && !this.onScreen()) || this.draw());
     this.resizes.observe(this.chart.box);

@@ -21,7 +21,8 @@ export class Timeline {
       "forward",
       "Step forward",
     );
-    this.scrubber = element("input", this.root, {
+    this.track = element("div", this.root, { className: "track" });
+    this.scrubber = element("input", this.track, {
       type: "range",
       ariaLabel: "Timeline",
       oninput: () => this.jump(+this.scrubber.value),

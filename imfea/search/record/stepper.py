@@ -69,6 +69,14 @@ class Step:
     global_schedule = global_solution
     mean_ticks = property(attrgetter("mean_cost"))
 
+    @property
+    def bred(self) -> Integers:
+        """The places in the brood of those that have parents."""
+        flies = np.array(self.settings.by_island("optimiser")) == "swarm"
+        return np.flatnonzero(
+            ~flies[self.population.island[self.brood.child]] & (not self.born_afresh)
+        )
+
     def name_of(self, row: int) -> str:
         return f"#{self.numbers[row]}"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -139,7 +139,7 @@ class Settings:
         sweep=(0.0, 0.3, 0.6, 0.9),
         applies=_breeding,
         mid_run=True,
-        by_island=True,
+        spread=(0.0, 0.2, 0.4, 0.6, 0.8, 1.0),
     )
     mutation_rate: float = declare(
         2.0,
@@ -151,7 +151,7 @@ class Settings:
         sweep=(0.2, 0.5, 1.0, 2.0, 4.0),
         applies=_breeding,
         mid_run=True,
-        by_island=True,
+        spread=(0.1, 0.3, 1.0, 3.0, 8.0, 20.0),
     )
 
     compete: bool = declare(
@@ -250,7 +250,7 @@ class Settings:
         stops=(0, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000),
         only="shop",
         applies=_breeding,
-        by_island=True,
+        spread=(0, 20, 50, 100, 200, 500),
     )
     deep_every: int = declare(
         1,
@@ -358,7 +358,7 @@ class Settings:
         sweep=(0, 1, 2, 4, 8),
         applies=_breeding,
         mid_run=True,
-        by_island=True,
+        spread=(1, 2, 3, 5, 8, 16),
     )
 
     competition: str = declare(
@@ -425,7 +425,7 @@ class Settings:
         APART,
         choices={"genetic": "A genetic algorithm", "swarm": "A particle swarm"},
         picks_kernels=True,
-        by_island=True,
+        spread=("genetic", "swarm"),
     )
     inertia: float = declare(
         0.7298,
@@ -485,7 +485,8 @@ class Settings:
         PerIsland(),
         "Islands differ in",
         "A value for each island, as in mutation_rate=0.1,1,8 or optimiser=genetic,swarm.",
-        BREEDING,
+        MIGRATION,
+        applies=_several,
         parse=per_island_of,
     )
     at: Changes = declare(
@@ -534,6 +535,14 @@ class Settings:
     def links_after(self, generation: int) -> Flags:
         """From × to. Giving a topology undoes every earlier cut and link."""
         return staging.links_after(self, generation)
+
+    def adds_changes_to(self, other: Settings) -> bool:
+        """Whether these are the other's, with more in `at`."""
+        keeps_theirs = all(
+            entry.items() <= self.at.get(generation, {}).items()
+            for generation, entry in other.at.items()
+        )
+        return self.at != other.at and keeps_theirs and replace(self, at=other.at) == other
 
     def by_island(self, name: str) -> tuple:
         return self.per_island.get(name) or (getattr(self, name),) * self.island_count

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from imfea.search.settings.changes import ACTIONS, RESTART, Frozen
+from imfea.search.settings.changes import ACTIONS, RESTART, Changes, Frozen, PerIsland
 from imfea.search.settings.declared import GROUPS, MAIN, SETTINGS, Settings
 from imfea.words import SHOP, Words
 
@@ -40,6 +40,21 @@ def change_title(name: str, value: Any, words: Words = SHOP) -> str:
     return f"{title_of(name)}: {', '.join(value_title(name, one, words) for one in values)}"
 
 
+def entry_title(entry: Frozen, words: Words = SHOP) -> str:
+    return "; ".join(change_title(name, value, words) for name, value in entry.items())
+
+
+def setting_title(name: str, value: Any, words: Words = SHOP) -> str:
+    """A setting with its value."""
+    if value and isinstance(value, PerIsland):
+        return f"{entry_title(value, words)} by island"
+    if value and isinstance(value, Changes):
+        return "; ".join(
+            f"{entry_title(one, words)} after generation {at}" for at, one in value.items()
+        )
+    return f"{title_of(name)}: {value_title(name, value, words)}"
+
+
 def applies(name: str, settings: Settings, words: Words = SHOP) -> bool:
     """Whether changing this setting could change the run."""
     return SETTINGS[name].only in (None, words.kind) and SETTINGS[name].applies(settings)
@@ -49,7 +64,7 @@ def grouped(settings: Settings, words: Words) -> dict[str, list[str]]:
     """The settings that apply, by group. Tabu search is usually limited by time, so that leads."""
     groups: dict[str, list[str]] = {group: [] for group in GROUPS}
     for name, setting in SETTINGS.items():
-        if applies(name, settings, words) and not setting.parse:
+        if applies(name, settings, words):
             leads = name == "time_limit" and settings.uses_tabu
             groups[MAIN if leads else setting.group].append(name)
     return {group: names for group, names in groups.items() if names}

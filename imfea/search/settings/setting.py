@@ -30,7 +30,7 @@ class Setting:
     applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run
     picks_kernels: bool = False  # whether its value decides what must be compiled
     mid_run: bool = False  # whether `at` can change it
-    by_island: bool = False  # whether `per_island` can spread it
+    spread: Sequence[Any] = ()  # if islands can differ in it: the values that the app gives six
     parse: Callable[[Any], Any] | None = None  # of a value that has parts, and so no one control
     only: str | None = None  # the kind of problem that it needs
     choice_only: Mapping[str, str] = field(default_factory=dict)  # the same, for single choices
@@ -38,6 +38,10 @@ class Setting:
     @property
     def is_switch(self) -> bool:
         return not (self.choices or self.limits or self.parse)
+
+    @property
+    def by_island(self) -> bool:
+        return bool(self.spread)
 
     @property
     def offered(self) -> list[Any]:

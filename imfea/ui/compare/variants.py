@@ -9,7 +9,7 @@ import streamlit as st
 
 from imfea.errors import quoted
 from imfea.search.settings.declared import Settings
-from imfea.search.settings.descriptions import applies, grouped, title_of, value_title
+from imfea.search.settings.descriptions import applies, grouped, setting_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
@@ -125,7 +125,7 @@ def aim_at(instances: list[str]) -> None:
 
 
 def _change(index: int, name: str, value: Any) -> None:
-    listed()[index] = listed()[index].with_change(name, value)
+    listed()[index] = controls.attempt(listed()[index], lambda old: old.with_change(name, value))
 
 
 def _clone(index: int) -> None:
@@ -156,7 +156,7 @@ def _differing(index: int, setups: list[Setup]) -> list[str]:
     words = setups[index].words
     own, preset = each[index], settings_for(setups[index].algorithm)
     return [
-        f"{title_of(name).lower()} {value_title(name, value, words).lower()}"
+        setting_title(name, value, words).replace(": ", " ").lower()
         for name, value in own.as_dict().items()
         if name not in STOP_RULES
         and applies(name, own, words)

@@ -23,6 +23,7 @@ SEEDS = 20
 _UNASKED_SECONDS = 1.5
 _KEPT = 4
 _NOW, _BEFORE, _PINNED = "This setup", "the previous", "the pinned"
+_UNCHANGED = "the same without the change"
 
 
 def _variant(label: str, ran: Ran) -> Variant:
@@ -37,7 +38,10 @@ def _study(shown: Shown) -> Study | None:
         return None
     if now.setup.improve or before.setup.improve or now.setup.settings() == before.setup.settings():
         return None
-    own, other = _variant(_NOW, now), _variant(_PINNED if shown.pinned else _BEFORE, before)
+    label = _PINNED if shown.pinned else _BEFORE
+    if now.run.settings.adds_changes_to(before.run.settings):
+        label = _UNCHANGED
+    own, other = _variant(_NOW, now), _variant(label, before)
     variants = [own] if replace(other, label=_NOW) == own else [own, other]
     return Study([shown.run.instance], Plan(variants, seeds=SEEDS, details=True))
 

@@ -12,13 +12,13 @@ from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
 from imfea.teaching.setup import MOST_IMPROVEMENTS
-from imfea.teaching.story import stalled_on_partial_scores, story
-from imfea.ui.explore import runs
+from imfea.teaching.story import story
+from imfea.ui.explore import changing, runs
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
-from imfea.ui.widgets.player import player
+from imfea.ui.widgets.player import player, take_request
 
 
 def _standing(run: Run) -> tuple[str, str, str]:
@@ -88,14 +88,6 @@ def _story(shown: Shown) -> None:
     st.container(key="story").markdown(plain(opening + story(shown.run)))
 
 
-def _remedy_button(run: Run) -> None:
-    label = run.instance.words.fill("Rank by {objective}")
-    tip = "Our remedy for the stall: every island ranks its individuals by the whole objective."
-    if stalled_on_partial_scores(run) and st.button(label, icon=":material/build:", help=tip):
-        state.change("ranking", "makespan")
-        st.rerun()
-
-
 def _pin_button(shown: Shown, finished: bool) -> None:
     label = "Unpin" if state.pinned() else "Pin this run"
     tip = "A pinned run plays beside whatever you try next."
@@ -106,6 +98,9 @@ def _pin_button(shown: Shown, finished: bool) -> None:
 
 def show_run(job: Job) -> None:
     finished, shown = job.done.is_set(), runs.on_show(job)
+    if (request := take_request()) and shown:
+        changing.obey(request, shown.run)
+        st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if shown:
             _figures(shown.run)
@@ -128,12 +123,14 @@ def show_run(job: Job) -> None:
             st.rerun()
         if shown:
             _pin_button(shown, finished)
-            _remedy_button(shown.run)
     if shown is None:
         return
     run = shown.run
     _story(shown)
-    player(shown.at_once or (shown.first_json if shown is job.result else shown.whole_json))
+    player(
+        shown.at_once or (shown.first_json if shown is job.result else shown.whole_json),
+        state.changing_from(),
+    )
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
     st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
     if finished:

@@ -36,10 +36,21 @@ def _last_runs(instances: list[AnyInstance]) -> list[Ran]:
     return [one for one in shown if (one.setup.instance, one.run.instance.fingerprint) in wanted]
 
 
+def _without_latest_change(instance: AnyInstance) -> Setup | None:
+    """The old future: of the change being made, or of the last one in a link."""
+    setup, generation = state.setup(), state.changing_from()
+    if generation is None and not _last_runs([instance]):
+        generation = max(setup.at, default=None)
+    if generation is None or generation not in setup.at or setup.improve:
+        return None
+    return setup.without_changes_at(generation)
+
+
 def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
     jobs.abandon(PAGE)
     setup, pin = state.setup(), state.pinned()
-    wanted = [(shelf.get(pin.instance), pin)] if pin else []
+    beside, opens_at = pin or _without_latest_change(instance), state.changing_from()
+    wanted = [(shelf.get(beside.instance), beside)] if beside else []
     wanted.append((instance, setup))
     at_hand = [
         one
@@ -55,12 +66,12 @@ def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
 
     def work(job: Job) -> Shown:
         before = next((one for one in at_hand if one.setup != setup), None)
-        if pin:
+        if beside:
             before = run_of(job, *wanted[0], at_hand, workers, Shown)
             at_hand.append(before)
 
         def show(ran: Ran) -> Shown:
-            return Shown(ran, before, pinned=pin is not None)
+            return Shown(ran, before, pinned=pin is not None, opens_at=opens_at)
 
         shown = show(run_of(job, instance, setup, at_hand, workers, show))
         # Thirty pages that each build a payload would spend their time queuing for the GIL.

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from imfea.charts.player.payload import MOST_FRAMES, Replay
 from imfea.search.record.run import Run
 from imfea.teaching.setup import Setup
+from imfea.ui.explore.changing import offers
 from imfea.ui.widgets.player import as_json
 
 
@@ -22,6 +24,7 @@ class Shown:
     before: Ran | None = None  # the pinned run, or else the last one on this instance
     pinned: bool = False
     remark: str = ""
+    opens_at: int | None = None  # a generation; if the run changes there, it plays on
     frames: int = MOST_FRAMES
     at_once: bytes = b""  # the whole payload, if it is not sent in two parts
 
@@ -42,13 +45,20 @@ class Shown:
                 f"Pinned: {before.setup.heading(now.setup)}": before.run,
                 f"Now: {now.setup.heading(before.setup)}": now.run,
             }
-            return Replay(runs, None, self.frames)
-        return Replay({"": now.run}, before.run if before else None, self.frames)
+            return Replay(runs, None, self.frames, opens_at=self.opens_at)
+        return Replay(
+            {"": now.run}, before.run if before else None, self.frames, opens_at=self.opens_at
+        )
+
+    @cached_property
+    def _extras(self) -> dict[str, Any]:
+        plays = self.opens_at in self.run.settings.at
+        return {"offers": offers(self.now.setup, self.run), "plays": plays}
 
     @cached_property
     def first_json(self) -> bytes:
-        return as_json(self.replay.payload(whole=False))
+        return as_json(self.replay.payload(whole=False) | self._extras)
 
     @cached_property
     def whole_json(self) -> bytes:
-        return as_json(self.replay.payload())
+        return as_json(self.replay.payload() | self._extras)

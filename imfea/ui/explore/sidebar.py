@@ -4,30 +4,29 @@ from functools import partial
 
 import streamlit as st
 
-from imfea.errors import InputError
 from imfea.search.settings.declared import MAIN, Settings
 from imfea.search.settings.descriptions import grouped
-from imfea.ui.explore import runs
+from imfea.ui.explore import changing, runs
 from imfea.ui.text import show_error
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import bound
 from imfea.ui.widgets.instance_picker import instance_picker
 
 
-def _settings() -> Settings:
-    """If a change made the settings impossible, say why and go back to the last possible ones."""
-    try:
-        settings = state.setup().settings()
-    except InputError as error:
-        show_error(error)
-        state.adopt(st.session_state["last_possible_setup"])
-        return state.setup().settings()
-    st.session_state["last_possible_setup"] = state.setup()
-    return settings
+def _show(names: list[str]) -> None:
+    """While a run is changed from a generation, the controls show what is in force after it."""
+    settings, words, mid_run = _in_force(), state.setup().words, state.changing_from() is not None
+    for name in names:
+        controls.setting(name, settings, words, changing.change, mid_run=mid_run)
+
+
+def _in_force() -> Settings:
+    settings, generation = state.setup().settings(), state.changing_from()
+    return settings if generation is None else settings.after(generation)
 
 
 def main_controls() -> None:
-    settings, setup = _settings(), state.setup()
+    setup = state.setup()
     instance_picker(
         setup.instance,
         partial(state.change, "instance"),
@@ -35,8 +34,7 @@ def main_controls() -> None:
         "A shop, with its jobs × machines, or a landscape. Add your own on the Instances page.",
     )
     controls.algorithm_picker(setup, state.change)
-    for name in grouped(settings, setup.words)[MAIN]:
-        controls.setting(name, settings, setup.words, state.change)
+    _show(grouped(_in_force(), setup.words)[MAIN])
     bound(
         "toggle",
         "See the population",
@@ -48,13 +46,11 @@ def main_controls() -> None:
 
 
 def folded_controls() -> None:
-    settings, words = state.setup().settings(), state.setup().words
-    groups = grouped(settings, words)
+    groups = grouped(_in_force(), state.setup().words)
     del groups[MAIN]
     for title, group in groups.items():
         with st.expander(title, key=f"group_{title}"):
-            for name in group:
-                controls.setting(name, settings, words, state.change)
+            _show(group)
     with st.expander("Open a saved run"):
         st.file_uploader(
             "A .imfea file",

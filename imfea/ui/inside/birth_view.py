@@ -26,14 +26,15 @@ def sources(step: Step, crossed: NDArray, mother: NDArray, father: NDArray) -> l
 
 def show_birth(before: Step, after: Step, worst_cost: float) -> None:
     brood, instance = after.brood, after.instance
+    most_mixed = int(after.bred[np.abs(brood.from_mother[after.bred] - 0.5).argmin()])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("##### The making of", width="content")
         index = remembered(
             "selectbox",
             "Child",
             "inside_child",
-            int(np.abs(brood.from_mother - 0.5).argmin()),  # the one that mixes its parents most
-            options=range(len(brood.child)),
+            most_mixed,
+            options=after.bred.tolist(),
             format_func=lambda at: after.name_of(int(brood.child[at])),
             label_visibility="collapsed",
             width=110,

@@ -4,6 +4,7 @@ from html import escape
 
 import streamlit as st
 
+from imfea.charts.differences import tags_of
 from imfea.charts.palette import island_colours
 from imfea.search.record.stepper import Step
 from imfea.teaching.narration import Remark, parts_of
@@ -43,10 +44,12 @@ def _card(step: Step, row: int, champion: bool, remark: Remark | None, worst_cos
 
 def show_islands(step: Step, remarks: dict[int, Remark], worst_cost: float) -> None:
     """Each island's individuals, best first."""
-    columns = []
+    columns, tags = [], tags_of(step.settings)
     for island, colour in enumerate(island_colours(step.settings.island_count)):
         parts = f"{step.instance.words.part}s: {escape(parts_of(step, island))}"
         heading = f'<span style="color:{colour}">●</span> <b>Island {island + 1}</b> · {parts}'
+        if tags.title:
+            heading += f" · {tags.title} {tags.values[island]}"
         cards = [
             _card(step, row, place == 0, remarks.get(row), worst_cost)
             for place, row in enumerate(step.members(island).tolist())

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.loop import COMPETING
+from imfea.search.phases.change import change
 from imfea.search.record.stepper import Step
 from imfea.ui.inside.contest_views import view_of
 from imfea.ui.widgets.binding import bound
@@ -33,11 +34,11 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
         (steps[i].generation, steps[i].phase): at for at, (i, p) in enumerate(moments) if p == 0
     }
     present = {one.phase for one in steps}
-    phases = [phase.__name__ for phase in COMPETING if phase.__name__ in present]
+    phases = [phase.__name__ for phase in (change, *COMPETING) if phase.__name__ in present]
 
     def jump(name: str, value: Any) -> None:
         if name == "generation":
-            _go(starts.get((value, step.phase), starts.get((value, phases[0]), 0)))
+            _go(starts.get((value, step.phase), starts.get((value, "optimise"), 0)))
         elif value is not None:
             # Not every generation need have every phase.
             having = [generation for generation, phase in starts if phase == value]

@@ -6,9 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.errors import InputError
+from imfea.search.settings.changes import PerIsland
 from imfea.search.settings.declared import BUDGETS, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for
+from imfea.teaching.fitting import spread_over
 from imfea.teaching.setup import Setup
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import bound
@@ -18,6 +21,17 @@ OnChange = Callable[[str, Any], None]
 
 _NO_LIMIT = "No limit"
 _LARGEST_IN_A_BROWSER = 2**53 - 1
+
+
+def attempt(setup: Setup, change: Callable[[Setup], Setup]) -> Setup:
+    """An impossible change is explained, and leaves the setup as it was."""
+    try:
+        changed = change(setup)
+        changed.settings()
+    except InputError as error:
+        st.toast(plain(f"Not changed: {error}"), icon=":material/error:", duration="long")
+        return setup
+    return changed
 
 
 def algorithm_picker(
@@ -38,9 +52,11 @@ def algorithm_picker(
     )
 
 
-def departures(setup: Setup, on_change: OnChange, prefix: str = "") -> None:
+def departures(setup: Setup, on_change: OnChange, prefix: str = "", without: str = "") -> None:
     """Whatever differs from the algorithm's defaults, each as a button that undoes it."""
     for name, text in setup.departures().items():
+        if name == without:
+            continue
         st.button(
             plain(text),
             icon=":material/close:",
@@ -52,6 +68,39 @@ def departures(setup: Setup, on_change: OnChange, prefix: str = "") -> None:
         )
 
 
+def _spread(
+    settings: Settings, words: Words, on_change: OnChange, prefix: str, mid_run: bool
+) -> None:
+    def report_choice(name: str) -> None:
+        on_change("per_island", spread_over(name, settings.island_count) if name else PerIsland())
+
+    spreadable = [
+        name
+        for name, one in SETTINGS.items()
+        if name in settings.per_island
+        or (one.by_island and applies(name, settings, words) and (one.mid_run or not mid_run))
+    ]
+    bound(
+        "selectbox",
+        title_of("per_island"),
+        f"{prefix}per_island",
+        next(iter(settings.per_island), ""),
+        report_choice,
+        options=["", *spreadable],
+        format_func=lambda name: title_of(name) if name else "Nothing",
+        help="Give each island another value of one setting.",
+    )
+    for name, values in settings.per_island.items():
+
+        def report_values(text: str, name: str = name) -> None:
+            others = PerIsland({k: v for k, v in settings.per_island.items() if k != name})
+            on_change("per_island", f"{others};{name}={text}")
+
+        text = str(PerIsland({name: values})).partition("=")[2].replace(",", ", ")
+        label = f"{title_of(name)}, island by island"
+        bound("text_input", label, f"{prefix}spread_{name}", text, report_values)
+
+
 def setting(
     name: str,
     settings: Settings,
@@ -60,11 +109,16 @@ def setting(
     prefix: str = "",
     span: tuple[Any, Any, Any] | None = None,
     locked: bool = False,
+    mid_run: bool = False,
 ) -> None:
     """Nothing, if it does not apply. A slider stretches to hold a value that came from a link."""
-    if not applies(name, settings, words):
+    if not applies(name, settings, words) or name in settings.per_island:
+        return
+    if name == "per_island":
+        _spread(settings, words, on_change, prefix, mid_run)
         return
     declared, value = SETTINGS[name], getattr(settings, name)
+    locked = locked or (mid_run and not declared.mid_run)
     titled = partial(value_title, name, words=words)
 
     def show(widget: str, value: Any, report: OnChange = on_change, **looks: Any) -> None:
@@ -74,7 +128,9 @@ def setting(
     def report_budget(name: str, amount: Any) -> None:
         on_change(name, amount or 0)
 
-    if declared.is_switch:
+    if declared.parse:
+        show("text_input", str(value), placeholder="100:topology=ring")
+    elif declared.is_switch:
         show("toggle", value)
     elif declared.choices:
         show(

@@ -16,7 +16,7 @@ _VEGA_OFFERS = 2
 # Any of them may be mounted first.
 _MOUNT = """
 const players = new WeakMap();
-export default function ({ data, parentElement }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   if (!players.has(parentElement)) {
     const player = new Player(parentElement);
     player.takeLater = () => {
@@ -28,6 +28,7 @@ export default function ({ data, parentElement }) {
     players.set(parentElement, player);
   }
   const player = players.get(parentElement);
+  player.onRequest = (request) => setTriggerValue("request", request);
   player.load(JSON.parse(new TextDecoder().decode(data))).then(player.takeLater);
   return () => {
     window.removeEventListener("imfea-later", player.takeLater);
@@ -74,9 +75,19 @@ def note_vega_delivered() -> None:
     st.session_state["vega_offered"] = st.session_state.get("vega_offered", 0) + 1
 
 
-def player(payload_json: bytes) -> None:
+def _note_request() -> None:
+    st.session_state["player_request"] = st.session_state["player"].get("request")
+
+
+def take_request() -> dict[str, Any] | None:
+    """What the visitor has just asked the player to change."""
+    return st.session_state.pop("player_request", None)
+
+
+def player(payload_json: bytes, changing_from: int | None = None) -> None:
     mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
-    mount(key="player", data=payload_json)
+    changing = b'{"changingFrom":%s,' % json.dumps(changing_from).encode()
+    mount(key="player", data=changing + payload_json[1:], on_request_change=_note_request)
 
 
 def let_the_browser_draw() -> None:

@@ -1,12 +1,13 @@
 """The visitor's Explore setup, which other pages start from, kept in step with the URL."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from imfea.teaching.setup import Setup
 from imfea.ui.directory import page
-from imfea.ui.widgets import address, shelf
+from imfea.ui.widgets import address, controls, shelf
 
 _PINNED = "pin."
 
@@ -17,10 +18,26 @@ def setup() -> Setup:
 
 def adopt(chosen: Setup) -> None:
     st.session_state["setup"] = chosen
+    change_from(None)
+
+
+def amend(change: Callable[[Setup], Setup]) -> None:
+    st.session_state["setup"] = controls.attempt(setup(), change)
 
 
 def change(name: str, value: Any) -> None:
-    adopt(setup().with_change(name, value))
+    """Of the whole run."""
+    change_from(None)
+    amend(lambda old: old.with_change(name, value))
+
+
+def changing_from() -> int | None:
+    """The generation after which Explore's controls act, if not from the start."""
+    return st.session_state.get("changing_from")
+
+
+def change_from(generation: int | None) -> None:
+    st.session_state["changing_from"] = generation
 
 
 def pinned() -> Setup | None:

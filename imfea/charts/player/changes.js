@@ -1,0 +1,83 @@
+import { element } from "./dom.js";
+
+/** A run's changes as marks on the timeline, and the buttons that ask the app for more. */
+export class Changes {
+  constructor(timeline, onRequest) {
+    Object.assign(this, { timeline, onRequest });
+    const button = (kind, title) =>
+      element("button", timeline.root, {
+        className: "worded",
+        title,
+        hidden: true,
+        onclick: () => this.request(kind),
+      });
+    this.begin = button("begin", "Keep the run up to this generation, and change what follows");
+    this.begin.textContent = "Change from here";
+    this.remedy = button("remedy", "Our remedy: islands rank by the whole objective");
+    this.marks = element("div", timeline.track, { className: "marks" });
+    this.list = element("div", timeline.root, { className: "changes", hidden: true });
+  }
+
+  load({ columns, generations, offers, changingFrom }) {
+    Object.assign(this, { generations, offers, changingFrom });
+    this.remedy.textContent = offers?.remedy ?? "";
+    this.marks.replaceChildren();
+    this.list.replaceChildren();
+    const { changes } = columns.at(-1);
+    for (const change of changes) this.add(change);
+    if (this.active) this.mark(changingFrom, "pending");
+    this.list.hidden = !changes.length;
+    this.update();
+  }
+
+  get active() {
+    return Boolean(this.offers) && Number.isInteger(this.changingFrom);
+  }
+
+  frameOf(generation) {
+    return this.generations.findLastIndex((one) => one <= generation);
+  }
+
+  mark(generation, className = "") {
+    const share = this.frameOf(generation) / Math.max(this.generations.length - 1, 1);
+    element("i", this.marks, { className }).style.left = `${100 * share}%`;
+  }
+
+  add({ generation, name, title }) {
+    const reached = generation < this.generations.at(-1);
+    if (reached) this.mark(generation);
+    const text = `After generation ${generation}${reached ? "" : " (not reached)"} · ${title}`;
+    const chip = element("span", this.list);
+    element("button", chip, {
+      textContent: text,
+      onclick: () => this.timeline.jump(this.frameOf(generation)),
+    });
+    if (!this.offers) return;
+    element("button", chip, {
+      textContent: "×",
+      ariaLabel: `Remove: ${text}`,
+      title: "Remove this change",
+      onclick: () => this.onRequest({ kind: "remove", generation, name }),
+    });
+  }
+
+  get possible() {
+    return Boolean(this.offers && (this.offers.atEnd || this.timeline.frame < this.timeline.last));
+  }
+
+  update() {
+    this.begin.hidden = !this.offers;
+    this.remedy.hidden = !this.offers?.remedy;
+    this.begin.disabled = this.remedy.disabled = !this.possible;
+  }
+
+  /** Once a changed run has played to its end, a click still means the chosen generation. */
+  request(kind, islands) {
+    const { frame, last } = this.timeline;
+    const keepsGeneration = kind === "toggle" && this.active && frame === last;
+    if (!keepsGeneration && !this.possible) return;
+    this.timeline.pause();
+    const generation = keepsGeneration ? this.changingFrom : this.generations[frame];
+    this.onRequest({ kind, generation, islands });
+  }
+}
