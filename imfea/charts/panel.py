@@ -31,7 +31,7 @@ _TEXT = {
 # For charts inside a page, whichever theme it has.
 PAGE_STYLE = {
     "autosize": {"type": "fit", "contains": "padding"},
-    "padding": dict.fromkeys(("left", "top", "right", "bottom"), 4),
+    "padding": {"left": 4, "top": 4, "right": 12, "bottom": 4},  # Vega guesses a legend's width
     "config": {
         "background": "transparent",
         "font": "system-ui, sans-serif",
