@@ -26,7 +26,7 @@ class _Joining(argparse.Action):
     """Repeating the option adds to it."""
 
     def __call__(self, parser: Any, namespace: Any, text: Any, option: Any = None) -> None:
-        setattr(namespace, self.dest, f"{getattr(namespace, self.dest) or ''};{text}")
+        setattr(namespace, self.dest, ";".join(filter(None, (getattr(namespace, self.dest), text))))
 
 
 def _add_instance(parser: argparse.ArgumentParser, **how: Any) -> None:

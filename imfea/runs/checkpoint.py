@@ -6,12 +6,20 @@ from numbers import Real
 from pathlib import Path
 
 from imfea.errors import InputError, InputWarning, quoted
+from imfea.formats.reader import is_saved_run
 from imfea.paths import require_writable
 from imfea.runs.saved_run import save_run
 from imfea.search.record.run import Run
 from imfea.search.wiring import Live
 
 CHECKPOINT_SECONDS = 10.0
+
+
+def _holds_something_else(path: Path) -> bool:
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    with path.open("rb") as file:
+        return not is_saved_run(file.read(1024))
 
 
 class Checkpoint:
@@ -24,6 +32,8 @@ class Checkpoint:
         self.every: float = every
         self.due: float = 0.0
         require_writable(self.path)
+        if _holds_something_else(self.path):
+            raise InputError(f"the checkpoint would overwrite {path}, which is not a saved run")
 
     def __call__(self, live: Live) -> None:
         if live.seconds >= self.due:

@@ -12,8 +12,8 @@ from imfea.runs.checkpoint import CHECKPOINT_SECONDS
 from imfea.runs.saved_run import load_run, unsaved_rule
 from imfea.runs.solve import attended
 from imfea.search.record.run import Run
-from imfea.search.settings.changes import changes_of
-from imfea.search.settings.declared import BUDGETS, NAMES, STOP_RULES, Settings
+from imfea.search.settings.changes import ACTIONS, changes_of, islands_of
+from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, STOP_RULES, Settings
 from imfea.search.wiring import Live
 
 _SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limit": "seconds"}
@@ -39,7 +39,11 @@ def _with_changes(run: Run, settings: Settings, at: Any) -> Settings:
     for generation, entry in changes_of(at).items():
         if generation < run.generations and not callable(entry.get("rate_rule")):
             raise InputError(f"at generation {generation}: the run is at {run.generations} already")
-        entries.setdefault(generation, {}).update(entry)
+        own = entries.setdefault(generation, {})
+        for name, value in entry.items():
+            if name in own and name in ACTIONS:
+                value = own[name] + islands_of(name, value, settings.island_count)
+            own[name] = value
     return replace(settings, at=changes_of(entries))
 
 
@@ -49,10 +53,11 @@ def _settings(run: Run, given: dict[str, Any]) -> Settings:
             raise InputError(f"there is no setting {quoted(name)}")
         is_rule_again = name == "rate_rule" and callable(run.settings.rate_rule)
         if not is_rule_again and replace(run.settings, **{name: given[name]}) != run.settings:
-            raise InputError(
-                f"resuming keeps the run's {name}; to change a setting from here, give "
-                f"at={{{run.generations}: {{{name!r}: ...}}}}"
+            change = f"{run.generations}:{name}={given[name]}"
+            advice = (
+                f'; to change it from here, give at "{change}"' if SETTINGS[name].mid_run else ""
             )
+            raise InputError(f"resuming keeps the run's {name}{advice}")
     settings = _with_changes(run, _with_budget(run, given), given.get("at", {}))
     settings = replace(settings, rate_rule=given.get("rate_rule", settings.rate_rule))
     if unsaved_rule in settings.values_of("rate_rule"):

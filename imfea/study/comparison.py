@@ -60,6 +60,9 @@ def unfairness(plan: Plan) -> list[str]:
         and not timed
     ):
         found.append("Tabu moves are not counted as evaluations. Give the variants equal time.")
+    lengths = [(max(one.at), one.generations) for one in settings if one.at and one.generations]
+    if late := [change for change, length in lengths if change >= length]:
+        found.append(f"The runs end before the change after generation {late[0]:,} can act.")
     if len(sizes) > 1 and not timed:
         consequence = " In equal generations the larger does more work." * bool(
             settings[0].generations

@@ -83,6 +83,21 @@ def test_a_change_can_be_added_on_resuming(algorithm):
     assert_same(resumed.trace, imfea.solve(shop, algorithm, generations=15, at=at).trace)
 
 
+def test_a_cut_added_on_resuming_joins_the_stored_one():
+    run = imfea.solve(imfea.read("bakery"), "im-static", generations=6, at="8:cut=1-2")
+    assert "before the change after generation 8" in repr(run)
+    assert str(imfea.resume(run, generations=9, at="8:cut=3-4").settings.at) == "8:cut=1-2,3-4"
+
+
+def test_a_checkpoint_overwrites_only_a_saved_run(tmp_path):
+    (mine := tmp_path / "mine.csv").write_text("job,machine")
+    with pytest.raises(InputError, match="not a saved run"):
+        imfea.solve(imfea.read("bakery"), "ga", checkpoint=mine)
+    for _ in range(2):
+        imfea.solve(imfea.read("bakery"), "ga", generations=2, checkpoint=tmp_path / "run")
+    assert imfea.load_run(tmp_path / "run").generations == 2
+
+
 def test_what_cannot_be_resumed_says_why():
     run = imfea.solve(imfea.read("bakery"), "ga", generations=10)
     refused = {

@@ -67,6 +67,7 @@ def test_across_instances_the_instance_is_the_unit():
         ({}, {"evaluations": 500}, None),
         ({"population": 5}, {"generations": 5}, "populations differ"),
         ({"generations": 9}, {"generations": 5}, "different stop rules"),
+        ({"at": "5:topology=ring"}, {"generations": 5}, "before the change"),
         ({"tabu_depth": 9}, {"evaluations": 500}, "equal time"),
         ({"tabu_depth": 9}, {"time_limit": 1}, None),
     ],

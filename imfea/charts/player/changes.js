@@ -11,10 +11,10 @@ export class Changes {
         hidden: true,
         onclick: () => this.request(kind),
       });
-    this.begin = button("begin", "Keep the run up to this generation, and change what follows");
+    this.begin = button("begin", "");
     this.begin.textContent = "Change from here";
     this.remedy = button("remedy", "Our remedy: islands rank by the whole objective");
-    this.marks = element("div", timeline.track, { className: "marks" });
+    this.marks = element("div", timeline.track, { className: "change-marks" });
     this.list = element("div", timeline.root, { className: "changes", hidden: true });
   }
 
@@ -69,6 +69,9 @@ export class Changes {
     this.begin.hidden = !this.offers;
     this.remedy.hidden = !this.offers?.remedy;
     this.begin.disabled = this.remedy.disabled = !this.possible;
+    this.begin.title = this.possible
+      ? "Keep the run up to this generation, and change what follows"
+      : "This run ended by its own stop rule, so choose an earlier generation";
   }
 
   /** Once a changed run has played to its end, a click still means the chosen generation. */

@@ -169,11 +169,13 @@ class Run:
 
     def __repr__(self) -> str:
         standing = self.instance.standing(self.fitness)
+        late = [at for at in self.settings.at if at >= self.generations]
+        remark = f", before the change after generation {late[0]:,}" if late else ""
         return (
             f"{PRESETS[self.algorithm].title} on {self.instance.name}: "
             f"{self.instance.words.objective} {self.instance.show(self.fitness)}{standing}\n"
             f"{self.generations:,} generations, {self.evaluations:,} evaluations, "
-            f"{self.seconds:.2f} s; stopped: {REASONS[self.stop_reason]}"
+            f"{self.seconds:.2f} s; stopped: {REASONS[self.stop_reason]}{remark}"
         )
 
     def _repr_html_(self) -> str:
