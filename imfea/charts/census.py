@@ -9,7 +9,16 @@ import altair as alt
 import numpy as np
 
 from imfea.charts import palette
-from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.charts.panel import (
+    SELECTED_OPACITY,
+    Columns,
+    Moving,
+    Panel,
+    Template,
+    data,
+    expr,
+    significant,
+)
 from imfea.errors import InputError
 from imfea.search.record.census import Census
 from imfea.search.record.run import Run
@@ -143,7 +152,7 @@ def map_panel(run: Run) -> Panel:
     def table(frame: int) -> Columns:
         x, y = census.position[frame].round(3).T
         result = run.instance.value(census.cost[frame])
-        return {"x": x, "y": y, "island": census.island[frame] + 1, "result": result.round(3)}
+        return {"x": x, "y": y, "island": census.island[frame] + 1, "result": significant(result)}
 
     low, high = census.position.min(axis=(0, 1)) - 0.06, census.position.max(axis=(0, 1)) + 0.06
     return Panel(

@@ -12,7 +12,16 @@ import numpy as np
 
 from imfea.charts import palette
 from imfea.charts.differences import legend_tags, tags_of
-from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
+from imfea.charts.panel import (
+    SELECTED_OPACITY,
+    Columns,
+    Moving,
+    Panel,
+    Template,
+    data,
+    expr,
+    significant,
+)
 from imfea.search.compiled.types import Floats
 from imfea.search.migration.topology import adjacency, torus_columns
 from imfea.search.record.run import Run
@@ -210,12 +219,13 @@ def graph_panel(
     islands = settings.island_count
     largest = float(np.clip(44 / np.sqrt(islands + 1), 8, 26))
     rims = np.maximum(np.sqrt(sizes / sizes.max()), min(10 / largest, 0.7)).round(2)
-    spread = np.ptp(means, axis=1, keepdims=True)
-    behind = (means - means.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
+    halves = means / 2  # whose differences cannot overflow
+    spread = np.ptp(halves, axis=1, keepdims=True)
+    behind = (halves - halves.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
     per_island = {
         "size": sizes.astype(int).tolist(),
         "rim": rims.tolist(),
-        "mean": means.round(2).tolist(),
+        "mean": significant(means).tolist(),
         "quality": np.where(spread > 0, 1 - behind, 0.5).round(2).tolist(),
         "rate": rates.round(4).tolist(),
     }

@@ -55,8 +55,11 @@ def significant(values: Any) -> Any:
     if values.dtype.kind != "f":
         return values
     sizes = np.abs(values[values != 0])
-    finest = min(np.ptp(values) or np.inf, sizes.min()) if len(sizes) else 1.0
-    return values.round(min(max(4 - int(np.log10(finest)), 2), 12))
+    if not len(sizes) or not 1e-200 < sizes.max() < 1e15:
+        return values
+    finest = min(np.ptp(values) or np.inf, sizes.min())
+    most = 12 - min(int(np.log10(sizes.max())), 0)
+    return values.round(min(max(4 - int(np.log10(finest)), 2), most))
 
 
 def _plain(columns: Columns) -> dict[str, list[Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -26,6 +27,7 @@ TRENDS = {
 BEST, GLOBAL, KNOWN, PREVIOUS = "Best so far", "Global solution", "Best known", "Previous run"
 _DASHES = {BEST: [1, 0], GLOBAL: [6, 3], KNOWN: [1, 3], PREVIOUS: [12, 3]}
 UNCHANGED = "Without the change"
+_LARGEST = sys.float_info.max
 _SO_FAR = "datum.generation <= generation"
 
 
@@ -176,7 +178,7 @@ def convergence_panel(
     islands = _per_island(run, frames, axis, value(trace.measure("best").astype(trace.best.dtype)))
     low = float(overall["value"].min())
     high = float(max(overall["value"].max(), islands["value"].max()))
-    margin = 0.04 * (high - low) or 1.0
+    margin = 0.04 * high - 0.04 * low or 1.0
     return Panel(
         _convergence_template(legend_title(run.settings), axis, objective),
         f"Convergence: the best {objective} goes from {show(value(trace.best[0]))} to "
@@ -185,7 +187,7 @@ def convergence_panel(
         values={
             **legend_values(run.settings),
             "last": last,
-            "results": [low - margin, high + margin],
+            "results": [max(low - margin, -_LARGEST), min(high + margin, _LARGEST)],
             "narrow": False,
             "series": [BEST, GLOBAL, KNOWN, faint],
             "shown": list(lines),

@@ -29,7 +29,7 @@ from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.runner import run_study
 from imfea.study.spec import variant_from
 from imfea.study.verdicts import Difference, differences, differences_table, leaders
-from imfea.words import LANDSCAPE, SHOP
+from imfea.words import LANDSCAPE, SHOP, number
 
 Source = AnyInstance | str | os.PathLike[str]
 
@@ -43,10 +43,16 @@ _GAP_TITLES = {
 }
 
 
+def _median(values: pd.Series) -> float:
+    return 2 * float((values / 2).median())  # the sum of the middle two might overflow
+
+
 def unfairness(plan: Plan) -> list[str]:
     """The ways in which some variant gets more than another."""
     settings = [plan.trial(number).settings for number in range(len(plan.variants))]
-    budgets = {(*(getattr(one, name) for name in BUDGETS), one.paper_stop) for one in settings}
+    budgets = {
+        (*(getattr(one, name) for name in BUDGETS), one.paper_stop) for one in settings
+    }
     timed = all(one.time_limit and not (one.generations or one.evaluations) for one in settings)
     sizes = sorted({one.individuals for one in settings})
     found = []
@@ -128,7 +134,7 @@ class Comparison(Results):
         """Best first."""
         groups = self.finished.groupby("variant", sort=False)
         table = groups["value"].agg(
-            runs="size", mean="mean", median="median", best="min", worst="max"
+            runs="size", mean=statistics.mean, median=_median, best="min", worst="max"
         )
         effort = groups[["generations", "evaluations", "seconds"]].mean()
         return table.join(effort).sort_values("mean", kind="stable").reset_index()
@@ -203,11 +209,17 @@ class Comparison(Results):
     best_schedules = best_solutions  # the name in 0.1
 
     def __repr__(self) -> str:
-        return "\n".join([*self.verdicts, *self.warnings, self.summary.to_string(index=False)])
+        return "\n".join(
+            [
+                *self.verdicts,
+                *self.warnings,
+                self.summary.to_string(index=False, float_format=number),
+            ]
+        )
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{escape(line)}</li>" for line in (*self.verdicts, *self.warnings))
-        return f"<ul>{items}</ul>{self.summary.round(2).to_html(index=False)}"
+        return f"<ul>{items}</ul>{self.summary.to_html(index=False, float_format=number)}"
 
 
 class Sweep(Results):
@@ -233,7 +245,7 @@ class Sweep(Results):
         ]
         runs = runs.assign(variant=points)
         means, what = (
-            runs.groupby("variant")["value"].mean(),
+            runs.groupby("variant")["value"].agg(statistics.mean),
             " with ".join(map(title_of, grid)).capitalize(),
         )
         found = differences(runs, self.measure if self.in_percent else "value", means.idxmin())
@@ -248,10 +260,12 @@ class Sweep(Results):
         return f"{what}: {best[0]} did best, and is clearly better than {others}.{close}"
 
     def __repr__(self) -> str:
-        return f"{self.verdict}\n{self.summary.to_string(index=False)}"
+        return f"{self.verdict}\n{self.summary.to_string(index=False, float_format=number)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self.verdict)}</p>{self.summary.round(2).to_html(index=False)}"
+        return (
+            f"<p>{escape(self.verdict)}</p>{self.summary.to_html(index=False, float_format=number)}"
+        )
 
 
 def _instances(sources: Source | Iterable[Source]) -> list[AnyInstance]:

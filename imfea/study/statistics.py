@@ -1,7 +1,8 @@
 """SciPy's tests, made to give a sensible answer for ties, zero variance and tiny samples."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,35 +35,65 @@ def _estimate(value: float, error: float, freedom: float, count: int) -> Estimat
     return Estimate(value, value - margin, value + margin, p)
 
 
+def unit_of(*samples: Floats) -> float:
+    """A power of two to divide by, which is exact, so that squares neither overflow nor vanish."""
+    largest = max(np.nanmax(np.abs(sample), initial=0.0) for sample in samples)
+    return 2.0 ** (math.frexp(largest)[1] - 1)
+
+
+def mean(values: Any) -> float:
+    numbers = np.asarray(values, float)
+    unit = unit_of(numbers)
+    return float(np.nanmean(numbers / unit)) * unit
+
+
+def _in_units(estimate: Estimate, unit: float) -> Estimate:
+    value, low, high, p = estimate
+    return Estimate(value * unit, low * unit, high * unit, p)
+
+
+def gaps(values: Floats, baseline: Floats) -> Floats:
+    """Those that are only the rounding of a sum are ties, whatever the scale."""
+    with np.errstate(over="ignore"):
+        differences = np.nan_to_num(values - baseline)
+    is_tie = np.abs(differences) <= 1e-13 * np.maximum(np.abs(values), np.abs(baseline))
+    return np.where(is_tie, 0.0, differences)
+
+
 def _squared_error(values: Floats) -> float:
     return float(values.var(ddof=1)) / len(values) if np.ptp(values) else 0.0
 
 
 def mean_interval(values: Floats) -> Estimate:
     """Student's t. On paired differences this is the paired t-test."""
-    error = _squared_error(values) ** 0.5
-    return _estimate(float(values.mean()), error, len(values) - 1, len(values))
+    unit = unit_of(values)
+    error, count = _squared_error(values / unit) ** 0.5, len(values)
+    return _in_units(_estimate(float((values / unit).mean()), error, count - 1, count), unit)
 
 
 def welch(values: Floats, baseline: Floats) -> Estimate:
     """Welch's t-test of mean(values) − mean(baseline)."""
-    count = min(len(values), len(baseline))
+    count, unit = min(len(values), len(baseline)), unit_of(values, baseline)
+    values, baseline = values / unit, baseline / unit
     one, other = _squared_error(values), _squared_error(baseline)
     freedom = 1.0
     if count > 1 and one + other:
-        freedom = (one + other) ** 2 / (one**2 / (len(values) - 1) + other**2 / (len(baseline) - 1))
-    return _estimate(float(values.mean() - baseline.mean()), (one + other) ** 0.5, freedom, count)
+        share = one / (one + other)
+        freedom = 1 / (share**2 / (len(values) - 1) + (1 - share) ** 2 / (len(baseline) - 1))
+    gap = float(values.mean() - baseline.mean())
+    return _in_units(_estimate(gap, (one + other) ** 0.5, freedom, count), unit)
 
 
 def signed_rank(differences: Floats) -> float:
     """The p-value of Wilcoxon's paired test. Tied pairs carry no evidence."""
-    differences = differences[np.abs(differences) > 1e-12]
+    differences = differences[differences != 0]
     if len(differences) < 2:
         return 1.0
     if len(differences) > _MOST_EXACT_PAIRS:
         return float(stats.wilcoxon(differences, method="asymptotic", correction=True).pvalue)
     # SciPy's exact method ignores ties. Doubled, the mean ranks of ties are whole numbers.
-    ranks = (2 * stats.rankdata(np.abs(differences).round(12))).astype(int)
+    sizes = [float(f"{size:.10g}") for size in np.abs(differences).tolist()]
+    ranks = (2 * stats.rankdata(sizes)).astype(int)
     chance_of_sum = np.zeros(ranks.sum() + 1)
     chance_of_sum[0] = 1.0
     for rank in ranks:
@@ -110,9 +141,11 @@ def means_with_intervals(runs: pd.DataFrame, by: list[str], column: str) -> pd.D
     """The unit is the run on one instance, and the instance on several."""
     if runs["instance"].nunique() > 1:
         runs = (
-            runs.groupby([*by, "instance"], sort=False, observed=True)[column].mean().reset_index()
+            runs.groupby([*by, "instance"], sort=False, observed=True)[column]
+            .agg(mean)
+            .reset_index()
         )
     groups = runs.groupby(by, sort=False, observed=True)[column]
-    table = groups.agg(mean="mean", error="sem", units="size").reset_index()
-    margin = (table.pop("error") * stats.t.ppf(0.975, np.maximum(table["units"] - 1, 1))).fillna(0)
-    return table.assign(low=table["mean"] - margin, high=table["mean"] + margin)
+    table = groups.agg(mean=mean, units="size").reset_index()
+    intervals = [mean_interval(values.dropna().to_numpy(float)) for _, values in groups]
+    return table.assign(low=[one.low for one in intervals], high=[one.high for one in intervals])

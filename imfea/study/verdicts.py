@@ -47,10 +47,11 @@ class Difference:
         wording = "% shorter" if relative else " lower"
         value, low, high, _ = self.percent if relative else self.amount
         digits = 1 if low >= 0.1 else 2 if relative else max(2, 1 - math.floor(math.log10(value)))
-        claim = f"{self.lower} is {value:.{digits}f}{wording} than {self.higher}"
+        form = f".{digits}f" if digits <= 5 and value < 1e7 else ".3g"
+        claim = f"{self.lower} is {value:{form}}{wording} than {self.higher}"
         if low == high:
             return f"{claim}, alike in all {sample}."
-        return f"{claim} (95% interval {low:.{digits}f}–{high:.{digits}f})."
+        return f"{claim} (95% interval {low:{form}}{' to ' if 'g' in form else '–'}{high:{form}})."
 
 
 def differences(
@@ -65,7 +66,8 @@ def differences(
     if several and column == SHOP.objective:
         runs = runs.assign(**{column: statistics.normalised(runs)})
     unit = "instance" if several else "seed"
-    means = runs.groupby([unit, "variant"], sort=False)[column].mean().unstack()
+    groups = runs.groupby([unit, "variant"], sort=False)[column]
+    means = (groups.agg(statistics.mean) if len(groups) < len(runs) else groups.first()).unstack()
     pairs = list(combinations(runs["variant"].unique(), 2))
     tested = [labels for labels in pairs if only is None or only in labels]
     found = [
@@ -85,21 +87,23 @@ def differences(
 
 
 def _difference(pair: pd.DataFrame, unit: str) -> Difference:
-    lower, higher = pair.mean().sort_values(kind="stable").index
+    means = pair.apply(statistics.mean)
+    lower, higher = means.sort_values(kind="stable").index
     low, high = pair[lower].to_numpy(float), pair[higher].to_numpy(float)
     welch = statistics.welch(high, low)
     # Instances differ far more than variants do, so across instances the test must be paired.
-    gap = statistics.mean_interval(high - low) if unit == "instance" else welch
-    scale = 100 / abs(high.mean()) if high.mean() else 0.0
+    gaps, higher_mean = statistics.gaps(high, low), float(means[higher])
+    gap = statistics.mean_interval(gaps) if unit == "instance" else welch
+    scale = 100 / abs(higher_mean) if higher_mean else 0.0
     return Difference(
         lower=lower,
         higher=higher,
         units=len(pair),
         unit=unit,
         percent=Estimate(gap.value * scale, gap.low * scale, gap.high * scale, gap.p),
-        higher_mean=float(high.mean()),
+        higher_mean=higher_mean,
         welch_p=welch.p,
-        rank_p=statistics.signed_rank(high - low),
+        rank_p=statistics.signed_rank(gaps),
         effect=statistics.chance_lower(low, high),
         identical=bool(np.array_equal(low, high)),
         amount=gap,

@@ -12,6 +12,7 @@ from imfea.paths import PACKAGE, user_folder
 from imfea.study.design import Plan, Study
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.spec import load_toml, variant_from
+from imfea.study.statistics import mean
 from imfea.study.verdicts import Difference, differences, leaders
 
 VERSION = 2  # version 1 lacks path, order, contrast, watch and side_by_side
@@ -101,7 +102,9 @@ class Lesson:
         ]
         values = [row[self.measure_of[row["variant"]]] for row in runs.to_dict("records")]
         runs = runs.assign(value=pd.to_numeric(values))
-        means = runs.groupby("variant")["value"].mean().sort_values(ascending=not self.highest_wins)
+        means = (
+            runs.groupby("variant")["value"].agg(mean).sort_values(ascending=not self.highest_wins)
+        )
         found = [
             one for one in differences(runs, "value") if means.index[0] in (one.lower, one.higher)
         ]

@@ -109,3 +109,20 @@ def test_a_sweep_says_which_values_are_clearly_better():
     )
     assert verdict({"overlap": [1, 2]}) == "Overlap makes no clear difference in 8 seeds."
     assert "too few" in verdict({"overlap": [1]})
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-25, 1.0, 1e100, 1e307])
+@pytest.mark.filterwarnings("error")
+def test_a_verdict_does_not_depend_on_the_scale(scale):
+    low, high = np.linspace(1, 2, 20), np.linspace(3, 9, 20)
+    runs = runs_of(A=scale * low, B=scale * high).rename(columns={"makespan": "value"})
+    [found] = differences(runs, "value")
+    assert found.rank_p == 2 / 2**20
+    assert found.welch_p == pytest.approx(stats.ttest_ind(low, high, equal_var=False).pvalue)
+    assert found.amount.value / scale == pytest.approx(4.5)
+    assert "4.5" in (sentence := found.sentence(relative=False)) and len(sentence) < 80
+
+
+def test_a_notebook_tells_tiny_means_apart():
+    comparison = imfea.compare("sphere-2", ["ga", "pso"], seeds=3, islands=2, population=20)
+    assert f"{comparison.summary['mean'][0]:.4g}" in comparison._repr_html_()

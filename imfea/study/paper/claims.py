@@ -36,7 +36,7 @@ def _is_lower(runs: pd.DataFrame, measure: str, *sides: tuple[str, pd.Series]) -
     (name, chosen), (other_name, other_chosen) = sides
     one, other = (runs.loc[rows, ["instance", measure]] for rows in (chosen, other_chosen))
     means = [side.groupby("instance", observed=True)[measure].mean() for side in (one, other)]
-    gaps = (means[0] - means[1]).dropna().to_numpy()
+    gaps = statistics.gaps(*pd.concat(means, axis=1).dropna().to_numpy(float).T)
     if not len(gaps):
         return Part(UNCLEAR, f"{name} against {other_name}: no runs.", measure)
     welch = statistics.welch(one[measure].to_numpy(float), other[measure].to_numpy(float))

@@ -40,8 +40,8 @@ def _tests(comparison: Comparison) -> None:
         "pairs (Holm). The verdict follows Welch's test on one instance, and the paired t-test "
         "across several. The effect size is the chance that the lower one wins a random pairing."
     )
-    summary = comparison.summary.round(2).rename(columns=str.capitalize)
-    st.dataframe(summary, hide_index=True)
+    summary = comparison.summary.rename(columns=str.capitalize)
+    st.dataframe(summary.style.format(number, summary.columns[1:]), hide_index=True)
 
 
 def _best_solutions(comparison: Comparison) -> None:
