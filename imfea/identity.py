@@ -1,4 +1,7 @@
-"""Tells one rate rule from another, by all that its answers can depend on."""
+"""Tells one rate rule from another, by its code and the values that it reaches.
+
+Equal identities are no proof, so a study also repeats a few stored runs.
+"""
 
 import hashlib
 import inspect
@@ -32,7 +35,8 @@ def _is_installed(value: Any) -> bool:
     if module is None or module.__name__ == "__main__":
         return False
     file = getattr(module, "__file__", None) or "site-packages"
-    return "site-packages" in file or file.startswith(inspect.__file__.removesuffix("inspect.py"))
+    is_library = any(folder in file for folder in ("site-packages", "dist-packages"))
+    return is_library or file.startswith(inspect.__file__.removesuffix("inspect.py"))
 
 
 class _Describer:

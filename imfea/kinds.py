@@ -10,6 +10,11 @@ AnyInstance = Instance | Landscape
 Solution = Schedule | Point
 
 
+def own_function_of(instance: object) -> Landscape | None:
+    """The instance, if it is a user's function."""
+    return instance if isinstance(instance, Landscape) and instance.function else None
+
+
 def shop_for(purpose: str, instance: object) -> Instance:
     if isinstance(instance, Landscape):
         raise InputError(f"{purpose} needs a shop, and {instance.name} is a landscape")

@@ -84,7 +84,7 @@ def _template() -> Template:
 
 
 def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
-    digits = 4 - int(np.log10(np.ptp(landscape.bounds, axis=1).min()))
+    digits = 4 - int(np.log10(landscape.spans.min()))
     least, span = landscape.bounds[:, 0], np.ptp(landscape.bounds, axis=1)
     flying = crowd.flight.shape[-1] > 0
     places = (least + span * crowd.flight[:, :, 0] if flying else crowd.genes.astype(float)).round(

@@ -128,9 +128,10 @@ def _panel(
 
 def heat_panels(landscape: Landscape, settings: Settings, crowd: Crowd) -> dict[str, Panel]:
     """The values, and for reals first how low each term is, which is easier to read."""
-    least, most = landscape.bounds[: crowd.genes.shape[2]].T
+    shown = slice(crowd.genes.shape[2])
+    least, spans = landscape.bounds[shown, 0], landscape.spans[shown]
     key = "Colour: the bit is 1." if landscape.bits else "Stronger colour: a higher value."
-    views = {"Values": (lambda frame: (crowd.genes[frame] - least) / (most - least), key)}
+    views = {"Values": (lambda frame: (crowd.genes[frame] - least) / spans, key)}
     if landscape.has_terms and not landscape.bits and len(least) == landscape.size:
         typical = np.median(landscape.terms(crowd.genes[0])) or 1.0
 

@@ -4,6 +4,7 @@ from functools import singledispatch
 from typing import Any, NamedTuple
 
 import altair as alt
+import numpy as np
 
 from imfea.charts import gantt_chart
 from imfea.charts.contour import contour_panel
@@ -54,7 +55,8 @@ def _schedules(shop: Instance, run: Run) -> Picture:
 def _population(landscape: Landscape, run: Run) -> Picture:
     crowd = run.trace.crowd
     assert crowd is not None
-    if landscape.size == 2 and not landscape.bits:
+    is_plane = landscape.size == 2 and np.ptp(landscape.bounds, axis=1).all()
+    if is_plane and not landscape.bits and landscape.integrality is None:
         views = {"Map": contour_panel(landscape, run.settings.island_count, crowd)}
     else:
         views = heat_panels(landscape, run.settings, crowd)

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import hashlib
-import math
-import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from functools import cached_property
+from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from imfea import identity, limits
+from imfea import limits
 from imfea.errors import InputError, quoted
+from imfea.landscape.bounds import box_of, check_box, narrowed, whole_variables
+from imfea.landscape.calling import call, call_vectorized
 from imfea.landscape.families import FAMILIES, Floats
 from imfea.words import LANDSCAPE, Words, number
 
+# The paper's threshold of 10 is about this share of a first makespan on its instances.
 THRESHOLD_SHARE = 0.005
 OWN = "own function"
 _EXACT_WITHIN = 1e-9
@@ -32,8 +34,11 @@ class Landscape:
     bounds: Floats  # variable × (least, most)
     bits: bool
     coupling: int = 1
-    function: Callable[[NDArray], float] | None = None
+    function: Callable[..., Any] | None = None
     may_compile: bool = True
+    args: tuple = ()
+    integrality: NDArray[np.bool_] | None = None  # per variable, if some are whole numbers
+    vectorized: bool = False
 
     words: ClassVar[Words] = LANDSCAPE
     warnings: ClassVar[tuple[str, ...]] = ()
@@ -43,13 +48,9 @@ class Landscape:
     def __post_init__(self) -> None:
         """Kernels trust these numbers, and anyone can call the constructor."""
         limits.require_within(self.size, limits.VARIABLES, "variables")
-        if self.bounds.shape != (self.size, 2) or not self.size:
-            raise InputError("bounds must be a list of (least, most), with one for each variable")
-        for variable, (least, most) in enumerate(self.bounds.tolist(), 1):
-            if not 0 < most - least < 1e30:
-                raise InputError(
-                    f"variable {variable} needs finite, rising bounds, not ({least}, {most})"
-                )
+        check_box(self.bounds)
+        if self.integrality is not None and self.integrality.shape != (self.size,):
+            raise InputError("integrality needs one flag for each variable")
         if self.family == OWN:
             if not callable(self.function):
                 raise InputError(f"expected a function, not {quoted(self.function)}")
@@ -61,16 +62,20 @@ class Landscape:
     @classmethod
     def from_function(
         cls,
-        function: Callable[[NDArray], float],
-        bounds: Sequence[tuple[float, float]] | None = None,
+        function: Callable[..., Any],
+        bounds: Sequence[tuple[float, float]] | Any = None,
         *,
         bits: int | None = None,
         name: str | None = None,
         compile: bool = True,
+        args: Any = (),
+        integrality: ArrayLike | None = None,
+        vectorized: bool = False,
     ) -> Landscape:
         """`function` takes an array of reals within `bounds`, or of so many `bits`.
 
         It is compiled if numba can do so, unless `compile` is false, and otherwise called as it is.
+        `args`, `integrality` and `vectorized` are those of SciPy's `differential_evolution`.
         """
         if (bounds is None) == (bits is None):
             raise InputError("give either bounds, for reals, or a number of bits")
@@ -78,12 +83,20 @@ class Landscape:
             if not isinstance(bits, Integral) or isinstance(bits, bool) or bits < 1:
                 raise InputError(f"bits must be a whole number from 1, not {quoted(bits)}")
             limits.require_within(bits, limits.VARIABLES, "variables")
-        try:
-            box = np.array([(0, 1)] * bits if bits else bounds, dtype=float, ndmin=1)
-        except (TypeError, ValueError):
-            raise InputError(f"bounds must be pairs of numbers, not {quoted(bounds)}") from None
-        name = name or getattr(function, "__name__", "function").strip("<>")
-        return cls(name, OWN, box, bits is not None, 1, function, compile)
+        box = np.tile((0.0, 1.0), (bits, 1)) if bits else box_of(bounds)
+        check_box(box)
+        whole = None if integrality is None or bits else whole_variables(integrality, len(box))
+        return cls(
+            name or getattr(function, "__name__", "function").strip("<>"),
+            OWN,
+            box if whole is None else narrowed(box, whole),
+            bits is not None,
+            function=function,
+            may_compile=compile,
+            args=tuple(args) if isinstance(args, tuple | list) else (args,),
+            integrality=whole if whole is not None and whole.any() else None,
+            vectorized=bool(vectorized),
+        )
 
     @property
     def size(self) -> int:
@@ -113,12 +126,34 @@ class Landscape:
         return FAMILIES[self.family].optimum(self.size, self.coupling) if self.has_terms else None
 
     @property
+    def spans(self) -> Floats:
+        """To divide by: 1 for a variable that is fixed."""
+        spans = np.ptp(self.bounds, axis=1)
+        return np.where(spans > 0, spans, 1.0)
+
+    @cached_property
+    def outline(self) -> str:
+        """A digest of all but a user's function, which only its answers can identify."""
+        facts: tuple = (self.family, self.bits, self.coupling, self.bounds.tolist())
+        if self.integrality is not None:
+            facts += (self.integrality.tolist(),)
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
+
+    @property
     def fingerprint(self) -> str:
-        """Equal for the same problem. It follows whatever a user's function reads."""
-        what = identity.rule_identity(self.function) if self.function else self.family
-        what = uuid.uuid4().hex if what == identity.UNKNOWN else what
-        facts = repr((what, self.bits, self.coupling, self.bounds.tolist()))
-        return hashlib.sha256(facts.encode()).hexdigest()[:24]
+        """Equal for the same problem; of a user's function, for the very same object."""
+        if self.function is None:
+            return self.outline
+        parts = (getattr(self.function, name, self.function) for name in ("__func__", "__self__"))
+        objects = list(map(id, (*parts, *self.args)))
+        return hashlib.sha256(repr((self.outline, objects)).encode()).hexdigest()[:24]
+
+    def random_points(self, count: int) -> Floats:
+        """Always the same ones, from a generator of their own."""
+        least, most = self.bounds.T
+        points = np.random.default_rng(0).uniform(least, most, (count, self.size))
+        whole = self.bits if self.integrality is None else self.integrality
+        return np.where(whole, points.round(), points)
 
     def as_values(self, genes: ArrayLike) -> NDArray:
         return np.array(genes, np.int64 if self.bits else np.float64)
@@ -136,30 +171,16 @@ class Landscape:
     def fitness(self, values: ArrayLike) -> float:
         if self.function is None:
             return float(self.terms(values).sum())
-        try:
-            answer: Any = self.function(self.as_values(values))
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"{self.name} raised {error!r} {self._at(values)}") from error
-        if isinstance(answer, np.ndarray | np.bool_) and answer.ndim == 0:
-            answer = answer.item()
-        if not isinstance(answer, Real):
-            shape = getattr(answer, "shape", None)
-            gave = f"an array of shape {shape}" if shape else quoted(answer)
-            raise InputError(
-                f"{self.name} must return one number, but gave {gave} {self._at(values)}"
-            )
-        if not math.isfinite(answer):
-            raise InputError(
-                f"{self.name} gave {answer} {self._at(values)}; return a large finite number for a "
-                "point that is not allowed"
-            )
-        return float(answer)
+        x = self.as_values(values)
+        if self.vectorized:
+            return self.fitnesses(x[None]).item()
+        return call(self.name, self.function, self.args, x)
 
-    def _at(self, values: ArrayLike) -> str:
-        shown = np.array2string(self.as_values(values), 10**6, 6, separator=", ", threshold=12)
-        return f"at x = {shown}"
+    def fitnesses(self, points: ArrayLike) -> Floats:
+        """Of rows of values."""
+        if self.function is not None and self.vectorized:
+            return call_vectorized(self.name, self.function, self.args, self.as_values(points))
+        return np.array([self.fitness(x) for x in self.as_values(points)])
 
     def value(self, cost: Any) -> Any:
         """Of a cost, as the engine holds it."""

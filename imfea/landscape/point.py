@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -19,8 +20,18 @@ class Point:
     def __post_init__(self) -> None:
         least, most = self.instance.bounds.T
         values = self.values
-        if values.shape != least.shape or not ((least <= values) & (values <= most)).all():
-            raise InputError(f"these values are not a point of {self.instance.name}")
+        problem = f"these values are not a point of {self.instance.name}"
+        if values.shape != least.shape:
+            raise InputError(f"{problem}, which has {len(least)} variables")
+        for at in np.flatnonzero(~((least <= values) & (values <= most))):
+            raise InputError(
+                f"{problem}: variable {at + 1} is {values[at]}, outside {least[at]} to {most[at]}"
+            )
+        whole = self.instance.integrality
+        for at in np.flatnonzero(
+            (self.instance.bits if whole is None else whole) & (values % 1 > 0)
+        ):
+            raise InputError(f"{problem}: variable {at + 1} is {values[at]}, and not whole")
 
     @property
     def makespan(self) -> NoReturn:

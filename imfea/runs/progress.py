@@ -1,5 +1,6 @@
 """A progress bar on standard error, for runs that last more than a moment."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,22 +19,26 @@ def someone_is_watching() -> bool:
 
 
 @contextmanager
-def progress_bar(wanted: bool | None) -> Iterator[Callable[[Live], None]]:
-    """Yields a function to call after each generation."""
+def progress_bar(wanted: bool | None) -> Iterator[Callable[..., None] | None]:
+    """Yields a function to call after each generation, and between dear evaluations."""
+    if not (someone_is_watching() if wanted is None else wanted):
+        yield None
+        return
     bar = None
     due = APPEARS_AFTER_SECONDS
 
-    def show(live: Live) -> None:
+    def show(live: Live, answered: int = 0) -> None:
         nonlocal bar, due
-        if live.seconds < due or not (someone_is_watching() if wanted is None else wanted):
+        if live.seconds < due:
             return
         due = live.seconds + 0.2
         if bar is None:
             bar = tqdm(total=1.0, leave=False, bar_format=_FORMAT)
         bar.n = live.fraction
-        bar.set_description_str(
-            f"{due:.0f} s, generation {live.generation:,}, best {number(live.fitness)}"
-        )
+        evaluations = live.evaluations + answered
+        text = f"{due:.0f} s, generation {live.generation:,}, {evaluations:,} evaluations"
+        has_best = math.isfinite(live.fitness)
+        bar.set_description_str(f"{text}, best {number(live.fitness)}" if has_best else text)
 
     try:
         yield show

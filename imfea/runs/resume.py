@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from imfea.errors import InputError, quoted
-from imfea.kinds import AnyInstance
+from imfea.kinds import AnyInstance, own_function_of
+from imfea.landscape.behaviour import Witness, difference
 from imfea.runs.checkpoint import CHECKPOINT_SECONDS
 from imfea.runs.saved_run import load_run, unsaved_rule
 from imfea.runs.solve import attended
@@ -23,7 +24,9 @@ def _with_budget(run: Run, given: dict[str, Any]) -> Settings:
     """New stop rules take the place of all the old ones."""
     rules = {name: value for name, value in given.items() if name in STOP_RULES}
     replaces_old = any(rules.get(name) not in (None, False) for name in (*BUDGETS, "paper_stop"))
-    none: dict[str, Any] = {**dict.fromkeys(BUDGETS), "paper_stop": False} if replaces_old else {}
+    none: dict[str, Any] = (
+        {**dict.fromkeys(BUDGETS), "paper_stop": False, "target": None} if replaces_old else {}
+    )
     settings = replace(run.settings, **none | rules)
     for name, spent in _SPENT.items():
         if name in rules and rules[name] < getattr(run, spent):
@@ -65,6 +68,31 @@ def _settings(run: Run, given: dict[str, Any]) -> Settings:
     return settings
 
 
+def _require_same_problem(run: Run, instance: AnyInstance) -> None:
+    """A user's function must still give the population its stored fitness."""
+    assert run.state is not None
+    own, earlier = own_function_of(instance), own_function_of(run.instance)
+    same = (
+        own.outline == earlier.outline
+        if own and earlier
+        else instance.fingerprint == run.instance.fingerprint
+    )
+    if not same:
+        raise InputError(
+            f"this run is of {run.instance.name}, and {instance.name} is another problem"
+        )
+    if own is None:
+        return
+    genes, costs = run.state["population/genes"], run.state["population/cost"].tolist()
+    worst_first = sorted(map(Witness, genes, costs), key=lambda one: -one.fitness)
+    stored = [Witness(run.solution, run.fitness), *worst_first]
+    if changed := difference(own, stored, run.improvements[0].cost):
+        raise InputError(
+            f"this run is of another function: {changed}; start_from continues from its best "
+            "point instead"
+        )
+
+
 def resume(
     run: Run | str | os.PathLike[str],
     *,
@@ -75,6 +103,7 @@ def resume(
     progress: bool | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = CHECKPOINT_SECONDS,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> Run:
     """Continue a run, or a saved one. A budget such as `generations` is the new total.
@@ -88,16 +117,14 @@ def resume(
             f"this run cannot be resumed, as {run.stateless_because}; start_from continues from "
             f"its best {run.instance.words.solution} instead"
         )
-    if instance is not None and instance.fingerprint != run.instance.fingerprint:
-        raise InputError(
-            f"this run is of {run.instance.name}, and {instance.name} is another problem"
-        )
+    _require_same_problem(run, instance or run.instance)
     chosen = _settings(run, {name: value for name, value in settings.items() if value is not None})
     return attended(
         instance or run.instance,
         run.algorithm,
         chosen,
         workers=workers,
+        scheduler=scheduler,
         cancel=cancel,
         on_generation=on_generation,
         progress=progress,

@@ -65,6 +65,9 @@ class SavedLandscape:
         bounds, name = archive.array("landscape/bounds", np.float64, None, 2), str(header["name"])
         if header["family"] == OWN:
             landscape = Landscape(name, OWN, bounds, bool(header["bits"]), 1, _unsaved_function)
+            if archive.has("landscape/integrality"):
+                whole = archive.array("landscape/integrality", np.bool_, len(bounds))
+                landscape = replace(landscape, integrality=whole)
         else:
             landscape = named(name_of(header["family"], len(bounds), header["coupling"]))
         values = archive.array("best/values", landscape.as_values([]).dtype, landscape.size)

@@ -110,12 +110,13 @@ def _run(header: dict[str, Any], archive: Archive) -> Run:
     known = header["algorithm"] in PRESETS and header["stop_reason"] in REASONS
     require(known, "unknown algorithm or stop reason")
     traced = header["has_trace"]
+    counts: dict[str, Any] = {key: int(header[key]) for key in _COUNTS}
     return Run(
         instance=best.instance,
         algorithm=header["algorithm"],
         settings=settings,
         best=best,
-        **{key: int(header[key]) for key in _COUNTS},
+        **counts,
         seconds=float(header["seconds"]),
         stop_reason=header["stop_reason"],
         improvements=tuple(Improvement(*step) for step in header["improvements"]),

@@ -3,19 +3,19 @@
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from imfea import limits
-from imfea.errors import InputError
-from imfea.formats.reader import is_saved_run, read_bytes
-from imfea.formats.schedules import check
-from imfea.kinds import AnyInstance, Solution, shop_for
+from numpy.typing import ArrayLike
+
+from imfea.errors import InputError, InputWarning
+from imfea.kinds import AnyInstance, Solution, own_function_of
 from imfea.runs.checkpoint import CHECKPOINT_SECONDS, Checkpoint
 from imfea.runs.progress import progress_bar
-from imfea.runs.saved_run import load_run
+from imfea.runs.starts import first_solutions
 from imfea.search.effort import completed
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
@@ -24,7 +24,7 @@ from imfea.search.settings.presets import settings_for
 from imfea.search.warmup import warm_up
 from imfea.search.wiring import Live, search, worker_count
 
-Start = Run | Solution | str | os.PathLike[str]
+Start = Run | Solution | str | os.PathLike[str] | ArrayLike | Sequence[Run | Solution]
 
 
 def solve(
@@ -40,6 +40,7 @@ def solve(
     progress: bool | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = CHECKPOINT_SECONDS,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> Run:
     """Search for a short schedule, or a low fitness. Any field of `Settings` can be given by name.
@@ -47,15 +48,18 @@ def solve(
     The algorithm is `memetic` on a shop and `im-static` on a landscape, unless one is given.
     Setting `cancel`, or Ctrl-C, ends the run early with the best schedule so far. `census` also
     records ancestry, a map and each island's best. `start_from` (a run, a schedule, or a file
-    of either) joins the first population.
+    of either; on a landscape also one point or several) joins the first population.
+    A dear function of your own is evaluated by `workers` processes, or on a Dask `scheduler`.
     `progress` shows a bar on long runs; by default, in terminals and notebooks.
     `checkpoint` is a file that is saved every `checkpoint_every` seconds, for `resume`.
     """
     algorithm = problem_of(instance).default_algorithm if algorithm is None else algorithm
+    chosen = completed(instance, settings_for(algorithm, **settings))
     return attended(
         instance,
         algorithm,
-        completed(instance, settings_for(algorithm, **settings)),
+        chosen,
+        scheduler=scheduler,
         workers=workers,
         cancel=cancel,
         on_generation=on_generation,
@@ -64,7 +68,7 @@ def solve(
         checkpoint_every=checkpoint_every,
         trace=trace,
         census=census,
-        start_from=None if start_from is None else _first_solution(instance, start_from),
+        start_from=first_solutions(instance, start_from, chosen.individuals),
     )
 
 
@@ -82,7 +86,12 @@ def attended(
     **how: Any,
 ) -> Run:
     """A search with a progress bar, checkpoints and Ctrl-C. `how` is passed on to it."""
-    workers = worker_count(workers)
+    workers, own = worker_count(workers), own_function_of(instance)
+    if how["scheduler"] and (own is None or own.vectorized):
+        raise InputError(
+            "scheduler spreads the calls of a function of your own that is not vectorized; to "
+            "spread whole runs, use run_study"
+        )
     saving = None if checkpoint is None else Checkpoint(checkpoint, checkpoint_every)
     warm_up(instance, settings, trace=how["trace"], census=how["census"])
     with _catching_ctrl_c() as interrupted, progress_bar(progress) as show:
@@ -95,23 +104,19 @@ def attended(
         def cancelled() -> bool:
             return interrupted.is_set() or (cancel is not None and cancel.is_set())
 
-        how |= {"workers": workers, "cancelled": cancelled, "on_generation": report}
+        how |= {
+            "workers": workers,
+            "cancelled": cancelled,
+            "on_generation": report if listeners else None,
+        }
+        how["on_waiting"] = show
         run = search(instance, algorithm, settings, **how)
     run = replace(run, stop_reason="interrupted") if interrupted.is_set() else run
     if saving:
         saving.save(run)
+    if run.doubt:
+        warnings.warn(run.doubt, InputWarning, stacklevel=3)
     return run
-
-
-def _first_solution(instance: AnyInstance, start: Start) -> Solution:
-    if not isinstance(start, str | os.PathLike):
-        return start.best if isinstance(start, Run) else start
-    if is_saved_run(read_bytes(start, limits.UNPACKED_BYTES)):
-        return load_run(start).best
-    result = check(shop_for("starting from a schedule file", instance), start)
-    if result.faults or result.schedule is None:
-        raise InputError(f"cannot start from {start}, which is infeasible: {result.faults[0]}")
-    return result.schedule
 
 
 @contextmanager

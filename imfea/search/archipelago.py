@@ -18,6 +18,7 @@ from imfea.search.population import Islands, Population
 from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.state import State
+from imfea.search.waiting import WaitingRoom
 
 
 class Improvement(NamedTuple):
@@ -56,6 +57,7 @@ class Archipelago(State):
         settings: Settings,
         workers: int = 1,
         cancelled: Callable[[], bool] = lambda: False,
+        scheduler: str | None = None,
     ) -> None:
         self.instance, self.problem = instance, problem_of(instance)
         settings = effort.completed(instance, settings)
@@ -68,6 +70,8 @@ class Archipelago(State):
             self.problem.benches(settings, workers),
             cancelled,
         )
+        if evaluate := self.problem.evaluator(self.goes_on, workers, scheduler):
+            self.waiting = WaitingRoom(self.population, evaluate)
         self.links = adjacency(settings.topology, count)
         self.rates = np.full(count, settings.migration_rate)
         self.migrants = np.zeros((count, count), np.int64)  # this generation, from × to
@@ -142,11 +146,13 @@ class Archipelago(State):
 
     def mean_costs(self) -> Floats:
         """Per island."""
-        return np.bincount(self.population.island, self.population.cost) / self.islands.size
+        means = np.empty(len(self.rates))
+        ranking.find_means(self.population, self.islands.size, means)
+        return means
 
     def consider(self, candidates: Population) -> None:
         row = candidates.cost.argmin()
-        cost = candidates.cost[row].item()
+        cost = candidates.cost.item(row)
         if math.isnan(cost):  # argmin finds these first
             failed = self.problem.solution(candidates.genes[row], cost)
             raise RuntimeError(f"an evaluation failed (a bug): {self.problem.faults(failed)}")

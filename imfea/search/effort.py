@@ -41,9 +41,15 @@ def completed(instance: AnyInstance, settings: Settings) -> Settings:
     return settings
 
 
-def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
-    """Of a whole run on one core. Open-ended stop rules get a typical length."""
+def estimated_seconds(
+    instance: AnyInstance, settings: Settings, call_seconds: float = 0.0
+) -> float:
+    """Of a whole run on one core. Open-ended stop rules get a typical length.
+
+    `call_seconds` is what an evaluation takes, where that was measured.
+    """
     settings, problem = completed(instance, settings), problem_of(instance)
+    problem.child_seconds += call_seconds
     children = max(settings.individuals / 2, 1)
     depths = settings.by_island("tabu_depth")
     deep_child = sum(depths) / len(depths) * problem.move_seconds
@@ -53,7 +59,7 @@ def estimated_seconds(instance: AnyInstance, settings: Settings) -> float:
         offers = instance.size if settings.offers == "variable" else 0
         competition = 2 * (settings.individuals + offers) * problem.child_seconds
     if "swarm" in settings.values_of("optimiser"):
-        children, child = settings.individuals, 3 * child
+        children, child = settings.individuals, 3 * child - 2 * call_seconds
     generation = 4e-5 + children * child + settings.compete * competition / settings.compete_every
     generation += problem.polish_seconds(settings, generation)
     lengths = [

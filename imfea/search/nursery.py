@@ -1,12 +1,13 @@
 """Makes the individuals of a brood, on as many workers as pays."""
 
+import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.crew import Task
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.randomness import random_bits
-from imfea.search.compiled.types import Floats, Integers, as_signed
+from imfea.search.compiled.types import Flags, Floats, Integers, as_signed
 from imfea.search.factors.context import breed_in_context
 from imfea.search.individual import conceive, store
 from imfea.search.operators import Bench, draw, mutate
@@ -51,7 +52,7 @@ def _enrol(population: Population, islands: Islands, brood: Brood, rows: Integer
 
 def _plain_breeding(world: Archipelago, afresh: bool) -> tuple[Task, float]:
     """Among equals the younger ranks higher, which lets a population drift across plateaus."""
-    arrays = (world.population, world.islands, world.brood, world.parents)
+    arrays = (world.cradle, world.islands, world.brood, world.parents)
     how = (afresh, world.breeding.rates, float(-world.generation))
 
     def task(worker: int, begin: int, end: int) -> None:
@@ -63,16 +64,37 @@ def _plain_breeding(world: Archipelago, afresh: bool) -> tuple[Task, float]:
     return task, world.problem.child_seconds
 
 
-def work_on_brood(world: Archipelago, task: Task, count: int, seconds_each: float) -> None:
-    """Have `task` make the next `count` individuals of the brood, at one evaluation each."""
+def _must_be_no_worse(
+    world: Archipelago, rows: NDArray, mothers: NDArray, always: bool
+) -> Flags | None:
+    """As the kernels decide it for themselves."""
+    if always:
+        return np.ones(len(rows), bool)
+    if world.islands.size.min() > 1:
+        return None
+    return (rows == mothers) & (world.islands.size[world.population.island[rows]] == 1)
+
+
+def work_on_brood(
+    world: Archipelago, task: Task, count: int, seconds_each: float, *, elitist: bool = False
+) -> NDArray | None:
+    """Have `task` make the next `count` individuals of the brood, at one evaluation each.
+
+    It puts them in `world.cradle`. Returns the rows that were admitted from a waiting room.
+    """
     first = world.born
 
     def later(worker: int, begin: int, end: int) -> None:
         task(worker, first + begin, first + end)
 
     made = world.crew.run(later if first else task, count, seconds_each)
+    admitted = None
+    if world.waiting:
+        rows, mothers = world.brood.child[first:][:made], world.brood.mother[first:][:made]
+        made, admitted = world.waiting.admit(rows, _must_be_no_worse(world, rows, mothers, elitist))
     world.born += made
     world.evaluations += made
+    return admitted
 
 
 def raise_brood(world: Archipelago, count: int) -> None:

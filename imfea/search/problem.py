@@ -1,5 +1,6 @@
 """What the engine asks of a problem in Python. For what kernels ask, see operators.py."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from imfea.search.operators import Bench
 from imfea.search.population import Population
 from imfea.search.settings.declared import Settings
 from imfea.search.state import State
+from imfea.search.waiting import Evaluator
 
 
 class Problem(Protocol):
@@ -45,6 +47,11 @@ class Problem(Protocol):
 
     def benches(self, settings: Settings, workers: int) -> list[Bench]: ...
 
+    def evaluator(
+        self, goes_on: Callable[[int], bool], workers: int, scheduler: str | None
+    ) -> Evaluator | None:
+        """After `benches`: what evaluates in their place, if they cannot. See waiting.py."""
+
     def population(self, individuals: int, *, terms: bool) -> Population: ...
 
     def own_breeding(self, world: State, afresh: bool) -> tuple[Task, float] | None:
@@ -68,6 +75,9 @@ class Problem(Protocol):
     def solution(self, genes: NDArray, cost: float | None = None) -> Any: ...
 
     def genes_of(self, solution: Any) -> NDArray: ...
+
+    def doubt(self, solution: Any, first_cost: float) -> str:
+        """Asked once, of a run's answer: why its cost may not be what the search saw."""
 
     def faults(self, solution: Any) -> list[str]:
         """From a check that shares no code with the search."""

@@ -1,13 +1,37 @@
 """Orders each island's individuals, best first."""
 
+import sys
+
 from imfea.search.compiled.arrays import clear, sort_by
-from imfea.search.compiled.decorators import generic_kernel
-from imfea.search.compiled.types import Floats, Indices
+from imfea.search.compiled.decorators import generic_kernel, helper
+from imfea.search.compiled.types import Floats, Indices, Integers
 from imfea.search.operators import Bench, distance_to_landmark, set_landmark
 from imfea.search.population import Islands, Population, members_of, score_on
 
 # Spacing costs a distance per pair, so on large islands only the leaders are spaced out.
 SPACED_LEADERS = 24
+_LARGEST = sys.float_info.max
+
+
+@helper
+def mean_cost(population: Population, island: int, total: float, size: int) -> float:
+    """Added up again in shares, if penalties near the largest float made the total overflow."""
+    if abs(total) <= _LARGEST:
+        return total / size
+    mean = 0.0
+    for row in range(len(population.island)):
+        if population.island[row] == island:
+            mean = max(min(mean + population.cost[row] / size, _LARGEST), -_LARGEST)
+    return mean
+
+
+@generic_kernel
+def find_means(population: Population, sizes: Integers, means: Floats) -> None:
+    clear(means)
+    for row in range(len(population.island)):
+        means[population.island[row]] += population.cost[row]
+    for island in range(len(means)):
+        means[island] = mean_cost(population, island, means[island], sizes[island])
 
 
 @generic_kernel

@@ -13,6 +13,7 @@ from imfea.search.factors.context import Context
 from imfea.search.operators import Bench
 from imfea.search.population import Breeding, Brood, Islands, Population
 from imfea.search.settings.declared import Settings
+from imfea.search.waiting import WaitingRoom
 
 
 class State:
@@ -43,7 +44,9 @@ class State:
         self.brood, self.breeding = Brood.empty(individuals), Breeding.of(settings)
         self.parents = population.genes  # as they were when the brood was chosen
         self.context: Context | None = None  # only in the published FEA
-        self.first_genes: NDArray | None = None  # a solution to continue from
+        self.first_genes: list[NDArray] = []  # solutions to continue from
+        self.waiting: WaitingRoom | None = None  # only where kernels cannot evaluate
+        self.on_waiting: Callable[[int], None] = lambda answered: None
 
         self.benches, self.crew = benches, Crew(len(benches), self.halted)
         self.moves_by_worker = [0] * len(benches)
@@ -53,8 +56,23 @@ class State:
         return time.perf_counter() - self.began
 
     @property
+    def cradle(self) -> Population:
+        """Where kernels put what they make."""
+        return self.waiting.seats if self.waiting else self.population
+
+    @property
     def tabu_moves(self) -> int:
         return sum(self.moves_by_worker)
+
+    def goes_on(self, answered: int) -> bool:
+        """Asked while a batch is being evaluated."""
+        self.on_waiting(answered)
+        return not self.halted()
+
+    def dismiss(self) -> None:
+        self.crew.dismiss()
+        if self.waiting:
+            self.waiting.evaluate.close()
 
     def halted(self) -> bool:
         """Whether to stop without finishing the generation."""

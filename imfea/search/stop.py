@@ -10,6 +10,7 @@ StopRule = Callable[[Archipelago], bool]
 
 REASONS = {
     "optimal": "met the lower bound",
+    "target": "reached the target",
     "generations": "generation limit",
     "evaluations": "evaluation limit",
     "no_improvement": "no improvement",
@@ -58,7 +59,11 @@ class MovingAverage:
 
 class StopRules:
     def __init__(self, settings: Settings) -> None:
-        self.rules: dict[str, StopRule] = {"optimal": lambda world: world.best_cost <= world.bound}
+        self.rules: dict[str, StopRule] = {}
+        if settings.stop_at_bound:
+            self.rules["optimal"] = lambda world: world.best_cost <= world.bound
+        if (target := settings.target) is not None:
+            self.rules["target"] = lambda world: world.instance.value(world.best_cost) <= target
         # These two come next as they can cut a generation short, which the reason must show.
         self.rules["cancelled"] = lambda world: world.cancelled()
         if (seconds := settings.time_limit) is not None:

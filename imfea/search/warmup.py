@@ -56,6 +56,7 @@ def warm_up(
         if trace:
             Recorder(world, census=census).end_generation(world)
         world.problem.solution(world.best_genes)
+        world.mean_costs()
         _warm.update([(need, trace, census), (need, trace, False)])
 
 

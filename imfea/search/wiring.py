@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from numbers import Integral
 
 import joblib
@@ -32,6 +33,10 @@ class Live:
     @property
     def generation(self) -> int:
         return self._world.generation
+
+    @property
+    def evaluations(self) -> int:
+        return self._world.evaluations
 
     @property
     def seconds(self) -> float:
@@ -89,41 +94,44 @@ def search(
     workers: int = 1,
     trace: bool = False,
     census: bool = False,
-    start_from: Solution | None = None,
+    start_from: Sequence[Solution] = (),
     resuming: Run | None = None,
     resumable: bool = True,
     cancelled: Callable[[], bool] = lambda: False,
     on_generation: Callable[[Live], None] | None = None,
+    on_waiting: Callable[[Live, int], None] | None = None,
+    scheduler: str | None = None,
 ) -> Run:
-    """Ctrl-C passes through, as a study needs."""
+    """Ctrl-C passes through, as a study needs.
+
+    While a batch is being evaluated, `on_waiting` is told how many of it are done.
+    """
     warm_up(instance, settings, trace=trace, census=census)
-    world = equip(Archipelago(instance, settings, workers, cancelled))
-    if start_from is not None:
-        same = isinstance(start_from, Solution) and (
-            start_from.instance.fingerprint == instance.fingerprint
-        )
-        if not same or world.problem.faults(start_from):
-            what = instance.words.solution
-            raise InputError(f"start_from must be a feasible {what} of the same instance")
-        world.first_genes = world.problem.genes_of(start_from)
-    recorder = Recorder(world, census=census) if trace else None
-    if resuming:
-        _take_up(world, recorder, resuming)
-    live = Live(world, algorithm, recorder)
-
-    def observe(phase: str, world: Archipelago) -> None:
-        if recorder and recorder.census_taker:
-            recorder.census_taker.follow(phase, world)
-        if phase == "adapt" or phase == "found":
-            if recorder:
-                recorder.end_generation(world)
-            if on_generation:
-                on_generation(live)
-
+    world = Archipelago(instance, settings, workers, cancelled, scheduler)
     try:
-        return live.snapshot(evolve(world, observe), resumable=resumable)
+        equip(world)
+        world.first_genes = list(map(world.problem.genes_of, start_from))
+        recorder = Recorder(world, census=census) if trace else None
+        if resuming:
+            _take_up(world, recorder, resuming)
+        live = Live(world, algorithm, recorder)
+        if on_waiting:
+            world.on_waiting = partial(on_waiting, live)
+
+        def observe(phase: str, world: Archipelago) -> None:
+            if recorder and recorder.census_taker:
+                recorder.census_taker.follow(phase, world)
+            if phase == "adapt" or phase == "found":
+                if recorder:
+                    recorder.end_generation(world)
+                if on_generation:
+                    on_generation(live)
+
+        run = live.snapshot(evolve(world, observe), resumable=resumable)
     finally:
-        world.crew.dismiss()
+        world.dismiss()
+    doubt = world.problem.doubt(run.best, run.improvements[0].cost)
+    return replace(run, doubt=doubt) if doubt else run
 
 
 @cache

@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from imfea.errors import InputError
-from imfea.kinds import AnyInstance
+from imfea.kinds import AnyInstance, own_function_of
+from imfea.landscape.behaviour import Witness
+from imfea.landscape.parcel import Parcel, StaysHome
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import Frozen
@@ -45,6 +47,15 @@ def columns(plan: Plan, objective: str) -> list[str]:
     ]
 
 
+@dataclass
+class Outcome:
+    rows: list[Row] = field(default_factory=list)
+    # Of a user's function:
+    answers: list[tuple[str, Witness]] = field(default_factory=list)  # by the instance's name
+    doubts: dict[str, str] = field(default_factory=dict)  # the same
+    sent_back: tuple[Sequence[int], StaysHome] | None = None  # trials that a worker cannot run
+
+
 @dataclass(frozen=True)
 class Batch:
     instance: AnyInstance
@@ -52,9 +63,9 @@ class Batch:
     trials: Sequence[int]
     best_known: float | None
 
-    def run(self, cancelled: Callable[[], bool] = lambda: False) -> list[Row]:
+    def run(self, cancelled: Callable[[], bool] = lambda: False) -> Outcome:
         """A run that fails gives a row with its error. A cancelled one gives none."""
-        plan, width, rows = self.plan, len(columns(self.plan, "fitness")), []
+        plan, width, outcome = self.plan, len(columns(self.plan, "fitness")), Outcome()
         names = _setting_columns(plan)
         for number in self.trials:
             trial = plan.trial(number % len(plan))
@@ -62,16 +73,16 @@ class Batch:
             row += [_cell(getattr(trial.settings, name)) for name in names]
             row += [self.best_known, self.instance.lower_bound]
             try:
-                row += [*self._results(trial, cancelled), None]
+                row += [*self._results(trial, cancelled, outcome), None]
             except Exception as error:
                 message = str(error) if isinstance(error, InputError) else repr(error)
                 row += [None] * (width - len(row) - 2) + [message]
             if cancelled():
                 break
-            rows.append((*row, search_versions.search_version(trial.settings.uses_tabu)))
-        return rows
+            outcome.rows.append((*row, search_versions.search_version(trial.settings.uses_tabu)))
+        return outcome
 
-    def _results(self, trial: Trial, cancelled: Callable[[], bool]) -> list[Any]:
+    def _results(self, trial: Trial, cancelled: Callable[[], bool], outcome: Outcome) -> list[Any]:
         measures = [MEASURES[name] for name in _extra_measures(self.plan)]
         run = search(
             self.instance,
@@ -82,6 +93,10 @@ class Batch:
             resumable=False,
             cancelled=cancelled,
         )
+        if own_function_of(self.instance):
+            outcome.answers.append((self.instance.name, Witness(run.solution, run.fitness)))
+        if run.doubt:
+            outcome.doubts.setdefault(self.instance.name, run.doubt)
         results = [run.fitness, *(getattr(run, name) for name in _RESULTS)]
         results += [float(measure.of(run)) for measure in measures]
         return results + (_details(run) if self.plan.details else [])
@@ -100,5 +115,12 @@ def _details(run: Run) -> list[str]:
     return [json.dumps(curve), json.dumps(problem_of(run.instance).genes_of(run.best).tolist())]
 
 
-def run_batch(batch: Batch) -> list[Row]:
-    return batch.run()
+def run_batch(batch: Batch) -> Outcome:
+    """In another process, where a user's function comes as a parcel."""
+    instance: Any = batch.instance
+    try:
+        return replace(
+            batch, instance=instance.open() if isinstance(instance, Parcel) else instance
+        ).run()
+    except StaysHome as reason:
+        return Outcome(sent_back=(batch.trials, reason))

@@ -51,7 +51,7 @@ def unfairness(plan: Plan) -> list[str]:
     """The ways in which some variant gets more than another."""
     settings = [plan.trial(number).settings for number in range(len(plan.variants))]
     budgets = {
-        (*(getattr(one, name) for name in BUDGETS), one.paper_stop) for one in settings
+        (*(getattr(one, name) for name in BUDGETS), one.paper_stop, one.target) for one in settings
     }
     timed = all(one.time_limit and not (one.generations or one.evaluations) for one in settings)
     sizes = sorted({one.individuals for one in settings})

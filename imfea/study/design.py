@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.identity import rule_identity
-from imfea.kinds import AnyInstance
+from imfea.kinds import AnyInstance, own_function_of
+from imfea.landscape.behaviour import call_seconds
 from imfea.search.effort import estimated_seconds
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
@@ -140,8 +142,15 @@ class Study:
         return self.words.objective
 
     def description(self) -> str:
-        """JSON that is equal exactly when two studies would make the same rows."""
-        instances = [[one.name, len(one.part_names), one.fingerprint] for one in self.instances]
+        """JSON that is equal when two studies of the same functions would make the same rows."""
+        instances = [
+            [
+                one.name,
+                len(one.part_names),
+                own.outline if (own := own_function_of(one)) else one.fingerprint,
+            ]
+            for one in self.instances
+        ]
         used = [instance.layout_checksum for instance in self.instances]
         plan = vars(self.plan) | {"variants": list(map(vars, self.plan.variants))}
         return json.dumps({"instances": instances, "machines_used": used, **plan}, default=_plain)
@@ -149,20 +158,19 @@ class Study:
     def seconds_per_run(self) -> list[float]:
         """A rough estimate for each instance, on one core."""
         sample = self.plan.sample()
-        return [
-            _OVERHEAD_SECONDS + sum(_seconds(instance, one) for one in sample) / len(sample)
-            for instance in self.instances
-        ]
+        return [_OVERHEAD_SECONDS + _mean_seconds(instance, sample) for instance in self.instances]
 
     def estimated_seconds(self) -> float:
         return len(self.plan) * sum(self.seconds_per_run())
 
 
-def _seconds(instance: AnyInstance, settings: Settings) -> float:
-    try:
-        return estimated_seconds(instance, settings)
-    except InputError:
-        return 0.0  # such a run fails at once, and its row says why
+def _mean_seconds(instance: AnyInstance, sample: list[Settings]) -> float:
+    measured = call_seconds(own) if (own := own_function_of(instance)) else 0.0
+    total = 0.0
+    for settings in sample:
+        with suppress(InputError):  # such a run fails at once, and its row says why
+            total += estimated_seconds(instance, settings, measured)
+    return total / len(sample)
 
 
 def _plain(value: Any) -> Any:

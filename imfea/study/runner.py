@@ -1,11 +1,13 @@
 """Runs a study: on joblib's threads or processes, or on a Dask cluster."""
 
 import os
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 
@@ -14,15 +16,18 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from imfea.errors import InputError, InputWarning
+from imfea.kinds import own_function_of
 from imfea.search.compiled.types import Flags
 from imfea.search.problem_kinds import problem_of
 from imfea.search.warmup import warm_up
 from imfea.search.wiring import worker_count
-from imfea.study.batch import Batch, Row, columns, run_batch
+from imfea.study.batch import Batch, Outcome, Row, columns, run_batch
 from imfea.study.cluster import on_cluster
 from imfea.study.design import Study
+from imfea.study.errands import Errands
 from imfea.study.spec import read_study
 from imfea.study.store import Store, as_table, open_store
+from imfea.study.verifying import verify
 
 Progress = Callable[[int, int], None]  # runs done, runs in all
 
@@ -57,6 +62,8 @@ def _batches(study: Study, pending: Flags | None, run_seconds: list[float]) -> I
 
 def _threads_pay(study: Study) -> bool:
     """Tiny generations are mostly Python, and threads that queue for the GIL only slow them."""
+    if any(map(own_function_of, study.instances)):
+        return False  # its calls would take turns
     seconds = max(problem_of(instance).child_seconds for instance in study.instances)
     return any(
         settings.uses_tabu
@@ -67,9 +74,11 @@ def _threads_pay(study: Study) -> bool:
 
 
 @contextmanager
-def _processes(workers: int) -> Iterator[Parallel]:
+def _processes(workers: int, *, fresh: bool = False) -> Iterator[Parallel]:
+    """joblib reuses workers that start alike, and with them modules that were edited since."""
+    starting = {"initializer": str, "initargs": (uuid.uuid4().hex,)} if fresh else {}
     try:
-        yield Parallel(workers, backend="loky", max_nbytes=None, **_AS_THEY_FINISH)
+        yield Parallel(workers, backend="loky", max_nbytes=None, **starting, **_AS_THEY_FINISH)
     except BrokenExecutor:
         raise InputError(
             "a worker process died, perhaps out of memory; run again to resume"
@@ -99,23 +108,14 @@ def _warm_up(study: Study) -> None:
                 warm_up(instance, settings, trace=False)
 
 
-def stream(
-    study: Study,
-    where: Where,
-    pending: Flags | None = None,
-    cancelled: Callable[[], bool] = lambda: False,
-) -> Iterator[list[Row]]:
-    """Rows, a batch at a time, in the order they finish.
-
-    Cancelling ends runs on threads at once; elsewhere it lets the batches under way finish.
-    """
-    run_seconds = study.seconds_per_run()
-
+def _run_all(
+    study: Study, where: Where, pending: Flags | None, cancelled: Callable[[], bool]
+) -> Iterator[Outcome]:
+    run_seconds, workers = study.seconds_per_run(), worker_count(where.workers)
     batches = takewhile(lambda _: not cancelled(), _batches(study, pending, run_seconds))
     if where.scheduler:
-        yield from on_cluster(where.scheduler, batches)
+        yield from Errands(study).run(batches, partial(on_cluster, where.scheduler), cancelled)
         return
-    workers = worker_count(where.workers)
     _warm_up(study)
     long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
     if workers == 1 or not (long if where.processes is None else where.processes):
@@ -124,44 +124,39 @@ def stream(
         )
         yield from threads(delayed(batch.run)(cancelled) for batch in batches)
         return
-    with _processes(workers) as processes:
-        yield from processes(map(delayed(run_batch), batches))
+
+    def on_processes(sent: Iterator[Batch]) -> Iterator[Outcome]:
+        with _processes(workers, fresh=any(map(own_function_of, study.instances))) as processes:
+            yield from processes(map(delayed(run_batch), sent))
+
+    yield from Errands(study).run(batches, on_processes, cancelled)
 
 
-def _verify_rule(store: Store, study: Study, where: Where) -> None:
-    """Repeat the stored runs that used a custom rate rule, to see that it was this one."""
-    plan, repeat = study.plan, ~store.pending(len(study))
-    timed, outdated = [], []
-    for number in np.flatnonzero(repeat).tolist():
-        settings = plan.trial(number % len(plan)).settings
-        by_clock = settings.time_limit or (settings.uses_tabu and not settings.has_stop_rule)
-        repeat[number] = False
-        if not callable(settings.rate_rule):
-            continue
-        if by_clock:
-            timed.append(number)
-        elif store.by_other_search(number):
-            outdated.append(number)
-        else:
-            repeat[number] = True
-    exact = [
-        at
-        for at, name in enumerate(columns(study.plan, study.objective))
-        if name not in ("seconds", "curve")
-    ]
-    for rows in stream(study, where, repeat):
-        for row in rows:
-            stored = store.row(row[0])
-            if any(row[at] != stored[at] for at in exact):
-                raise store.another_study("its rate rule")
-    for trials, kind in ((timed, "timed runs"), (outdated, "runs of another search version")):
-        if trials:
-            warnings.warn(
-                f"{len(trials)} {kind} may be another rate rule's, so they are run again; "
-                "the old rows are kept in the table set_aside",
-                stacklevel=2,
-            )
-    store.vouch_for(study, timed + outdated)
+def outcomes(
+    study: Study,
+    where: Where,
+    pending: Flags | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Iterator[Outcome]:
+    """A batch at a time, in the order they finish.
+
+    Cancelling ends runs on threads at once; elsewhere it lets the batches under way finish.
+    """
+    doubted: set[str] = set()
+    for outcome in _run_all(study, where, pending, cancelled):
+        for name in outcome.doubts.keys() - doubted:
+            doubted.add(name)
+            warnings.warn(outcome.doubts[name], InputWarning, stacklevel=2)
+        yield outcome
+
+
+def stream(
+    study: Study,
+    where: Where,
+    pending: Flags | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Iterator[list[Row]]:
+    return (outcome.rows for outcome in outcomes(study, where, pending, cancelled))
 
 
 def _warn_of_other_search(store: Store) -> None:
@@ -178,14 +173,13 @@ def run_into(
 ) -> None:
     """Run whatever the folder still lacks, then write its runs.csv. Memory stays flat."""
     with open_store(folder, study) as store:
-        if store.rule_in_doubt:
-            _verify_rule(store, study, where)
+        verify(store, study, lambda repeat: stream(study, where, repeat))
         _warn_of_other_search(store)
         pending = store.pending(len(study))
         done = len(study) - int(pending.sum())
-        for rows in stream(study, where, pending, cancelled) if done < len(study) else ():
-            store.add(rows)
-            done += len(rows)
+        for outcome in outcomes(study, where, pending, cancelled) if done < len(study) else ():
+            store.add(outcome.rows, outcome.answers)
+            done += len(outcome.rows)
             if on_progress:
                 on_progress(done, len(study))
         store.export_csv()

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,8 @@ import pandas as pd
 from imfea import identity
 from imfea.errors import InputError
 from imfea.formats.grid import csv_encoding, csv_lines
+from imfea.kinds import own_function_of
+from imfea.landscape.behaviour import Witness
 from imfea.paths import replacing
 from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import SETTINGS
@@ -28,10 +30,11 @@ from imfea.study.search_versions import (
 )
 from imfea.version import __version__
 
-VERSION = 2  # version 1 lacks the column search_version
+VERSION = 2  # version 1 lacks the column search_version, and the table witnesses
 FILE_NAME = "study.sqlite"
 _APPLICATION_ID = 0x494D4645  # "IMFE"
 _CHUNK = 20_000
+_MOST_WITNESSES = 1_000  # of each function
 
 
 def _rules(description: dict[str, Any]) -> list[str]:
@@ -76,6 +79,11 @@ class Store:
         stored, wanted = self._stored_description(), json.loads(study.description())
         if _rule_in_doubt(stored):
             stored, wanted = _without_rules(stored), _without_rules(wanted)
+        for instance, old, new in zip(
+            study.instances, stored["instances"], wanted["instances"], strict=False
+        ):
+            if own_function_of(instance) and not self.witnesses(instance.name):
+                old[-1] = new[-1]  # 0.2.0 went by a digest of its code; see verifying.py
         differing = [key for key in stored if stored[key] != wanted.get(key)]
         if list(stored["grid"]) != list(wanted["grid"]) and "grid" not in differing:
             differing.append("order of the grid")  # it decides the trial numbers
@@ -196,10 +204,45 @@ class Store:
             flags[[trial for (trial,) in chunk]] = False
         return flags
 
-    def add(self, rows: list[Row]) -> None:
+    def witnesses(self, instance: str) -> list[Witness]:
+        """Of a user's function: runs' answers, in turn with points from all over its bounds."""
+        if not self.database.execute("PRAGMA table_info(witnesses)").fetchall():
+            return []
+        found = self.database.execute(
+            "SELECT point, fitness FROM witnesses WHERE instance = ? "
+            "ORDER BY row_number() OVER (PARTITION BY is_answer ORDER BY rowid), is_answer",
+            (instance,),
+        )
+        return [Witness(json.loads(point), fitness) for point, fitness in found]
+
+    def _add_witness(self, instance: str, witness: Witness, *, is_answer: bool) -> None:
+        self.database.execute(
+            "INSERT INTO witnesses SELECT ?1, ?2, ?3, ?4 "
+            "WHERE (SELECT count(*) FROM witnesses WHERE instance = ?1) < ?5",
+            (
+                instance,
+                json.dumps(np.asarray(witness.point).tolist()),
+                witness.fitness,
+                is_answer,
+                _MOST_WITNESSES,
+            ),
+        )
+
+    def begin_witnesses(self, instance: str, witnesses: list[Witness]) -> None:
+        with self.database as database:
+            database.execute(
+                "CREATE TABLE IF NOT EXISTS witnesses (instance, point, fitness, is_answer)"
+            )
+            database.execute("DELETE FROM witnesses WHERE instance = ?", (instance,))
+            for witness in witnesses:
+                self._add_witness(instance, witness, is_answer=False)
+
+    def add(self, rows: list[Row], answers: Sequence[tuple[str, Witness]] = ()) -> None:
         if rows:
             marks = ", ".join("?" * len(rows[0]))
             with self.database:
+                for instance, witness in answers:
+                    self._add_witness(instance, witness, is_answer=True)
                 self.database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks})", rows)
 
     def failures(self) -> list[tuple[str, str, str, int]]:

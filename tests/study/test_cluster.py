@@ -1,44 +1,14 @@
+import os
 import subprocess
-import sys
 import time
 from contextlib import ExitStack
 
 import pytest
-from distributed import Client
 
 import imfea
-from benchmarks.server import free_port
 from imfea.study.spec import study_toml
+from tests.cluster import Cluster
 from tests.study.test_runner import assert_same_rows, stored_rows, study_of
-
-LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-
-class Cluster:
-    def __init__(self, stack, folder):
-        self.stack, self.folder, port = stack, folder, free_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self.scheduler = self.start("dask", "scheduler", "--port", str(port), *LOCAL)
-        self.workers = []
-        self.add_worker()
-
-    def start(self, *arguments, stderr=subprocess.DEVNULL):
-        command = [sys.executable, "-m", *arguments]
-        process = subprocess.Popen(command, cwd=self.folder, stderr=stderr, text=True)
-        self.stack.enter_context(process)
-        self.stack.callback(process.kill)
-        return process
-
-    def add_worker(self):
-        options = ["--nthreads", "1", "--no-nanny", "--name", f"w{len(self.workers)}", *LOCAL]
-        self.workers.append(self.start("dask", "worker", self.address, *options))
-        with Client(self.address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(len(self.workers), timeout=60)
-
-    def tasks_done(self):
-        with Client(self.address, set_as_default=False) as client:
-            counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
-        return list(counts.values())
 
 
 @pytest.fixture
@@ -77,3 +47,25 @@ def test_losing_the_scheduler_gives_one_message(cluster, tmp_path):
     ]
     assert "lost the Dask scheduler" in line and "again to resume" in line
     assert study.returncode == 2
+
+
+def test_a_dear_function_outlasts_a_worker_and_then_the_scheduler(cluster, tmp_path):
+    def dear(x):
+        time.sleep(0.02)
+        (tmp_path / f"caller {os.getpid()}").touch()
+        return float(x @ x)
+
+    def sabotage(live):
+        if live.generation == 2:
+            cluster.workers[0].kill()
+        if live.generation == 5:
+            cluster.scheduler.kill()
+
+    cluster.add_worker()
+    small = {"islands": 2, "population": 12, "generations": 7}
+    landscape = imfea.Landscape.from_function(dear, [(-1, 1)] * 3)
+    with pytest.warns(imfea.InputWarning, match="scheduler .* was lost"):
+        run = imfea.solve(landscape, scheduler=cluster.address, on_generation=sabotage, **small)
+    assert len(list(tmp_path.glob("caller*"))) == 3
+    quick = imfea.Landscape.from_function(lambda x: float(x @ x), [(-1, 1)] * 3, compile=False)
+    assert run.island_history.equals(imfea.solve(quick, **small).island_history)

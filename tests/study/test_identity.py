@@ -81,3 +81,15 @@ def test_timed_runs_of_a_rule_without_identity_are_set_aside(tmp_path):
 def test_runs_csv_tells_excel_of_its_accents(tmp_path):
     imfea.run_study(replace(study_with("static"), instances=[replace(SHOP, name="Säge")]), tmp_path)
     assert (tmp_path / "runs.csv").read_bytes().startswith(b"\xef\xbb\xbftrial,")
+
+
+def test_a_rule_that_changed_out_of_sight_is_found_by_repeating_runs(tmp_path, monkeypatch):
+    def rule(report):
+        import math
+
+        return math.tau / 10
+
+    imfea.run_study(study_with(rule), tmp_path)
+    monkeypatch.setattr("math.tau", 0.5)
+    with pytest.raises(InputError, match="its rate rule"):
+        imfea.run_study(study_with(rule), tmp_path)

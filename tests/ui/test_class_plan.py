@@ -45,6 +45,7 @@ def test_the_class_plan(page, url):
 
     press("Explore", "link")
     press("Rank by makespan")
+    press("Was it luck?")
     expect(page.locator(".luck")).to_contain_text("Not luck")
     lesson("Converged is not good", "GA, 300 generations", "convergence")
     press("Paper", "link")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import streamlit as st
@@ -354,3 +356,11 @@ def test_a_study_opens_on_the_result_of_its_address(page, query):
 def test_the_luck_verdict_says_when_time_limits_differ():
     app = open_app(algorithm="ga", generations="0", time_limit="0.01")
     assert "budgets differ" in luck(app.number_input(key="time_limit").set_value(0.02).run())
+
+
+def test_luck_is_judged_on_a_renamed_copy_of_a_shop():
+    app = open_app(algorithm="ga", instance="bakery", generations="10")
+    first = luck(app.slider(key="population").set_value(5).run())
+    app.session_state["own_instances"] = {"copy": replace(imfea.read("bakery"), name="copy")}
+    app.run().selectbox(key="instance").set_value("copy").run()
+    assert first and "This setup" in luck(app.slider(key="population").set_value(6).run())

@@ -50,12 +50,18 @@ def take_up_global_solution(world: Archipelago) -> None:
 
 def _put_in_context(world: Archipelago, rows: Integers) -> None:
     assert world.context is not None
-    arrays, changed = (world.context, world.population, world.islands), []
+    arrays, changed = (world.context, world.cradle, world.islands), []
+    population, seats = world.population, world.cradle
+    if world.waiting:
+        seats.genes[rows], seats.tiebreak[rows] = population.genes[rows], population.tiebreak[rows]
 
     def task(worker: int, begin: int, end: int) -> None:
         changed.append(regraft(world.benches[worker], *arrays, rows[begin:end]))
 
     world.crew.run(task, len(rows), world.problem.child_seconds)
+    if world.waiting:
+        differs = (seats.genes[rows] != population.genes[rows]).any(axis=1)
+        changed = [world.waiting.admit(rows[differs])[0]]
     world.evaluations += sum(changed)
     world.replaced(rows, anew=False)
     world.changed()

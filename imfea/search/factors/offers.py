@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from imfea.search.compiled.arrays import clear, copy, differ
 from imfea.search.compiled.crew import LONGEST_CHUNK_SECONDS
-from imfea.search.compiled.decorators import generic_kernel
+from imfea.search.compiled.decorators import generic_kernel, helper
 from imfea.search.compiled.randomness import below
 from imfea.search.compiled.types import Flags, Floats, Integers
 from imfea.search.factors.contest import Contest
@@ -27,6 +27,24 @@ def _shuffle(bench: Bench, islands: Islands, order: Integers) -> None:
         order[other] = place
 
 
+@helper
+def _is_new(
+    bench: Bench, champion: NDArray, held: Flags, element: int, kept: Flags, genes: NDArray
+) -> bool:
+    """Puts the global solution with one offer on the bench, and says whether that changes it."""
+    if element == WHOLE_FACTOR:
+        copy(held, kept)
+    else:
+        clear(kept)
+        kept[element] = True
+    copy(champion, bench.genes)
+    graft(bench, genes, kept)
+    return differ(bench.genes, genes)
+
+
+_put_on_bench = generic_kernel(getattr(_is_new, "py_func", _is_new))  # for Python to call
+
+
 @generic_kernel
 def _try_offers(
     bench: Bench,
@@ -42,14 +60,8 @@ def _try_offers(
     genes = solution.genes[0]
     for index in range(len(offers)):
         island, element = offers[index, 0], offers[index, 1]
-        if element == WHOLE_FACTOR:
-            copy(holds[island], kept)
-        else:
-            clear(kept)
-            kept[element] = True
-        copy(population.genes[islands.ranking[islands.first[island]]], bench.genes)
-        graft(bench, genes, kept)
-        if not differ(bench.genes, genes):
+        champion = population.genes[islands.ranking[islands.first[island]]]
+        if not _is_new(bench, champion, holds[island], element, kept, genes):
             continue
         cost = evaluate(bench, solution.terms.shape[1] > 0)
         costs[index], offers[index, 2] = cost, REJECTED
@@ -89,18 +101,36 @@ class Offers(Contest):
             element = order[place]
         return np.column_stack([island, element, np.full_like(island, SAME)])
 
+    def _try_in_kernels(self, world: State, holds: Flags, kept: Flags) -> None:
+        arrays = (world.benches[0], world.population, world.islands, holds, self.solution)
+        chunk = int(LONGEST_CHUNK_SECONDS / self.problem.child_seconds) + 1
+        for begin in range(0, len(self.offers), chunk):
+            part = slice(begin, begin + chunk)
+            _try_offers(*arrays, self.offers[part], kept, self.costs[part])
+            if world.halted():
+                break
+
+    def _try_in_python(self, world: State, holds: Flags, kept: Flags) -> None:
+        """Each offer builds on those before it, so they cannot be a batch."""
+        assert world.waiting is not None
+        bench, islands, genes = world.benches[0], world.islands, self.solution.genes[0]
+        champions = world.population.genes[islands.ranking[islands.first[:-1]]]
+        for index, (island, element, _) in enumerate(self.offers.tolist()):
+            if not _put_on_bench(bench, champions[island], holds[island], element, kept, genes):
+                continue
+            cost = self.costs[index] = world.waiting.evaluate(bench.genes[None])[0]
+            self.offers[index, 2] = ACCEPTED if cost < self.solution.cost[0] else REJECTED
+            if cost < self.solution.cost[0]:
+                genes[:], self.solution.cost[0] = bench.genes, cost
+            if not world.goes_on(index):
+                break
+
     def hold(self, world: State) -> None:
         assert world.context is not None
         holds, self.cost_before = world.context.holds, self.solution.cost[0].item()
         offers = self.offers = self._list(world, holds)
         self.costs, kept = np.zeros(len(offers)), np.zeros_like(holds[0])
-        arrays = (world.benches[0], world.population, world.islands, holds, self.solution)
-        chunk = int(LONGEST_CHUNK_SECONDS / self.problem.child_seconds) + 1
-        for begin in range(0, len(offers), chunk):
-            part = slice(begin, begin + chunk)
-            _try_offers(*arrays, offers[part], kept, self.costs[part])
-            if world.halted():
-                break
+        (self._try_in_python if world.waiting else self._try_in_kernels)(world, holds, kept)
 
         for column, outcome in enumerate((ACCEPTED, REJECTED)):
             counts = np.bincount(offers[offers[:, 2] == outcome, 0], minlength=len(holds))

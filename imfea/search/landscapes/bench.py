@@ -36,7 +36,8 @@ class LandscapeBench(NamedTuple):
 @helper
 def _share(terrain: Terrain, genes: Floats, variable: int) -> float:
     """How far along its range a variable is."""
-    return (genes[variable] - terrain.least[variable]) / terrain.span[variable]
+    span = terrain.span[variable]
+    return (genes[variable] - terrain.least[variable]) / span if span else 0.5
 
 
 @helper
@@ -44,6 +45,9 @@ def _set_share(bench: LandscapeBench, variable: int, share: float) -> None:
     terrain = bench.terrain
     # Short of 1, so that rounding cannot carry a value past its bound.
     real = terrain.least[variable] + terrain.span[variable] * min(share, 1.0 - 1e-15)
+    if terrain.has_whole and terrain.whole[variable]:
+        steps = min(math.floor(terrain.span[variable] * share), terrain.span[variable] - 1.0)
+        real = terrain.least[variable] + 0.5 + steps
     bench.genes[variable] = 1.0 * (share > 0.5) if terrain.bits else real
 
 
@@ -57,7 +61,10 @@ def _nudge(bench: LandscapeBench, variable: int) -> None:
         spread = LARGEST_STEP * math.exp(
             math.log(SMALLEST_STEP / LARGEST_STEP) * uniform(bench.stream)
         )
-        share = 1.0 - abs((share + spread * normal(bench.stream)) % 2.0 - 1.0)
+        step = spread * normal(bench.stream)
+        if bench.terrain.whole[variable]:  # at least to the next whole number
+            step = math.copysign(max(abs(step), 1.0 / bench.terrain.span[variable]), step)
+        share = 1.0 - abs((share + step) % 2.0 - 1.0)
     _set_share(bench, variable, share)
 
 
@@ -100,7 +107,8 @@ def _distance_to_landmark(bench: LandscapeBench, genes: Floats) -> float:
     """Each variable counts by the share of its range, so bits count as they differ."""
     distance = 0.0
     for variable in range(len(genes)):
-        distance += abs(genes[variable] - bench.landmark[variable]) / bench.terrain.span[variable]
+        span = max(bench.terrain.span[variable], 1e-300)  # a fixed variable adds 0
+        distance += abs(genes[variable] - bench.landmark[variable]) / span
     return distance
 
 

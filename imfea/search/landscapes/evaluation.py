@@ -14,7 +14,7 @@ from imfea.landscape import families
 from imfea.landscape.families import SCHWEFEL_OFFSET
 from imfea.landscape.landscape import OWN, Landscape
 from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Floats
+from imfea.search.compiled.types import Flags, Floats
 
 _FAMILIES = ("sphere", "rastrigin", "schwefel", "rosenbrock", "trap", "nk", OWN)
 SPHERE, RASTRIGIN, SCHWEFEL, ROSENBROCK, TRAP, NK, FUNCTION = range(len(_FAMILIES))
@@ -25,26 +25,31 @@ class Terrain(NamedTuple):
     coupling: int
     bits: bool
     least: Floats
-    span: Floats
+    span: Floats  # 0 for a variable that is fixed
+    whole: Flags
+    has_whole: bool
     shift: Floats
     table: Floats  # a row per variable: its rotation, or its NK terms
-    address: int  # of a user's function
+    address: int  # of a user's compiled function; 0 if Python evaluates it
 
     @staticmethod
     def of(landscape: Landscape, address: int = 0) -> Terrain:
         size, coupling, (least, most) = landscape.size, landscape.coupling, landscape.bounds.T
         tables = {"rastrigin": families.rotation, "nk": families.nk_table}
         table = tables.get(landscape.family, lambda *_: np.zeros((1, 1)))(size, coupling)
-        arrays = (least, most - least, families.shift(size), table)
-        contiguous: Any = (np.array(array, np.float64, order="C") for array in arrays)
-        return Terrain._make(
-            (
-                _FAMILIES.index(landscape.family),
-                int(coupling),
-                bool(landscape.bits),
-                *contiguous,
-                address,
-            )
+        given = landscape.integrality
+        whole = np.zeros(size, bool) if given is None else given & (least < most)
+        return Terrain(
+            family=_FAMILIES.index(landscape.family),
+            coupling=int(coupling),
+            bits=bool(landscape.bits),
+            least=least - 0.5 * whole,  # each whole number gets an equal stretch
+            span=most - least + whole,
+            whole=whole,
+            has_whole=bool(whole.any()),
+            shift=families.shift(size),
+            table=np.array(table, np.float64, order="C"),
+            address=address,
         )
 
 
@@ -96,8 +101,10 @@ def _nk(terrain: Terrain, x: Floats, terms: Floats) -> None:
 
 @kernel
 def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
-    """NaN if a user's function fails."""
+    """NaN if a user's function fails, and infinite until Python has evaluated one."""
     if terrain.family == FUNCTION:
+        if not terrain.address:
+            return math.inf
         answer = _call(terrain.address, x)
         return answer if math.isfinite(answer) else math.nan
     if terrain.family == SPHERE:

@@ -1,11 +1,13 @@
 """A landscape as the engine's problem."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from imfea.errors import InputError
+from imfea.landscape.behaviour import alike
 from imfea.landscape.landscape import THRESHOLD_SHARE, Landscape
 from imfea.landscape.names import named
 from imfea.landscape.point import Point
@@ -15,14 +17,15 @@ from imfea.search.factors.circle import factors
 from imfea.search.factors.contest import Contest
 from imfea.search.landscapes.assembly import LowestTerms
 from imfea.search.landscapes.bench import LandscapeBench
+from imfea.search.landscapes.compiling import Compiled, compiled
 from imfea.search.landscapes.evaluation import Terrain
-from imfea.search.landscapes.own_function import OwnFunction
+from imfea.search.landscapes.examiner import DEAR_CALL_SECONDS, Examiner
+from imfea.search.landscapes.pools import Cluster, Pool, Processes
 from imfea.search.operators import Bench
 from imfea.search.population import Population, blank_columns
 from imfea.search.settings.declared import Settings
 from imfea.search.state import State
 
-# The paper's threshold of 10 is about this share of a first makespan on its instances.
 MOST_PORTRAYED = 200
 
 
@@ -35,7 +38,8 @@ class LandscapeProblem:
         self.portrayed = min(landscape.size, MOST_PORTRAYED)
         per_variable = 4e-9 if landscape.bits else 1.5e-8 + 1e-9 * landscape.coupling
         self.child_seconds = 2e-7 + per_variable * landscape.size
-        self._function: OwnFunction | None = None
+        self._compiled: Compiled | None = None
+        self._in_kernels = landscape.function is None
 
     @property
     def bound(self) -> float:
@@ -66,13 +70,25 @@ class LandscapeProblem:
         """A point has one form."""
 
     def benches(self, settings: Settings, workers: int) -> list[Bench]:
+        address = 0
         if self.landscape.function:
-            self._function = OwnFunction(self.landscape)
-            if not self._function.compiled:
-                # Python holds the GIL and may not be thread-safe, and one call may take long.
-                workers, self.child_seconds = 1, DEAR_ITEM_SECONDS
-        terrain = Terrain.of(self.landscape, self._function.address if self._function else 0)
+            workers, self._compiled = 1, compiled(self.landscape)
+            if self._compiled and self._compiled.seconds < DEAR_CALL_SECONDS:
+                address, self._in_kernels = self._compiled.address, True
+                self.child_seconds += min(self._compiled.seconds, DEAR_ITEM_SECONDS) / 2
+        terrain = Terrain.of(self.landscape, address)
         return [LandscapeBench.of(terrain) for _ in range(workers)]
+
+    def evaluator(
+        self, goes_on: Callable[[int], bool], workers: int, scheduler: str | None
+    ) -> Examiner | None:
+        if self._in_kernels:
+            return None
+        name = self.landscape.name
+        pool: Pool | None = None
+        if scheduler or workers > 1:
+            pool = Cluster(name, scheduler) if scheduler else Processes(name, workers)
+        return Examiner(self.landscape, self._compiled or self.landscape, pool, goes_on)
 
     def population(self, individuals: int, *, terms: bool) -> Population:
         size = self.landscape.size
@@ -105,17 +121,28 @@ class LandscapeProblem:
     def genes_of(self, solution: Point) -> Floats:
         return solution.values.astype(np.float64)
 
+    def doubt(self, solution: Point, first_cost: float) -> str:
+        landscape = self.landscape
+        if landscape.function is None:
+            return ""
+        again = landscape.fitness(solution.values)
+        rounds_otherwise = bool(self._compiled) or landscape.vectorized
+        if alike(again, solution.fitness, first_cost if rounds_otherwise else 0.0):
+            return ""
+        hint = ", or differs compiled (try compile=False)" if self._compiled else ""
+        return (
+            f"{landscape.name} gave {solution.fitness!r} at the run's answer, and gives {again!r} "
+            f"there now: it is noisy or has changed{hint}, so the run's fitness may be its "
+            "luckiest value, or a stale one"
+        )
+
     def faults(self, solution: Point) -> list[str]:
-        """Raises what a user's function raised. One that Python runs may be noisy, or dear."""
-        function = self._function
-        if function and function.error:
-            raise function.error
-        if function and not function.compiled:
+        """A user's function may be dear or noisy, so only a failure is looked into."""
+        if self._compiled and math.isnan(solution.fitness):
+            raise self._compiled.failure(solution.values)
+        if self.landscape.function:
             return []
         plain = self.landscape.fitness(solution.values)
         if math.isclose(plain, solution.fitness, rel_tol=1e-7, abs_tol=1e-7):
             return []
-        fault = f"{self.landscape.name} gives {plain} in Python, but {solution.fitness} compiled"
-        if function:
-            raise InputError(f"{fault}; pass compile=False to from_function")
-        return [fault]
+        return [f"{self.landscape.name} gives {plain} in Python, but {solution.fitness} compiled"]

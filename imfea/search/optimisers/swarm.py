@@ -127,18 +127,25 @@ class ParticleSwarm(Optimiser):
 
     def advance(self, world: Archipelago) -> None:
         settings, swarm = world.settings, self.swarm
-        arrays = (world.population, world.islands, world.brood, swarm)
         how = ((settings.inertia, settings.own_pull, settings.swarm_pull), float(-world.generation))
-        count = _line_up(*arrays[:2], swarm, world.brood, self.islands, world.born)
+        count = _line_up(
+            world.population, world.islands, swarm, world.brood, self.islands, world.born
+        )
         if context := world.context:
             _keys_of(world.benches[0], context.genes, swarm.fixed)
             free = swarm.free.reshape(len(context.holds), -1, len(context.genes))
             free[:] = context.holds[:, None]
 
+        # Kernels take every place in a waiting room for a new best.
+        flying = swarm._replace(best=swarm.best.copy()) if world.waiting else swarm
+        arrays = (world.cradle, world.islands, world.brood, flying)
+
         def task(worker: int, begin: int, end: int) -> None:
             _fly(world.benches[worker], *arrays, begin, end, *how)
 
-        work_on_brood(world, task, count, 3 * world.problem.child_seconds)
+        seconds = 3 * world.problem.child_seconds
+        if (better := work_on_brood(world, task, count, seconds, elitist=True)) is not None:
+            swarm.best[better] = swarm.position[better]
 
     def adopt(self, world: Archipelago, rows: Integers, anew: bool) -> None:
         own = rows if self.everywhere else rows[self.islands[world.population.island[rows]]]

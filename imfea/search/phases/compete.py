@@ -20,6 +20,6 @@ def compete(world: Archipelago) -> None:
     contest.hold(world)
     world.contest = contest
     if world.generation > SETTLING_GENERATIONS:
-        best = population.cost[population.cost.argmin()]
-        world.global_leads += bool(contest.solution.cost[0] < best)
+        best = population.cost.item(population.cost.argmin())
+        world.global_leads += contest.solution.cost.item(0) < best
     world.consider(contest.solution)

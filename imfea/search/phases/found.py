@@ -7,15 +7,24 @@ from imfea.search.individual import settle
 from imfea.search.nursery import draw_afresh
 
 
+def _seat_given_solutions(world: Archipelago) -> None:
+    """They are dealt to the islands in turn. The first stands in for the draw that it replaces."""
+    rows = np.arange(world.settings.individuals).reshape(len(world.rates), -1).T.ravel()
+    rows = rows[: len(world.first_genes)]
+    for row, genes in zip(rows.tolist(), world.first_genes, strict=True):
+        world.benches[0].genes[:] = genes
+        settle(world.benches[0], world.cradle, world.islands, row, 0.0, False)
+    world.evaluations += (world.waiting.admit(rows)[0] if world.waiting else len(rows)) - 1
+    world.replaced(rows)
+
+
 def found(world: Archipelago) -> None:
     population = world.population
     draw_afresh(world, np.arange(len(population.island)))
-    if world.first_genes is not None and not world.settings.uses_tabu:  # which starts from it
-        world.benches[0].genes[:] = world.first_genes
-        settle(world.benches[0], population, world.islands, 0, 0.0, False)
-        world.replaced(world.brood.child[:1])
     # A run halted this early still needs a valid individual in every row.
     for column in (population.genes, population.terms, population.cost):
         column[world.born :] = column[0]
+    if world.first_genes and not world.settings.uses_tabu:  # which starts from them
+        _seat_given_solutions(world)
     world.changed()
     world.cooperation.after_founding(world)

@@ -36,7 +36,7 @@ def share(world: Archipelago) -> None:
     world.cooperation.before_sharing(world)
     given = world.given_global
     count = _hand_out(world.population, world.ranked(), world.contest.solution, world.brood, given)
-    world.replaced(given[given >= 0])
+    world.replaced(given if count == len(given) else given[given >= 0])
     world.begin_brood(afresh=True)
     raise_brood(world, count if world.cooperation.draws_afresh else 0)
     world.changed()

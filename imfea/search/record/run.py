@@ -13,7 +13,7 @@ import pandas as pd
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for
 from imfea.search.archipelago import Improvement
-from imfea.search.compiled.types import Integers
+from imfea.search.compiled.types import Floats, Integers
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.keeping import Kept
 from imfea.search.record.trace import Trace
@@ -27,6 +27,11 @@ CONFLICT_COLUMNS = ("claimed_twice", "claimed_never", "deadlocks")
 
 def _named(names: tuple[str, ...], table: Integers | None) -> dict[str, Any]:
     return {} if table is None else dict(zip(names, table.T, strict=True))
+
+
+def _weighted_means(values: Floats, weights: Floats) -> Floats:
+    """Scaled by a power of two, which is exact, so that the largest float cannot overflow."""
+    return (values / 2**32 * weights).sum(axis=1) / weights.sum(axis=1) * 2**32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +50,7 @@ class Run:
     recorded: Trace | None
     state: Kept | None = None  # the whole population, for resuming
     stateless_because: str = "its population was not kept"
+    doubt: str = ""  # why its fitness may be wrong
 
     @property
     def fitness(self) -> float:
@@ -92,7 +98,7 @@ class Run:
                 "evaluations": trace.evaluations,
                 "seconds": trace.seconds,
                 "best": value(trace.best),
-                "mean": value((trace.measure("mean") * sizes).sum(axis=1) / sizes.sum(axis=1)),
+                "mean": value(_weighted_means(trace.measure("mean"), sizes)),
                 f"global_{objective}": np.where(competed, value(trace.global_cost), np.nan),
                 "fallbacks": np.where(competed, trace.fallbacks, np.nan),
                 "migrants": trace.migrants.sum(axis=(1, 2)),

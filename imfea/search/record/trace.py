@@ -15,6 +15,7 @@ from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.types import Floats, Integers
 from imfea.search.operators import Bench, distance_to_landmark, set_landmark
 from imfea.search.population import Islands, Population, members_of
+from imfea.search.ranking import mean_cost
 from imfea.search.record.census import Census, CensusTaker, Count
 from imfea.search.record.crowd import Crowd, crowd_size
 
@@ -127,7 +128,7 @@ def _survey(
         for index in range(sample):
             row = members[1 + (2 * index + 1) * (len(members) - 1) // (2 * sample)]
             distance += distance_to_landmark(bench, population.genes[row])
-        out[island, 0], out[island, 1] = best, total / len(members)
+        out[island, 0], out[island, 1] = best, mean_cost(population, island, total, len(members))
         out[island, 2], out[island, 3] = len(members), rates[island]
         out[island, 4] = distance / (max(sample, 1) * len(bench.genes))
         across = (island + len(rates) // 2) % len(rates)
@@ -184,7 +185,7 @@ class Recorder:
             measures,
             world.migrants.copy(),
             self.migrants_so_far,
-            contest.solution.cost[0].item() if contest else -1,
+            contest.solution.cost.item(0) if contest else -1,
             contest.fallbacks if contest else -1,
             world.best_genes,
             contest.solution.genes[0].copy() if contest else None,

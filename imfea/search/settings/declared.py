@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -43,7 +44,7 @@ RateRule = Callable[[IslandReport], float]
 # Effort must not depend on the number of workers, so it is planned for this many.
 PLANNED_WORKERS = 2
 BUDGETS = ("generations", "evaluations", "time_limit", "patience")
-STOP_RULES = (*BUDGETS, "paper_stop", "stop_at_bound", "wait_for_feasible")
+STOP_RULES = (*BUDGETS, "paper_stop", "stop_at_bound", "wait_for_feasible", "target")
 
 MAIN, MIGRATION, FACTORS, SWARM, BREEDING, TABU, STOPPING, APART = GROUPS = (
     "Main",
@@ -495,6 +496,14 @@ class Settings:
         "What changes after a generation, as in 100:topology=ring, 50:cut=1-2 or 80:restart=3,4.",
         APART,
         parse=changes_of,
+    )
+    target: float | None = declare(
+        None,
+        "Target",
+        "Stop as soon as the best {objective} is at or below this.",
+        STOPPING,
+        limits=(-sys.float_info.max, sys.float_info.max),
+        step=1.0,
     )
 
     def __post_init__(self) -> None:

@@ -17,7 +17,7 @@ def help_of(name: str, words: Words = SHOP) -> str:
 
 def value_title(name: str, value: Any, words: Words = SHOP) -> str:
     if value is None:
-        return "No limit"
+        return "None" if name == "target" else "No limit"
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, Frozen):

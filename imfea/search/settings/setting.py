@@ -83,10 +83,9 @@ def _number(name: str, value: Any, least: float, most: float) -> float:
     whole, number = isinstance(least, int), value
     fits = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not fits or not least <= number <= most:
-        raise InputError(
-            f"{name} must be a {'whole ' * whole}number from {least:g} to the limit of "
-            f"{most:,}, not {quoted(value)}"
-        )
+        kind = "whole number" if whole else "number"
+        wanted = "finite number" if least < 0 else f"{kind} from {least:g} to the limit of {most:,}"
+        raise InputError(f"{name} must be a {wanted}, not {quoted(value)}")
     return int(number) if whole else float(number)
 
 

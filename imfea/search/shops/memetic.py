@@ -64,8 +64,8 @@ class Breeder:
         bench, row = world.benches[worker], int(brood.child[index])
         assert isinstance(bench, ShopBench)
         bench.stream[:], searches = brood.streams[index], push.depth > 0
-        if afresh and world.first_genes is not None and row == 0 and world.generation == 0:
-            bench.genes[:] = world.first_genes
+        if afresh and world.first_genes and row == 0 and world.generation == 0:
+            bench.genes[:] = world.first_genes[0]
         elif afresh:
             push = push._replace(depth=self._draw(world, bench, row, push.depth))
         else:

@@ -58,6 +58,12 @@ class ShopProblem:
         side = math.isqrt(effort.LARGE_SHOP) + 1 if effort.polishes(self.instance, settings) else 6
         return generate(side, side, flexibility=1)
 
+    def evaluator(self, goes_on: object, workers: int, scheduler: str | None) -> None:
+        return None
+
+    def doubt(self, solution: Schedule, first_cost: float) -> str:
+        return ""
+
     def factors(self, settings: Settings) -> Flags:
         return factoring.owned_parts(self.instance, settings)
 

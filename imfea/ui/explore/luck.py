@@ -47,7 +47,8 @@ def _study(shown: Shown) -> Study | None:
 
 
 def _key(study: Study, variant: Variant) -> tuple:
-    return (study.instances[0].fingerprint, variant.algorithm, *variant.settings.values())
+    [instance] = study.instances  # rows hold its name too
+    return (instance.name, instance.fingerprint, variant.algorithm, *variant.settings.values())
 
 
 def _alone(study: Study, variant: Variant) -> Study:
@@ -127,9 +128,11 @@ class _Question:
                 for seed in range(len(rows), SEEDS):
                     job.progress = (len(found) + seed / SEEDS) / len(study.plan.variants)
                     job.note = f"Was it luck? Seed {seed + 1} of {SEEDS}"
-                    rows += Batch(
-                        instance, _alone(study, variant).plan, [seed], instance.best_known
-                    ).run(cancelled)
+                    rows += (
+                        Batch(instance, _alone(study, variant).plan, [seed], instance.best_known)
+                        .run(cancelled)
+                        .rows
+                    )
                     if len(rows) <= seed:
                         return None
                 found.append(kept.setdefault(_key(study, variant), rows))

@@ -90,7 +90,7 @@ def run_of(
             workers=workers,
             trace=True,
             census=setup.census,
-            start_from=reached.run.best if reached else None,
+            start_from=[reached.run.best] if reached else [],
             cancelled=job.cancel.is_set,
             on_generation=stream(began_at),
         )

@@ -158,5 +158,7 @@ def setting(
     else:
         shown = None if value is None else min(value, _LARGEST_IN_A_BROWSER)
         report = report_budget if name in BUDGETS else on_change
-        looks = {"min_value": 0 * declared.step, "step": declared.step, "placeholder": titled(None)}
+        looks = {"step": declared.step, "placeholder": titled(None)}
+        if declared.limits and declared.limits[0] >= 0:
+            looks["min_value"] = 0 * declared.step
         show("number_input", shown, report, **looks)

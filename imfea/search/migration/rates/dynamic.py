@@ -16,5 +16,7 @@ class Dynamic(Static):
     def adapt(self, world: Archipelago) -> None:
         means = world.mean_costs().tolist()
         overall = sum(means) / len(means)
+        if math.isinf(overall):  # penalties near the largest float
+            overall = sum(mean / len(means) for mean in means)
         pairs = zip(world.rates.tolist(), means, strict=True)
         set_rates(world, [paper_rate(rate, mean, overall) for rate, mean in pairs])

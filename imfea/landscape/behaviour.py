@@ -1,0 +1,73 @@
+"""Identity by behaviour: code cannot show that two functions are equal, but answers can differ."""
+
+import math
+import time
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from imfea.errors import InputError, InputWarning
+from imfea.landscape.landscape import Landscape
+
+FEWEST_CHECKS, CHECKING_SECONDS = 3, 2.0
+_SAMPLE = 64
+
+
+class Witness(NamedTuple):
+    """A point, and what the function gave there."""
+
+    point: ArrayLike
+    fitness: float
+
+
+def alike(one: float, other: float, scale: float = 0.0) -> bool:
+    """Compiled or batched sums round differently. Near 0 that is judged by a typical value."""
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-13 * abs(scale))
+
+
+def _while_cheap(items: Iterable) -> Iterator:
+    began = time.perf_counter()
+    for done, item in enumerate(items):
+        if done >= FEWEST_CHECKS and time.perf_counter() - began > CHECKING_SECONDS:
+            return
+        yield item
+
+
+def witnesses(landscape: Landscape, count: int = _SAMPLE) -> list[Witness]:
+    """From all over the bounds. Where the function fails, the search is left to report it."""
+    found = []
+    for point in _while_cheap(landscape.random_points(count)):
+        with suppress(InputError):
+            found.append(Witness(point, landscape.fitness(point)))
+    return found
+
+
+def call_seconds(landscape: Landscape) -> float:
+    """Of one evaluation. The first call may load things, so the second counts."""
+    seconds = 0.0
+    for point in landscape.random_points(2):
+        began = time.perf_counter()
+        with suppress(InputError):
+            landscape.fitness(point)
+        seconds = time.perf_counter() - began
+    return seconds
+
+
+def difference(landscape: Landscape, stored: list[Witness], scale: float = 0.0) -> str:
+    """How the function has changed, or nothing. Noise gets a warning, as it hides any change."""
+    for point, fitness in _while_cheap(stored):
+        if alike(now := landscape.fitness(point), fitness, scale):
+            continue
+        if all(alike(landscape.fitness(point), now, scale) for _ in range(FEWEST_CHECKS)):
+            return f"{landscape.name} gave {fitness!r} at a stored point, and now gives {now!r}"
+        warnings.warn(
+            f"{landscape.name} gives a different value each time, so nothing shows whether the "
+            "stored results are of this function; they are used as they are",
+            InputWarning,
+            stacklevel=2,
+        )
+        break
+    return ""

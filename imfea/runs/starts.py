@@ -1,0 +1,67 @@
+"""What `start_from` may be: a run, a solution, a file of either, or on a landscape some points."""
+
+import os
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from imfea import limits
+from imfea.errors import InputError, quoted
+from imfea.formats.reader import is_saved_run, read_bytes
+from imfea.formats.schedules import check
+from imfea.kinds import AnyInstance, Solution, shop_for
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.point import Point
+from imfea.runs.saved_run import load_run
+from imfea.search.problem_kinds import problem_of
+from imfea.search.record.run import Run
+
+
+def _solution(instance: AnyInstance, start: Any) -> Any:
+    if not isinstance(start, str | os.PathLike):
+        return start.best if isinstance(start, Run) else start
+    if is_saved_run(read_bytes(start, limits.UNPACKED_BYTES)):
+        return load_run(start).best
+    result = check(shop_for("starting from a schedule file", instance), start)
+    if result.faults or result.schedule is None:
+        raise InputError(f"cannot start from {start}, which is infeasible: {result.faults[0]}")
+    return result.schedule
+
+
+def _point(landscape: Landscape, start: Any) -> Point:
+    """It is evaluated anew, so it may come from any function of the user's."""
+    is_another = isinstance(start, Solution) and start.instance.fingerprint != landscape.fingerprint
+    if is_another and not (landscape.function and isinstance(start, Point)):
+        raise InputError("start_from must be a solution of the same instance")
+    try:
+        values = np.array(start.values if isinstance(start, Point) else start, float)
+    except (TypeError, ValueError):
+        raise InputError(f"start_from takes points, not {quoted(start)}") from None
+    try:
+        return Point(landscape, values, np.nan)
+    except InputError as error:
+        raise InputError(f"start_from: {error}") from None
+
+
+def _several(start: Any) -> list[Any]:
+    if isinstance(start, list | tuple) and not any(isinstance(one, Real) for one in start):
+        return list(start)
+    return list(np.asarray(start)) if getattr(start, "ndim", 1) == 2 else [start]
+
+
+def first_solutions(instance: AnyInstance, start: Any, individuals: int) -> list[Solution]:
+    if start is None:
+        return []
+    if isinstance(instance, Landscape):
+        points: list[Solution] = [
+            _point(instance, _solution(instance, one)) for one in _several(start)
+        ]
+        if len(points) > individuals:
+            raise InputError(f"start_from has {len(points)} points, for {individuals} individuals")
+        return points
+    schedule = _solution(instance, start)
+    same = isinstance(schedule, Solution) and schedule.instance.fingerprint == instance.fingerprint
+    if not same or problem_of(instance).faults(schedule):
+        raise InputError("start_from must be a feasible schedule of the same instance")
+    return [schedule]

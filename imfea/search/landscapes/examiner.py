@@ -1,0 +1,108 @@
+"""Evaluates batches with a user's function: in place, or elsewhere once it proves dear."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from imfea.errors import InputWarning
+from imfea.landscape.behaviour import Witness
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.parcel import Evaluable, Parcel, StaysHome
+from imfea.search.compiled.types import Floats
+from imfea.search.landscapes.pools import Lost, Pool
+
+DEAR_CALL_SECONDS = 5e-4
+HIRE_AFTER_SECONDS = 0.5  # in the function by the end of this batch; processes take time to start
+_TASK_SECONDS, _POLL_SECONDS = 0.5, 0.1
+_GLANCE_SECONDS = 0.02  # between looks at Stop, the time limit and the progress bar
+_WITNESSES = 2
+
+
+class Examiner:
+    """`goes_on` is told how many of the batch are answered, and says whether to continue."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        function: Evaluable,
+        pool: Pool | None,
+        goes_on: Callable[[int], bool],
+    ) -> None:
+        self.landscape, self.function, self.pool, self.goes_on = landscape, function, pool, goes_on
+        self.hired, self.calls, self.seconds = False, 0, 0.0
+        self.witnesses: list[Witness] = []
+
+    def __call__(self, points: Floats, /) -> Floats:
+        """Of the first points only, if the run is halted; but of one at least."""
+        if self.landscape.vectorized:
+            return self.function.fitnesses(points)
+        answers: list[float] = []
+        while len(answers) < len(points) and (not answers or self.goes_on(len(answers))):
+            if self._pays_to_send(len(points) - len(answers)):
+                self._elsewhere(points, answers)
+            else:
+                self._in_place(points, answers)
+        return np.array(answers)
+
+    @property
+    def call_seconds(self) -> float:
+        return self.seconds / max(self.calls, 1)
+
+    def _in_place(self, points: Floats, answers: list[float]) -> None:
+        """For a moment."""
+        fitness, clock, first = self.function.fitness, time.perf_counter, len(answers)
+        began = now = clock()
+        for point in points[first:]:
+            answers.append(fitness(point))
+            if (now := clock()) - began > _GLANCE_SECONDS:
+                break
+        if self.pool and not self.hired:
+            latest = Witness(points[len(answers) - 1].copy(), answers[-1])
+            self.witnesses = [*self.witnesses, latest][-_WITNESSES:]
+        self.calls += len(answers) - first
+        self.seconds += now - began
+
+    def _pays_to_send(self, count: int) -> bool:
+        return (
+            self.pool is not None
+            and count > 1
+            and self.calls >= _WITNESSES
+            and self.seconds + count * self.call_seconds > HIRE_AFTER_SECONDS
+            and self.call_seconds > max(DEAR_CALL_SECONDS, self.pool.batch_seconds / count)
+        )
+
+    def _elsewhere(self, points: Floats, answers: list[float]) -> None:
+        assert self.pool is not None
+        try:
+            if not self.hired:
+                self.pool.open(Parcel.of(self.function, self.witnesses))
+                self.hired = True
+            with suppress(Lost):
+                self._gather(self.pool, points, answers)
+        except StaysHome as reason:
+            warnings.warn(reason.warning(self.landscape.name), InputWarning, stacklevel=2)
+            self.close()
+
+    def _gather(self, pool: Pool, points: Floats, answers: list[float]) -> None:
+        """In order, so that the first failure is the same on any number of workers."""
+        tasks = pool.submit(list(self._chunks(points[len(answers) :], pool.workers)))
+        while tasks and (not answers or self.goes_on(len(answers))):
+            for found in pool.results(tasks, _POLL_SECONDS):
+                answers += found.tolist()
+                del tasks[0]
+
+    def _chunks(self, points: Floats, workers: int) -> Iterator[Floats]:
+        """Large ones save messages, and the small ones at the end even out the workers' loads."""
+        while len(points):
+            size = max(min(int(_TASK_SECONDS / self.call_seconds), len(points) // (2 * workers)), 1)
+            for _ in range(min(workers, len(points))):
+                yield points[:size]
+                points = points[size:]
+
+    def close(self) -> None:
+        if self.pool:
+            self.pool.close()
+        self.pool = None
