@@ -25,7 +25,7 @@ class Witness(NamedTuple):
 
 def alike(one: float, other: float, scale: float = 0.0) -> bool:
     """Compiled or batched sums round differently. Near 0 that is judged by a typical value."""
-    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-13 * abs(scale))
+    return math.isclose(one, other, rel_tol=1e-11, abs_tol=1e-13 * abs(scale))
 
 
 def _while_cheap(items: Iterable) -> Iterator:

@@ -22,6 +22,8 @@ def _at(x: NDArray) -> str:
 
 
 def _numbers(answer: Any) -> Floats | None:
+    if isinstance(answer, np.ma.MaskedArray):  # what lies under a mask is no answer
+        return np.ma.filled(answer.astype(float), np.nan)
     try:
         array = np.asarray(float(answer) if isinstance(answer, Real) else answer)
     except OverflowError:

@@ -3,18 +3,29 @@
 Workers import this module, so it imports nothing slow.
 """
 
+import os
 import signal
+import sys
+import sysconfig
+import threading
+import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import cloudpickle
+import numpy as np
 from numpy.typing import ArrayLike
 
 from imfea.landscape.behaviour import Witness, alike
+from imfea.landscape.calling import ONE_AT_A_TIME
 from imfea.landscape.families import Floats
 
+OTHER_VALUES = "it gives other values in another process; pass what it depends on in args"
 _MOST_OPEN = 4
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _open: dict[str, Any] = {}  # in this process, by token
 
 
@@ -31,24 +42,56 @@ class StaysHome(Exception):
         return f"{name} runs in this process alone, as {self}"
 
 
+def _is_the_users(name: str, module: Any) -> bool:
+    file = getattr(module, "__dict__", {}).get("__file__") or ""
+    is_library = "-packages" in file or file.startswith(_STANDARD_LIBRARY)
+    return file.endswith(".py") and not is_library and name.partition(".")[0] != "imfea"
+
+
+def _pickled(function: Evaluable) -> bytes:
+    """The user's own modules go as they are now, as importing them would undo any change."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    own = [
+        module
+        for name, module in list(sys.modules.items())
+        if _is_the_users(name, module) and module.__name__ == name and name not in registered
+    ]
+    with ONE_AT_A_TIME:
+        for module in own:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            with suppress(Exception):  # one may hold a lock, and can then only be imported
+                return cloudpickle.dumps(function)
+        finally:
+            for module in own:
+                cloudpickle.unregister_pickle_by_value(module)
+    return cloudpickle.dumps(function)
+
+
 @dataclass(frozen=True)
 class Parcel:
     token: str
     content: bytes
     witnesses: list[Witness]
+    float_errors: dict[str, Any]  # how NumPy treats them
 
     @staticmethod
     def of(function: Evaluable, witnesses: list[Witness]) -> "Parcel":
         """Each worker would draw the same noise from its copy of a generator, so noise stays."""
         try:
-            content = cloudpickle.dumps(function)
+            content = _pickled(function)
         except Exception as error:  # each object refuses in its own way
             raise StaysHome(f"it cannot be pickled ({error})") from None
         if not all(alike(function.fitness(point), fitness) for point, fitness in witnesses[:1]):
             raise StaysHome("it gave two values for one point")
-        return Parcel(uuid.uuid4().hex, content, witnesses)
+        return Parcel(uuid.uuid4().hex, content, witnesses, dict(np.geterr()))
 
-    def open(self) -> Any:
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        with np.errstate(**self.float_errors):
+            yield self._unpacked()
+
+    def _unpacked(self) -> Any:
         if self.token not in _open:
             try:
                 function = cloudpickle.loads(self.content)
@@ -56,9 +99,7 @@ class Parcel:
             except Exception as error:
                 raise StaysHome(f"it fails in another process ({error})") from None
             if not same:
-                raise StaysHome(
-                    "it gives other values in another process; pass what it depends on in args"
-                )
+                raise StaysHome(OTHER_VALUES)
             for old in list(_open)[: 1 - _MOST_OPEN]:
                 _open.pop(old, None)
             _open[self.token] = function
@@ -66,15 +107,23 @@ class Parcel:
 
 
 def evaluate(parcel: Parcel, points: Floats) -> Floats:
-    return parcel.open().fitnesses(points)
+    with parcel.opened() as function:
+        return function.fitnesses(points)
 
 
 _delivered: list[Parcel] = []
 
 
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
 def receive(parcel: Parcel) -> None:
     """Starts a worker that serves one run. Ctrl-C is for the run to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
     _delivered[:] = [parcel]
 
 

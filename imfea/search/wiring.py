@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, partial, wraps
 from numbers import Integral
+from typing import ParamSpec
 
 import joblib
 
@@ -19,9 +21,11 @@ from imfea.search.record.revival import revive
 from imfea.search.record.run import Run
 from imfea.search.record.trace import Recorder
 from imfea.search.settings.declared import Settings
+from imfea.search.waiting import KernelsCannot
 from imfea.search.warmup import warm_up
 
 MOST_WORKERS = 256
+Arguments = ParamSpec("Arguments")
 
 
 class Live:
@@ -86,6 +90,17 @@ def _take_up(world: Archipelago, recorder: Recorder | None, run: Run) -> None:
         put_back({"census": recorder.census_taker}, run.state)
 
 
+def _again_if_kernels_cannot(attempt: Callable[Arguments, Run]) -> Callable[Arguments, Run]:
+    @wraps(attempt)
+    def twice(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Run:
+        with suppress(KernelsCannot):
+            return attempt(*arguments, **keywords)
+        return attempt(*arguments, **keywords)
+
+    return twice
+
+
+@_again_if_kernels_cannot
 def search(
     instance: AnyInstance,
     algorithm: str,

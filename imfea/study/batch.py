@@ -118,9 +118,10 @@ def _details(run: Run) -> list[str]:
 def run_batch(batch: Batch) -> Outcome:
     """In another process, where a user's function comes as a parcel."""
     instance: Any = batch.instance
+    if not isinstance(instance, Parcel):
+        return batch.run()
     try:
-        return replace(
-            batch, instance=instance.open() if isinstance(instance, Parcel) else instance
-        ).run()
+        with instance.opened() as landscape:
+            return replace(batch, instance=landscape).run()
     except StaysHome as reason:
         return Outcome(sent_back=(batch.trials, reason))

@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from imfea.errors import InputWarning
+from imfea.errors import InputError, InputWarning
 from imfea.kinds import own_function_of
-from imfea.landscape.behaviour import FEWEST_CHECKS, witnesses
-from imfea.landscape.parcel import Parcel, StaysHome
+from imfea.landscape.behaviour import FEWEST_CHECKS, alike, witnesses
+from imfea.landscape.landscape import Landscape
+from imfea.landscape.parcel import OTHER_VALUES, Parcel, StaysHome
 from imfea.study.batch import Batch, Outcome
 from imfea.study.design import Study
 
@@ -37,6 +39,19 @@ class Errands:
             else:
                 yield replace(batch, instance=self.parcels.get(name, batch.instance))
 
+    def _checked(self, outcome: Outcome) -> Outcome:
+        """A worker's function may differ only near the optimum, where the runs' answers lie."""
+        if not outcome.answers:
+            return outcome
+        trials = [row[0] for row in outcome.rows]
+        own = self.study.instances[trials[0] // len(self.study.plan)]
+        assert isinstance(own, Landscape)
+        scale = max((abs(one.fitness) for one in self.parcels[own.name].witnesses), default=0.0)
+        with suppress(InputError):
+            if all(alike(own.fitness(x), fitness, scale) for _, (x, fitness) in outcome.answers):
+                return outcome
+        return Outcome(sent_back=(trials, StaysHome(OTHER_VALUES)))
+
     def run(
         self,
         batches: Iterator[Batch],
@@ -45,6 +60,7 @@ class Errands:
     ) -> Iterator[Outcome]:
         study = self.study
         for outcome in elsewhere(self._packed(batches)):
+            outcome = self._checked(outcome)
             if outcome.sent_back:
                 trials, reason = outcome.sent_back
                 instance = study.instances[trials[0] // len(study.plan)]

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from imfea.errors import InputError, InputWarning
+from imfea.errors import InputError, InputWarning, quoted
 from imfea.kinds import own_function_of
 from imfea.search.compiled.types import Flags
 from imfea.search.problem_kinds import problem_of
@@ -205,6 +205,8 @@ def run_study(
     on_progress: Progress | None = None,
 ) -> pd.DataFrame:
     """One row per run. With `out`, results are stored as they finish, and a rerun resumes."""
+    if not isinstance(study, Study | str | os.PathLike):
+        raise InputError(f"expected a Study or the path of a TOML file, not {quoted(study)}")
     study = study if isinstance(study, Study) else read_study(study)
     where = Where(workers, scheduler)
     if out is not None:

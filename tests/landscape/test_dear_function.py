@@ -6,6 +6,7 @@ import shutil
 import signal
 import threading
 import time
+import warnings
 
 import numpy as np
 import pytest
@@ -64,7 +65,12 @@ def test_what_cannot_travel_runs_in_place(tmp_path, monkeypatch, everything_is_d
     model, lock = importlib.import_module("dear_model"), threading.Lock()
     model.SCALE = 5  # which a worker's own import would not have
     expected = imfea.solve(slow(lambda x: 5 * (x @ x)), workers=1, **SMALL).fitness
-    cases = {"other values": model.f, "cannot be pickled": lambda x: lock and model.f(x)}
+    with warnings.catch_warnings(action="error"):
+        assert imfea.solve(slow(model.f), workers=2, **SMALL).fitness == expected
+    cases = {
+        "other values": lambda x: __import__("dear_model").f(x),
+        "cannot be pickled": lambda x: lock and model.f(x),
+    }
     for words, function in cases.items():
         with pytest.warns(InputWarning, match=words):
             assert imfea.solve(slow(function), workers=2, **SMALL).fitness == expected
@@ -158,3 +164,10 @@ def test_a_noisy_study_warns_once_and_can_be_resumed(tmp_path):
 def test_a_study_is_planned_by_the_measured_cost(monkeypatch):
     monkeypatch.setattr("imfea.study.design.call_seconds", lambda landscape: 1.0)
     assert study_of(sum, evaluations=600).estimated_seconds() == pytest.approx(4 * 720, rel=0.01)
+
+
+def test_a_workers_function_that_differs_only_near_the_optimum_is_found(everything_is_dear):
+    parent = os.getpid()
+    study = study_of(lambda x: x @ x - (os.getpid() != parent and x @ x < 0.01), generations=9)
+    with pytest.warns(InputWarning, match="other values"):
+        assert (imfea.run_study(study, workers=2)["fitness"] >= 0).all()

@@ -266,3 +266,22 @@ def test_code_that_reaches_python_or_draws_numbers_is_not_put_in_a_kernel():
     for function in (through_python, lambda x: x[0] + 0 * np.random.random()):
         assert not machine_code(Landscape.from_function(numba.njit(function), BOX))
     assert machine_code(Landscape.from_function(numba.njit(bowl), BOX))
+
+
+def test_a_function_that_fails_only_compiled_is_asked_in_python():
+    def guarded(x):
+        try:
+            return math.sqrt(x[0] + 4.9) + x[1]
+        except Exception:
+            return 100.0
+
+    ways = [Landscape.from_function(guarded, BOX, compile=compile) for compile in (True, False)]
+    assert machine_code(ways[0])
+    assert len({imfea.solve(one, generations=20).fitness for one in ways}) == 1
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_masked_result_is_no_answer(vectorized):
+    landscape = Landscape.from_function(lambda x: np.ma.sqrt(x[:1])[0], BOX, vectorized=vectorized)
+    with pytest.raises(InputError, match="gave nan"):
+        imfea.solve(landscape)

@@ -101,8 +101,8 @@ def _compile(function: Any, landscape: Landscape) -> tuple[Any, float, Landscape
 class Compiled:
     """Keep it for as long as kernels use its `address`."""
 
-    def __init__(self, landscape: Landscape, entry: Any, seconds: float) -> None:
-        self.landscape, self.seconds, self._entry = landscape, seconds, entry
+    def __init__(self, landscape: Landscape, key: Any, entry: Any, seconds: float) -> None:
+        self.landscape, self.seconds, self._key, self._entry = landscape, seconds, key, entry
         self.address: int = entry.address
 
     def __reduce__(self) -> tuple:
@@ -110,20 +110,16 @@ class Compiled:
 
     def fitness(self, values: ArrayLike) -> float:
         x = np.ascontiguousarray(values, np.float64)
-        if not math.isfinite(answer := self._entry.ctypes(x.ctypes.data_as(_VALUES))):
-            raise self.failure(x)
-        return answer
+        answer = self._entry.ctypes(x.ctypes.data_as(_VALUES))
+        # Compiled code cannot say why it failed, and the function itself may not fail at all.
+        return answer if math.isfinite(answer) else self.landscape.fitness(x)
 
     def fitnesses(self, points: ArrayLike) -> Floats:
         return np.array(list(map(self.fitness, np.asarray(points))))
 
-    def failure(self, values: ArrayLike) -> InputError:
-        """Compiled code cannot say why it failed, but the function itself usually can."""
-        plain = self.landscape.fitness(values)
-        return InputError(
-            f"{self.landscape.name} gives {plain} in Python, but fails compiled; pass "
-            "compile=False to from_function"
-        )
+    def keep_out_of_kernels(self) -> None:
+        """They cannot fall back on Python. It counts as dear from now on."""
+        _made[self._key] = (self._entry, math.inf, self.landscape)
 
 
 def compiled(landscape: Landscape) -> Compiled | None:
@@ -138,7 +134,7 @@ def compiled(landscape: Landscape) -> Compiled | None:
         for old in list(_made)[: 1 - _MOST_KEPT]:
             _made.pop(old, None)
         made = _made[key] = _compile(function, landscape)
-    return Compiled(landscape, *made[:2]) if made else None
+    return Compiled(landscape, key, *made[:2]) if made else None
 
 
 def _compiled_again(landscape: Landscape) -> Compiled:

@@ -25,6 +25,7 @@ from imfea.search.operators import Bench
 from imfea.search.population import Population, blank_columns
 from imfea.search.settings.declared import Settings
 from imfea.search.state import State
+from imfea.search.waiting import KernelsCannot
 
 MOST_PORTRAYED = 200
 
@@ -39,6 +40,7 @@ class LandscapeProblem:
         per_variable = 4e-9 if landscape.bits else 1.5e-8 + 1e-9 * landscape.coupling
         self.child_seconds = 2e-7 + per_variable * landscape.size
         self._compiled: Compiled | None = None
+        self._examiner: Examiner | None = None
         self._in_kernels = landscape.function is None
 
     @property
@@ -88,7 +90,8 @@ class LandscapeProblem:
         pool: Pool | None = None
         if scheduler or workers > 1:
             pool = Cluster(name, scheduler) if scheduler else Processes(name, workers)
-        return Examiner(self.landscape, self._compiled or self.landscape, pool, goes_on)
+        self._examiner = Examiner(self.landscape, self._compiled or self.landscape, pool, goes_on)
+        return self._examiner
 
     def population(self, individuals: int, *, terms: bool) -> Population:
         size = self.landscape.size
@@ -130,6 +133,8 @@ class LandscapeProblem:
         if alike(again, solution.fitness, first_cost if rounds_otherwise else 0.0):
             return ""
         hint = ", or differs compiled (try compile=False)" if self._compiled else ""
+        if self._examiner and self._examiner.hired:
+            hint += ", or differs in worker processes (try workers=1)"
         return (
             f"{landscape.name} gave {solution.fitness!r} at the run's answer, and gives {again!r} "
             f"there now: it is noisy or has changed{hint}, so the run's fitness may be its "
@@ -139,7 +144,9 @@ class LandscapeProblem:
     def faults(self, solution: Point) -> list[str]:
         """A user's function may be dear or noisy, so only a failure is looked into."""
         if self._compiled and math.isnan(solution.fitness):
-            raise self._compiled.failure(solution.values)
+            self.landscape.fitness(solution.values)  # raises what the function raises
+            self._compiled.keep_out_of_kernels()
+            raise KernelsCannot(f"{self.landscape.name} fails only when compiled; try again")
         if self.landscape.function:
             return []
         plain = self.landscape.fitness(solution.values)
