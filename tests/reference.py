@@ -185,7 +185,7 @@ def whole_sequences(step, entrants, halted_after=math.inf):
 
 
 LANDSCAPES = ("sphere-1", "sphere-5", "rastrigin-2", "rastrigin-6-k3", "schwefel-4", "rosenbrock-3")
-LANDSCAPES += ("trap-6-k3", "trap-1-k1", "nk-5-k0", "nk-7-k2", "nk-3-k2")
+LANDSCAPES += ("trap-6-k3", "trap-1-k1", "nk-5-k0", "nk-7-k2", "nk-3-k2", "lolz-6-k2", "lolz-9-k3")
 
 
 def landscapes():
@@ -195,6 +195,12 @@ def landscapes():
 def terms(landscape, x):
     """Each family from its definition, a variable at a time."""
     n, k, found = landscape.size, landscape.coupling, []
+    if landscape.family == "lolz":
+        text, counted = "".join(str(int(bit)) for bit in x), 0
+        while text.startswith("1" * k):
+            text, counted = text[k:], counted + k
+        ones, zeros = (len(text) - len(text.lstrip(bit)) for bit in "10")
+        return [int(i >= counted + (ones or min(zeros, 5 * k // 8))) for i in range(n)]
     for i in range(n):
         block = range(i - i % k, i - i % k + k) if k else None
         if landscape.family == "sphere":

@@ -1,4 +1,4 @@
-"""The six families. Each fitness is a sum of one term per variable.
+"""The families. Each fitness is a sum of one term per variable.
 
 These NumPy formulas draw the maps and check the compiled ones. A name must always mean the same
 problem, so its random numbers come from a hash and not from a library's generator.
@@ -74,6 +74,19 @@ def _trap(x: Floats, block: int) -> Floats:
     return np.where(ones == block, 0, (ones + 1) / block).repeat(block, axis=1)
 
 
+def _lolz_progress(x: Floats, block: int) -> tuple[NDArray, NDArray]:
+    """The ones that count, and the zeros that do: those that open the first unfinished block."""
+    ones = np.logical_and.accumulate(x > 0.5, axis=1)
+    first, place = ones.sum(axis=1, keepdims=True), np.arange(x.shape[1])
+    zeros = np.logical_and.accumulate((x < 0.5) | ones, axis=1) & ~ones
+    return ones, zeros & (first % block == 0) & (place < first + 5 * block // 8)
+
+
+def _lolz(x: Floats, block: int) -> Floats:
+    ones, zeros = _lolz_progress(x, block)
+    return 1.0 - (ones | zeros)
+
+
 def _nk(x: Floats, neighbours: int) -> Floats:
     variables = x.shape[1]
     pattern = sum(np.roll(x, -at, axis=1) * 2 ** (neighbours - at) for at in range(neighbours + 1))
@@ -107,6 +120,8 @@ class Family:
     fewest: int = 1
     optimum: Callable[[int, int], float] = lambda variables, coupling: 0.0
     in_blocks: bool = False  # whether coupled variables come in separate groups
+    # Per bit: whether it leads to the optimum, and whether it pays but leads away.
+    progress: Callable[[Floats, int], tuple[NDArray, NDArray]] | None = None
 
 
 FAMILIES = {
@@ -156,5 +171,18 @@ FAMILIES = {
         rule=f"be less than N, and at most {MOST_NEIGHBOURS}",
         unwritten=None,
         optimum=_nk_optimum,
+    ),
+    "lolz": Family(
+        "After Lässig and Sudholt: blocks of bits, solved from the left. Leading zeros pay as well "
+        "as leading ones at first, and then lead nowhere.",
+        _lolz,
+        None,
+        (96, 16),
+        couplings=lambda variables: _divisors(variables, 1, variables),
+        coupling_is="Bits in a block.",
+        rule="divide N",
+        unwritten=None,
+        in_blocks=True,
+        progress=_lolz_progress,
     ),
 }

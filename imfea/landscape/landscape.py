@@ -112,7 +112,7 @@ class Landscape:
 
     @property
     def block(self) -> int:
-        """How many neighbouring variables form a group that is independent of the rest."""
+        """How many neighbouring variables form a group."""
         return self.coupling if self.has_terms and FAMILIES[self.family].in_blocks else 1
 
     @property

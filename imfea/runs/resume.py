@@ -14,7 +14,7 @@ from imfea.runs.saved_run import load_run, unsaved_rule
 from imfea.runs.solve import attended
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import ACTIONS, changes_of, islands_of
-from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, STOP_RULES, Settings
+from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, STOP_RULES, Settings
 from imfea.search.wiring import Live
 
 _SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limit": "seconds"}
@@ -22,7 +22,7 @@ _SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limi
 
 def _with_budget(run: Run, given: dict[str, Any]) -> Settings:
     """New stop rules take the place of all the old ones."""
-    rules = {name: value for name, value in given.items() if name in STOP_RULES}
+    rules = {name: value for name, value in given.items() if name in (*STOP_RULES, *MODEL)}
     replaces_old = any(rules.get(name) not in (None, False) for name in (*BUDGETS, "paper_stop"))
     none: dict[str, Any] = (
         {**dict.fromkeys(BUDGETS), "paper_stop": False, "target": None} if replaces_old else {}
@@ -51,7 +51,7 @@ def _with_changes(run: Run, settings: Settings, at: Any) -> Settings:
 
 
 def _settings(run: Run, given: dict[str, Any]) -> Settings:
-    for name in given.keys() - {*STOP_RULES, "at"}:
+    for name in given.keys() - {*STOP_RULES, *MODEL, "at"}:
         if name not in NAMES:
             raise InputError(f"there is no setting {quoted(name)}")
         is_rule_again = name == "rate_rule" and callable(run.settings.rate_rule)

@@ -61,6 +61,8 @@ def run_bytes(run: Run) -> bytes:
         SAVED[kind].write(run.instance, archive)
         archive.add_arrays("best", run.best)
         archive.add_arrays("trace", trace)
+        if run.ledger is not None:
+            archive.add_array("ledger", run.ledger)
         for part in ("census", "crowd"):
             archive.add_arrays(part, getattr(trace, part, None))
         for path, array in state.items():
@@ -122,8 +124,17 @@ def _run(header: dict[str, Any], archive: Archive) -> Run:
         improvements=tuple(Improvement(*step) for step in header["improvements"]),
         recorded=_trace(archive, best.instance, settings, header["has_census"]) if traced else None,
         state=_state(archive, best.instance, header.get("state", [])),
+        ledger=_ledger(archive, counts["generations"], settings.island_count),
         stateless_because=str(header.get("stateless_because", too_old)),
     )
+
+
+def _ledger(archive: Archive, generations: int, islands: int) -> Any:
+    if not archive.has("ledger"):
+        return None
+    entries = archive.array("ledger", np.int32, generations + 1, 2 * islands + 1)
+    require((entries >= 0).all(), "its ledger is malformed")
+    return entries
 
 
 def _state(archive: Archive, instance: AnyInstance, paths: list[str]) -> Kept | None:

@@ -87,6 +87,7 @@ class Archipelago(State):
         self._ranked = False
 
         self.global_leads = 0
+        self.parallel_share = 0.0  # of a budget of parallel time, when that was last worked out
         self.best_genes: NDArray = self.population.genes[0].copy()
         self.best_cost = np.inf
         self.improvements: list[Improvement] = []
@@ -119,6 +120,7 @@ class Archipelago(State):
 
     def next_generation(self) -> None:
         self.generation += 1
+        self.ledger.turn_page()
         self.migrants.fill(0)
         self.arrived_from.fill(-1)
         if self.settings.spacing:

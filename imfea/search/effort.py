@@ -5,6 +5,7 @@ from dataclasses import replace
 from imfea import limits
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
+from imfea.search.parallel_time import require_measurable
 from imfea.search.problem_kinds import problem_of
 from imfea.search.settings.declared import SETTINGS, Settings
 
@@ -29,6 +30,8 @@ def completed(instance: AnyInstance, settings: Settings) -> Settings:
             + ", ".join(f"{name}={_foreign_value(settings, name)}" for name in foreign)
             + ". Tabu search, and so the memetic algorithm, needs a shop" * settings.uses_tabu
         )
+    if settings.parallel_time:
+        require_measurable(settings)
     what = f"genes (islands × population × {instance.words.element}s)"
     limits.require_within(genes_needed(instance, settings), limits.POPULATION_CELLS, what)
     for stage in settings.stages[1:]:
@@ -39,6 +42,15 @@ def completed(instance: AnyInstance, settings: Settings) -> Settings:
     if not open_ended.has_stop_rule:
         settings = replace(settings, generations=DEFAULT_GENERATIONS)
     return settings
+
+
+def _parallel_generation(settings: Settings, children: float) -> float:
+    """Roughly, and at the least."""
+    islands, cores = settings.island_count, settings.cores
+    if islands == 1:
+        return max(children / cores, 1) + (settings.latency if cores > 1 else 0)
+    pays = cores > 1 and settings.topology != "none"
+    return children / min(cores, islands) + pays * settings.latency / settings.migration_interval
 
 
 def estimated_seconds(
@@ -65,6 +77,8 @@ def estimated_seconds(
     lengths = [
         settings.generations,
         settings.evaluations and settings.evaluations / children,
+        settings.parallel_time
+        and settings.parallel_time / _parallel_generation(settings, children),
         settings.patience and 5 * settings.patience,
         20 if settings.paper_stop and not settings.wait_for_feasible else None,
     ]

@@ -92,6 +92,7 @@ def work_on_brood(
     if world.waiting:
         rows, mothers = world.brood.child[first:][:made], world.brood.mother[first:][:made]
         made, admitted = world.waiting.admit(rows, _must_be_no_worse(world, rows, mothers, elitist))
+    world.ledger.count(world.brood.child, first, first + made)
     world.born += made
     world.evaluations += made
     return admitted

@@ -10,6 +10,7 @@ from imfea.search.compiled.crew import Crew
 from imfea.search.compiled.randomness import spawn_streams
 from imfea.search.compiled.types import Flags
 from imfea.search.factors.context import Context
+from imfea.search.ledger import Ledger
 from imfea.search.operators import Bench
 from imfea.search.population import Breeding, Brood, Islands, Population
 from imfea.search.settings.declared import Settings
@@ -41,6 +42,7 @@ class State:
             ranking=np.zeros(individuals, np.uint32),
             streams=spawn_streams(settings.seed, count + 1),
         )
+        self.ledger = Ledger(population.island, count)
         self.brood, self.breeding = Brood.empty(individuals), Breeding.of(settings)
         self.parents = population.genes  # as they were when the brood was chosen
         self.context: Context | None = None  # only in the published FEA

@@ -3,7 +3,9 @@
 from collections import deque
 from collections.abc import Callable
 
+from imfea.errors import InputError
 from imfea.search.archipelago import Archipelago
+from imfea.search.parallel_time import NO_LEDGER, clock_of
 from imfea.search.settings.declared import Settings
 
 StopRule = Callable[[Archipelago], bool]
@@ -13,6 +15,7 @@ REASONS = {
     "target": "reached the target",
     "generations": "generation limit",
     "evaluations": "evaluation limit",
+    "parallel_time": "limit of parallel time",
     "no_improvement": "no improvement",
     "paper": "the paper's stop rule",
     "time_limit": "time limit",
@@ -57,6 +60,24 @@ class MovingAverage:
         return world.generation >= self.WINDOW and sum(self.changes) < self.threshold * self.WINDOW
 
 
+class ParallelTime:
+    """The model is worked out only when one core, paying every generation, would have arrived."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit, self.next_look = limit, 0.0
+
+    def __call__(self, world: Archipelago) -> bool:
+        settings = world.planned
+        at_most = world.evaluations + settings.latency * (world.generation + 1)
+        if at_most < self.next_look:
+            return False
+        if (entries := world.ledger.so_far()) is None:
+            raise InputError(NO_LEDGER)
+        now = clock_of(entries, settings, settings.cores).times(settings.latency)[-1]
+        self.next_look, world.parallel_share = at_most + self.limit - now, min(now / self.limit, 1)
+        return now >= self.limit
+
+
 class StopRules:
     def __init__(self, settings: Settings) -> None:
         self.rules: dict[str, StopRule] = {}
@@ -72,6 +93,8 @@ class StopRules:
             self.rules["generations"] = lambda world: world.generation >= generations
         if (evaluations := settings.evaluations) is not None:
             self.rules["evaluations"] = lambda world: world.evaluations >= evaluations
+        if settings.parallel_time is not None:
+            self.rules["parallel_time"] = ParallelTime(settings.parallel_time)
         if (patience := settings.patience) is not None:
             self.rules["no_improvement"] = lambda world: world.stale_for >= patience
         if settings.paper_stop:

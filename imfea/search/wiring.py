@@ -54,14 +54,14 @@ class Live:
 
     @property
     def fraction(self) -> float:
-        return self._world.budget_used()
+        return max(self._world.budget_used(), self._world.parallel_share)
 
     def _state(self) -> Kept:
         census_taker = self._recorder.census_taker if self._recorder else None
         return keep(self._world) | keep({"census": census_taker})
 
     def snapshot(self, stop_reason: str = "running", *, resumable: bool = True) -> Run:
-        world, seconds = self._world, self.seconds
+        world, seconds, entries = self._world, self.seconds, self._world.ledger.so_far()
         best = world.problem.solution(world.best_genes, world.best_cost)
         if found := world.problem.faults(best):
             raise RuntimeError(f"the search made a wrong answer (a bug): {found[0]}")
@@ -78,6 +78,7 @@ class Live:
             stop_reason=stop_reason,
             improvements=tuple(world.improvements),
             recorded=self._recorder.trace(world) if self._recorder else None,
+            ledger=None if entries is None else entries.copy(),
             state=self._state() if resumable else None,
         )
 

@@ -86,3 +86,18 @@ def test_impossible_names_are_refused(name, words):
 def test_a_shop_with_a_landscapes_name_keeps_it(tmp_path):
     imfea.write(imfea.read("bakery"), tmp_path / "instances" / "sphere-30.csv")
     assert imfea.read("sphere-30").jobs == imfea.read("bakery").jobs
+
+
+@pytest.mark.parametrize(
+    ("bits", "counted"),
+    [
+        ("11111111 11111111", 16),
+        ("11111111 11010111", 10),
+        ("11111111 00010111", 11),
+        ("00000000 11111111", 5),
+        ("10000000 11111111", 1),
+    ],
+)
+def test_lolz_by_hand(bits, counted):
+    x = list(map(int, bits.replace(" ", "")))
+    assert imfea.read("lolz-16-k8").terms(x).tolist() == [0] * counted + [1] * (16 - counted)

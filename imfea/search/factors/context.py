@@ -65,14 +65,17 @@ def breed_in_context(
 
 @generic_kernel
 def regraft(
-    bench: Bench, context: Context, population: Population, islands: Islands, rows: Integers
-) -> int:
-    """Put these individuals in the present context. Returns how many had to be evaluated."""
-    changed = 0
-    for row in rows:
+    bench: Bench,
+    context: Context,
+    population: Population,
+    islands: Islands,
+    rows: Integers,
+    changed: Flags,
+) -> None:
+    """Put these individuals in the present context, and note which had to be evaluated."""
+    for index, row in enumerate(rows):
         copy(population.genes[row], bench.genes)
         graft(bench, context.genes, context.holds[population.island[row]])
-        if differ(bench.genes, population.genes[row]):
+        changed[index] = differ(bench.genes, population.genes[row])
+        if changed[index]:
             store(bench, population, islands, row, population.tiebreak[row], False)
-            changed += 1
-    return changed

@@ -50,18 +50,20 @@ def take_up_global_solution(world: Archipelago) -> None:
 
 def _put_in_context(world: Archipelago, rows: Integers) -> None:
     assert world.context is not None
-    arrays, changed = (world.context, world.cradle, world.islands), []
-    population, seats = world.population, world.cradle
+    population, seats, changed = world.population, world.cradle, np.zeros(len(rows), bool)
+    arrays = (world.context, seats, world.islands)
     if world.waiting:
         seats.genes[rows], seats.tiebreak[rows] = population.genes[rows], population.tiebreak[rows]
 
     def task(worker: int, begin: int, end: int) -> None:
-        changed.append(regraft(world.benches[worker], *arrays, rows[begin:end]))
+        regraft(world.benches[worker], *arrays, rows[begin:end], changed[begin:end])
 
     world.crew.run(task, len(rows), world.problem.child_seconds)
+    evaluated = rows[changed]
     if world.waiting:
-        differs = (seats.genes[rows] != population.genes[rows]).any(axis=1)
-        changed = [world.waiting.admit(rows[differs])[0]]
-    world.evaluations += sum(changed)
+        evaluated = evaluated[: world.waiting.admit(evaluated)[0]]
+    world.evaluations += len(evaluated)
+    world.ledger.exchange()
+    world.ledger.count_all(evaluated)
     world.replaced(rows, anew=False)
     world.changed()

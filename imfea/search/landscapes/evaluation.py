@@ -16,8 +16,8 @@ from imfea.landscape.landscape import OWN, Landscape
 from imfea.search.compiled.decorators import helper, kernel
 from imfea.search.compiled.types import Flags, Floats
 
-_FAMILIES = ("sphere", "rastrigin", "schwefel", "rosenbrock", "trap", "nk", OWN)
-SPHERE, RASTRIGIN, SCHWEFEL, ROSENBROCK, TRAP, NK, FUNCTION = range(len(_FAMILIES))
+_FAMILIES = ("sphere", "rastrigin", "schwefel", "rosenbrock", "trap", "nk", "lolz", OWN)
+SPHERE, RASTRIGIN, SCHWEFEL, ROSENBROCK, TRAP, NK, LOLZ, FUNCTION = range(len(_FAMILIES))
 
 
 class Terrain(NamedTuple):
@@ -99,6 +99,19 @@ def _nk(terrain: Terrain, x: Floats, terms: Floats) -> None:
         terms[variable] = terrain.table[variable, pattern]
 
 
+@helper
+def _lolz(block: int, x: Floats, terms: Floats) -> None:
+    counted = 0
+    while counted < len(x) and x[counted] > 0.5:
+        counted += 1
+    if counted % block == 0:
+        end = min(counted + 5 * block // 8, len(x))
+        while counted < end and x[counted] < 0.5:
+            counted += 1
+    for variable in range(len(x)):
+        terms[variable] = 0.0 if variable < counted else 1.0
+
+
 @kernel
 def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
     """NaN if a user's function fails, and infinite until Python has evaluated one."""
@@ -122,6 +135,8 @@ def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
         terms[len(x) - 1] = 0.0
     elif terrain.family == TRAP:
         _trap(terrain.coupling, x, terms)
+    elif terrain.family == LOLZ:
+        _lolz(terrain.coupling, x, terms)
     else:
         _nk(terrain, x, terms)
     total = 0.0

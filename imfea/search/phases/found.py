@@ -14,7 +14,9 @@ def _seat_given_solutions(world: Archipelago) -> None:
     for row, genes in zip(rows.tolist(), world.first_genes, strict=True):
         world.benches[0].genes[:] = genes
         settle(world.benches[0], world.cradle, world.islands, row, 0.0, False)
-    world.evaluations += (world.waiting.admit(rows)[0] if world.waiting else len(rows)) - 1
+    counted = rows[1 : world.waiting.admit(rows)[0] if world.waiting else None]
+    world.evaluations += len(counted)
+    world.ledger.count_all(counted)
     world.replaced(rows)
 
 

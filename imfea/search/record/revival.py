@@ -40,6 +40,7 @@ def revive(world: Archipelago, run: Run) -> None:
     world.global_leads, world.moves_by_worker[0] = run.global_leads, run.tabu_moves
     world.improvements, world.best_cost = list(run.improvements), run.improvements[-1].cost
     world.began -= run.seconds
+    world.ledger.take_up(run.ledger, run.generations)
     refit(world, run.generations - 1)
     if settings.in_context:
         world.contest = Offers(world.problem, world)

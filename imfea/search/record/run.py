@@ -14,6 +14,8 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution, schedule_for
 from imfea.search.archipelago import Improvement
 from imfea.search.compiled.types import Floats, Integers
+from imfea.search.ledger import Entries
+from imfea.search.parallel_time import NO_LEDGER, Clock, clock_of, require_measurable
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.keeping import Kept
 from imfea.search.record.trace import Trace
@@ -51,6 +53,7 @@ class Run:
     state: Kept | None = None  # the whole population, for resuming
     stateless_because: str = "its population was not kept"
     doubt: str = ""  # why its fitness may be wrong
+    ledger: Entries | None = None  # of evaluations, for parallel time
 
     @property
     def fitness(self) -> float:
@@ -77,6 +80,33 @@ class Run:
         return self.recorded
 
     @property
+    def has_parallel_time(self) -> bool:
+        return self.ledger is not None and not self.settings.uncounted_work
+
+    def clock(self, cores: int | None = None) -> Clock:
+        """The model of parallel time, generation by generation."""
+        require_measurable(self.settings)
+        if self.ledger is None:
+            raise InputError(NO_LEDGER)
+        cores = self.settings.cores if cores is None else self.settings.checked("cores", cores)
+        return clock_of(self.ledger, self.settings, cores)
+
+    def parallel_times(self, cores: int | None = None, latency: float | None = None) -> Floats:
+        """At the end of each generation, from 0."""
+        cost = (
+            self.settings.latency if latency is None else self.settings.checked("latency", latency)
+        )
+        return self.clock(cores).times(cost)
+
+    def parallel_time(self, cores: int | None = None, latency: float | None = None) -> float:
+        """A model of the run's length on so many cores, where an exchange costs `latency`.
+
+        Both are counted in evaluations, and by default are the run's settings. It leaves out
+        asynchronous migration.
+        """
+        return float(self.parallel_times(cores, latency)[-1])
+
+    @property
     def solution(self) -> Any:
         """An array of values on a landscape, and a table on a shop."""
         return self.best.plain()
@@ -87,7 +117,7 @@ class Run:
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """One row per recorded generation."""
+        """One row per recorded generation. `parallel_time` is a model, for the settings' cores."""
         trace, value = self.trace, self.instance.value
         objective = self.instance.words.objective
         sizes = trace.measure("size")
@@ -105,6 +135,11 @@ class Run:
             }
             | _named(OFFER_COLUMNS, None if trace.offers is None else trace.offers.sum(axis=1))
             | _named(CONFLICT_COLUMNS, trace.conflicts)
+            | (
+                {"parallel_time": self.parallel_times()[trace.generation]}
+                if self.has_parallel_time
+                else {}
+            )
         )
 
     @cached_property

@@ -43,16 +43,18 @@ RateRule = Callable[[IslandReport], float]
 
 # Effort must not depend on the number of workers, so it is planned for this many.
 PLANNED_WORKERS = 2
-BUDGETS = ("generations", "evaluations", "time_limit", "patience")
+BUDGETS = ("generations", "evaluations", "time_limit", "patience", "parallel_time")
+MODEL = ("cores", "latency")  # of parallel time; they never change the search
 STOP_RULES = (*BUDGETS, "paper_stop", "stop_at_bound", "wait_for_feasible", "target")
 
-MAIN, MIGRATION, FACTORS, SWARM, BREEDING, TABU, STOPPING, APART = GROUPS = (
+MAIN, MIGRATION, FACTORS, SWARM, BREEDING, TABU, PARALLEL, STOPPING, APART = GROUPS = (
     "Main",
     "Migration",
     "Factors",
     "Swarm",
     "Breeding and seed",
     "Tabu search (ours)",
+    "Parallel time (a model)",
     "More stop rules",
     "Take the algorithm apart",
 )
@@ -68,6 +70,10 @@ def _opens_later(settings: Settings) -> bool:
 
 def _migrating(settings: Settings) -> bool:
     return _several(settings) and (settings.topology != "none" or _opens_later(settings))
+
+
+def _counted(settings: Settings) -> bool:
+    return not settings.uncounted_work
 
 
 def _swarming(settings: Settings) -> bool:
@@ -225,8 +231,8 @@ class Settings:
         "Migrate once in this many generations.",
         MIGRATION,
         limits=(1, 10**9),
-        slider=(1, 50, 1),
-        sweep=(1, 5, 10, 20),
+        stops=(1, 2, 3, 5, 10, 20, 50, 100, 200, 400, 800, 1600),
+        sweep=(1, 5, 20, 100, 400, 1600),
         applies=_migrating,
         mid_run=True,
     )
@@ -505,6 +511,35 @@ class Settings:
         limits=(-sys.float_info.max, sys.float_info.max),
         step=1.0,
     )
+    cores: int = declare(
+        16,
+        "Cores",
+        "How many cores the model of parallel time assumes. It never changes the search.",
+        PARALLEL,
+        limits=(1, 4096),
+        stops=(1, 2, 3, 4, 6, 8, 12, 16, 32, 64),
+        sweep=(1, 2, 4, 8, 16),
+        applies=_counted,
+    )
+    latency: float = declare(
+        50.0,
+        "Latency",
+        "What one exchange between cores costs in that model, in evaluations.",
+        PARALLEL,
+        limits=(0.0, 10**9),
+        stops=(0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),
+        sweep=(0, 10, 50, 500),
+        applies=_counted,
+    )
+    parallel_time: float | None = declare(
+        None,
+        "Parallel time",
+        "Stop once the model's time on those cores reaches this many evaluations.",
+        PARALLEL,
+        limits=(1.0, 10**15),
+        step=1000.0,
+        applies=_counted,
+    )
 
     def __post_init__(self) -> None:
         for name in NAMES:
@@ -575,6 +610,13 @@ class Settings:
     @property
     def uses_tabu(self) -> bool:
         return any(self.per_island.get("tabu_depth", (self.tabu_depth,)))
+
+    @property
+    def uncounted_work(self) -> str:
+        """What this search does besides evaluations, if that is most of its work."""
+        if self.uses_tabu:
+            return "tabu search"
+        return "the refining of dispatched starts" if self.starts == "dispatched" else ""
 
     @property
     def copies_migrants(self) -> bool:

@@ -1,5 +1,6 @@
 """Settings in words, and which of them are worth showing."""
 
+from collections.abc import Container
 from typing import Any
 
 from imfea.search.settings.changes import ACTIONS, RESTART, Changes, Frozen, PerIsland
@@ -60,11 +61,11 @@ def applies(name: str, settings: Settings, words: Words = SHOP) -> bool:
     return SETTINGS[name].only in (None, words.kind) and SETTINGS[name].applies(settings)
 
 
-def grouped(settings: Settings, words: Words) -> dict[str, list[str]]:
+def grouped(settings: Settings, words: Words, leading: Container[str] = ()) -> dict[str, list[str]]:
     """The settings that apply, by group. Tabu search is usually limited by time, so that leads."""
     groups: dict[str, list[str]] = {group: [] for group in GROUPS}
     for name, setting in SETTINGS.items():
         if applies(name, settings, words):
-            leads = name == "time_limit" and settings.uses_tabu
+            leads = name in leading or (name == "time_limit" and settings.uses_tabu)
             groups[MAIN if leads else setting.group].append(name)
     return {group: names for group, names in groups.items() if names}

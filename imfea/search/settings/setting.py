@@ -24,7 +24,7 @@ class Setting:
     limits: tuple[float, float] | None = None  # whole numbers only, if the first is an int
     named: Mapping[Any, str] = field(default_factory=dict)  # special values, each with its title
     slider: tuple[Any, Any, Any] | None = None  # least, most, step
-    stops: Sequence[int] = ()  # a slider with uneven steps
+    stops: Sequence[float] = ()  # a slider with uneven steps
     step: Any = 1  # of a number that is typed
     sweep: Sequence[Any] = ()  # the values that a sweep starts with
     applies: Callable[[Any], bool] = lambda settings: True  # whether it could change the run

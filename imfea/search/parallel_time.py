@@ -1,0 +1,86 @@
+"""A model of a run on several cores, counted in evaluations. docs/parallel-time.md defines it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from imfea.errors import InputError
+from imfea.search.compiled.types import Flags, Floats, Integers
+from imfea.search.ledger import Entries
+from imfea.search.settings.declared import Settings
+
+TITLE = "Parallel time (a model)"
+CAVEAT = (
+    "Parallel time is a model, counted in evaluations. Cores wait for each other at every "
+    "exchange, so it leaves out asynchronous migration."
+)
+NO_LEDGER = (
+    "parallel time needs each island's evaluations in every generation, and this run is too long "
+    "to keep them, or was saved before imfea 0.3.0"
+)
+CORES = (1, 2, 4, 8, 16, 32, 64)  # those that a speed-up is drawn for
+
+
+class Clock(NamedTuple):
+    """Per generation. Times leave out latency, which adds `latency × messages`."""
+
+    before: Integers  # generation × core: its evaluations before any exchange
+    after: Integers
+    in_series: Integers
+    meets: Flags  # whether the cores wait for each other
+    arrival: Integers  # generation × core: when it has done `before`
+    work: Integers  # when the generation is over on every core
+    messages: Integers  # exchanges paid for so far
+
+    def times(self, latency: float) -> Floats:
+        return self.work + float(latency) * self.messages
+
+
+def require_measurable(settings: Settings) -> None:
+    if cause := settings.uncounted_work:
+        raise InputError(f"parallel time counts evaluations, which do not measure {cause}")
+
+
+def _by_core(counts: Integers, cores: int) -> Integers:
+    """Islands are dealt to the cores in turn, and a single population is spread evenly."""
+    islands = counts.shape[1]
+    if islands == 1:
+        return (counts + np.arange(cores)[::-1][: max(int(counts.max()), 1)]) // cores
+    used = min(cores, islands)
+    return np.pad(counts, ((0, 0), (0, -islands % used))).reshape(len(counts), -1, used).sum(axis=1)
+
+
+def _crossings(settings: Settings, generations: int, cores: int) -> Flags:
+    """Whether something must pass between cores, from generation 0."""
+    islands, crosses = settings.island_count, np.zeros(generations, bool)
+    if cores == 1 or islands == 1:
+        return crosses | (cores > 1)
+    core, generation = np.arange(islands) % cores, np.arange(generations)
+    for change in (0, *settings.at):
+        stage, later = settings.after(change), generation[change + 1 :]
+        linked = (settings.links_after(change) & (core[:, None] != core)).any()
+        migrates = linked & (later % stage.migration_interval == 0)
+        competes = stage.compete & (later % stage.compete_every == 0)
+        crosses[change + 1 :] = migrates | competes | (stage.rate_rule != "static")
+    crosses[0] = settings.in_context  # its first global solution is the best of all founders
+    return crosses
+
+
+def clock_of(entries: Entries, settings: Settings, cores: int) -> Clock:
+    require_measurable(settings)
+    counts, islands = entries.astype(np.int64), settings.island_count
+    before, after = _by_core(counts[:, :islands], cores), _by_core(counts[:, islands:-1], cores)
+    after = np.pad(after, ((0, 0), (0, max(before.shape[1] - after.shape[1], 0))))
+    before = np.pad(before, ((0, 0), (0, after.shape[1] - before.shape[1])))
+    in_series, crosses = counts[:, -1], _crossings(settings, len(counts), cores)
+    meets = crosses | (in_series > 0)
+
+    done = (before + after).cumsum(axis=0) - after
+    [meetings] = np.nonzero(meets)
+    earlier = meets.cumsum() - meets  # how many meetings came before each generation
+    since = done - np.pad(done[meetings], ((1, 0), (0, 0)))[earlier]
+    partings = np.pad((since[meetings].max(axis=1) + in_series[meetings]).cumsum(), (1, 0))
+    arrival = partings[earlier, None] + since
+    goes_on = np.where(meets[:, None], partings[earlier + meets, None], arrival)
+    work = (goes_on + after).max(axis=1)
+    return Clock(before, after, in_series, meets, arrival, work, crosses.cumsum())
