@@ -1,7 +1,8 @@
 """Data in, Altair chart out."""
 
 from imfea.charts.census import ancestry, search_map
-from imfea.charts.comparison import distribution, median_convergence, run_lengths, sweep
+from imfea.charts.comparison import distribution, median_convergence, run_lengths, speed_up, sweep
+from imfea.charts.core_chart import cores
 from imfea.charts.gantt_chart import gantt
 from imfea.charts.graph import migration
 from imfea.charts.pictures import population
@@ -11,6 +12,7 @@ from imfea.charts.trends import convergence, island_trend
 __all__ = [
     "ancestry",
     "convergence",
+    "cores",
     "distribution",
     "factor_map",
     "gantt",
@@ -21,5 +23,6 @@ __all__ = [
     "processing_times",
     "run_lengths",
     "search_map",
+    "speed_up",
     "sweep",
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import altair as alt
@@ -11,6 +12,7 @@ import pandas as pd
 
 from imfea.charts import palette
 from imfea.charts.text import inert_names
+from imfea.search.parallel_time import CAVEAT, TITLE
 from imfea.search.settings.descriptions import title_of
 from imfea.study.design import Variant
 
@@ -18,7 +20,12 @@ if TYPE_CHECKING:
     from imfea.study.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
-_AXIS_TITLES = {"generations": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
+_AXIS_TITLES = {
+    "generations": "Generation",
+    "evaluations": "Evaluations",
+    "seconds": "Time (s)",
+    "parallel_time": TITLE,
+}
 
 
 def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +93,7 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
         "variant:N",
         title=None,
         scale=alt.Scale(domain=labels),
-        axis=alt.Axis(labelLimit=190, ticks=False, labelPadding=6),
+        axis=alt.Axis(labelLimit=260, ticks=False, labelPadding=6),
     )
     x = alt.X(
         "value:Q",
@@ -130,6 +137,51 @@ def run_lengths(comparison: Comparison) -> Any:
     return dots(
         comparison.finished, comparison.study.plan.variants, "generations", "Generations to stop"
     )
+
+
+def speed_up(comparison: Comparison, latency: float | None = None) -> Any:
+    """How much sooner each variant reaches the target than one population on one core."""
+    table = comparison.speed_ups(latency)
+    missed = table.groupby("variant", sort=False)["missed"].first()
+    names = {
+        label: f"{label} ({share:.0%} missed)" if share else label
+        for label, share in missed.items()
+    }
+    variants = [
+        replace(one, label=names[one.label])
+        for one in comparison.study.plan.variants
+        if one.label in names
+    ]
+    shown = _with_inert_names(table.assign(variant=table["variant"].map(names))).query(
+        "speed_up > 0"
+    )
+    cores = sorted(set(table["cores"].tolist()))
+    doubling = alt.Scale(type="log", base=2, nice=False, padding=8)
+    x = alt.X("cores:Q", title="Cores", scale=doubling, axis=alt.Axis(values=cores))
+    y = alt.Y(
+        "speed_up:Q",
+        title="Speed-up (a model)",
+        scale=doubling,
+        axis=alt.Axis(labelExpr="format(datum.value, '.2~r') + '×'"),
+    )
+    key = alt.Legend(title=None, orient="bottom", direction="vertical", labelLimit=420)
+    ideal = alt.Chart(pd.DataFrame({"cores": cores, "speed_up": cores})).encode(x=x, y=y)
+    lines = (
+        alt.Chart(shown)
+        .mark_line(point=True, strokeWidth=2.5)
+        .encode(
+            x=x,
+            y=y,
+            color=alt.Color("variant:N", scale=palette.variant_scale(variants), legend=key),
+            tooltip=["variant:N", "cores:Q", alt.Tooltip("speed_up:Q", format=".1f")],
+        )
+    )
+    label = ideal.transform_filter(alt.datum.cores == cores[-1]).mark_text(
+        text="Ideal", color=palette.INK, align="right", dx=-16
+    )
+    layers = (ideal.mark_line(color=palette.INK, strokeDash=[5, 4], strokeWidth=1.2), label, lines)
+    description = f"Speed-up to the target against cores. {CAVEAT}"
+    return alt.layer(*layers, description=description).properties(width=480, height=340)
 
 
 def sweep(result: Sweep) -> Any:

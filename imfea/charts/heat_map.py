@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from imfea.charts import palette
 from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
 from imfea.charts.pixels import image_url
+from imfea.landscape.families import FAMILIES
 from imfea.landscape.landscape import Landscape
 from imfea.landscape.point import Point
 from imfea.search.factors.circle import factors
@@ -71,19 +72,17 @@ def _panel(
     landscape: Landscape,
     settings: Settings,
     crowd: Crowd,
-    strength: Callable[[int], NDArray],
+    image: Callable[[int], str],
     key: str,
 ) -> Panel:
     frames, individuals, variables = crowd.genes.shape
     islands = settings.island_count
-    colours = palette.island_colours(min(islands, len(palette.ISLANDS)))
     marked = settings.uses_factors and islands > 1
     owns = factors(islands, landscape.size, settings.overlap)[:, :variables] & marked
     stretches = {"bands": _runs(np.ones_like(owns)), "owned": _runs(owns)}
 
     def picture(frame: int) -> Columns:
-        url = image_url(strength(frame), crowd.island[frame] % len(colours), colours, 8)
-        return {"url": [url]}
+        return {"url": [image(frame)]}
 
     def boxes(name: str) -> Moving:
         island, begin, end = stretches[name]
@@ -130,15 +129,26 @@ def heat_panels(landscape: Landscape, settings: Settings, crowd: Crowd) -> dict[
     """The values, and for reals first how low each term is, which is easier to read."""
     shown = slice(crowd.genes.shape[2])
     least, spans = landscape.bounds[shown, 0], landscape.spans[shown]
+    colours = palette.island_colours(min(settings.island_count, len(palette.ISLANDS)))
+
+    def by_island(strength: Callable[[NDArray], NDArray]) -> Callable[[int], str]:
+        return lambda at: image_url(
+            strength(crowd.genes[at]), crowd.island[at] % len(colours), colours, 8
+        )
+
     key = "Colour: the bit is 1." if landscape.bits else "Stronger colour: a higher value."
-    views = {"Values": (lambda frame: (crowd.genes[frame] - least) / spans, key)}
+    views = {"Values": (by_island(lambda genes: (genes - least) / spans), key)}
     if landscape.has_terms and not landscape.bits and len(least) == landscape.size:
         typical = np.median(landscape.terms(crowd.genes[0])) or 1.0
-
-        def solved(frame: int) -> NDArray:
-            return 1 - np.sqrt(np.abs(landscape.terms(crowd.genes[frame])) / typical)
-
+        solved = by_island(lambda genes: 1 - np.sqrt(np.abs(landscape.terms(genes)) / typical))
         views = {"How good": (solved, "Stronger colour: that variable's term is nearer 0.")} | views
+    if landscape.has_terms and (progress := FAMILIES[landscape.family].progress):
+
+        def turns(frame: int) -> str:
+            right, wrong = progress(crowd.genes[frame], landscape.coupling)
+            return image_url(1.0 * (right | wrong), 1 * wrong, [palette.RIGHT, palette.WRONG], 2)
+
+        views = {"Turns": (turns, "Blue: ones that count. Orange: zeros, the wrong turn.")} | views
     return {label: _panel(landscape, settings, crowd, *view) for label, view in views.items()}
 
 

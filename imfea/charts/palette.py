@@ -12,6 +12,7 @@ from imfea.study.design import Variant
 INK = "currentColor"  # the page's text colour, in a light theme or a dark one
 GREY = "#8a8f98"
 CHANGE = "#D55E00"
+RIGHT, WRONG = "#2B83C6", "#D55E00"
 JOBS = [
     "#77AADD",
     "#EE8866",

@@ -14,10 +14,16 @@ from imfea.charts import palette
 from imfea.charts.differences import island_legend, legend_title, legend_values
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr, significant
 from imfea.errors import InputError
+from imfea.search.parallel_time import CAVEAT, TITLE
 from imfea.search.record.run import Run
 from imfea.search.settings.descriptions import entry_title
 
-AXES = {"generation": "Generation", "evaluations": "Evaluations", "seconds": "Time (s)"}
+AXES = {
+    "generation": "Generation",
+    "evaluations": "Evaluations",
+    "seconds": "Time (s)",
+    "parallel_time": TITLE,
+}
 TRENDS = {
     "size": "Individuals",
     "rate": "Incoming rate",
@@ -131,11 +137,18 @@ def spread_frames(run: Run, most: int = 400) -> list[int]:
     return [*range(0, last, -(-last // max(most - 1, 1)) or 1), last]
 
 
+def _along(run: Run, axis: str) -> Any:
+    trace = run.trace
+    return (
+        run.parallel_times()[trace.generation] if axis == "parallel_time" else getattr(trace, axis)
+    ).round(5)
+
+
 def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Columns:
     trace, islands = run.trace, run.settings.island_count
     return {
         "generation": trace.generation[frames].repeat(islands),
-        "x": getattr(trace, axis)[frames].round(5).repeat(islands),
+        "x": _along(run, axis)[frames].repeat(islands),
         "island": np.tile(np.arange(1, islands + 1), len(frames)),
         "value": significant(values[frames].ravel()),
     }
@@ -154,7 +167,7 @@ def convergence_panel(
 ) -> Panel:
     trace, value, show = run.trace, run.instance.value, run.instance.show
     objective = run.instance.words.objective
-    along, generation = getattr(trace, axis).round(5), trace.generation
+    along, generation = _along(run, axis), trace.generation
     last = float(along[-1]) or 1.0
     lines: dict[str, Any] = {BEST: (generation[frames], along[frames], value(trace.best[frames]))}
     if competed := [frame for frame in frames if trace.global_row[frame] >= 0]:
@@ -166,10 +179,11 @@ def convergence_panel(
     if (known := run.instance.best_known) is not None:
         lines[KNOWN] = (np.zeros(2), np.array([0, last]), np.full(2, known))
     faint = PREVIOUS
-    if previous is not None:
+    modelled = axis == "parallel_time"
+    if previous is not None and (previous.has_parallel_time or not modelled):
         faint = UNCHANGED if run.settings.adds_changes_to(previous.settings) else PREVIOUS
         kept = spread_frames(previous, 120)
-        earlier = getattr(previous.trace, axis)[kept].round(5)
+        earlier = _along(previous, axis)[kept]
         lines[faint] = (np.zeros(len(kept)), earlier, value(previous.trace.best[kept]))
     columns = [np.concatenate(parts) for parts in zip(*lines.values(), strict=True)]
     overall: Columns = dict(zip(("generation", "x", "value"), columns, strict=True))
@@ -198,6 +212,9 @@ def convergence_panel(
             "bands": {"x": []},
             "changes": _changes(run, along),
         },
+        caption=f"{run.settings.cores:,} cores, latency {run.settings.latency:g}. {CAVEAT}"
+        if modelled
+        else "",
     )
 
 
@@ -217,7 +234,7 @@ def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
 
 
 def convergence(run: Run, axis: str = "generation", *, previous: Run | None = None) -> Any:
-    """The best result, overall and per island, against generation, evaluations or seconds."""
+    """The best result, overall and per island, against one of `AXES`."""
     axis = {"generations": "generation", "time": "seconds"}.get(axis, axis)
     if axis not in AXES:
         raise InputError(f"axis must be one of {', '.join(AXES)}")

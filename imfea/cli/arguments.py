@@ -164,7 +164,11 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument(
         "--quick", action="store_true", help="a small grid on the built-in instances"
     )
-    paper.add_argument(
+    instead = paper.add_mutually_exclusive_group()
+    instead.add_argument(
+        "--parallel", action="store_true", help="run them in parallel time (a model) instead"
+    )
+    instead.add_argument(
         "--landscapes", action="store_true", help="judge the claims on landscapes instead"
     )
     _add_study_options(paper)

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from importlib import import_module
 from pathlib import Path
 
 from imfea.cli.output import say
@@ -30,26 +31,25 @@ def study(arguments: Namespace) -> int:
     return _report_failures(arguments.out)
 
 
-def _paper_on_landscapes(arguments: Namespace) -> int:
-    from imfea.study.paper import landscapes
-
+def _side_experiment(arguments: Namespace, part: str) -> int:
+    module = import_module(f"imfea.study.paper.{part}")
     out, tables = arguments.out, {}
-    for name, design in landscapes.studies(3 if arguments.quick else landscapes.SEEDS).items():
+    for name, design in module.studies(3 if arguments.quick else module.SEEDS).items():
         with counting("runs") as show:
             run_into(out / name, design, Where(arguments.workers, arguments.scheduler), show)
         if _report_failures(out / name):
             return 1
         tables[name] = load_study(out / name)
-    results = landscapes.summarise(tables)
-    write_atomically(out / "landscapes.json", json.dumps(results, indent=1).encode() + b"\n")
-    say(landscapes.verdicts_table(results).to_string(index=False))
-    say(f"The evidence is in {out / 'landscapes.json'}")
+    results = module.summarise(tables)
+    write_atomically(out / f"{part}.json", json.dumps(results, indent=1).encode() + b"\n")
+    say(module.verdicts_table(results).to_string(index=False))
+    say(f"The evidence is in {out / part}.json")
     return 0
 
 
 def paper(arguments: Namespace) -> int:
-    if arguments.landscapes:
-        return _paper_on_landscapes(arguments)
+    if arguments.landscapes or arguments.parallel:
+        return _side_experiment(arguments, "landscapes" if arguments.landscapes else "parallel")
     quick, out = arguments.quick, arguments.out
     instances = experiment.built_in_instances() if quick else experiment.public_instances()
     command = f"imfea paper{' --quick' * quick} --out DIR"

@@ -9,16 +9,18 @@ from imfea.errors import InputError
 from imfea.kinds import AnyInstance, own_function_of
 from imfea.landscape.behaviour import Witness
 from imfea.landscape.parcel import Parcel, StaysHome
+from imfea.search.parallel_time import CORES
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import Frozen
 from imfea.search.wiring import search
 from imfea.study import search_versions
 from imfea.study.design import Plan, Trial
-from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.study.measures import MEASURES, OBJECTIVES, PARALLEL_TIME
 
 Row = tuple[Any, ...]
 
+DETAILS = ("curve", "genes", "clock")  # columns of JSON, which no CSV holds
 _ALWAYS_SET = ("islands", "population", "migration_rate", "seed")
 _RESULTS = ("generations", "evaluations", "seconds", "stop_reason", "global_leads")
 
@@ -29,7 +31,7 @@ def _setting_columns(plan: Plan) -> list[str]:
 
 
 def column_of(setting: str) -> str:
-    return f"{setting}_limit" if setting in _RESULTS else setting
+    return f"{setting}_limit" if setting in (*_RESULTS, PARALLEL_TIME) else setting
 
 
 def _extra_measures(plan: Plan) -> list[str]:
@@ -42,6 +44,7 @@ def columns(plan: Plan, objective: str) -> list[str]:
         *map(column_of, _setting_columns(plan)),
         *("best_known", "lower_bound", objective, *_RESULTS, *_extra_measures(plan)),
         *(("curve", "genes") if plan.details else ()),
+        *(("clock",) if plan.details and PARALLEL_TIME in plan.measures else ()),
         "error",
         search_versions.COLUMN,
     ]
@@ -99,19 +102,36 @@ class Batch:
             outcome.doubts.setdefault(self.instance.name, run.doubt)
         results = [run.fitness, *(getattr(run, name) for name in _RESULTS)]
         results += [float(measure.of(run)) for measure in measures]
-        return results + (_details(run) if self.plan.details else [])
+        if self.plan.details:
+            results += _details(
+                run, PARALLEL_TIME in self.plan.measures or bool(run.settings.parallel_time)
+            )
+        if self.plan.details and PARALLEL_TIME in self.plan.measures:
+            results.append(_clock(run))
+        return results
 
 
 def _cell(value: Any) -> Any:
     return str(value) if isinstance(value, Frozen) else value
 
 
-def _details(run: Run) -> list[str]:
-    """The curve lists [generation, evaluations, seconds, objective] at each improvement."""
+def _clock(run: Run) -> str:
+    """[work, messages] on each number of `CORES`, from which any latency gives a parallel time."""
+    return json.dumps([[int(one.work[-1]), int(one.messages[-1])] for one in map(run.clock, CORES)])
+
+
+def _details(run: Run, modelled: bool) -> list[str]:
+    """The curve lists [generation, evaluations, seconds, objective] at each improvement.
+
+    If it is `modelled`, the parallel time follows.
+    """
     curve = [
         [step.generation, step.evaluations, round(step.seconds, 6), run.instance.value(step.cost)]
         for step in run.improvements
     ]
+    if modelled:
+        times = run.parallel_times().tolist()
+        curve = [[*step, times[step[0]]] for step in curve]
     return [json.dumps(curve), json.dumps(problem_of(run.instance).genes_of(run.best).tolist())]
 
 

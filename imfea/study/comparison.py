@@ -6,8 +6,7 @@ import json
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from typing import Any
 
@@ -25,22 +24,22 @@ from imfea.search.settings.presets import PAPER_ALGORITHMS, settings_for
 from imfea.study import statistics
 from imfea.study.batch import column_of
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.study.measures import PARALLEL_TIME
+from imfea.study.results import Results
+from imfea.study.rival import TUNED, with_tuned_rival
 from imfea.study.runner import run_study
 from imfea.study.spec import variant_from
+from imfea.study.speed_up import speed_ups, with_spread_rival
 from imfea.study.verdicts import Difference, differences, differences_table, leaders
-from imfea.words import LANDSCAPE, SHOP, number
+from imfea.words import number
 
 Source = AnyInstance | str | os.PathLike[str]
 
 AXES = ("generations", "evaluations", "seconds")
+_IN_A_CURVE = {"generations": 0, "evaluations": 1, "seconds": 2, PARALLEL_TIME: 4}
 CURVE_POINTS = 60
 DEFAULT_EVALUATIONS = DEFAULT_GENERATIONS * Settings().individuals // 2
 DEFAULT_SECONDS = 0.5
-_GAP_TITLES = {
-    SHOP.objective: "Gap to the best known or found (%)",
-    LANDSCAPE.objective: "From the optimum to the worst run (%)",
-}
 
 
 def _median(values: pd.Series) -> float:
@@ -49,7 +48,10 @@ def _median(values: pd.Series) -> float:
 
 def unfairness(plan: Plan) -> list[str]:
     """The ways in which some variant gets more than another."""
-    settings = [plan.trial(number).settings for number in range(len(plan.variants))]
+    trials = map(plan.trial, range(len(plan.variants)))
+    settings = [one.settings for one in trials if not one.variant.label.startswith(TUNED)]
+    if not settings:
+        return []
     budgets = {
         (*(getattr(one, name) for name in BUDGETS), one.paper_stop, one.target) for one in settings
     }
@@ -75,49 +77,6 @@ def unfairness(plan: Plan) -> list[str]:
         )
         found.append(f"Total populations differ, from {sizes[0]} to {sizes[-1]}.{consequence}")
     return found
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Results:
-    study: Study
-    runs: pd.DataFrame
-
-    @cached_property
-    def finished(self) -> pd.DataFrame:
-        """The runs that did not fail. On several instances, a result's `value` is its gap."""
-        runs = self.runs[self.runs["error"].isna()]
-        if self.measure == self.study.objective and self.several_instances:
-            return runs.assign(value=100 * (statistics.normalised(runs) - 1))
-        return runs.assign(value=pd.to_numeric(runs[self.measure]))
-
-    @property
-    def measure(self) -> str:
-        """What the verdict is about: the plan's first measure, or else the objective."""
-        first = next(iter(self.study.plan.measures), OBJECTIVES[0])
-        return self.study.objective if first in OBJECTIVES else first
-
-    @property
-    def in_percent(self) -> bool:
-        """Only a makespan has a true zero that its optimum stays well above."""
-        return self.measure == SHOP.objective
-
-    @property
-    def several_instances(self) -> bool:
-        return len(self.study.instances) > 1
-
-    @property
-    def value_title(self) -> str:
-        return self.title_of(self.measure)
-
-    def title_of(self, measure: str) -> str:
-        if measure not in OBJECTIVES:
-            return MEASURES[measure].title
-        objective = self.study.objective
-        return _GAP_TITLES[objective] if self.several_instances else MEASURES[objective].title
-
-    @property
-    def labels(self) -> list[str]:
-        return [variant.label for variant in self.study.plan.variants]
 
 
 class Comparison(Results):
@@ -147,7 +106,11 @@ class Comparison(Results):
             one.sentence(relative=self.in_percent)
             for one in self.differences
             if leader in (one.lower, one.higher)
-        ]
+        ] + self.misses
+
+    def speed_ups(self, latency: float | None = None) -> pd.DataFrame:
+        """By variant and cores, in the model of parallel time: `time`, `missed` and `speed_up`."""
+        return speed_ups(self.study.plan, self.finished, latency)
 
     @property
     def warnings(self) -> list[str]:
@@ -155,22 +118,29 @@ class Comparison(Results):
 
     @property
     def budget_axis(self) -> str:
-        settings = self.study.plan.trial(0).settings
-        if settings.evaluations:
+        plan = self.study.plan
+        settings = plan.trial(0).settings
+        if settings.parallel_time or self.measure == PARALLEL_TIME:
+            return PARALLEL_TIME
+        if settings.evaluations or plan.trial(len(plan.variants) - 1).settings.evaluations:
             return "evaluations"
         return "seconds" if settings.time_limit and not settings.generations else "generations"
 
     def curves(self, axis: str | None = None) -> pd.DataFrame:
         """The median best-so-far and its quartiles. A run that has stopped keeps its last value."""
         axis, runs = axis or self.budget_axis, self.finished
-        if axis not in AXES:
-            raise InputError(f"the axis must be one of {', '.join(AXES)}")
+        axes = [*AXES, PARALLEL_TIME] if self.budget_axis == PARALLEL_TIME else AXES
+        if axis not in axes:
+            raise InputError(f"the axis must be one of {', '.join(axes)}")
+        end: Any = (
+            runs[axis].max() if axis in runs else self.study.plan.trial(0).settings.parallel_time
+        )
         yardstick = statistics.yardstick(runs)
         parts = []
         for label, own in runs.groupby("variant", sort=False):
             curves = [np.array(json.loads(curve)) for curve in own["curve"]]
-            along = [curve[:, AXES.index(axis)] for curve in curves]
-            grid = np.linspace(np.median([x[0] for x in along]), runs[axis].max(), CURVE_POINTS)
+            along = [curve[:, _IN_A_CURVE[axis]] for curve in curves]
+            grid = np.linspace(np.median([x[0] for x in along]), end, CURVE_POINTS)
             values = np.array(
                 [
                     curve[np.maximum(np.searchsorted(x, grid, "right") - 1, 0), 3]
@@ -290,14 +260,23 @@ def compare(
     seeds: int = 30,
     first_seed: int = 1,
     workers: int | None = None,
+    measure: str | None = None,
+    tuned_rival: bool = False,
     **settings: Any,
 ) -> Comparison:
-    """Run each variant on the same seeds. Other keywords are settings that all variants share."""
+    """Run each variant on the same seeds. Other keywords are settings that all variants share.
+
+    `tuned_rival` adds the best single population of a small grid.
+    """
     listed = [variant_from(entry) for entry in variants]
-    if len(listed) < 2:
+    shared, measures = with_fair_budget(listed, settings), [measure] if measure else []
+    plan = Plan(listed, shared, {}, seeds, first_seed, details=True, measures=measures)
+    plan = with_spread_rival(plan) if listed else plan
+    if len(plan.variants) + tuned_rival < 2:
         raise InputError("a comparison needs at least two variants")
-    plan = Plan(listed, with_fair_budget(listed, settings), {}, seeds, first_seed, details=True)
     study = Study(_instances(instances), plan)
+    if tuned_rival:
+        study = with_tuned_rival(study, partial(run_study, workers=workers))
     for warning in unfairness(plan):
         warnings.warn(warning, stacklevel=2)
     return Comparison(study, run_study(study, workers=workers))
@@ -311,6 +290,7 @@ def sweep(
     seeds: int = 10,
     first_seed: int = 1,
     workers: int | None = None,
+    measure: str | None = None,
     **settings: Any,
 ) -> Sweep:
     """Run one algorithm at every combination of the values of one or two settings."""
@@ -323,5 +303,8 @@ def sweep(
     variants = [Variant(algorithm, algorithm)]
     first_point = {name: values[0] for name, values in grid.items() if values}
     shared = with_fair_budget([Variant(algorithm, algorithm, first_point)], settings)
-    study = Study(_instances(instances), Plan(variants, shared, grid, seeds, first_seed))
+    study = Study(
+        _instances(instances),
+        Plan(variants, shared, grid, seeds, first_seed, measures=[measure] if measure else []),
+    )
     return Sweep(study, run_study(study, workers=workers))

@@ -15,9 +15,10 @@ from imfea.identity import rule_identity
 from imfea.kinds import AnyInstance, own_function_of
 from imfea.landscape.behaviour import call_seconds
 from imfea.search.effort import estimated_seconds
+from imfea.search.parallel_time import require_measurable
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
-from imfea.study.measures import MEASURES
+from imfea.study.measures import MEASURES, PARALLEL_TIME
 from imfea.words import LANDSCAPE, Words
 
 MOST_RUNS = 100_000_000
@@ -111,7 +112,9 @@ class Plan:
         limits.require_within(self.seeds, MOST_RUNS, "seeds")
         for number in range(self.combinations):
             try:
-                self.trial(number)
+                settings = self.trial(number).settings
+                if PARALLEL_TIME in self.measures or settings.parallel_time:
+                    require_measurable(settings)
             except InputError as error:
                 label = self.variants[number % len(self.variants)].label
                 raise InputError(f"variant {quoted(label)}: {error}") from None

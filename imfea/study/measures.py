@@ -9,12 +9,14 @@ import numpy as np
 from imfea.errors import InputError
 from imfea.kinds import schedule_for
 from imfea.landscape.landscape import Landscape
+from imfea.search.parallel_time import TITLE
 from imfea.search.record.run import Run
 from imfea.search.record.takeover import takeover
 from imfea.search.shops.individual import genes_of, schedule_of
 from imfea.words import LANDSCAPE, SHOP
 
 OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result
+PARALLEL_TIME = "parallel_time"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ def _saving(run: Run, *, critical: bool) -> float:
 MEASURES = {
     **{name: Measure(name.title(), lambda run: run.fitness) for name in OBJECTIVES},
     "generations": Measure("Generations until it stopped", lambda run: run.generations),
+    PARALLEL_TIME: Measure(TITLE, Run.parallel_time),
     "diversity": Measure(
         "Mean diversity on the islands (%)",
         lambda run: 100 * run.trace.measure("diversity").mean(),

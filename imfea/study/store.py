@@ -19,7 +19,7 @@ from imfea.landscape.behaviour import Witness
 from imfea.paths import replacing
 from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import SETTINGS
-from imfea.study.batch import Row, columns
+from imfea.study.batch import DETAILS, Row, columns
 from imfea.study.design import Study
 from imfea.study.measures import OBJECTIVES
 from imfea.study.search_versions import (
@@ -261,7 +261,7 @@ class Store:
     def export_csv(self) -> Path:
         """Streams, so that memory does not grow with the study."""
         stored = [row[1] for row in self.database.execute("PRAGMA table_info(runs)")]
-        kept = [at for at, name in enumerate(stored) if name not in ("curve", "genes")]
+        kept = [at for at, name in enumerate(stored) if name not in DETAILS]
         cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
         path = self.folder / "runs.csv"
         texts = self.database.execute("SELECT DISTINCT instance, variant, error FROM runs")

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from imfea.charts import palette, trends
 from imfea.charts.panel import Panel
 from imfea.charts.pictures import main_picture
@@ -32,10 +34,20 @@ def _on_the_same_axes(panels: list[Panel], same_instance: bool) -> list[Panel]:
     return [replace(one, values=one.values | shared) for one in panels]
 
 
+def _rare_migrations(run: Run) -> list[int]:
+    """The generations on both sides of each, which evenly spaced frames would miss."""
+    trace = run.trace
+    [frames] = np.nonzero(np.diff(trace.migrants_so_far.sum(axis=(1, 2))))
+    return (
+        [] if 2 * len(frames) > _MOST_MARKS else trace.generation[[*frames, *frames + 1]].tolist()
+    )
+
+
 class Replay:
     """`runs` go by their headings. `only` names the slots wanted, in order.
 
-    It opens at a generation, or else at the end.
+    It opens at a generation, or else at the end, with convergence along `axis` and the `leading`
+    slots first.
     """
 
     def __init__(
@@ -45,6 +57,8 @@ class Replay:
         most_frames: int = MOST_FRAMES,
         only: Sequence[str] = (),
         opens_at: int | None = None,
+        axis: str = "generation",
+        leading: Sequence[str] = (),
     ) -> None:
         self.id, self.headings, self.runs = uuid.uuid4().hex, list(runs), list(runs.values())
         self.compared = previous is not None or len(runs) > 1
@@ -54,15 +68,16 @@ class Replay:
         longest = max(self.runs, key=lambda run: run.generations)
         kept = trends.spread_frames(longest, max(min(most_frames, int(_ROW_BUDGET / rows)), 3))
         marked = [opens_at, *(at for run in self.runs for at in run.settings.at)][:_MOST_MARKS]
+        marked += _rare_migrations(longest)
         kept = sorted({*kept, *map(longest.trace.frame_at, marked)})
         self.opening = kept.index(longest.trace.frame_at(opens_at))
         self.generations = longest.trace.generation[kept].tolist()
         self.frames = [list(map(run.trace.frame_at, self.generations)) for run in self.runs]
         self.slots = [
-            slots_of(run, picture, sorted(set(frames)), previous)
+            slots_of(run, picture, sorted(set(frames)), previous, axis)
             for run, picture, frames in zip(self.runs, self.pictures, self.frames, strict=True)
         ]
-        leading = _SIDE_BY_SIDE_FIRST if len(runs) > 1 else ()
+        leading = leading or (_SIDE_BY_SIDE_FIRST if len(runs) > 1 else ())
         names = only or dict.fromkeys([*leading, *(name for own in self.slots for name in own)])
         self.names = [name for name in names if any(name in own for own in self.slots)]
         self._made: dict[str, dict[int, dict[str, Panel]]] = {}

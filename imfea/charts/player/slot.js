@@ -91,7 +91,7 @@ export class Slot {
   /** The same object each time, as a new panel is drawn anew. */
   withLuck(panel, luck) {
     if (this.lucky?.from !== panel || this.lucky.luck !== luck) {
-      const bands = luck.bands[this.chooser.selectedIndex] ?? panel.tables.bands;
+      const bands = luck.bands[this.chooser.value] ?? panel.tables.bands;
       const [low, high] = panel.values.results;
       const values = { ...panel.values, results: [Math.min(low, ...(bands.value ?? [])), high] };
       const changes = { values, tables: { ...panel.tables, bands } };

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imfea.charts import census, graph, shop, trends
+from imfea.charts.core_chart import cores_panel
 from imfea.charts.panel import Panel
 from imfea.charts.pictures import Picture
 from imfea.search.record.run import Run
@@ -30,14 +31,15 @@ def _alone(title: str, make: Callable[[], Panel], caption: str = "") -> Slot:
 
 
 def slots_of(
-    run: Run, picture: Picture, frames: Sequence[int], previous: Run | None
+    run: Run, picture: Picture, frames: Sequence[int], previous: Run | None, first_axis: str
 ) -> dict[str, Slot]:
     trace, tally = run.trace, partial(trends.tally_panel, run, frames)
 
     def convergence() -> dict[str, Panel]:
+        axes = [axis for axis in trends.AXES if axis != "parallel_time" or run.has_parallel_time]
         return {
-            f"By {title.lower()}": trends.convergence_panel(run, frames, axis, previous)
-            for axis, title in trends.AXES.items()
+            f"By {trends.AXES[axis].lower()}": trends.convergence_panel(run, frames, axis, previous)
+            for axis in sorted(axes, key=lambda axis: axis != first_axis)
         }
 
     slots = {
@@ -71,6 +73,8 @@ def slots_of(
         recorded = name != "between" or trace.between is not None
         if recorded and np.ptp(trace.measure(name)) > 1e-9:
             slots[name] = _alone(title, partial(trends.trend_panel, run, frames, name), caption)
+    if run.has_parallel_time:
+        slots["cores"] = _alone("Cores (a model)", partial(cores_panel, run))
     if run.settings.uses_factors and run.settings.island_count > 1:
         slots["factors"] = _alone("Factors", partial(shop.factor_panel, run.instance, run.settings))
     return slots

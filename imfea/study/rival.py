@@ -1,0 +1,86 @@
+"""A fair rival for islands: the single population that does best on a small grid."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from imfea.errors import InputError
+from imfea.search.settings.declared import BUDGETS, MODEL
+from imfea.study import statistics
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.measures import OBJECTIVES
+from imfea.study.results import Results
+from imfea.study.speed_up import races
+
+TUNED = "Tuned single population"
+POPULATIONS, MUTATION_RATES = (4, 16, 64, 256, 1024), (0.5, 1.0, 2.0, 4.0)
+FIRST_SEEDS, FINALISTS, FINAL_SEEDS = 3, 4, 10
+_OWN_SEEDS_AFTER = 10**6
+_FEWEST_GENERATIONS = 8  # or finishing its last generation would overshoot the budget
+METHOD = (
+    f"It tries populations of {', '.join(map(str, POPULATIONS))} at mutation rates of "
+    f"{', '.join(f'{rate:g}' for rate in MUTATION_RATES)}, with the same budget and on seeds of "
+    f"its own: {FIRST_SEEDS} for each, and {FINAL_SEEDS} more for the best {FINALISTS}."
+)
+
+
+def budget_of(plan: Plan) -> dict[str, Any]:
+    """The largest that any variant has. Generations become evaluations, as populations differ."""
+    if plan.measures and plan.measures[0] not in OBJECTIVES and not races(plan):
+        raise InputError("a rival is tuned for the result, or for the parallel time to a target")
+    each = [plan.trial(number).settings for number in range(len(plan.variants))]
+
+    def most(name: str) -> Any:
+        return max(getattr(one, name) or 0 for one in each) or None
+
+    children = [
+        one.individuals * (1 + (one.generations or 0) / 2) for one in each if one.generations
+    ]
+    budget = {name: most(name) for name in ("time_limit", "parallel_time")}
+    budget["evaluations"] = int(max([*children, most("evaluations") or 0])) or None
+    if not any(budget.values()):
+        raise InputError("a rival is tuned at a budget of evaluations, generations or time")
+    shared = {name: getattr(each[0], name) for name in ("target", *MODEL)}
+    return dict.fromkeys(BUDGETS) | {"paper_stop": False} | budget | shared
+
+
+def rival(plan: Plan, population: int, mutation_rate: float) -> Variant:
+    """Of the plan's shared settings it takes none but the budget."""
+    own = {"islands": 1, "population": population, "mutation_rate": mutation_rate}
+    label = f"{TUNED} ({population:,}, mutation rate {mutation_rate:g})"
+    return Variant(label, "ga", dict.fromkeys(plan.settings) | budget_of(plan) | own)
+
+
+def first_round(study: Study) -> Study:
+    plan = study.plan
+    largest = (budget_of(plan)["evaluations"] or float("inf")) / _FEWEST_GENERATIONS
+    populations = [size for size in POPULATIONS if size <= largest] or POPULATIONS[:1]
+    candidates = [rival(plan, size, rate) for size in populations for rate in MUTATION_RATES]
+    first_seed = plan.first_seed + plan.seeds * plan.points + _OWN_SEEDS_AFTER
+    return replace(
+        study, plan=Plan(candidates, {}, {}, FIRST_SEEDS, first_seed, measures=plan.measures[:1])
+    )
+
+
+def _best(study: Study, runs: pd.DataFrame, count: int) -> list[Variant]:
+    finished = Results(study, runs).finished
+    if finished.empty:
+        raise InputError("no rival could be tuned, as none of its runs finished")
+    means = finished.groupby("variant", sort=False)["value"].agg(statistics.mean)
+    labels = means.sort_values(kind="stable").index[:count]
+    return [one for one in study.plan.variants if one.label in labels]
+
+
+def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: int = 1) -> Study:
+    """`care` multiplies the seeds that it is tuned on."""
+    heats = first_round(study)
+    plan = replace(heats.plan, seeds=care * FIRST_SEEDS)
+    finalists = _best(heats, run(replace(heats, plan=plan)), FINALISTS)
+    later = plan.first_seed + plan.seeds
+    final = replace(
+        heats, plan=replace(plan, variants=finalists, seeds=care * FINAL_SEEDS, first_seed=later)
+    )
+    [winner] = _best(final, run(final), 1)
+    return replace(study, plan=replace(study.plan, variants=[*study.plan.variants, winner]))
