@@ -1,4 +1,4 @@
-"""Landscapes: our GA beside pygmo's, where islands and factors pay, and speed. Needs pygmo."""
+"""Landscapes: our GA beside pygmo's, and speed. Needs pygmo."""
 
 import time
 from typing import Any
@@ -12,7 +12,6 @@ from benchmarks.common import fitness_at, markdown
 from imfea.landscape import families
 
 SEEDS = range(1, 31)
-RARE = {"topology": "ring", "migration_rate": 0.01}
 
 
 class Wrapped:
@@ -79,18 +78,6 @@ def fair_baseline() -> None:
     print(markdown(pd.DataFrame(rows)))
 
 
-def where_they_pay() -> None:
-    for name, budget, algorithm, settings in (
-        ("trap-60-k4", 24_000, "im-static", RARE),
-        ("rastrigin-30", 3_000, "imfea-static", {}),
-        ("rastrigin-30-k3", 3_000, "imfea-static", {}),
-    ):
-        own = results(name, algorithm, budget, mutation_rate=1, **settings)
-        ga = results(name, "ga", budget, mutation_rate=1)
-        ratio = np.mean(own) / np.mean(ga)
-        print(f"{name}, {budget:,}: {algorithm} {mean(own)}, GA {mean(ga)}: {ratio:.2f}")
-
-
 def _pygmo_seconds(interval: int, seed: int) -> float:
     """For 12,000 evaluations: sga replaces everyone, so in half as many generations as ours."""
     islands = pygmo.archipelago(
@@ -124,5 +111,4 @@ def speed() -> None:
 
 if __name__ == "__main__":
     speed()
-    where_they_pay()
     fair_baseline()

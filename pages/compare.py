@@ -1,16 +1,23 @@
 import streamlit as st
 
+from imfea.study import rival
 from imfea.study.comparison import unfairness
 from imfea.study.design import Plan, Study
-from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.study.speed_up import with_spread_rival
 from imfea.ui.compare import links, variants
 from imfea.ui.compare.comparison_view import show_comparison
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.widgets import address, studies
-from imfea.ui.widgets.binding import remembered
+from imfea.ui.widgets.binding import recall, remember, remembered
 
 PAGE = "compare"
+
+
+def toggle_rival() -> None:
+    remember("tuned_rival", not recall("tuned_rival"))
+    jobs.abandon(PAGE)
+
 
 enter_through_app()
 with st.container(key="notices"):
@@ -28,15 +35,10 @@ with st.sidebar:
         True,
         help="A variant with more islands than A gets smaller ones.",
     )
-    measure = remembered(
-        "selectbox",
-        "Measure",
-        "compare_measure",
-        "makespan",
-        options=variants.MEASURE_CHOICES,
-        format_func=lambda name: "The result" if name in OBJECTIVES else MEASURES[name].title,
-    )
+    measure = studies.measure_input(PAGE, timed=timed)
+    shared = budget | studies.model_inputs(PAGE, measure, budget, variants.listed()[0].words)
 
+tuned = bool(recall("tuned_rival"))
 with st.container(horizontal=True, vertical_alignment="center"):
     st.header("Compare", anchor=False, width="content")
     st.button(
@@ -47,15 +49,23 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.button(
         "The paper's five", on_click=variants.use_papers_five, help="With variant A's settings."
     )
-plan = Plan(
-    variants.editor(equal_population), budget, seeds=seeds, details=True, measures=[measure]
+    st.button(
+        "Remove the tuned single population" if tuned else "Add a tuned single population",
+        on_click=toggle_rival,
+        help=f"A fair rival for islands. {rival.METHOD}",
+    )
+listed = variants.editor(equal_population)
+plan = with_spread_rival(Plan(listed, shared, seeds=seeds, details=True, measures=[measure]))
+choices = {"equal_population": str(equal_population).lower()} | (
+    {"tuned_rival": "true"} if tuned else {}
 )
-choices = {"measure": measure, "equal_population": str(equal_population).lower()}
-address.write(links.shared(names, seeds, budget) | choices | variants.to_query())
+address.write(links.shared(names, seeds, measure, shared) | choices | variants.to_query())
 study = Study(studies.require_instances(names), plan)
 for warning in unfairness(plan):
     st.warning(f"Not quite fair. {warning}", icon=":material/balance:")
-studies.run_controls(PAGE, study, "Run the comparison")
+if tuned:
+    st.caption(f"A single population is tuned, and then enters. {rival.METHOD}")
+studies.run_controls(PAGE, study, "Run the comparison", tuned=tuned)
 
 if job := jobs.current(PAGE):
     jobs.follow(job, lambda job: show_comparison(job, study), bar_only_seconds=3.0)

@@ -2,7 +2,13 @@ import streamlit as st
 
 from imfea.study.paper.summary import shipped_summary
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.paper.paper_view import PAGE, rerun_form, show_landscapes, show_summary
+from imfea.ui.paper.paper_view import (
+    PAGE,
+    rerun_form,
+    show_landscapes,
+    show_parallel_time,
+    show_summary,
+)
 from imfea.ui.server import jobs
 from imfea.ui.server.pool import Job
 
@@ -21,8 +27,10 @@ with st.sidebar:
 if job := jobs.current(PAGE):
     jobs.follow(job, show_own)
 else:
-    shops, other = st.tabs(["On shops", "On landscapes"])
+    shops, other, modelled = st.tabs(["On shops", "On landscapes", "In parallel time (a model)"])
     with shops:
         show_summary(shipped_summary())
     with other:
         show_landscapes()
+    with modelled:
+        show_parallel_time()

@@ -92,6 +92,8 @@ with st.sidebar:
     controls.algorithm_picker(setup, state.change, "sweep_")
     seeds = studies.seeds_input(PAGE, 20)
     budget = studies.budget_input(PAGE, timed=setup.settings().uses_tabu)
+    measure = studies.measure_input(PAGE, timed=setup.settings().uses_tabu)
+    budget |= studies.model_inputs(PAGE, measure, budget, setup.words)
     st.caption("The algorithm and all other settings are those of Explore.")
     controls.departures(replace(setup, changes=setup.without_stop_rules()), state.change, "sweep_")
 
@@ -112,9 +114,11 @@ if "generations" in budget and grid.keys() & {"islands", "population"}:
 
 base = Setup(setup.instance, setup.algorithm, setup.without_stop_rules()).to_query()
 varied = {name: ",".join(map(str, values)) for name, values in grid.items() if values}
-address.write(base | links.shared(names, seeds, budget) | address.prefixed(VARIED, varied))
+address.write(base | links.shared(names, seeds, measure, budget) | address.prefixed(VARIED, varied))
 variant = Variant(setup.algorithm, setup.algorithm, setup.without_stop_rules())
-study = Study(studies.require_instances(names), Plan([variant], budget, grid, seeds))
+study = Study(
+    studies.require_instances(names), Plan([variant], budget, grid, seeds, measures=[measure])
+)
 studies.run_controls(PAGE, study, "Run the sweep")
 if job := jobs.current(PAGE):
     jobs.follow(job, show_sweep, bar_only_seconds=2.0)

@@ -3,22 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from imfea.errors import InputError, quoted
 from imfea.formats.library import read
 from imfea.paths import PACKAGE, user_folder
-from imfea.study.design import Plan, Study
+from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
+from imfea.study.results import Results
+from imfea.study.rival import rival
 from imfea.study.spec import load_toml, variant_from
 from imfea.study.statistics import mean
 from imfea.study.verdicts import Difference, differences, leaders
 
-VERSION = 2  # version 1 lacks path, order, contrast, watch and side_by_side
+VERSION = 3  # version 2 lacks rival; 1 also path, order, contrast, watch and side_by_side
 BUILT_IN_LESSONS = PACKAGE / "teaching" / "lessons"
 NO_DIFFERENCE = "No clear winner"
-PATHS = {"short": "The short path", "long": "The longer path", "": "Your own"}
+PATHS = {"islands": "Islands", "factors": "Factors and the paper", "": "Your own"}
+_EARLIER_PATHS = {"short": "islands", "long": "factors"}
 WATCHABLE = (
     "picture",
     "migration",
@@ -32,6 +36,7 @@ WATCHABLE = (
     "size",
     "rate",
     "factors",
+    "cores",
 )
 MOST_SIDE_BY_SIDE = 4
 _TEXTS = ("title", "introduction", "question", "explanation", "instance")
@@ -44,6 +49,7 @@ _KEYS: dict[str, type] = {
     "show_schedule": bool,
     "seeds": int,
     "settings": dict,
+    "rival": dict,
     "variants": list,
 }
 
@@ -95,13 +101,25 @@ class Lesson:
         plan = self.study.plan
         return replace(self.study, plan=replace(plan, first_seed=1 + block * plan.seeds))
 
+    @property
+    def rival(self) -> Variant | None:
+        """A single population that was tuned beforehand. It is no answer on offer."""
+        last = self.study.plan.variants[-1]
+        return None if last.label in self.measure_of else last
+
+    def valued(self, runs: pd.DataFrame, instance: int = 0) -> pd.DataFrame:
+        """Those of one instance, the rival's too, each with its variant's measure as `value`."""
+        study = replace(self.study, instances=[self.study.instances[instance]])
+        runs = Results(study, runs[runs["instance"] == study.instances[0].name]).finished
+        if len(study.plan.measures) == 1:
+            return runs
+        values = [row[self.measure_of[row["variant"]]] for row in runs.to_dict("records")]
+        return runs.assign(value=pd.to_numeric(values))
+
     def outcome(self, runs: pd.DataFrame, instance: int = 0) -> Outcome:
         """The question is about the first instance. A second is there for contrast."""
-        runs = runs[
-            runs["error"].isna() & (runs["instance"] == self.study.instances[instance].name)
-        ]
-        values = [row[self.measure_of[row["variant"]]] for row in runs.to_dict("records")]
-        runs = runs.assign(value=pd.to_numeric(values))
+        valued = self.valued(runs, instance)
+        runs = valued[valued["variant"].isin(list(self.measure_of))]
         means = (
             runs.groupby("variant")["value"].agg(mean).sort_values(ascending=not self.highest_wins)
         )
@@ -109,6 +127,24 @@ class Lesson:
             one for one in differences(runs, "value") if means.index[0] in (one.lower, one.higher)
         ]
         return Outcome(runs, means, found)
+
+    def against_rival(self, runs: pd.DataFrame) -> Difference | None:
+        """Between the best of the answers and the rival, on the first instance."""
+        if self.rival is None:
+            return None
+        valued, pair = self.valued(runs), [self.outcome(runs).means.index[0], self.rival.label]
+        return next(iter(differences(valued[valued["variant"].isin(pair)], "value")), None)
+
+    def rival_verdict(self, runs: pd.DataFrame) -> str:
+        if self.rival is None or (found := self.against_rival(runs)) is None:
+            return ""
+        standing = "does about as well"
+        if found.clear:
+            standing = "does better still" if found.lower == self.rival.label else "does worse"
+        return (
+            f"A single population whose size and mutation rate we tuned, on other seeds and at the "
+            f"same budget, {standing}. {found.sentence(relative=False)}"
+        )
 
 
 def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
@@ -118,6 +154,14 @@ def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
                 f"{key} can hold {', '.join(filter(None, allowed))}, but not {quoted(one)}"
             )
     return list(dict.fromkeys(chosen))
+
+
+def _rival(plan: Plan, given: dict[str, Any]) -> Variant:
+    if given.keys() != {"population", "mutation_rate"} or not all(
+        isinstance(value, int | float) for value in given.values()
+    ):
+        raise InputError("rival must give two numbers, as { population = 64, mutation_rate = 1 }")
+    return rival(plan, given["population"], given["mutation_rate"])
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -145,10 +189,13 @@ def read_lesson(path: Path) -> Lesson:
             measures=measures,
             details=True,
         )
+        if "rival" in document:
+            plan = replace(plan, variants=[*variants, _rival(plan, document["rival"])])
         instances = [instance, *([read(document["contrast"])] if "contrast" in document else [])]
         if len({one.words for one in instances}) > 1:
             raise InputError(f"contrast must be a {instance.words.kind} too")
-        [path_name] = _among("path", [document.get("path", "")], list(PATHS))
+        given_path = document.get("path", "")
+        [path_name] = _among("path", [_EARLIER_PATHS.get(given_path, given_path)], list(PATHS))
         playing = _among(
             "side_by_side", document.get("side_by_side", list(measure_of)), list(measure_of)
         )

@@ -12,6 +12,7 @@ class Scene(NamedTuple):
     what_to_see: str
     setup: Setup
     pinned: Setup | None = None
+    names_a_winner: bool = False
 
 
 _RING = Setup(algorithm="im-static", changes={"topology": "ring"})

@@ -10,7 +10,7 @@ from imfea.errors import InputError, quoted
 from imfea.formats import library
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.settings.changes import CUT, LINK, RESTART, Changes, changes_of
-from imfea.search.settings.declared import BUDGETS, NAMES, SETTINGS, Settings
+from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
@@ -21,6 +21,7 @@ DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
 MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
+OF_A_STUDY = (*STOP_RULES, *MODEL, "target", "seed")  # it chooses these for all its variants
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 _DEFINING = ("pooled", "compete", "competition", "factors", "optimiser", "ranking", "rate_rule")
 _COUNTING = ("islands", "pooled")
@@ -76,13 +77,15 @@ class Setup:
             if settings_for(value).optimiser == "swarm":
                 kept.pop("tabu_depth", None)
                 kept.pop("per_island", None)
+            if settings_for(value).uncounted_work:
+                kept.pop("parallel_time", None)
             return replace(self, algorithm=value, changes=kept, improve=0)._fitted()
         if name in _IN_PARTS and value is not None:
             value = self._checked_parts(name, value)
         changes = {k: v for k, v in {**self.changes, name: value}.items() if v is not None}
         if name in ("compete", "competition") and value not in (True, "offers"):
             changes.pop("factors", None)  # its control goes with the published FEA
-        changed = replace(self, changes=changes, improve=0)
+        changed = replace(self, changes=changes, improve=self.improve if name in MODEL else 0)
         return changed._fitted() if name in _COUNTING else changed
 
     def _checked_parts(self, name: str, value: Any) -> Any:
@@ -144,6 +147,18 @@ class Setup:
         algorithm = self.algorithm if self.algorithm in presets_for(kind) else "im-static"
         return replace(self, algorithm=algorithm, changes=kept)
 
+    @property
+    def shows_parallel_time(self) -> bool:
+        return bool(self.changes.keys() & {*MODEL, "parallel_time"})
+
+    def searches_like(self, other: Setup) -> bool:
+        """Whether they differ at most in the model of parallel time, and spend none."""
+        own, theirs = (
+            replace(one, changes={k: v for k, v in one.changes.items() if k not in MODEL})
+            for one in (self, other)
+        )
+        return self == other or (own == theirs and not self.changes.get("parallel_time"))
+
     def departures(self) -> dict[str, str]:
         """In words, each change that makes this run differ from the algorithm's default one."""
         settings, found = self.settings(), {}
@@ -169,7 +184,7 @@ class Setup:
 
     def without_stop_rules(self) -> dict[str, Any]:
         """The changes that a study can take over: it has its own budget and seeds."""
-        return {k: v for k, v in self.changes.items() if k not in (*STOP_RULES, "seed")}
+        return {k: v for k, v in self.changes.items() if k not in OF_A_STUDY}
 
     def to_query(self) -> dict[str, str]:
         query = {"instance": self.instance, "algorithm": self.algorithm}

@@ -9,14 +9,16 @@ ANSWERS = {
     "2-one-or-many": "One population of 80",
     "3-migration": "One population",
     "4-takeover": "Fully connected",
-    "5-dynamic-rates": "Dynamic rates",
+    "5-dynamic-rates": "Mixed islands, dynamic rates",
     "6-factors": "Overlap 5",
     "7-converged": "GA, 300 generations",
     "8-local-search": "With tabu search",
     "coupling": "IM-FEA",
     "hitchhiking": "Factored swarms (OSI)",
-    "islands-pay": "Rare migration",
+    "islands-pay": "Linked after generation 100",
     "swarm": "Swarm",
+    "why-commitment": "Rare migration",
+    "why-time": "A ring of 16 islands",
 }
 
 

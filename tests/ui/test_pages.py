@@ -364,3 +364,34 @@ def test_luck_is_judged_on_a_renamed_copy_of_a_shop():
     app.session_state["own_instances"] = {"copy": replace(imfea.read("bakery"), name="copy")}
     app.run().selectbox(key="instance").set_value("copy").run()
     assert first and "This setup" in luck(app.slider(key="population").set_value(6).run())
+
+
+def test_cores_and_latency_need_no_new_run():
+    app = finish(open_app(algorithm="ga", generations="0", time_limit="0.05"), "explore")
+    first = app.session_state["explore_job"].result.run
+    finish(app.select_slider(key="cores").set_value(4).run(), "explore")
+    shown = app.session_state["explore_job"].result
+    assert shown.run.trace is first.trace and shown.run.parallel_time() == first.parallel_time(4)
+    assert shown.replay.names[0] == "cores"
+    assert "parallel time" in shown.replay.payload()["slots"][1]["views"][0]["label"]
+
+
+def test_compare_races_to_a_target_and_adds_a_tuned_rival():
+    app = open_app("glossary").switch_page("pages/compare.py")
+    app.query_params.clear()
+    app.query_params.update(
+        {
+            "instance": "bakery",
+            "seeds": "4",
+            "evaluations": "600",
+            "measure": "parallel_time",
+            "target": "90",
+            "cores": "4",
+        }
+    )
+    finish(app.run(), "compare")
+    assert "Speed-up to the target (a model)" in text_of(app.markdown)
+    finish(click(app, "Add a tuned single population"), "compare")
+    labels = app.session_state["compare_job"].result.table()["variant"].unique()
+    assert labels[2].startswith("One population") and labels[3].startswith("Tuned")
+    assert app.query_params["tuned_rival"] == "true" and not app.info and not app.warning

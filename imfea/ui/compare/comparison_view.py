@@ -5,8 +5,13 @@ import streamlit as st
 
 from imfea import charts
 from imfea.charts.pictures import solution_panel
+from imfea.errors import InputError
+from imfea.search.parallel_time import CAVEAT
+from imfea.search.settings.declared import SETTINGS
+from imfea.search.settings.descriptions import help_of
 from imfea.study.comparison import Comparison
 from imfea.study.design import Study
+from imfea.study.speed_up import RULE, races
 from imfea.teaching.setup import Setup
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
@@ -85,6 +90,26 @@ def _open_a_run(comparison: Comparison) -> None:
         )
 
 
+def show_speed_up(comparison: Comparison) -> None:
+    """Any latency is worked out from the same runs."""
+    given = comparison.study.plan.trial(0).settings.latency
+    st.markdown("**Speed-up to the target (a model)**")
+    options = sorted({*SETTINGS["latency"].stops, given})
+    latency = st.select_slider(
+        "Latency in this chart",
+        options,
+        given,
+        format_func=number,
+        help=help_of("latency"),
+        width=420,
+    )
+    try:
+        draw.chart(charts.speed_up(comparison, latency))
+    except InputError as error:
+        st.info(plain(f"There is no chart: {error}."))
+    st.caption(f"{RULE} {CAVEAT}")
+
+
 def show_comparison(job: Job, setup: Study) -> None:
     if not (so_far := studies.results_so_far(job, setup)):
         return
@@ -106,6 +131,8 @@ def show_comparison(job: Job, setup: Study) -> None:
         st.markdown("**Final results**: a dot per run")
         draw.chart(charts.distribution(comparison))
     settings = found.study.plan.trial(0).settings
+    if races(found.study.plan):
+        show_speed_up(comparison)
     if settings.paper_stop or settings.patience:  # under a fixed budget it says nothing
         st.markdown("**Generations to stop**")
         draw.chart(charts.run_lengths(comparison))

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from imfea.errors import InputError, quoted
-from imfea.search.settings.declared import SETTINGS
+from imfea.search.settings.declared import MODEL, SETTINGS
 from imfea.search.settings.setting import from_text
 from imfea.teaching.setup import ignored
 from imfea.ui.server import jobs
 from imfea.ui.widgets import address, shelf
 from imfea.ui.widgets.binding import forget, remember
-from imfea.ui.widgets.studies import AMOUNTS, BUDGET_TITLES, MOST_SEEDS
+from imfea.ui.widgets.studies import AMOUNTS, BUDGET_TITLES, MEASURE_CHOICES, MOST_SEEDS
 
 
 @contextmanager
@@ -32,6 +33,10 @@ def remember_choice(
         remember(key, value)
 
 
+def _is_valid(name: str, value: Any) -> bool:
+    return SETTINGS[name].checked(name, value) is not None
+
+
 def adopt_shared(page: str, query: address.Query) -> list[str]:
     """Takes its own names out of the query."""
     jobs.abandon(page)
@@ -48,6 +53,11 @@ def adopt_shared(page: str, query: address.Query) -> list[str]:
         remember_choice(
             query, "seeds", f"{page}_seeds", lambda n: type(n) is int and 1 <= n <= MOST_SEEDS
         )
+    with noting(notices):
+        remember_choice(query, "measure", f"{page}_measure", MEASURE_CHOICES.__contains__)
+    for name in (*MODEL, "target"):
+        with noting(notices):
+            remember_choice(query, name, f"{page}_{name}", partial(_is_valid, name))
     for kind in query.keys() & BUDGET_TITLES.keys():
         with noting(notices):
             amount = SETTINGS[kind].checked(kind, from_text(query.pop(kind)[-1]))
@@ -58,5 +68,6 @@ def adopt_shared(page: str, query: address.Query) -> list[str]:
     return notices
 
 
-def shared(names: list[str], seeds: int, budget: dict[str, Any]) -> dict[str, Any]:
-    return {"instance": names, "seeds": str(seeds)} | {k: str(v).lower() for k, v in budget.items()}
+def shared(names: list[str], seeds: int, measure: str, settings: dict[str, Any]) -> dict[str, Any]:
+    texts = {name: str(value).lower().removesuffix(".0") for name, value in settings.items()}
+    return {"instance": names, "seeds": str(seeds), "measure": measure} | texts

@@ -8,12 +8,12 @@ from typing import Any
 import streamlit as st
 
 from imfea.errors import quoted
-from imfea.search.settings.declared import Settings
+from imfea.search.settings.declared import MODEL, Settings
 from imfea.search.settings.descriptions import applies, grouped, setting_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS, settings_for
 from imfea.study.design import Study, Variant
-from imfea.study.measures import MEASURES, OBJECTIVES
-from imfea.teaching.setup import STOP_RULES, Setup, ignored
+from imfea.study.measures import MEASURES
+from imfea.teaching.setup import OF_A_STUDY, STOP_RULES, Setup, ignored
 from imfea.ui.compare import links
 from imfea.ui.server import jobs
 from imfea.ui.widgets import address, controls, shelf, state
@@ -21,9 +21,6 @@ from imfea.ui.widgets.binding import remember
 from imfea.ui.widgets.studies import BUDGET_TITLES
 
 FEWEST, MOST = 2, 6
-MEASURE_CHOICES = [
-    name for name, one in MEASURES.items() if one.comparable and name not in OBJECTIVES[1:]
-]
 
 
 def _from_explore() -> Setup:
@@ -58,6 +55,9 @@ def adopt(study: Study) -> None:
     remember("compare_seeds", plan.seeds)
     remember("compare_measure", plan.measures[0])
     remember("equal_population", False)
+    remember("tuned_rival", False)
+    for name in (*MODEL, "target"):
+        remember(f"compare_{name}", getattr(each[0], name))
     for kind, amount in _budget(each[0]).items():
         remember("compare_budget", kind)
         remember(f"compare_{kind}", amount)
@@ -66,7 +66,7 @@ def adopt(study: Study) -> None:
 def adopt_link(query: address.Query) -> list[str]:
     notices = links.adopt_shared("compare", query)
     with links.noting(notices):
-        links.remember_choice(query, "measure", "compare_measure", MEASURE_CHOICES.__contains__)
+        links.remember_choice(query, "tuned_rival", "tuned_rival", lambda v: type(v) is bool)
     with links.noting(notices):
         links.remember_choice(
             query, "equal_population", "equal_population", lambda v: type(v) is bool
@@ -158,7 +158,7 @@ def _differing(index: int, setups: list[Setup]) -> list[str]:
     return [
         setting_title(name, value, words).replace(": ", " ").lower()
         for name, value in own.as_dict().items()
-        if name not in STOP_RULES
+        if name not in OF_A_STUDY
         and applies(name, own, words)
         and value != getattr(preset, name)
         and any(getattr(other, name) != value for other in each)
@@ -168,7 +168,7 @@ def _differing(index: int, setups: list[Setup]) -> list[str]:
 def _editable(setup: Setup) -> list[str]:
     """The comparison itself chooses the budget and the seeds."""
     groups = grouped(setup.settings(), setup.words).values()
-    return [name for group in groups for name in group if name not in (*STOP_RULES, "seed")]
+    return [name for group in groups for name in group if name not in OF_A_STUDY]
 
 
 def editor(equal_population: bool) -> list[Variant]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.charts import trends
 from imfea.charts.panel import significant
 from imfea.search.settings.declared import BUDGETS
 from imfea.study.batch import Batch, Row
@@ -36,7 +37,12 @@ def _study(shown: Shown) -> Study | None:
     now, before = shown.now, shown.before
     if before is None or before.setup.instance != now.setup.instance:
         return None
-    if now.setup.improve or before.setup.improve or now.setup.settings() == before.setup.settings():
+    if (
+        now.setup.improve
+        or before.setup.improve
+        or now.setup.settings() == before.setup.settings()
+        or now.setup.searches_like(before.setup)
+    ):
         return None
     label = _PINNED if shown.pinned else _BEFORE
     if now.run.settings.adds_changes_to(before.run.settings):
@@ -85,14 +91,15 @@ def _findings(study: Study, rows: list[list[Row]]) -> dict[str, Any]:
         for variant, own in zip(study.plan.variants, rows, strict=True)
         for row in own
     ]
-    comparison, bands = Comparison(study, table_of(study, labelled)), []
-    for curves in map(comparison.curves, AXES):
+    comparison, bands = Comparison(study, table_of(study, labelled)), {}
+    for axis, title in zip(AXES, trends.AXES.values(), strict=False):
+        curves = comparison.curves(axis)
         columns = {"x": curves["x"].round(5), "previous": curves["variant"] != _NOW}
         columns |= {
             "value": significant(curves["low"].to_numpy()),
             "high": significant(curves["high"].to_numpy()),
         }
-        bands.append({name: values.tolist() for name, values in columns.items()})
+        bands[f"By {title.lower()}"] = {name: values.tolist() for name, values in columns.items()}
     key = " Bands: middle half of the seeds" + ", this in blue" * (len(rows) > 1)
     return {"verdict": f"{_verdict(comparison)}{key}.", "bands": bands}
 

@@ -8,7 +8,7 @@ from imfea.kinds import AnyInstance
 from imfea.paths import PACKAGE
 from imfea.runs.saved_run import load_run
 from imfea.search.effort import estimated_seconds
-from imfea.search.settings.declared import PLANNED_WORKERS, Settings
+from imfea.search.settings.declared import MODEL, PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
 from imfea.search.warmup import is_warm
 from imfea.search.wiring import Live, search
@@ -53,12 +53,16 @@ def run_of(
         (
             one
             for one in at_hand
-            if replace(one.setup, improve=0) == replace(setup, improve=0)
+            if replace(one.setup, improve=0).searches_like(replace(setup, improve=0))
             and one.setup.improve <= setup.improve
         ),
         None,
     )
     stages = stages_of(instance, setup)
+    if reached and reached.setup.improve == setup.improve and reached.setup != setup:
+        model = {name: getattr(stages[0][1], name) for name in MODEL}
+        run = replace(reached.run, settings=replace(reached.run.settings, **model))
+        return replace(reached, setup=setup, run=run)
     if setup == OPENING and not reached and not is_warm(instance, stages[0][1]):
         opening = load_run(OPENING_RUN)
         if opening.instance.fingerprint == instance.fingerprint:

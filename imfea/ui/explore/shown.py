@@ -40,15 +40,16 @@ class Shown:
     @cached_property
     def replay(self) -> Replay:
         now, before = self.now, self.before
+        looks: dict[str, Any] = {"most_frames": self.frames, "opens_at": self.opens_at}
+        if now.setup.shows_parallel_time:
+            looks |= {"axis": "parallel_time", "leading": ("cores", "convergence", "migration")}
         if before and self.pinned:
             runs = {
                 f"Pinned: {before.setup.heading(now.setup)}": before.run,
                 f"Now: {now.setup.heading(before.setup)}": now.run,
             }
-            return Replay(runs, None, self.frames, opens_at=self.opens_at)
-        return Replay(
-            {"": now.run}, before.run if before else None, self.frames, opens_at=self.opens_at
-        )
+            return Replay(runs, **looks)
+        return Replay({"": now.run}, before.run if before else None, **looks)
 
     @cached_property
     def _extras(self) -> dict[str, Any]:

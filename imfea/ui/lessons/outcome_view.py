@@ -53,7 +53,7 @@ def with_typical_runs(lesson: Lesson, found: studies.Rows, job: Job) -> studies.
                 cancelled=job.cancel.is_set,
             )
     replay = Replay(runs, None, _FRAMES, lesson.watch)
-    return Played(study, found.rows, as_json(replay.payload() | {"compared": False}))
+    return Played(study, found.rows, None, as_json(replay.payload() | {"compared": False}))
 
 
 def _evidence(lesson: Lesson, study: Study, outcome: Outcome) -> None:
@@ -120,6 +120,8 @@ def show_outcome(lesson: Lesson, prediction: str | None, job: Job) -> None:
         return
     found, table = so_far
     _answers(lesson, found.study, table, prediction)
+    if verdict := lesson.rival_verdict(table):
+        st.info(plain(verdict), icon=":material/balance:")
     st.subheader("Why", anchor=False)
     st.markdown(lesson.explanation)
     if isinstance(found, Played):

@@ -9,8 +9,9 @@ import streamlit as st
 from imfea.charts import paper as charts
 from imfea.formats.fetch import public
 from imfea.reports import paper_report
+from imfea.search.parallel_time import CAVEAT
 from imfea.search.settings.descriptions import title_of
-from imfea.study.paper import claims, experiment, landscapes, summary
+from imfea.study.paper import claims, experiment, landscapes, parallel, summary
 from imfea.study.paper.conduct import conduct
 from imfea.study.runner import Where
 from imfea.study.spec import study_toml
@@ -89,9 +90,9 @@ def show_landscapes() -> None:
     results = landscapes.shipped()
     st.subheader("Another domain: the paper's open question", anchor=False)
     st.markdown(
-        "IM-FEA pays when the problem really falls into its factors' parts. It beats the GA while "
-        "variables are independent, and loses as soon as they are coupled. "
-        "A shop's machines are coupled too."
+        "IM-FEA beats the paper's GA while variables are independent, and loses as soon as they "
+        "are coupled. A shop's machines are too. That GA is not tuned: the lesson on factors "
+        "has a rival that is, and that beats IM-FEA on independent variables as well."
     )
     left, right = st.columns(2)
     with left:
@@ -110,6 +111,20 @@ def show_landscapes() -> None:
                     for part in claim["parts"]
                 )
             )
+
+
+def show_parallel_time() -> None:
+    results = parallel.shipped()
+    st.subheader("Side by side: the paper's first reason for islands", anchor=False)
+    st.markdown(
+        "The paper's islands migrate in every generation, so they pay for as many messages as one "
+        "population spread over the same cores. They also grow unequal, and wait for the largest. "
+        "Islands save time only when they exchange rarely."
+    )
+    st.table(parallel.verdicts_table(results).set_index("Algorithm"))
+    st.caption(
+        plain(f"{CAVEAT} {parallel.METHOD} {results['runs']:,} runs, by '{results['command']}'.")
+    )
 
 
 def rerun_form() -> None:

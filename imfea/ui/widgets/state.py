@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.search.settings.declared import MODEL
 from imfea.teaching.setup import Setup
 from imfea.ui.directory import page
 from imfea.ui.widgets import address, controls, shelf
@@ -29,6 +30,8 @@ def change(name: str, value: Any) -> None:
     """Of the whole run."""
     change_from(None)
     amend(lambda old: old.with_change(name, value))
+    if name in MODEL and (beside := pinned()):  # two runs are compared on the same cores
+        pin(beside.with_change(name, value))
 
 
 def changing_from() -> int | None:

@@ -8,13 +8,18 @@ import pandas as pd
 import streamlit as st
 
 from imfea import limits
+from imfea.errors import InputError
 from imfea.formats import grid
 from imfea.kinds import AnyInstance
+from imfea.search.parallel_time import CAVEAT
+from imfea.search.settings.declared import MODEL, SETTINGS, Settings
 from imfea.search.warmup import is_warm
 from imfea.search.wiring import worker_count
-from imfea.study.batch import Row
+from imfea.study.batch import DETAILS, Row
 from imfea.study.comparison import DEFAULT_SECONDS
 from imfea.study.design import Study
+from imfea.study.measures import MEASURES, OBJECTIVES, PARALLEL_TIME
+from imfea.study.rival import first_round, with_tuned_rival
 from imfea.study.runner import LONGEST_BATCH_SECONDS, Where, stream, table_of
 from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
@@ -22,20 +27,26 @@ from imfea.ui.server.first_start import COMPILING
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.text import duration, plain
-from imfea.ui.widgets import shelf, state
-from imfea.ui.widgets.binding import recall, remembered
+from imfea.ui.widgets import controls, shelf, state
+from imfea.ui.widgets.binding import recall, remember, remembered
+from imfea.words import Words
 
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
     "generations": "Equal generations",
     "time_limit": "Equal time",
+    PARALLEL_TIME: "Equal parallel time (a model)",
     "paper_stop": "The paper's stop rule",
 }
+MEASURE_CHOICES = [
+    name for name, one in MEASURES.items() if one.comparable and name not in OBJECTIVES[1:]
+]
 MOST_SEEDS = 10_000
 AMOUNTS: dict[str, tuple[str, Any, Any, Any]] = {
     "evaluations": ("Evaluations per run", 6000, 1, 1000),
     "generations": ("Generations per run", 100, 1, 10),
     "time_limit": ("Seconds per run", DEFAULT_SECONDS, 0.01, 0.1),
+    PARALLEL_TIME: ("Parallel time per run", 3000.0, 1.0, 1000.0),
 }
 _UNASKED_SECONDS = 40
 _MOST_RUNS_IN_MEMORY = 200_000
@@ -46,6 +57,7 @@ _MOST_KEPT_GENES = 20_000_000
 class Rows:
     study: Study
     rows: list[Row]
+    asked: Study | None = None  # if a tuned rival was added to it
 
     @property
     def complete(self) -> bool:
@@ -101,6 +113,33 @@ def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
     return {kind: amount}
 
 
+def measure_input(page: str, *, timed: bool) -> str:
+    return remembered(
+        "selectbox",
+        "Measure",
+        f"{page}_measure",
+        OBJECTIVES[0],
+        options=[name for name in MEASURE_CHOICES if not (timed and name == PARALLEL_TIME)],
+        format_func=lambda name: "The result" if name in OBJECTIVES else MEASURES[name].title,
+    )
+
+
+def model_inputs(page: str, measure: str, budget: dict[str, Any], words: Words) -> dict[str, Any]:
+    """The cores, latency and target, where parallel time is measured or spent."""
+    if PARALLEL_TIME not in (measure, *budget):
+        return {}
+    names = [*MODEL, "target"] if measure == PARALLEL_TIME else MODEL
+    settings = Settings(
+        **{name: recall(f"{page}_{name}", SETTINGS[name].default) for name in names}
+    )
+    for name in names:
+        controls.setting(
+            name, settings, words, lambda name, to: remember(f"{page}_{name}", to), f"{page}_"
+        )
+    st.caption(CAVEAT)
+    return {name: value for name in names if (value := getattr(settings, name)) is not None}
+
+
 def require_instances(chosen: list[str]) -> list[AnyInstance]:
     if not chosen:
         st.info("Choose at least one instance in the sidebar.")
@@ -122,35 +161,56 @@ def admit(study: Study, most_runs: int) -> None:
         host().admit(largest, study.plan.trial(number).settings)
 
 
+def _seconds(study: Study, tuned: bool) -> float:
+    """The second round of tuning is about as long as the first."""
+    return wall_seconds(study) + (2 * wall_seconds(first_round(study)) if tuned else 0)
+
+
+def _fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
+    study = found.study
+    job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
+    for rows in stream(study, where, cancelled=job.cancel.is_set):
+        found.rows.extend(rows)
+        job.progress = len(found.rows) / len(study)
+        job.note = f"{doing}{len(found.rows):,} of {len(study):,} runs"
+    return found
+
+
 def start(
-    page: str, study: Study, then: Callable[[Rows, Job], Rows] = lambda found, _: found
+    page: str,
+    study: Study,
+    then: Callable[[Rows, Job], Rows] = lambda found, _: found,
+    *,
+    tuned: bool = False,
 ) -> Job:
-    admit(study, _MOST_RUNS_IN_MEMORY)
+    """With `tuned`, a single population is tuned first, and joins the variants."""
+    for each in (study, first_round(study)) if tuned else (study,):
+        admit(each, _MOST_RUNS_IN_MEMORY)
     jobs.abandon(page)
-    seconds = wall_seconds(study)
+    seconds = _seconds(study, tuned)
     # Only threads can be stopped in the middle of a run, and they need no time to start.
     processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
     where = Where(jobs.free_workers(), processes=processes)
 
     def work(job: Job) -> Rows:
-        found = job.partial = Rows(study, [])
-        job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
-        for rows in stream(study, where, cancelled=job.cancel.is_set):
-            found.rows.extend(rows)
-            job.progress, job.note = (
-                len(found.rows) / len(study),
-                f"{len(found.rows):,} of {len(study):,} runs",
-            )
-        return then(found, job)
+        def tuning(heat: Study) -> pd.DataFrame:
+            found = _fill(Rows(heat, []), where, job, "Tuning the rival: ")
+            if not found.complete:
+                raise InputError("stopped while the rival was being tuned")
+            return found.table()
+
+        job.partial = Rows(with_tuned_rival(study, tuning), [], study) if tuned else Rows(study, [])
+        return then(_fill(job.partial, where, job), job)
 
     return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds)
 
 
-def run_controls(page: str, study: Study, label: str) -> None:
+def run_controls(page: str, study: Study, label: str, *, tuned: bool = False) -> None:
     """The Run button with an estimate of the time, and the study as a file.
 
     A page that has no result yet starts at once, unless that would take long.
     """
+    seconds = _seconds(study, tuned)
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(label, type="primary", icon=":material/play_arrow:")
         st.download_button(
@@ -161,9 +221,10 @@ def run_controls(page: str, study: Study, label: str) -> None:
             icon=":material/download:",
             help="Run it anywhere with: imfea study FILE --out DIR",
         )
-        st.caption(f"{len(study):,} runs, {duration(wall_seconds(study))}.")
-    if pressed or (jobs.current(page) is None and wall_seconds(study) < _UNASKED_SECONDS):
-        start(page, study)
+        more = " and the rival's" if tuned else ""
+        st.caption(f"{len(study):,} runs{more}, {duration(seconds)}.")
+    if pressed or (jobs.current(page) is None and seconds < _UNASKED_SECONDS):
+        start(page, study, tuned=tuned)
 
 
 def results_so_far(job: Job, setup: Study | None = None) -> tuple[Rows, pd.DataFrame] | None:
@@ -176,13 +237,13 @@ def results_so_far(job: Job, setup: Study | None = None) -> tuple[Rows, pd.DataF
         st.warning(plain(f"{len(errors)} run(s) failed and are left out: {errors.iloc[0]}"))
     if job.done.is_set() and not found.complete:
         st.warning(f"Stopped after {len(table):,} of {len(found.study):,} runs.")
-    if setup is not None and setup.description() != found.study.description():
+    if setup is not None and setup.description() != (found.asked or found.study).description():
         st.info("These results are from an earlier setup. Run again to bring them up to date.")
     return (found, table) if len(errors) < len(table) else None
 
 
 def runs_download(table: pd.DataFrame) -> None:
-    kept = table.drop(columns=["curve", "genes"], errors="ignore")
+    kept = table.drop(columns=list(DETAILS), errors="ignore")
     st.download_button(
         "All runs (CSV)",
         lambda: grid.write_csv(grid.frame_rows(kept)),
