@@ -12,8 +12,9 @@ from imfea.errors import InputError
 from imfea.formats import library, schedules
 from imfea.paths import APP_ROOT, refuse_overwriting, require_writable, write_atomically
 from imfea.runs import saved_run
+from imfea.search.parallel_time import TITLE
 from imfea.search.record.run import Run
-from imfea.search.settings.declared import NAMES
+from imfea.search.settings.declared import MODEL, NAMES
 
 _SUFFIXES = (*schedules.SUFFIXES, ".html", saved_run.SUFFIX)
 _MOST_ROWS_SHOWN = 60
@@ -48,7 +49,8 @@ def _run(arguments: Namespace) -> Run:
 def solve(arguments: Namespace) -> int:
     _check_targets(arguments)
     run = _run(arguments)
-    _print(run, arguments.json)
+    modelled = any(getattr(arguments, name) is not None for name in (*MODEL, "parallel_time"))
+    _print(run, arguments.json, modelled and run.has_parallel_time)
     status = 0
     for path in arguments.save:
         try:
@@ -59,13 +61,15 @@ def solve(arguments: Namespace) -> int:
     return status
 
 
-def _print(run: Run, as_json: bool) -> None:
+def _print(run: Run, as_json: bool, modelled: bool) -> None:
     words = run.instance.words
     if as_json:
-        say(json.dumps(run.summary() | {words.solution: run.best.as_json()}))
+        model_json = {"parallel_time": run.parallel_time()} if modelled else {}
+        say(json.dumps(run.summary() | model_json | {words.solution: run.best.as_json()}))
         return
     table = run.best.table()
-    say(f"{run}\n\n{table.head(_MOST_ROWS_SHOWN).to_string(index=False)}")
+    model = f"\n{TITLE}: {run.parallel_time():,g} evaluations" if modelled else ""
+    say(f"{run}{model}\n\n{table.head(_MOST_ROWS_SHOWN).to_string(index=False)}")
     if (more := len(table) - _MOST_ROWS_SHOWN) > 0:
         say(f"... and {more:,} more {words.element}s; use --save or --json for all of them")
 

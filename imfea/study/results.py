@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from imfea.study import statistics
+from imfea.study.batch import column_of
 from imfea.study.design import Study
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.speed_up import races, reached
@@ -29,9 +30,26 @@ class Results:
         if self.measure == self.study.objective and self.several_instances:
             return runs.assign(value=100 * (statistics.normalised(runs) - 1))
         values = pd.to_numeric(runs[self.measure])
+        if not races(self.study.plan):
+            return runs.assign(value=values)
+        # A variant's mean is then the time of all its runs over those that reached the target.
+        groups, hits = [runs[name] for name in ("instance", *self._grouping)], reached(runs)
+        share = hits.groupby(groups).transform("mean").where(lambda share: share > 0)
+        expected = (values / share).groupby(groups).transform("mean")
+        # By the delta method, so that a test also allows for the luck in that share.
+        tested = expected + (values - expected * hits) / share
+        return runs.assign(value=values / share, tested=tested)
+
+    @property
+    def _grouping(self) -> list[str]:
+        return ["variant", *map(column_of, self.study.plan.grid)]
+
+    @property
+    def tested_column(self) -> str:
+        """Of `finished`."""
         if races(self.study.plan):
-            values = values.where(reached(runs), values.groupby(runs["instance"]).transform("max"))
-        return runs.assign(value=values)
+            return "tested"
+        return self.measure if self.in_percent else "value"
 
     @property
     def misses(self) -> list[str]:
@@ -39,9 +57,11 @@ class Results:
         runs = self.finished
         if not races(self.study.plan) or reached(runs).all():
             return []
-        shares = (~reached(runs)).groupby(runs["variant"], sort=False).mean()
-        listed = "; ".join(f"{label} {share:.0%}" for label, share in shares.items() if share)
-        return [f"Runs that missed the target count as the longest of all: {listed}."]
+        by = self._grouping[1:] or self._grouping
+        labels = runs[by].astype(str).agg(" with ".join, axis=1)
+        shares = (~reached(runs)).groupby(labels, sort=False).mean()
+        listed = "; ".join(f"{share:.0%} of {label}" for label, share in shares.items() if share)
+        return [f"Some runs missed the target, and their time is added to the others': {listed}."]
 
     @property
     def measure(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from imfea.errors import InputError
-from imfea.search.settings.declared import BUDGETS, MODEL
+from imfea.search.settings.declared import BUDGETS, MODEL, Settings
 from imfea.study import statistics
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import OBJECTIVES
@@ -17,6 +17,7 @@ from imfea.study.speed_up import races
 TUNED = "Tuned single population"
 POPULATIONS, MUTATION_RATES = (4, 16, 64, 256, 1024), (0.5, 1.0, 2.0, 4.0)
 FIRST_SEEDS, FINALISTS, FINAL_SEEDS = 3, 4, 10
+_ALIKE = ("starts", "crossover", "crossover_rate", "tournament", "tabu_depth")
 _OWN_SEEDS_AFTER = 10**6
 _FEWEST_GENERATIONS = 8  # or finishing its last generation would overshoot the budget
 METHOD = (
@@ -26,8 +27,21 @@ METHOD = (
 )
 
 
-def budget_of(plan: Plan) -> dict[str, Any]:
-    """The largest that any variant has. Generations become evaluations, as populations differ."""
+def _evaluations(settings: Settings) -> int:
+    """At the least, as the published FEA's offers cannot be foreseen."""
+    if not settings.generations:
+        return settings.evaluations or 0
+    each = settings.individuals / (1 if settings.optimiser == "swarm" else 2)
+    each += settings.compete * (settings.island_count + 1) / settings.compete_every
+    bred = int(settings.individuals + settings.generations * each)
+    return min(bred, settings.evaluations or bred)
+
+
+def budget_of(plan: Plan, spent: int = 0) -> dict[str, Any]:
+    """The largest that any variant has. Generations become evaluations, as populations differ.
+
+    `spent` is the most evaluations that a variant was seen to make.
+    """
     if plan.measures and plan.measures[0] not in OBJECTIVES and not races(plan):
         raise InputError("a rival is tuned for the result, or for the parallel time to a target")
     each = [plan.trial(number).settings for number in range(len(plan.variants))]
@@ -35,29 +49,28 @@ def budget_of(plan: Plan) -> dict[str, Any]:
     def most(name: str) -> Any:
         return max(getattr(one, name) or 0 for one in each) or None
 
-    children = [
-        one.individuals * (1 + (one.generations or 0) / 2) for one in each if one.generations
-    ]
     budget = {name: most(name) for name in ("time_limit", "parallel_time")}
-    budget["evaluations"] = int(max([*children, most("evaluations") or 0])) or None
+    budget["evaluations"] = max(spent, *map(_evaluations, each)) or None
     if not any(budget.values()):
         raise InputError("a rival is tuned at a budget of evaluations, generations or time")
     shared = {name: getattr(each[0], name) for name in ("target", *MODEL)}
     return dict.fromkeys(BUDGETS) | {"paper_stop": False} | budget | shared
 
 
-def rival(plan: Plan, population: int, mutation_rate: float) -> Variant:
-    """Of the plan's shared settings it takes none but the budget."""
-    own = {"islands": 1, "population": population, "mutation_rate": mutation_rate}
+def rival(plan: Plan, population: int, mutation_rate: float, spent: int = 0) -> Variant:
+    """It starts and breeds as the first variant was told to, and has nothing of islands."""
+    told = {**plan.settings, **plan.variants[0].settings}
+    own = {name: told[name] for name in _ALIKE if name in told}
+    own |= {"islands": 1, "population": population, "mutation_rate": mutation_rate}
     label = f"{TUNED} ({population:,}, mutation rate {mutation_rate:g})"
-    return Variant(label, "ga", dict.fromkeys(plan.settings) | budget_of(plan) | own)
+    return Variant(label, "ga", dict.fromkeys(plan.settings) | budget_of(plan, spent) | own)
 
 
-def first_round(study: Study) -> Study:
+def first_round(study: Study, spent: int = 0) -> Study:
     plan = study.plan
-    largest = (budget_of(plan)["evaluations"] or float("inf")) / _FEWEST_GENERATIONS
+    largest = (budget_of(plan, spent)["evaluations"] or float("inf")) / _FEWEST_GENERATIONS
     populations = [size for size in POPULATIONS if size <= largest] or POPULATIONS[:1]
-    candidates = [rival(plan, size, rate) for size in populations for rate in MUTATION_RATES]
+    candidates = [rival(plan, size, rate, spent) for size in populations for rate in MUTATION_RATES]
     first_seed = plan.first_seed + plan.seeds * plan.points + _OWN_SEEDS_AFTER
     return replace(
         study, plan=Plan(candidates, {}, {}, FIRST_SEEDS, first_seed, measures=plan.measures[:1])
@@ -75,7 +88,10 @@ def _best(study: Study, runs: pd.DataFrame, count: int) -> list[Variant]:
 
 def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: int = 1) -> Study:
     """`care` multiplies the seeds that it is tuned on."""
-    heats = first_round(study)
+    spent = 0
+    if any(one.generations and one.in_context for one in study.plan.sample()):
+        spent = int(run(replace(study, plan=replace(study.plan, seeds=1)))["evaluations"].max())
+    heats = first_round(study, spent)
     plan = replace(heats.plan, seeds=care * FIRST_SEEDS)
     finalists = _best(heats, run(replace(heats, plan=plan)), FINALISTS)
     later = plan.first_seed + plan.seeds

@@ -46,6 +46,11 @@ def speed_ups(plan: Plan, runs: pd.DataFrame, latency: float | None) -> pd.DataF
     if not races(plan) or "clock" not in runs or runs["instance"].nunique() > 1:
         raise InputError('a speed-up needs one instance, measure="parallel_time" and a target')
     settings, rows = plan.trial(0).settings, []
+    if settings.parallel_time or settings.time_limit:
+        raise InputError(
+            "a speed-up needs a budget of evaluations or generations, as one of time would end "
+            "each variant's runs at another point on other cores"
+        )
     cost = settings.latency if latency is None else settings.checked("latency", latency)
     for label, own in runs.groupby("variant", sort=False):
         spent = np.array(list(map(json.loads, own["clock"]))).sum(axis=0) @ (1, cost)

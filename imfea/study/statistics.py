@@ -44,7 +44,7 @@ def unit_of(*samples: Floats) -> float:
 def mean(values: Any) -> float:
     numbers = np.asarray(values, float)
     unit = unit_of(numbers)
-    return float(np.nanmean(numbers / unit)) * unit
+    return math.nan if np.isnan(numbers).all() else float(np.nanmean(numbers / unit)) * unit
 
 
 def _in_units(estimate: Estimate, unit: float) -> Estimate:
@@ -66,6 +66,8 @@ def _squared_error(values: Floats) -> float:
 
 def mean_interval(values: Floats) -> Estimate:
     """Student's t. On paired differences this is the paired t-test."""
+    if not len(values):
+        return Estimate(math.nan, math.nan, math.nan, 1.0)
     unit = unit_of(values)
     error, count = _squared_error(values / unit) ** 0.5, len(values)
     return _in_units(_estimate(float((values / unit).mean()), error, count - 1, count), unit)

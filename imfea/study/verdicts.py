@@ -62,6 +62,8 @@ def differences(
     With `only`, just that variant's pairs are tested, but still corrected for all.
     """
     runs = runs[runs[column].notna()]
+    if runs.empty:
+        return []
     several = runs["instance"].nunique() > 1
     if several and column == SHOP.objective:
         runs = runs.assign(**{column: statistics.normalised(runs)})

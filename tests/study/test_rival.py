@@ -70,3 +70,30 @@ def test_parallel_time_is_a_measure_and_a_budget_of_a_sweep():
     assert swept.summary["mean"].tolist() == [240, 60 + 3 * 50]
     budgets = imfea.sweep("bakery", "ga", {"parallel_time": [100, 300]}, seeds=2).runs
     assert budgets.groupby("parallel_time_limit")["generations"].max().tolist() == [1, 5]
+
+
+def test_the_rival_starts_alike_and_spends_what_fea_spends():
+    found = imfea.compare(
+        "bakery", ["fea"], tuned_rival=True, seeds=2, generations=10, starts="load-aware"
+    )
+    fea, tuned = found.runs.groupby("variant", sort=False)["evaluations"].first()
+    assert tuned >= fea and found.study.plan.trial(1).settings.starts == "load-aware"
+
+
+def test_a_race_is_judged_by_each_variants_own_runs():
+    race = {"measure": "parallel_time", "target": 0, "seeds": 10, "evaluations": 1500}
+    tiny = {
+        "algorithm": "ga",
+        "islands": 1,
+        "population": 4,
+        "mutation_rate": 0.01,
+        "label": "tiny",
+    }
+    two, three = (imfea.compare("lolz-16-k4", [RING, "ga", *more], **race) for more in ([], [tiny]))
+    assert two.differences[0].amount[:3] == pytest.approx(three.differences[0].amount[:3])
+    times = two.speed_ups().query("cores == 16")["time"]
+    assert sorted(times) == pytest.approx(two.summary["mean"].tolist())
+    hopeless = imfea.sweep("lolz-16-k4", "ga", {"latency": [0, 9]}, **race | {"target": -1})
+    assert "no run reached" in hopeless.verdict and imfea.charts.sweep(hopeless).to_dict()
+    with pytest.raises(InputError, match="budget of evaluations"):
+        imfea.compare("lolz-16-k4", [RING], parallel_time=700, **race).speed_ups()
