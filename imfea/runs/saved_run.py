@@ -195,6 +195,9 @@ def _census(archive: Archive, frames: int, islands: int, cost: Any) -> Census:
         sketches=archive.array("census/sketches", *sketches)
         if archive.has("census/sketches")
         else None,
+        variety=archive.array("census/variety", np.float64, frames)
+        if archive.has("census/variety")
+        else None,
         ancestry=archive.array("census/ancestry", np.float64, frames, islands, islands + 2),
         position=archive.array("census/position", np.float64, *island.shape, 2),
         island=island,

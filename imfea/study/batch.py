@@ -53,6 +53,7 @@ def columns(plan: Plan, objective: str) -> list[str]:
 @dataclass
 class Outcome:
     rows: list[Row] = field(default_factory=list)
+    runs: dict[int, Run] = field(default_factory=dict)  # by trial, if the batch keeps them
     # Of a user's function:
     answers: list[tuple[str, Witness]] = field(default_factory=list)  # by the instance's name
     doubts: dict[str, str] = field(default_factory=dict)  # the same
@@ -65,6 +66,8 @@ class Batch:
     plan: Plan
     trials: Sequence[int]
     best_known: float | None
+    keeps_runs: bool = False  # with their traces
+    census: bool = False
 
     def run(self, cancelled: Callable[[], bool] = lambda: False) -> Outcome:
         """A run that fails gives a row with its error. A cancelled one gives none."""
@@ -76,7 +79,7 @@ class Batch:
             row += [_cell(getattr(trial.settings, name)) for name in names]
             row += [self.best_known, self.instance.lower_bound]
             try:
-                row += [*self._results(trial, cancelled, outcome), None]
+                row += [*self._results(number, trial, cancelled, outcome), None]
             except Exception as error:
                 message = str(error) if isinstance(error, InputError) else repr(error)
                 row += [None] * (width - len(row) - 2) + [message]
@@ -85,17 +88,21 @@ class Batch:
             outcome.rows.append((*row, search_versions.search_version(trial.settings.uses_tabu)))
         return outcome
 
-    def _results(self, trial: Trial, cancelled: Callable[[], bool], outcome: Outcome) -> list[Any]:
+    def _results(
+        self, number: int, trial: Trial, cancelled: Callable[[], bool], outcome: Outcome
+    ) -> list[Any]:
         measures = [MEASURES[name] for name in _extra_measures(self.plan)]
         run = search(
             self.instance,
             trial.variant.algorithm,
             trial.settings,
-            trace=any(measure.needs_trace for measure in measures),
-            census=any(measure.needs_census for measure in measures),
+            trace=self.keeps_runs or any(measure.needs_trace for measure in measures),
+            census=self.census or any(measure.needs_census for measure in measures),
             resumable=False,
             cancelled=cancelled,
         )
+        if self.keeps_runs:
+            outcome.runs[number] = run
         if own_function_of(self.instance):
             outcome.answers.append((self.instance.name, Witness(run.solution, run.fitness)))
         if run.doubt:

@@ -68,6 +68,9 @@ def unfairness(plan: Plan) -> list[str]:
         and not timed
     ):
         found.append("Tabu moves are not counted as evaluations. Give the variants equal time.")
+    modelled = settings[0].parallel_time or PARALLEL_TIME in plan.measures
+    if modelled and len({(one.cores, one.latency) for one in settings}) > 1:
+        found.append("The variants have different cores or latency.")
     lengths = [(max(one.at), one.generations) for one in settings if one.at and one.generations]
     if late := [change for change, length in lengths if change >= length]:
         found.append(f"The runs end before the change after generation {late[0]:,} can act.")
@@ -82,7 +85,7 @@ def unfairness(plan: Plan) -> list[str]:
 class Comparison(Results):
     @cached_property
     def differences(self) -> list[Difference]:
-        return differences(self.finished, self.measure if self.in_percent else "value")
+        return differences(self.finished, self.tested_column)
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -202,6 +205,16 @@ class Sweep(Results):
         """The mean and its 95% interval at each grid point."""
         return statistics.means_with_intervals(self.finished, self.swept, "value")
 
+    @property
+    def _caveats(self) -> str:
+        found, totals = self.misses, self.finished["islands"] * self.finished["population"]
+        varies_islands_alone = "islands" in self.swept and "population" not in self.swept
+        if varies_islands_alone and totals.max() >= 1.2 * totals.min():
+            found.append(
+                f"But the total population differs too, from {totals.min()} to {totals.max()}."
+            )
+        return "".join(f" {sentence}" for sentence in found)
+
     @cached_property
     def verdict(self) -> str:
         """Which values are clearly better, by the tests of a comparison."""
@@ -218,16 +231,19 @@ class Sweep(Results):
             runs.groupby("variant")["value"].agg(statistics.mean),
             " with ".join(map(title_of, grid)).capitalize(),
         )
-        found = differences(runs, self.measure if self.in_percent else "value", means.idxmin())
+        if (means := means.dropna()).empty:
+            return f"{what}: no run reached the target."
+        found = differences(runs, self.tested_column, means.idxmin())
         if not found:
-            return f"{what}: there are too few values or runs to compare."
+            return f"{what}: there are too few values or runs to compare.{self._caveats}"
         best = leaders(means.idxmin(), found)
         if len(best) == len(means):
             sample = f"{found[0].units} {found[0].unit}{'s' * (found[0].units != 1)}"
-            return f"{what} makes no clear difference in {sample}."
+            return f"{what} makes no clear difference in {sample}.{self._caveats}"
         others = ", ".join(means.drop(best).sort_values().index)
         close = f" Not clearly worse: {', '.join(best[1:])}." * (len(best) > 1)
-        return f"{what}: {best[0]} did best, and is clearly better than {others}.{close}"
+        verdict = f"{what}: {best[0]} did best, and is clearly better than {others}.{close}"
+        return verdict + self._caveats
 
     def __repr__(self) -> str:
         return f"{self.verdict}\n{self.summary.to_string(index=False, float_format=number)}"
@@ -293,7 +309,10 @@ def sweep(
     measure: str | None = None,
     **settings: Any,
 ) -> Sweep:
-    """Run one algorithm at every combination of the values of one or two settings."""
+    """Run one algorithm at every combination of the values of one or two settings.
+
+    `total_population=120` holds that total while the number of islands varies.
+    """
     if len(vary) not in (1, 2):
         raise InputError("a sweep varies one or two settings; for more, use run_study")
     grid = {

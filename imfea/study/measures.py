@@ -9,10 +9,12 @@ import numpy as np
 from imfea.errors import InputError
 from imfea.kinds import schedule_for
 from imfea.landscape.landscape import Landscape
+from imfea.search.compiled.types import Floats
 from imfea.search.parallel_time import TITLE
 from imfea.search.record.run import Run
 from imfea.search.record.takeover import takeover
 from imfea.search.shops.individual import genes_of, schedule_of
+from imfea.shop.schedule import Schedule
 from imfea.words import LANDSCAPE, SHOP
 
 OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result
@@ -32,24 +34,40 @@ def _takeover(run: Run) -> float:
     return found.generation if (found := takeover(run)) else run.generations
 
 
-def _hitchhikers(run: Run) -> float:
-    """Of the terms that change from one best solution to the next, the percentage that worsen."""
+def term_changes(run: Run) -> Floats:
+    """Frame × variable: from one frame's best solution to the next one's."""
     landscape, trace = run.instance, run.trace
     if not isinstance(landscape, Landscape) or not landscape.has_terms:
         raise InputError("hitchhikers are counted on built-in landscapes only")
-    changes = np.diff(landscape.terms(trace.genes[trace.best_row]), axis=0)
+    return np.diff(landscape.terms(trace.genes[trace.best_row]), axis=0)
+
+
+def _hitchhikers(run: Run) -> float:
+    """Of the terms that change from one best solution to the next, the percentage that worsen."""
+    changes = term_changes(run)
     return 100 * float(np.mean(changes[changes != 0] > 0)) if changes.any() else 0.0
 
 
-def _saving(run: Run, *, critical: bool) -> float:
-    """Halve one random operation, on or off the critical path, and keep every order as it is."""
+def halved(run: Run, *, critical: bool) -> tuple[int, Schedule] | None:
+    """A random operation on or off the critical path, and the schedule with it half as long."""
     best = schedule_for("the critical path", run.best)
     candidates = np.flatnonzero(best.critical_path() == critical)
     if not len(candidates):
-        return 0.0
+        return None
     genes, ticks = genes_of(best), best.instance.option_ticks.copy()
-    ticks[np.sort(genes)[random.Random(run.settings.seed).choice(candidates.tolist())]] //= 2
-    return run.makespan - schedule_of(replace(best.instance, option_ticks=ticks), genes).makespan
+    operation = random.Random(run.settings.seed).choice(candidates.tolist())
+    ticks[np.sort(genes)[operation]] //= 2
+    return operation, schedule_of(replace(best.instance, option_ticks=ticks), genes)
+
+
+def _saving(run: Run, *, critical: bool) -> float:
+    found = halved(run, critical=critical)
+    return run.makespan - found[1].makespan if found else 0.0
+
+
+def _variety(run: Run) -> float:
+    assert run.trace.census is not None and run.trace.census.variety is not None
+    return 100 * run.trace.census.variety.mean()
 
 
 MEASURES = {
@@ -61,6 +79,7 @@ MEASURES = {
         lambda run: 100 * run.trace.measure("diversity").mean(),
         needs_trace=True,
     ),
+    "variety": Measure("Mean variety over all islands (%)", _variety, True, True),
     "largest_island": Measure(
         "Individuals on the largest island at the end",
         lambda run: run.trace.measure("size")[-1].max(),

@@ -16,10 +16,6 @@ from imfea.study.store import Store
 Repeat = Callable[[Flags], Iterator[list[Row]]]
 
 
-def _is_timed(settings: Settings) -> bool:
-    return bool(settings.time_limit or (settings.uses_tabu and not settings.has_stop_rule))
-
-
 def _has_rule(settings: Settings) -> bool:
     return any(map(callable, settings.values_of("rate_rule")))
 
@@ -31,7 +27,7 @@ def _repeat(
     plan, chosen = study.plan, np.zeros(len(study), bool)
     unrepeatable: dict[str, list[int]] = {"timed runs": [], "runs of another search version": []}
     for number in trials:
-        if _is_timed(plan.trial(number % len(plan)).settings):
+        if plan.trial(number % len(plan)).settings.is_timed:
             unrepeatable["timed runs"].append(number)
         elif store.by_other_search(number):
             unrepeatable["runs of another search version"].append(number)
@@ -76,7 +72,7 @@ def _verify_function(
             raise store.another_study(f"its function: {changed}")
         return []
     # Folders of imfea 0.2.0 hold no points, so only their runs can speak.
-    timed = any(map(_is_timed, study.plan.sample()))
+    timed = any(one.is_timed for one in study.plan.sample())
     unverified = _repeat(store, study, repeat, trials, "function", all_of_them=timed)
     store.begin_witnesses(own.name, witnesses(own))
     return unverified

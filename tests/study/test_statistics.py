@@ -126,3 +126,14 @@ def test_a_verdict_does_not_depend_on_the_scale(scale):
 def test_a_notebook_tells_tiny_means_apart():
     comparison = imfea.compare("sphere-2", ["ga", "pso"], seeds=3, islands=2, population=20)
     assert f"{comparison.summary['mean'][0]:.4g}" in comparison._repr_html_()
+
+
+def test_a_sweep_over_islands_holds_the_total_or_says_that_it_differs():
+    def swept(**more):
+        return imfea.sweep(
+            "bakery", "im-static", {"islands": [1, 8]}, seeds=3, generations=2, **more
+        )
+
+    assert "differs too, from 20 to 160" in swept().verdict
+    held = swept(total_population=120)
+    assert set(held.runs["population"]) == {120, 15} and "differs" not in held.verdict

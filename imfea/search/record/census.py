@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from imfea.search.archipelago import Archipelago
 from imfea.search.compiled.decorators import generic_kernel
 from imfea.search.compiled.types import Floats, Integers
-from imfea.search.operators import Bench, sketch
+from imfea.search.operators import Bench, distance_to_landmark, set_landmark, sketch
 
 MAPPED_INDIVIDUALS = 120
 SKETCH_LENGTH = 64
+_PAIRS = 100
 # The origins after the founding islands.
 GLOBAL_SOLUTION, FRESH_DRAW = -2, -1
 
@@ -27,6 +28,7 @@ class Count(NamedTuple):
     island: Integers
     cost: NDArray
     island_best: NDArray
+    variety: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class Census:
     cost: NDArray
     island_row: Integers  # frame × island: a row of the trace's genes
     sketches: NDArray[np.int16] | None = None  # what the map is made from, for resuming
+    variety: Floats | None = None  # the mean distance between two individuals, from any islands
 
     # The names in 0.1.
     makespan = property(attrgetter("cost"))
@@ -49,6 +52,7 @@ class Census:
         sketches = np.array([count.sketches for count in counts])
         return Census(
             sketches=sketches,
+            variety=np.array([count.variety for count in counts]),
             ancestry=np.array([count.ancestry for count in counts]),
             position=_project(sketches),
             island=np.array([count.island for count in counts]),
@@ -59,7 +63,10 @@ class Census:
     def count_at(self, frame: int, genes: NDArray) -> Count:
         assert self.sketches is not None
         columns = (self.ancestry, self.sketches, self.island, self.cost)
-        return Count._make([*(column[frame] for column in columns), genes[self.island_row[frame]]])
+        variety = 0.0 if self.variety is None else self.variety[frame]
+        return Count._make(
+            [*(one[frame] for one in columns), genes[self.island_row[frame]], variety]
+        )
 
 
 def _project(sketches: NDArray[np.int16]) -> Floats:
@@ -78,6 +85,22 @@ def _sketch(bench: Bench, genes: NDArray, out: NDArray[np.int16]) -> None:
         sketch(bench, genes[row], out[row])
 
 
+@generic_kernel
+def _mean_distance(bench: Bench, genes: NDArray, pairs: Integers) -> float:
+    total = 0.0
+    for index in range(len(pairs)):
+        set_landmark(bench, genes[pairs[index, 0]])
+        total += distance_to_landmark(bench, genes[pairs[index, 1]])
+    return total / (len(pairs) * len(bench.genes))
+
+
+def _pairs(individuals: int) -> Integers:
+    """Always the same rows. They are not sorted by rank, and only at first by island."""
+    draw = np.random.default_rng(0).integers
+    one = draw(individuals, size=_PAIRS)
+    return np.column_stack([one, (one + draw(1, max(individuals, 2), _PAIRS)) % individuals])
+
+
 class CensusTaker:
     """Follows descent phase by phase. A child inherits in proportion to its genes."""
 
@@ -88,6 +111,7 @@ class CensusTaker:
         self.pure = np.eye(len(world.rates) + 2)
         self.origins = self.pure[world.population.island]
         mapped = min(individuals, MAPPED_INDIVIDUALS)
+        self.pairs = _pairs(individuals)
         self.mapped = np.arange(mapped) * individuals // mapped
 
     def follow(self, phase: str, world: Archipelago) -> None:
@@ -116,4 +140,5 @@ class CensusTaker:
             island=population.island[self.mapped],
             cost=population.cost[self.mapped],
             island_best=population.genes[leaders],
+            variety=_mean_distance(world.benches[0], population.genes, self.pairs),
         )

@@ -100,7 +100,7 @@ class Settings:
     population: int = declare(
         20,
         "Population per island",
-        "How many {solution}s each island starts with.",
+        "How many {solution}s each island starts with. One population gets them all.",
         MAIN,
         limits=(1, limits.INDIVIDUALS),
         slider=(1, 200, 1),
@@ -217,7 +217,7 @@ class Settings:
     migration_rate: float = declare(
         0.1,
         "Migration rate",
-        "The chance that an individual moves to the neighbour it has drawn.",
+        "About what share of the {solution}s go to a neighbouring island in one migration.",
         MAIN,
         limits=(0.0, 1),
         slider=(0.01, 0.99, 0.01),
@@ -312,7 +312,7 @@ class Settings:
     generations: int | None = declare(
         None,
         "Generations",
-        "Stop after this many generations.",
+        "Stop after this many rounds of breeding.",
         MAIN,
         limits=(0, 10**12),
         slider=(10, 2000, 10),
@@ -645,6 +645,11 @@ class Settings:
     @property
     def has_stop_rule(self) -> bool:
         return self.paper_stop or any(getattr(self, name) is not None for name in BUDGETS)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the clock may end it, so that it cannot be repeated exactly."""
+        return bool(self.time_limit or (self.uses_tabu and not self.has_stop_rule))
 
     def foreign_to(self, kind: str) -> list[str]:
         """The settings that were changed, but need another kind of problem."""

@@ -1,10 +1,10 @@
 """Settings in words, and which of them are worth showing."""
 
-from collections.abc import Container
 from typing import Any
 
 from imfea.search.settings.changes import ACTIONS, RESTART, Changes, Frozen, PerIsland
 from imfea.search.settings.declared import GROUPS, MAIN, SETTINGS, Settings
+from imfea.search.settings.presets import settings_for
 from imfea.words import SHOP, Words
 
 
@@ -61,11 +61,24 @@ def applies(name: str, settings: Settings, words: Words = SHOP) -> bool:
     return SETTINGS[name].only in (None, words.kind) and SETTINGS[name].applies(settings)
 
 
-def grouped(settings: Settings, words: Words, leading: Container[str] = ()) -> dict[str, list[str]]:
+def summary(algorithm: str, settings: Settings, words: Words) -> str:
+    """The main settings, the seed, and all others that depart from the algorithm's."""
+    preset = settings_for(algorithm)
+    return " · ".join(
+        setting_title(name, value, words)
+        for name, value in settings.as_dict().items()
+        if applies(name, settings, words)
+        and value is not None
+        and name not in settings.per_island
+        and (SETTINGS[name].group == MAIN or name == "seed" or value != getattr(preset, name))
+    )
+
+
+def grouped(settings: Settings, words: Words) -> dict[str, list[str]]:
     """The settings that apply, by group. Tabu search is usually limited by time, so that leads."""
     groups: dict[str, list[str]] = {group: [] for group in GROUPS}
     for name, setting in SETTINGS.items():
         if applies(name, settings, words):
-            leads = name in leading or (name == "time_limit" and settings.uses_tabu)
+            leads = name == "time_limit" and settings.uses_tabu
             groups[MAIN if leads else setting.group].append(name)
     return {group: names for group, names in groups.items() if names}

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from imfea.errors import InputError, quoted
-from imfea.search.settings.declared import NAMES, Settings
+from imfea.search.settings.declared import NAMES, SETTINGS, Settings
 
 
 @dataclass(frozen=True)
@@ -112,11 +112,19 @@ PRESETS = {
         },
     ),
 }
+TOTAL = "total_population"
 PAPER_ALGORITHMS = tuple(name for name, preset in PRESETS.items() if preset.from_paper)
 
 
 def settings_for(algorithm: str, /, **changes: Any) -> Settings:
-    """The preset with some settings changed. A change to None keeps the preset's value."""
+    """The preset with some settings changed. A change to None keeps the preset's value.
+
+    `total_population` is shared out among the islands, in place of `population`.
+    """
+    if (total := changes.pop(TOTAL, None)) is not None:
+        total = SETTINGS["population"].checked(TOTAL, total)
+        islands = settings_for(algorithm, islands=changes.get("islands"), population=1).islands
+        changes["population"] = max(round(total / islands), 1)
     if not isinstance(algorithm, str) or algorithm not in PRESETS:
         raise InputError(f"algorithm must be one of {', '.join(PRESETS)}, not {quoted(algorithm)}")
     for name in changes.keys() - NAMES:

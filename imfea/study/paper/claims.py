@@ -10,12 +10,14 @@ from imfea.search.settings.presets import PRESETS
 from imfea.study import statistics
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "holds", "does not hold", "unclear", "not applicable"
+# Of one comparison. Only a whole claim gets a verdict.
+BEARINGS = {HOLDS: "For", FAILS: "Against", UNCLEAR: "Neither way"}
 PAPER_LEVEL, INSTANCE_LEVEL = 0.001, 0.05
 RULE = (
-    f"A comparison holds when Welch's test on all runs (p < {PAPER_LEVEL}, as in the paper) and "
-    f"Wilcoxon's test on the instances' means (p < {INSTANCE_LEVEL}) both support it, and does not "
-    "hold when both point the other way. A claim holds when all its parts do, and does not hold "
-    "when any part does not. Anything else is unclear."
+    f"A comparison speaks for a claim when Welch's test on all runs (p < {PAPER_LEVEL}, as in the "
+    f"paper) and Wilcoxon's test on the instances' means (p < {INSTANCE_LEVEL}) both support it, "
+    "and against it when both point the other way. A claim holds when all its comparisons are for "
+    "it, and does not hold when any is against it. Anything else is unclear."
 )
 _UNITS = {"generations": "generations", "normalised": "normalised makespan"}
 _SEEDWISE = "fitness"  # where seeds stand in for instances, results are not normalised

@@ -34,6 +34,12 @@ READINGS = {
     "refined": "Islands rank by makespan (ours)",
     "equal-budget": f"Equal budget ({EQUAL_EVALUATIONS:,} evaluations)",
 }
+CITATION = (
+    "The paper is Paul Reesman's “Island Model Optimization Using Factored Evolutionary "
+    "Algorithms with Dynamic and Static Migratory Rates for Solving Flexible Job Shop Scheduling "
+    "Problems”. It compares a genetic algorithm (GA), an island model (IM) and its own IM-FEA, "
+    "whose islands each answer for some of the machines. We repeated its experiment."
+)
 CAVEAT = (
     "The paper leaves parts of IM-FEA open. Our default reading was chosen knowing that it "
     "supports C2 and C4, so those two verdicts are not independent evidence for the paper."

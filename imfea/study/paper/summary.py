@@ -92,15 +92,17 @@ def sample_scope(summary: Summary) -> str:
     sample = summary["readings"]["default"]
     return (
         f"Each column is {sample['runs']:,} runs at {sample['settings']} settings on an evenly "
-        f"spaced sample of {sample['instances']} instances: {', '.join(summary['sample'])}."
+        f"spaced sample of {sample['instances']} instances: {', '.join(summary['sample'])}. "
+        "So few runs leave more claims unclear than the whole experiment does."
     )
 
 
 def readings_table(summary: Summary) -> pd.DataFrame:
-    """A row per claim and a column per reading."""
+    """A row per claim and a column per other reading."""
     claims = [f"{claim['id']}. {claim['statement']}" for claim in summary["claims"]]
     verdicts = {
         READINGS[name]: [claim["verdict"] for claim in section["claims"]]
         for name, section in summary["readings"].items()
+        if name != "default"  # on the sample, it would be a second verdict for the same question
     }
     return pd.DataFrame({"Claim": claims, **verdicts})
