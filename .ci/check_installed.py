@@ -11,7 +11,7 @@ from imfea.paths import APP_ROOT
 LANDMARKS = {
     "": "Generation 200 of 200",
     "inside": "Every individual is a whole schedule",
-    "lessons": "Which saves more time?",
+    "lessons": "Which operation saves more time?",
     "compare": "Run the comparison",
     "sweep": "Run the sweep",
     "paper": "1,071,000 runs",

@@ -1,17 +1,17 @@
 import streamlit as st
 
 from imfea.search.settings.presets import PRESETS
+from imfea.teaching.headline import headline
 from imfea.teaching.scenes import OPENING
+from imfea.ui.directory import page
 from imfea.ui.explore import changing, luck, runs, scenes
 from imfea.ui.explore.run_view import show_run
 from imfea.ui.explore.sidebar import folded_controls, main_controls
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain
-from imfea.ui.widgets import address, controls, shelf, state
+from imfea.ui.widgets import address, shelf, state
 from imfea.ui.widgets.player import let_the_browser_draw, load_vega, note_vega_delivered, send_later
-
-WHAT_THIS_IS = "Islands of {solution}s evolve and swap migrants. Press ▶, or move a slider."
 
 enter_through_app()
 luck.give_way()
@@ -23,22 +23,23 @@ with st.sidebar:
 state.write_link()
 
 setup = state.setup()
-with st.container(key="title"):
+instance, _ = shelf.require([setup.instance, (state.pinned() or setup).instance])
+with st.container(horizontal=True, vertical_alignment="center", key="title"):
     title = plain(f"{setup.instance} · {PRESETS[setup.algorithm].title}")
-    st.markdown(f"**{title}** &nbsp; {setup.words.fill(WHAT_THIS_IS)}")
-with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="scenes"):
-    scenes.scene_buttons()
-    if setup.improve:
-        first = PRESETS[setup.algorithm].title
-        st.markdown(f"**Showing the memetic algorithm (ours), continuing from {first}.**")
-        st.button("Back to that run", on_click=state.change, args=("improve", 0))
-    luck_place = st.container(width="content")
-    controls.departures(setup, state.change, without="at")  # which has marks on the timeline
+    st.markdown(f"**{title}.** {plain(headline(instance, setup.settings()))}")
+    st.page_link(
+        page("lessons"), label="Start the course", query_params={"lesson": "1-critical-path"}
+    )
+    scenes.picker()
 with st.container(key="status_changing"):
+    scenes.point()
     changing.notice()
+    if setup.improve:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            first = PRESETS[setup.algorithm].title
+            st.markdown(f"**Showing the memetic algorithm (ours), continuing from {first}.**")
+            st.button("Back to that run", on_click=state.change, args=("improve", 0))
 
-pinned = state.pinned() or setup
-instance, _ = shelf.require([setup.instance, pinned.instance])
 try:
     job = runs.current_job(instance)
     jobs.follow(job, show_run)
@@ -51,5 +52,5 @@ if job.done.is_set() and job.result:
     if not job.result.at_once:
         send_later("rest", job.result.whole_json)
     if not job.cancel.is_set():
-        luck.follow(job.result, luck_place)
+        luck.follow(job.result, st.sidebar.container())
 note_vega_delivered()

@@ -5,15 +5,17 @@ import streamlit as st
 
 from imfea.search.record.stepper import steps
 from imfea.search.warmup import is_warm, warm_up
-from imfea.teaching.setup import Setup
+from imfea.teaching.introductions import does_something
+from imfea.teaching.setup import Setup, ignored
 from imfea.ui.inside.step_view import show_step
-from imfea.ui.inside.timeline import choose_moment
+from imfea.ui.inside.timeline import CURSOR, choose_moment
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server.first_start import COMPILING
-from imfea.ui.widgets import controls, shelf, state
+from imfea.ui.text import plain
+from imfea.ui.widgets import address, controls, shelf, state
 from imfea.ui.widgets.instance_picker import SIZES, instance_picker
 
-MOST_OPERATIONS = 40
+MOST_OPERATIONS, MOST_INDIVIDUALS, MOST_GENERATIONS = 40, 48, 30
 LANDSCAPES = ("trap-12-k4", "rastrigin-6", "schwefel-6", "sphere-6", "rosenbrock-6", "nk-12-k2")
 SPANS = {"islands": (2, 4, 1), "population": (3, 8, 1), "overlap": (0, 3, 1)}
 START = Setup(
@@ -28,7 +30,30 @@ def change(name: str, value: Any) -> None:
     )
 
 
+def adopt_link(query: address.Query) -> list[str]:
+    moment = query.pop("step", ["0"])[-1]
+    st.session_state[CURSOR] = int(moment) if moment.isdecimal() and len(moment) < 7 else 0
+    linked, notices = Setup.from_query(START.to_query() | address.take(query), shelf.check_name)
+    settings = linked.settings()
+    is_small = (
+        settings.individuals <= MOST_INDIVIDUALS
+        and 0 < (settings.generations or 0) <= MOST_GENERATIONS
+    )
+    if not is_small or settings.uses_tabu or settings.time_limit:
+        linked = START
+        notices.append(
+            ignored(
+                f"this page takes up to {MOST_INDIVIDUALS} individuals and "
+                f"{MOST_GENERATIONS} generations, with no tabu search or time limit"
+            )
+        )
+    st.session_state["inside_setup"] = linked
+    return notices
+
+
 enter_through_app()
+with st.container(key="notices"):
+    address.follow(adopt_link)
 sizes = {
     name: entry.reference for name, entry in shelf.entries().items() if entry.path
 } | shelf.own()
@@ -38,7 +63,10 @@ small = {
     if known and max(known.operations, known.machines) <= MOST_OPERATIONS
 }
 chosen = st.session_state.setdefault("inside_setup", START).instance
-if chosen not in small and not shelf.is_landscape(chosen):
+if chosen not in small and not (
+    shelf.is_landscape(chosen) and shelf.get(chosen).size <= MOST_OPERATIONS
+):
+    st.warning(plain(f"{chosen} is too large for this page, so another instance is shown."))
     change("instance", START.instance)
 setup = st.session_state["inside_setup"]
 settings = setup.settings()
@@ -76,8 +104,13 @@ instance = shelf.get(setup.instance)
 if not is_warm(instance, settings):
     with st.spinner(COMPILING):
         warm_up(instance, settings)
-run = steps(instance, setup.algorithm, **settings.as_dict())
+run = [
+    step
+    for step in steps(instance, setup.algorithm, **settings.as_dict())
+    if does_something(settings, step)
+]
 index, position = choose_moment(run)
+address.write(setup.to_query() | {"step": str(st.session_state.get(CURSOR, 0))})
 show_step(settings, run[max(index - 1, 0)], run[index], position)
 best = instance.show(run[index].best.fitness)
 st.caption(f"The best {instance.words.objective} so far is {best}. This is the solver's own data.")

@@ -3,17 +3,21 @@ from pathlib import Path
 
 import streamlit as st
 
-from imfea.charts.pictures import solution_panel
+from imfea.charts.figure import Figure
+from imfea.charts.lesson import opening_figure
 from imfea.errors import InputError
-from imfea.search.wiring import search
-from imfea.teaching.lesson import NO_DIFFERENCE, PATHS, Lesson, lesson_files, read_lesson
-from imfea.ui.lessons.outcome_view import show_outcome, with_typical_runs
+from imfea.teaching.lesson import NO_DIFFERENCE, PATHS, Lesson, in_order, lesson_files, read_lesson
+from imfea.ui.directory import page
+from imfea.ui.lessons import experiments
+from imfea.ui.lessons.outcome_view import show_outcome
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.text import plain, show_error
-from imfea.ui.widgets import draw, studies
+from imfea.ui.widgets import draw
 from imfea.ui.widgets.binding import bound, recall, remember, remembered
+
+CHOSEN = "chosen_lesson"
 
 
 @st.cache_resource(max_entries=64, show_spinner=False)
@@ -21,46 +25,60 @@ def cached_lesson(path: Path, modified: float) -> Lesson:
     return read_lesson(path)
 
 
+@st.cache_resource(max_entries=64, show_spinner=COMPILING)
+def cached_figure(path: Path, modified: float) -> Figure | None:
+    return opening_figure(cached_lesson(path, modified))
+
+
+def listed(name: str) -> str:
+    path = lessons[name].path
+    place = [one for one in course if lessons[one].path == path].index(name) + 1
+    return f"{PATHS[path]} {place} · {lessons[name].title}"
+
+
+def go_to(name: str) -> None:
+    remember(CHOSEN, name)
+    st.session_state["lesson_is_new"] = True
+
+
 enter_through_app()
-lessons = {}
-for name, path in lesson_files().items():
+files, lessons = {name: (path, path.stat().st_mtime) for name, path in lesson_files().items()}, {}
+for name, file in files.items():
     try:
-        lessons[name] = cached_lesson(path, path.stat().st_mtime)
+        lessons[name] = cached_lesson(*file)
     except InputError as error:
         show_error(error)
 
 linked = st.query_params.get("lesson")
-if linked in lessons and linked != st.session_state.get("written_lesson"):
-    remember("chosen_lesson", linked)
+if linked in lessons and not st.session_state.get("lesson_is_new"):
+    remember(CHOSEN, linked)
 elif linked and linked not in lessons:
     st.warning("The lesson in this link does not exist, so another is shown.")
-in_order = sorted(lessons, key=lambda n: (list(PATHS).index(lessons[n].path), lessons[n].order))
-name = recall("chosen_lesson") if recall("chosen_lesson") in lessons else in_order[0]
-with st.sidebar:
-    for group, title in PATHS.items():
-        if names := [one for one in in_order if lessons[one].path == group]:
-            bound(
-                "radio",
-                f"**{title}**",
-                f"lessons_{group}",
-                name if name in names else None,
-                partial(remember, "chosen_lesson"),
-                options=names,
-                format_func=lambda n: plain(lessons[n].title),
-            )
-st.query_params["lesson"] = st.session_state["written_lesson"] = name
+course = in_order(lessons)
+name = recall(CHOSEN) if recall(CHOSEN) in lessons else course[0]
+if linked != name:
+    st.query_params["lesson"] = name
 lesson = lessons[name]
-instance = lesson.study.instances[0]
 
+with st.container(horizontal=True, vertical_alignment="center"):
+    bound(
+        "selectbox",
+        "Lesson",
+        "lesson",
+        name,
+        go_to,
+        options=course,
+        format_func=listed,
+        label_visibility="collapsed",
+        width=560,
+    )
+    st.page_link(page("glossary"), label="Glossary")
 st.header(plain(lesson.title), anchor=False)
 for warning in lesson.warnings:
     st.warning(plain(f"In this lesson's file, {warning}."))
-st.markdown(lesson.introduction)
-if lesson.show_schedule:
-    example = lesson.study.plan.trial(0)
-    with st.spinner(COMPILING):
-        best = search(instance, example.variant.algorithm, example.settings).best
-    draw.panel(*solution_panel(best, [best]))
+st.markdown(lesson.introduction, width=900)
+if lesson.show_schedule and (figure := cached_figure(*files[name])):
+    draw.figure(figure)
 prediction = remembered(
     "radio",
     f"**{plain(lesson.question)}**",
@@ -70,10 +88,28 @@ prediction = remembered(
     format_func=plain,
     horizontal=True,
 )
-st.caption("Predict first, then run. Each further run uses fresh seeds.")
 slot = f"lesson_{name}"
-if st.button("Run the experiment", type="primary", icon=":material/play_arrow:"):
+again = jobs.current(slot) is not None
+st.caption("A search makes random choices, so the experiment runs each of these many times.")
+label = "Run it again, with other random choices" if again else "Run the experiment"
+if st.button(
+    label, type="secondary" if again else "primary", icon=":material/play_arrow:", key="run_lesson"
+):
     remember(slot, recall(slot, -1) + 1)
-    studies.start(slot, lesson.on_seeds(recall(slot)), partial(with_typical_runs, lesson))
+    experiments.start(slot, lesson, recall(slot), files[name])
 if job := jobs.current(slot):
-    jobs.follow(job, partial(show_outcome, lesson, prediction), bar_only_seconds=5.0)
+    jobs.follow(job, partial(show_outcome, prediction), bar_only_seconds=30.0)
+if following := course[course.index(name) + 1 :]:
+    st.button(
+        plain(f"Next: {lessons[following[0]].title}"),
+        type="primary" if job else "secondary",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        on_click=go_to,
+        args=(following[0],),
+        key="next_lesson",
+    )
+else:
+    st.page_link(page("explore"), label="Next: try your own questions in Explore")
+if st.session_state.pop("lesson_is_new", False):
+    experiments.scroll_to_top(name)

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from imfea.study.paper import experiment
 from imfea.study.paper.summary import shipped_summary
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.paper.paper_view import (
@@ -22,7 +23,11 @@ def show_own(job: Job) -> None:
 
 enter_through_app()
 st.header("Does the paper's experiment hold up?", anchor=False)
-with st.sidebar:
+st.markdown(experiment.CITATION)
+with (
+    st.expander("Run it yourself", expanded=jobs.current(PAGE) is not None),
+    st.container(width=420),
+):
     rerun_form()
 if job := jobs.current(PAGE):
     jobs.follow(job, show_own)

@@ -97,13 +97,24 @@ def ancestry_panel(run: Run) -> Panel:
 
     origins, overall = _origins(islands), shares[-1].mean(axis=0)
     foremost = np.lexsort((shares.mean(axis=(0, 1)), overall))[-_MOST_IN_A_LEGEND:]
+    present = shares.max(axis=(0, 1)) > 0.002
+    letters = [
+        key
+        for key, drawn in zip(
+            (" G: the global solution.", " F: fresh draws."), present[-2:], strict=True
+        )
+        if drawn
+    ]
     return Panel(
         _ancestry_template(islands),
         f"Ancestry of each island. At the end the largest source is "
         f"{origins[overall.argmax()].lower()}, with {overall.max():.0%}.",
-        values={"origins": origins, "listed": [origins[at] for at in sorted(foremost)]},
+        values={
+            "origins": origins,
+            "listed": [origins[at] for at in sorted(foremost) if present[at]],
+        },
         moving={"shares": Moving(range(len(shares)), table)},
-        caption="One colour spreading is takeover. G: the global solution. F: fresh draws.",
+        caption="A row is an island, coloured by where its ancestors lived." + "".join(letters),
     )
 
 

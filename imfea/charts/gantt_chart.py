@@ -22,6 +22,7 @@ from imfea.shop.schedule import Schedule
 
 MOST_BARS = 10_000
 MOST_LABELLED_BARS = 600
+_INK = "luminance(scale('fill', datum.{})) > 0.22 ? '#111' : '#fff'"
 _PURPOSE = "a Gantt chart"
 _ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
 _NARROW_SIDE = f"min(bandwidth('y'), {_ROOM})"
@@ -56,7 +57,7 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
     bars = data("bars").mark_bar(
         aria=False,
         opacity=opacity,
-        fillOpacity=1 if by_island else expr("datum.marked || !outline ? 1 : 0.75"),
+        fillOpacity=1 if by_island else expr("datum.marked || !outline ? 1 : faint"),
         stroke=expr("datum.marked && outline ? 'currentColor' : '#ffffff66'"),
         strokeWidth=expr(f"datum.marked && outline ? clamp({_NARROW_SIDE} / 7, 1, 2.2) : 0.6"),
     )
@@ -81,7 +82,7 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
         labels = data("bars").mark_text(
             aria=False,
             text=expr(f"bandwidth('y') < 8 ? '' : {text}"),
-            color=expr(f"luminance(scale('fill', datum.{by})) > 0.22 ? '#111' : '#fff'"),
+            color=expr(f"faint < 0.5 && !datum.marked ? 'currentColor' : {_INK.format(by)}"),
             fontSize=expr("min(12, bandwidth('y'))"),
             opacity=opacity,
         )
@@ -98,6 +99,15 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
     label = bound.mark_text(color=palette.INK, align="right", baseline="bottom", y=-2, fontSize=11)
     layers.append(label.encode(text="label:N"))
     return Template(alt.layer(*layers))
+
+
+def _key(islands: int) -> str:
+    if islands:
+        return "Colour and number: the island that supplied that step."
+    return (
+        "A bar is one step of a job. Outlined: the critical path, the chain of steps that sets the "
+        "finishing time, or makespan."
+    )
 
 
 class Bars:
@@ -170,11 +180,12 @@ class Bars:
                 "groups": groups,
                 "abbreviations": abbreviations(groups) if labelled and not islands else [],
                 "outline": True,
+                "faint": 0.75,
             },
             tables={"bound": {"time": [bound], "label": [f"lower bound {bound}"]}},
             moving={"bars": Moving(keys, table, self._labels if self._whole else {})}
             | ({"windows": windows} if windows else {}),
-            caption=part,
+            caption=_key(islands) + part,
         )
 
 
@@ -257,7 +268,7 @@ def windows_panel(run: Run) -> Panel:
         Moving(since, windows),
     )
     key = "Bands: each island's window. Outlined: what the last accepted offers changed."
-    return replace(panel, caption=key + panel.caption)
+    return replace(panel, caption=f"{panel.caption} {key}")
 
 
 def island_panel(run: Run, island: int) -> Panel:

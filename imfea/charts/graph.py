@@ -31,6 +31,7 @@ from imfea.shop.instance import Integers
 _MOST_LINKS = 400
 _MOST_LABELLED = 24  # islands
 _RADIUS = "(largest * clamp(min(width, height) / 190, 1, 1.6))"  # of the largest island, in pixels
+_TOO_SMALL = f"datum.rim * {_RADIUS} < 7"  # to hold its number
 
 
 def _circle(count: int) -> Floats:
@@ -138,13 +139,15 @@ def _template(labelled: bool, amount: str) -> Template:
     discs = nodes.mark_point(
         size=expr(f"pow(2 * datum.rim * {_RADIUS}, 2)"),
         fill=expr("hsl(215, 0.18, 0.95 - 0.68 * datum.quality)"),
-        strokeWidth=3.5,
+        strokeWidth=expr(f"min(3.5, datum.rim * {_RADIUS} / 2.5)"),
         opacity=1,
         strokeOpacity=opacity,
         cursor="pointer",
     ).encode(stroke=alt.Stroke("island:N", scale=palette.island_scale(), legend=None))
+    inward = "(ys[datum.island - 1] < 0.5 ? 1 : -1)"
     numbers = nodes.mark_text(
-        color=expr("datum.quality > 0.58 ? '#fff' : '#111'"),
+        color=expr(f"{_TOO_SMALL} ? 'currentColor' : datum.quality > 0.58 ? '#fff' : '#111'"),
+        dy=expr(f"{_TOO_SMALL} ? {inward} * (datum.rim * {_RADIUS} + 9) : 0"),
         fontWeight="bold",
         fontSize=12,
         cursor="pointer",
@@ -190,18 +193,16 @@ def _label(rate: float | None, tag: str) -> str:
     return " · ".join(filter(None, (tag, "" if rate is None else f"{rate:.0%}")))
 
 
-def _caption(settings: Settings, rates: Floats, with_rates: bool) -> str:
+def _caption(settings: Settings, with_rates: bool) -> str:
     if settings.island_count == 1:
         return "One population, so nobody migrates."
-    caption = "Area: population. Darker: a better mean."
+    linked = any(settings.links_after(at).any() for at in (-1, *settings.at))
+    caption = "A disc is an island. Area: its size. Darker: better."
+    caption += " Arrows: migrants." if linked else " Nobody migrates."
     if title := legend_tags(settings).title:
         caption += f" Beside each: {title}."
     if with_rates:
-        caption += " %: incoming rate."
-    if not any(settings.links_after(at).any() for at in (-1, *settings.at)):
-        caption += " Nobody migrates."
-    elif np.ptp(rates) <= 1e-9:
-        caption += f" Every rate is {100 * rates.max():g}%."
+        caption += " %: how readily it admits them."
     return caption
 
 
@@ -218,7 +219,7 @@ def graph_panel(
     """Each array has a row per frame. A frame shows the links in force after its generation."""
     islands = settings.island_count
     largest = float(np.clip(44 / np.sqrt(islands + 1), 8, 26))
-    rims = np.maximum(np.sqrt(sizes / sizes.max()), min(10 / largest, 0.7)).round(2)
+    rims = np.sqrt(sizes / sizes.max()).round(3)
     halves = means / 2  # whose differences cannot overflow
     spread = np.ptp(halves, axis=1, keepdims=True)
     behind = (halves - halves.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
@@ -246,7 +247,9 @@ def graph_panel(
     xs, ys = layout(shapes[-1] if shapes else "none", islands).round(3).T.tolist()
     frames, stage_at = range(len(sizes)), _stage_at(settings, generations)
     tags = {at: tags_of(settings.after(at)).values for at in set(stage_at)}
-    with_rates = bool(np.ptp(rates) > 1e-9) and 1 < islands <= _MOST_LABELLED
+    with_rates = (
+        bool(shapes or settings.at) and bool(np.ptp(rates) > 1e-9) and 1 < islands <= _MOST_LABELLED
+    )
     labelled = bool(with_rates or (legend_tags(settings).title and islands <= _MOST_LABELLED))
 
     def nodes(frame: int) -> Columns:
@@ -277,7 +280,7 @@ def graph_panel(
             ),
             "flows": Moving(frames, flows),
         },
-        caption=_caption(settings, rates, with_rates),
+        caption=_caption(settings, with_rates),
     )
 
 

@@ -24,14 +24,17 @@ def inert_names(names: Iterable[object]) -> list[str]:
 
 
 def abbreviations(names: list[str]) -> list[str]:
-    """A short form of each that fits no other: its beginning, or else its initial and its end."""
-    forms = [[name[:length] for name in names] for length in (3, 4, 5)]
+    """A short form of each that fits no other: its beginning, or else its initial and its end.
+
+    The cut is marked, or Cargo would become a Car.
+    """
+    forms = [[f"{name[:length].rstrip()}…" for name in names] for length in (2, 3, 4, 5)]
     forms += [[f"{name[:1]}…{name[-length:]}" for name in names] for length in (2, 3, 4)]
     short = list(names)
     for form in reversed(forms):
         uses = Counter(form)
         for at, (name, cut) in enumerate(zip(names, form, strict=True)):
             is_number = name.replace(".", "").isdecimal()  # cut short, it would be another
-            if uses[cut] == 1 and len(cut) < len(name) and not is_number:
+            if uses[cut] == 1 and len(cut) < len(name) - 1 and not is_number:
                 short[at] = cut
     return short

@@ -90,10 +90,10 @@ def _convergence_template(legend: str, axis: str, objective: str) -> Template:
             color=palette.INK,
             clip=True,
             strokeJoin="round",
-            strokeWidth=expr(
-                f"datum.series == '{BEST}' ? 3 : datum.series == '{GLOBAL}' ? 1.2 : 2"
+            strokeWidth=expr(f"datum.series == '{BEST}' ? 3 : datum.series == '{GLOBAL}' ? 1 : 2"),
+            opacity=expr(
+                f"datum.series == series[3] ? 0.3 : datum.series == '{GLOBAL}' ? 0.35 : 1"
             ),
-            opacity=expr(f"datum.series == series[3] ? 0.3 : datum.series == '{GLOBAL}' ? 0.7 : 1"),
         )
     )
     overall = lines.encode(
@@ -162,6 +162,19 @@ def _changes(run: Run, along: Any) -> Columns:
     }
 
 
+def _convergence_key(run: Run, lines: list[str], modelled: bool) -> str:
+    settings, parts = run.settings, ["Lower is better."]
+    if modelled:
+        return f"Lower is better. {settings.cores:,} cores, latency {settings.latency:g}. {CAVEAT}"
+    if settings.island_count > 1:
+        parts.append("Colours: each island's best.")
+    if GLOBAL in lines:
+        parts.append("The global solution is what they build together.")
+    if any(at < run.generations for at in settings.at):
+        parts.append("Upright line: a change.")
+    return " ".join(parts)
+
+
 def convergence_panel(
     run: Run, frames: Sequence[int], axis: str, previous: Run | None = None
 ) -> Panel:
@@ -197,7 +210,7 @@ def convergence_panel(
         _convergence_template(legend_title(run.settings), axis, objective),
         f"Convergence: the best {objective} goes from {show(value(trace.best[0]))} to "
         f"{show(run.fitness)} in {run.generations} generations. "
-        "Thin lines show each island's best.",
+        + ("Thin lines show each island's best." if run.settings.island_count > 1 else ""),
         values={
             **legend_values(run.settings),
             "last": last,
@@ -212,9 +225,7 @@ def convergence_panel(
             "bands": {"x": []},
             "changes": _changes(run, along),
         },
-        caption=f"{run.settings.cores:,} cores, latency {run.settings.latency:g}. {CAVEAT}"
-        if modelled
-        else "",
+        caption=_convergence_key(run, list(lines), modelled),
     )
 
 
@@ -288,4 +299,30 @@ def tally_panel(
             "highest": 1.05 * float(counts.max()) or 1,
         },
         tables={"tallies": lines | {"series": list(series) * len(frames)}},
+    )
+
+
+@cache
+def _variety_template() -> Template:
+    line = data("variety").transform_filter(_SO_FAR).mark_line(color=palette.INK, aria=False)
+    scale, axis = alt.Scale(domain=expr("[0, highest]")), alt.Axis(format="~%", tickCount=4)
+    return Template(
+        line.encode(x=_x("generation"), y=alt.Y("value:Q", title="Variety", scale=scale, axis=axis))
+    )
+
+
+def variety_panel(run: Run, frames: Sequence[int], variety: Any) -> Panel:
+    generation = run.trace.generation[frames]
+    return Panel(
+        _variety_template(),
+        f"Variety of all individuals over the generations, ending at {variety[-1]:.0%}.",
+        values={"last": run.generations or 1, "highest": 1.05 * float(variety.max()) or 1},
+        tables={
+            "variety": {
+                "generation": generation,
+                "x": generation,
+                "value": variety[frames].round(3),
+            }
+        },
+        caption="How much two individuals differ on average, wherever they live.",
     )

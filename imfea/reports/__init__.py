@@ -57,6 +57,8 @@ def paper_report(results: summary.Summary) -> str:
         sample_scope=summary.sample_scope(results),
         caveat=experiment.CAVEAT,
         rule=claims.RULE,
+        bearings=claims.BEARINGS,
+        citation=experiment.CITATION,
         figures=dict(zip(paper_charts.FIGURES.values(), drawn, strict=False)),
         effects=drawn[len(figures) :],
         readings=summary.readings_table(results),

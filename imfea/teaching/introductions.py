@@ -1,5 +1,6 @@
 """What a phase does under the settings in force, in a sentence or two."""
 
+from imfea.search.migration.moving import SMALLEST_ISLAND
 from imfea.search.record.stepper import Step
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.descriptions import entry_title
@@ -45,10 +46,6 @@ def _share(planned: Settings, step: Step) -> str:
 
 def _migrate(planned: Settings, step: Step) -> str:
     settings = step.settings
-    if not planned.links_after(step.generation - 1).any():
-        return "No islands are linked, so nobody migrates."
-    if step.generation % settings.migration_interval:
-        return f"Migration happens once in {settings.migration_interval} generations, and not now."
     if settings.copies_migrants:
         who = "best" if settings.migrants == "best" else "random individuals"
         whom = "its worst" if settings.replaces == "worst" else "its own, chosen at random,"
@@ -56,14 +53,12 @@ def _migrate(planned: Settings, step: Step) -> str:
     else:
         how = (
             "Each individual draws a neighbouring island and moves there with that island's "
-            "incoming rate. No island shrinks below three."
+            f"incoming rate. No island shrinks below {min(SMALLEST_ISLAND, settings.population)}."
         )
     return f"{how} This time {step.migrants.sum()} migrated."
 
 
 def _adapt(planned: Settings, step: Step) -> str:
-    if step.settings.rate_rule == "static":
-        return "Rates are static, so they stay as they are."
     if step.settings.rate_rule == "attraction":
         return (
             "Each link's rate rises while its receiver improves, and falls otherwise. The table "
@@ -84,6 +79,18 @@ _PHASES = {
     "migrate": _migrate,
     "adapt": _adapt,
 }
+
+
+def does_something(planned: Settings, step: Step) -> bool:
+    """Every algorithm passes through migrate and adapt, but these are idle in many."""
+    settings = step.settings
+    if step.phase not in ("migrate", "adapt"):
+        return True
+    if not planned.links_after(step.generation - 1).any():
+        return False
+    if step.phase == "adapt":
+        return settings.rate_rule != "static"
+    return step.generation % settings.migration_interval == 0
 
 
 def introduction(planned: Settings, step: Step) -> str:

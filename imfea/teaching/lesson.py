@@ -1,6 +1,6 @@
 """Lessons are TOML files: a question, an experiment and an explanation. See docs/lessons.md."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ WATCHABLE = (
     "rate",
     "factors",
     "cores",
+    "variety",
 )
 MOST_SIDE_BY_SIDE = 4
 _TEXTS = ("title", "introduction", "question", "explanation", "instance")
@@ -124,7 +125,9 @@ class Lesson:
             runs.groupby("variant")["value"].agg(mean).sort_values(ascending=not self.highest_wins)
         )
         found = [
-            one for one in differences(runs, "value") if means.index[0] in (one.lower, one.higher)
+            one
+            for one in differences(runs, _tested(runs))
+            if means.index[0] in (one.lower, one.higher)
         ]
         return Outcome(runs, means, found)
 
@@ -133,7 +136,7 @@ class Lesson:
         if self.rival is None:
             return None
         valued, pair = self.valued(runs), [self.outcome(runs).means.index[0], self.rival.label]
-        return next(iter(differences(valued[valued["variant"].isin(pair)], "value")), None)
+        return next(iter(differences(valued[valued["variant"].isin(pair)], _tested(valued))), None)
 
     def rival_verdict(self, runs: pd.DataFrame) -> str:
         if self.rival is None or (found := self.against_rival(runs)) is None:
@@ -142,9 +145,13 @@ class Lesson:
         if found.clear:
             standing = "does better still" if found.lower == self.rival.label else "does worse"
         return (
-            f"A single population whose size and mutation rate we tuned, on other seeds and at the "
-            f"same budget, {standing}. {found.sentence(relative=False)}"
+            "A fair rival: one population, whose size and rate of mutation we tuned beforehand, "
+            f"{standing} with the same effort. {found.sentence(relative=False)}"
         )
+
+
+def _tested(runs: pd.DataFrame) -> str:
+    return "tested" if "tested" in runs else "value"
 
 
 def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
@@ -213,6 +220,13 @@ def read_lesson(path: Path) -> Lesson:
         )
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+
+
+def in_order(lessons: Mapping[str, Lesson]) -> list[str]:
+    """The course: path by path."""
+    return sorted(
+        lessons, key=lambda name: (list(PATHS).index(lessons[name].path), lessons[name].order)
+    )
 
 
 def lesson_files() -> dict[str, Path]:

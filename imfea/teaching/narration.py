@@ -111,8 +111,8 @@ def rates_table(before: Step, after: Step) -> pd.DataFrame:
                 "Rate before": f"{old:.0%}",
                 "Rate after": f"{new:.0%}",
                 "Why": f"Its mean is {standing} the overall mean, and its rate {effect}."
-                if after.settings.rate_rule != "static"
-                else "Rates are static in this algorithm.",
+                if after.settings.rate_rule == "dynamic"
+                else f"The mean rate of the links to it {effect}.",
             }
         )
     return pd.DataFrame(rows)

@@ -1,4 +1,4 @@
-"""Runs worth seeing, one click each."""
+"""Runs worth seeing, one choice each. A test holds each to its point."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,44 +9,105 @@ OPENING = Setup(algorithm="imfea-refined")
 
 
 class Scene(NamedTuple):
-    what_to_see: str
+    point: str
+    lesson: str
     setup: Setup
     pinned: Setup | None = None
+    leading: tuple[str, ...] = ()  # the charts that come first
+    opens_at: int | None = None  # the generation that tells it, if not the last
     names_a_winner: bool = False
 
 
 _RING = Setup(algorithm="im-static", changes={"topology": "ring"})
 _COPIES_ONLY = {"migrants": "best", "crossover_rate": 0.0, "mutation_rate": 0.0}
 _TRAP = {"topology": "ring", "migration_rate": 0.01, "mutation_rate": 1.0, "generations": 400}
+_SEALED = {"islands": 8, "population": 30, "mutation_rate": 1.0, "topology": "none"}
+_SIXTEEN = {"islands": 16, "population": 16, "mutation_rate": 1.0, "cores": 16}
+_RARELY = {"topology": "ring", "migrants": "best", "migration_rate": 0.2, "migration_interval": 10}
+_TINY = {"islands": 16, "population": 2, "mutation_rate": 1.0, "migrants": "best"}
+_RESCUES = {"migration_rate": 0.5, "migration_interval": 400, "generations": 2000}
 _BRIEF_TABU = {"population": 2, "compete_every": 1, "tabu_depth": 200, "time_limit": 0}
 _FACTORED = Setup("large-300", "fea", _BRIEF_TABU | {"generations": 40})
 SCENES = {
-    "The paper's IM-FEA": Scene(
-        "A quick start, and then a stall.", Setup(algorithm="imfea-static")
-    ),
     "Sealed or a ring": Scene(
-        "Sealed islands drift apart. Linked ones share what they find, and grow alike.",
+        "Sealed islands stay far apart. Linked ones share what they find, and grow more alike.",
+        "3-migration",
         _RING,
         _RING.with_change("topology", "none"),
+        ("between", "migration", "convergence"),
+    ),
+    "Opening the links": Scene(
+        "The sealed islands are stuck. Press ▶: the links open after generation 100, and the best "
+        "fitness drops.",
+        "islands-pay",
+        Setup("trap-60-k4", "im-static", _SEALED).with_change_at(100, "topology", "ring"),
+        leading=("convergence", "migration", "picture"),
+        opens_at=90,
+    ),
+    "Islands share a trap's blocks": Scene(
+        "Each island has solved other blocks (solid colour). Press ▶: rare migrants put them "
+        "together, though blocks that every island has lost stay unsolved.",
+        "islands-pay",
+        Setup("trap-60-k4", "im-static", _TRAP),
+        opens_at=55,
     ),
     "Takeover": Scene(
-        "With nothing but copying, the best founder's family spreads round the ring.",
+        "With nothing but copying, one island's family spreads round the ring. Press ▶ to see it "
+        "take over.",
+        "4-takeover",
         replace(
             _RING,
             changes={**_RING.changes, **_COPIES_ONLY, "islands": 12, "generations": 30},
             census=True,
         ),
+        leading=("ancestry", "migration", "convergence"),
+        opens_at=5,
     ),
-    "Islands solve a trap": Scene(
-        "Each island solves other blocks, and rare migrants put them together.",
-        Setup("trap-60-k4", "im-static", _TRAP),
+    "Sixteen cores": Scene(
+        "One population spends most of its time exchanging. A ring that migrates once in 10 "
+        "generations spends most of it working.",
+        "why-time",
+        Setup(algorithm="im-static", changes=_SIXTEEN | _RARELY),
+        Setup(algorithm="ga", changes=_SIXTEEN),
+    ),
+    "Islands that differ": Scene(
+        "Each island has another mutation rate. Dynamic rates drain the one with the highest.",
+        "5-dynamic-rates",
+        Setup("rastrigin-30", "im-dynamic").with_change(
+            "per_island", "mutation_rate=0.1,0.3,1,3,8,20"
+        ),
+        leading=("size", "migration", "convergence"),
+    ),
+    "A wrong turn": Scene(
+        "Some islands have taken the wrong turn (orange). Press ▶: the migration in generation 400 "
+        "rescues some of them.",
+        "why-commitment",
+        Setup("lolz-96-k16", "im-static", _TINY | _RESCUES),
+        opens_at=398,
+    ),
+    "The paper's IM-FEA": Scene(
+        "The best schedule improves for a few generations, and then stalls.",
+        "7-converged",
+        Setup(algorithm="imfea-static"),
+        leading=("convergence", "migration", "picture"),
     ),
     "Time windows": Scene(
-        "The published FEA with tabu search: machines are poor factors, and time is a good one.",
+        "Islands that each search one stretch of time find a shorter schedule than those that each "
+        "search some machines.",
+        "6-factors",
         _FACTORED.with_change("factors", "time"),
         _FACTORED,
+        names_a_winner=True,
     ),
     "Memetic solver": Scene(
-        "Our strongest solver, on a harder shop.", Setup("large-300", "memetic")
+        "Our strongest solver, which adds a local search, on a harder shop.",
+        "8-local-search",
+        Setup("large-300", "memetic"),
     ),
 }
+
+
+def scene_of(setup: Setup, pinned: Setup | None) -> str | None:
+    return next(
+        (title for title, one in SCENES.items() if (one.setup, one.pinned) == (setup, pinned)), None
+    )

@@ -1,27 +1,61 @@
 """What happened in a run, in a few sentences made from its trace."""
 
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
+from imfea.kinds import own_function_of
 from imfea.search.record.run import Run
 from imfea.search.record.takeover import takeover
+from imfea.search.settings.declared import BUDGETS
+from imfea.search.wiring import search
 
 ALIKE = 0.25  # of the first distance between islands
 STALLED = 0.02  # of the whole gain, made in a run's second half
-_SHORTEST_STALL = 20  # generations
+_SHORTEST_STALL, _LONGEST_CHECK = 20, 50  # generations
+_DEAREST_CHECK_SECONDS = 5.0  # of the run itself
+_checked: WeakKeyDictionary[Run, Run | None] = WeakKeyDictionary()
 
 
-def stalled_on_partial_scores(run: Run) -> bool:
-    """Where the parts add up, the global solution is the best, and the scores are not to blame."""
+def _has_stalled(run: Run) -> bool:
     trace = run.trace
-    halves = {run.settings.after(at).ranking for at in (run.generations // 2, run.generations - 1)}
-    if halves != {"load"} or run.generations < _SHORTEST_STALL or run.optimal:
+    if run.generations < _SHORTEST_STALL or run.optimal:
         return False
     first, middle, last = trace.best[[0, trace.frame_at(run.generations // 2), -1]]
-    parts_add_up = trace.global_row[-1] >= 0 and np.allclose(
-        trace.global_cost[len(trace) // 2 :], trace.best[len(trace) // 2 :]
+    return bool(middle - last <= STALLED * (first - last))
+
+
+def _try_remedy(run: Run) -> Run | None:
+    rankings = {
+        run.settings.after(at).ranking for at in (run.generations // 2, run.generations - 1)
+    }
+    can_go_on = run.state is not None and run.seconds < _DEAREST_CHECK_SECONDS
+    is_own = own_function_of(run.instance) or any(
+        map(callable, run.settings.values_of("rate_rule"))
     )
-    reached = run.instance.best_known is not None and run.fitness <= run.instance.best_known
-    return bool(middle - last <= STALLED * (first - last)) and not (parts_add_up or reached)
+    if rankings != {"load"} or not can_go_on or is_own or not _has_stalled(run):
+        return None
+    earlier = {at: entry for at, entry in run.settings.at.items() if at < run.generations}
+    changes: dict[str, Any] = dict.fromkeys(BUDGETS) | {"paper_stop": False, "target": None}
+    changes["at"] = earlier | {run.generations: {"ranking": "makespan"}}
+    changes["generations"] = run.generations + min(run.generations // 2, _LONGEST_CHECK)
+    remedied = search(
+        run.instance, run.algorithm, replace(run.settings, **changes), resuming=run, resumable=False
+    )
+    gain = run.instance.value(run.improvements[0].cost) - run.fitness
+    return remedied if run.fitness - remedied.fitness > STALLED * gain else None
+
+
+def remedied(run: Run) -> Run | None:
+    """A stalled run, continued with islands that rank by the whole objective, if that helps.
+
+    It gets no more generations than the stall has lasted. Only then are partial scores to blame.
+    """
+    if run not in _checked:
+        _checked[run] = _try_remedy(run)
+    return _checked[run]
 
 
 def _since(run: Run, holds: np.ndarray) -> int:
@@ -59,9 +93,11 @@ def _mixing(run: Run) -> str:
     if trace.census and (found := takeover(run)):
         return f"Island {found.island}'s family took over in generation {found.generation:,}."
     apart = trace.between.mean(axis=1)
+    if not apart[0]:
+        return ""
     if (alike := apart < ALIKE * apart[0])[-1]:
-        return f"The islands were alike from generation {_since(run, alike):,}."
-    return "The islands stayed unlike each other." * bool(apart.min() > apart[0] / 2)
+        return f"The islands' leaders were alike from generation {_since(run, alike):,}."
+    return "The islands' leaders stayed unlike each other." * bool(apart.min() > apart[0] / 2)
 
 
 def _swallowing(run: Run) -> str:
@@ -78,8 +114,10 @@ def _swallowing(run: Run) -> str:
 
 def story(run: Run) -> str:
     sentences = [_progress(run), _since_the_change(run), _mixing(run), _swallowing(run)]
-    if stalled_on_partial_scores(run):
+    if run.stop_reason != "running" and (better := remedied(run)):
         sentences[2] = run.instance.words.fill(
-            "It stalled because islands rank by their own {part}s' {term}s, not by {objective}."
+            "It stalled because islands rank by their own {part}s' {term}s: ranking by {objective} "
+            f"reaches {run.instance.show(better.fitness)} in "
+            f"{better.generations - run.generations} more generations."
         )
     return " ".join(filter(None, sentences))

@@ -14,18 +14,24 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.55rem; }
 [data-testid="stMetricValue"] { font-size: 1.1rem; line-height: 1.15; }
-[data-testid="stMainBlockContainer"]:has(.st-key-scenes) [data-testid="stVerticalBlock"] {
+[data-testid="stMainBlockContainer"]:has(.st-key-title) [data-testid="stVerticalBlock"] {
   gap: 0.35rem;
 }
-:is(.st-key-title, .st-key-story) [data-testid="stMarkdownContainer"],
-:is(.st-key-title, .st-key-story) p { margin-bottom: 0; }
+:is(.st-key-title, .st-key-story, .st-key-changing, .st-key-point)
+  :is(p, [data-testid="stMarkdownContainer"]) { margin-bottom: 0; line-height: 1.35; }
 [data-testid="stMetricLabel"] { min-height: 0; }
 [class*="st-key-undo_"] button { background: #8882; border-color: transparent; }
-:is([class*="st-key-undo_"], .st-key-scenes, .st-key-changing) button {
+:is([class*="st-key-undo_"], .st-key-changing) button {
   min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
 }
-.st-key-changing { background: #E69F0033; border-radius: 8px; padding: 0.2rem 0.6rem; }
-.st-key-changing :is(p, [data-testid="stMarkdownContainer"]) { margin-bottom: 0; }
+.st-key-changing, .st-key-point { border-radius: 8px; padding: 0.2rem 0.6rem; }
+.st-key-changing { background: #E69F0033; }
+.st-key-point { background: #2B83C622; }
+:is(.st-key-title, .st-key-point) a p { text-decoration: underline; font-weight: 600; }
+:is(.st-key-title, .st-key-point, .st-key-changing) > :first-child { flex: 1 1 300px; }
+/* A closed sidebar says what it holds. */
+[data-testid="stExpandSidebarButton"] { width: auto; }
+[data-testid="stExpandSidebarButton"]::after { content: "Menu and sliders"; font-weight: 600; }
 /* Invisible helpers must not take up a row each. */
 [class*="st-key-unseen_"], [data-testid="stLayoutWrapper"]:has(> .st-key-unseen_place),
 [data-testid="stLayoutWrapper"]:has(> :is([class*="st-key-status_"], .st-key-notices):empty) {

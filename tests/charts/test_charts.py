@@ -111,7 +111,7 @@ def slots(algorithm, **settings):
 
 
 def test_panels_that_say_nothing_are_left_out():
-    always = {"gantt", "migration", "convergence", "diversity"}
+    always = {"gantt", "migration", "convergence", "diversity", "cores"}
     assert slots("ga") == always
     assert slots("im-static", topology="none") == always | {"between"}
     assert slots("imfea-dynamic") == always | {"between", "size", "rate", "factors"}
@@ -129,7 +129,7 @@ def test_runs_side_by_side_share_their_timeline_and_axes():
 
 def test_jobs_and_islands_can_be_told_apart():
     names = ["Track", "Trail", "Tandem", "Order 101", "Order 102", "1234", "1235"]
-    assert abbreviations(names) == ["Trac", "Trai", "Tan", "O…01", "O…02", "1234", "1235"]
+    assert abbreviations(names) == ["Track", "Trail", "Ta…", "O…01", "O…02", "1234", "1235"]
     assert len(set(palette.island_colours(16))) == 16
 
 
@@ -148,3 +148,19 @@ def test_a_rate_axis_repeats_no_label():
     run = imfea.solve(imfea.read("bakery"), "im-static", migration_rate=0.01, generations=3)
     labels = re.findall(r">([\d.]+%)<", drawn(charts.island_trend(run, "rate")))
     assert len(set(labels)) == len(labels) > 1
+
+
+def test_an_islands_area_is_its_size():
+    run = imfea.solve(imfea.read("bicycle-works"), "im-dynamic")
+    nodes = charts.migration(run).datasets["nodes"]
+    shares = [node["rim"] ** 2 / node["size"] for node in nodes]
+    assert min(node["size"] for node in nodes) <= 5 and max(shares) == pytest.approx(
+        min(shares), rel=0.02
+    )
+
+
+def test_an_ancestry_lists_only_what_it_draws():
+    svg = drawn(
+        charts.ancestry(imfea.solve(imfea.read("bakery"), "im-static", census=True, generations=5))
+    )
+    assert "Island 1" in svg and ">Global solution<" not in svg and ">Fresh draws<" not in svg

@@ -1,35 +1,190 @@
+"""Each measurable statement of each lesson, on seeds that no page starts with."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
 import pytest
 
 import imfea
-from imfea.teaching.lesson import lesson_files, read_lesson
+from imfea.charts import core_chart
+from imfea.charts.lesson import present
+from imfea.study.runner import Where, stream
+from imfea.teaching.experiment import conduct
+from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from tests.reference import FIXTURES
 
+LESSONS = {name: read_lesson(path) for name, path in lesson_files().items()}
+# The answer, and how the tuned rival fares.
 ANSWERS = {
-    "1-critical-path": "On the critical path",
-    "2-one-or-many": "One population of 80",
-    "3-migration": "One population",
-    "4-takeover": "Fully connected",
-    "5-dynamic-rates": "Mixed islands, dynamic rates",
-    "6-factors": "Overlap 5",
-    "7-converged": "GA, 300 generations",
-    "8-local-search": "With tabu search",
-    "coupling": "IM-FEA",
-    "hitchhiking": "Factored swarms (OSI)",
-    "islands-pay": "Linked after generation 100",
-    "swarm": "Swarm",
-    "why-commitment": "Rare migration",
-    "why-time": "A ring of 16 islands",
+    "1-critical-path": ("On the critical path", ""),
+    "2-one-or-many": ("One population of 80", "does"),
+    "islands-pay": ("Linked after generation 100", "better still"),
+    "3-migration": ("Rare migration", "better still"),
+    "4-takeover": ("Fully connected", ""),
+    "why-time": ("A ring of 16 islands", "does worse"),
+    "5-dynamic-rates": ("Mixed islands, dynamic rates", "better still"),
+    "why-commitment": ("Rare migration", "does worse"),
+    "coupling": ("IM-FEA", "does"),
+    "6-factors": ("Overlap 5", "does"),
+    "7-converged": ("GA, 300 generations", "does"),
+    "swarm": ("Swarm", "does"),
+    "hitchhiking": ("Factored swarms (OSI)", ""),
+    "8-local-search": ("With tabu search", "does"),
 }
+TERMS = (
+    *("schedule", "operation", "makespan", "critical path", "population", "individual"),
+    *("generation", "crossover", "mutation", "evaluation", "island", "migrant", "variety"),
+    *("fitness", "sealed", "ring", "topology", "takeover", "core", "latency", "parallel time"),
+    *("dynamic rate", "factor", "term", "global solution", "coupled", "overlap", "IM-FEA"),
+    *("swarm", "particle", "hitchhiker", "OSI", "tabu search", "trap"),
+)
+
+
+def run_all(study):
+    return [row for rows in stream(study, Where(1)) for row in rows]
+
+
+@cache
+def experiment(name):
+    return conduct(LESSONS[name], 7, run_all)
+
+
+def means(name, instance=0):
+    return LESSONS[name].valued(experiment(name).table, instance).groupby("variant")["value"].mean()
+
+
+def typical(name):
+    return [one.run for one in experiment(name).typical]
+
+
+def rerun(name, label, seeds=10, **changes):
+    study = LESSONS[name].study
+    at = [one.label for one in study.plan.variants].index(label)
+    trial = study.plan.trial(at)
+    settings = trial.settings.as_dict() | changes
+    return [
+        imfea.solve(study.instances[0], trial.variant.algorithm, **settings | {"seed": seed})
+        for seed in range(seeds)
+    ]
+
+
+def test_the_course_has_two_paths_and_introduces_each_term_before_it_is_used():
+    assert in_order(LESSONS) == list(ANSWERS)
+    texts = [
+        " ".join(
+            " ".join([one.introduction, one.question, *one.measure_of, one.explanation]).split()
+        )
+        for one in map(LESSONS.get, ANSWERS)
+    ]
+    for term in TERMS:
+        pattern = rf"\b{term}s?\b"
+        first = next(text for text in texts if re.search(pattern, text, re.I))
+        assert re.search(pattern, " ".join(first.split("**")[1::2]), re.I), term
+    for lesson, text in zip(map(LESSONS.get, ANSWERS), texts, strict=True):
+        assert lesson.study.objective == "makespan" or "lower fitness is better" in text.lower()
 
 
 @pytest.mark.parametrize("name", ANSWERS)
-def test_each_lesson_shows_what_it_explains_on_fresh_seeds(name):
-    lesson = read_lesson(lesson_files()[name])
-    outcome = lesson.outcome(imfea.run_study(lesson.on_seeds(7)))
+def test_its_answer_its_rival_and_its_typical_runs(name):
+    lesson, found, (answer, rival) = LESSONS[name], experiment(name), ANSWERS[name]
+    outcome, shown = lesson.outcome(found.table), present(found)
     timed = (
         "time_limit" in lesson.study.plan.settings
     )  # how clear the lead is depends on the machine
-    assert ANSWERS[name] in (outcome.means.index[:1] if timed else outcome.winners)
+    assert answer in (outcome.means.index[:1] if timed else shown.findings[0].winners)
+    assert rival in shown.rival and bool(rival) == bool(shown.rival)
+    for one in found.typical:
+        dots = found.table.query("variant == @one.label and instance == @one.run.instance.name")
+        [dot] = dots.loc[dots["seed"] == one.run.settings.seed, found.study.objective]
+        assert dot == one.run.fitness
+        assert timed or one.setup.settings() == replace(
+            one.run.settings, offers=one.setup.settings().offers
+        )
+    assert bool(shown.marked) == (name in ("1-critical-path", "hitchhiking"))
+
+
+def test_only_the_critical_path_saves_time():
+    runs = LESSONS["1-critical-path"].valued(experiment("1-critical-path").table)
+    assert (runs.query("variant == 'Off the critical path'")["value"] == 0).all()
+    assert (runs["makespan"] >= runs["lower_bound"]).all()
+
+
+def test_islands_keep_more_variety_for_the_same_evaluations():
+    one, many = typical("2-one-or-many")
+    assert many.trace.census.variety.mean() > 1.05 * one.trace.census.variety.mean()
+    assert many.evaluations == pytest.approx(one.evaluations, rel=0.05)
+
+
+def test_sealed_islands_are_stuck_and_drop_once_linked():
+    best = np.mean(
+        [run.history["best"] for run in rerun("islands-pay", "Linked after generation 100")], axis=0
+    )
+    assert best[70] - best[100] < 0.2 and best[120] < 0.75 * best[100]
+
+
+def test_constant_migration_makes_islands_alike():
+    sealed, rare, constant = (run.trace.between[1:].mean() for run in typical("3-migration"))
+    assert sealed > rare > 3 * constant
+
+
+def test_a_ring_slows_takeover_and_sealing_prevents_it():
+    found = means("4-takeover")
+    assert found["Fully connected"] < found["Ring"] < found["No migration"] == 60
+
+
+def test_the_ring_pays_a_tenth_as_often_and_has_no_lead_without_latency():
+    one, ring = typical("why-time")
+    assert core_chart.shares(one)["Exchanging"] > 0.5
+    assert ring.clock().messages[-1] == ring.generations // 10
+    race = imfea.study.comparison.Comparison(
+        experiment("why-time").study, experiment("why-time").table
+    )
+    free = race.speed_ups(0).query("cores == 16")["speed_up"].tolist()
+    assert free[1] < 1.05 * free[0]
+
+
+def test_mixed_islands_are_insurance_and_the_worst_is_drained():
+    found = means("5-dynamic-rates")
+    assert found["Mixed islands, static rates"] < found["One population, guessing 20"] / 5
+    assert typical("5-dynamic-rates")[1].trace.measure("size")[-1, -1] <= 5
+
+
+def test_constant_migration_follows_one_leader_into_its_wrong_turn():
+    found = means("why-commitment")
+    assert found["Rare migration"] < found["Sealed"] < found["Constant migration"]
+    stuck = experiment("why-commitment").table.query(
+        "variant == 'Constant migration' and fitness > 0"
+    )
+    assert ((96 - stuck["fitness"]) % 16 == 10).all()
+
+
+def test_coupling_turns_the_winner_into_the_loser():
+    assert means("coupling", 1).idxmax() == "IM-FEA"
+    assert means("coupling").min() == means("coupling")[LESSONS["coupling"].rival.label]
+
+
+def test_a_wider_overlap_does_better():
+    found = means("6-factors")
+    assert found["Overlap 5"] < found["Overlap 1"] < found["Disjoint, no migration"]
+    assert found["Overlap 5"] <= found["No factors"]
+
+
+def test_imfea_converges_soon_and_then_gains_little():
+    found, runs = means("7-converged"), experiment("7-converged").table
+    assert runs.query("variant == 'IM-FEA, converged'")["generations"].max() <= 20
+    assert found["IM, converged"] > found["IM-FEA, converged"] > found["IM, 300 generations"]
+    assert found["IM-FEA, 300 generations"] > 0.98 * found["IM-FEA, converged"]
+
+
+def test_the_ga_beats_the_swarm_on_many_dips():
+    found = imfea.compare("rastrigin-30", ["ga", "pso"], seeds=10, islands=1, population=40)
+    assert found.verdicts[0].startswith("ga is")
+
+
+def test_over_a_third_of_a_swarms_changes_hitchhike():
+    assert means("hitchhiking")["One swarm"] > 100 / 3
 
 
 def test_a_teacher_adds_a_lesson_as_a_file(tmp_path):
@@ -38,16 +193,11 @@ def test_a_teacher_adds_a_lesson_as_a_file(tmp_path):
     path.write_text(
         lesson_files()["2-one-or-many"].read_text().replace('"One population or', '"Mine or')
     )
-    assert list(lesson_files()) == [*ANSWERS, "mine"]
+    assert list(lesson_files()) == [*sorted(ANSWERS), "mine"]
     assert read_lesson(path).title.startswith("Mine")
     path.write_text(path.read_text().replace("question =", "# "))
     with pytest.raises(imfea.InputError, match=r"mine\.toml: the key question is missing"):
         read_lesson(path)
-
-
-def test_coupling_turns_the_winner_into_the_loser():
-    lesson = read_lesson(lesson_files()["coupling"])
-    assert lesson.outcome(imfea.run_study(lesson.on_seeds(7)), 1).means.index[-1] == "IM-FEA"
 
 
 @pytest.mark.parametrize(
@@ -55,11 +205,18 @@ def test_coupling_turns_the_winner_into_the_loser():
 )
 def test_stored_lessons_open_and_run(path):
     lesson = read_lesson(path)
-    assert lesson.outcome(imfea.run_study(lesson.study)).answer in lesson.measure_of
+    assert present(conduct(lesson, 0, run_all)).findings[0].winners[0] in lesson.measure_of
 
 
 @pytest.mark.parametrize(
-    "line", ['watch = ["gant"]', 'side_by_side = ["A"]', 'path = "middle"', 'contrast = "sphere-2"']
+    "line",
+    [
+        'watch = ["gant"]',
+        'side_by_side = ["A"]',
+        'path = "middle"',
+        'contrast = "sphere-2"',
+        "rival = { size = 4 }",
+    ],
 )
 def test_a_wrong_key_is_named(tmp_path, line):
     (path := tmp_path / "mine.toml").write_text(

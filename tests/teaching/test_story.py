@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 import imfea
-from imfea.teaching.story import stalled_on_partial_scores, story, takeover
+from imfea.charts.player.payload import payload
+from imfea.search.settings.presets import presets_for
+from imfea.teaching.headline import headline
+from imfea.teaching.introductions import does_something, introduction
+from imfea.teaching.story import remedied, story, takeover
 
 
 def solve(algorithm, name="bicycle-works", **settings):
@@ -44,7 +48,53 @@ def test_it_names_the_island_that_swallowed_the_rest():
     assert "swallowed" not in story(solve("im-static")) + story(solve("ga"))
 
 
-def test_only_partial_scores_that_do_not_add_up_are_blamed_for_a_stall():
-    assert "It stalled because" in story(solve("imfea-static"))
-    assert not stalled_on_partial_scores(solve("imfea-refined"))
-    assert not stalled_on_partial_scores(solve("imfea-static", "trap-60-k4", generations=600))
+def test_partial_scores_are_blamed_only_when_the_remedy_helps():
+    stalled = solve("imfea-static")
+    cured = solve("imfea-static", generations=250, at="200:ranking=makespan")
+    assert f"ranking by makespan reaches {cured.makespan} in 50 more" in story(stalled)
+    assert not remedied(solve("imfea-refined"))
+    # At its optimum, which no bound or catalogue knows.
+    shop = imfea.Instance.from_jobs([[{0: 2, 1: 2}]] * 3)
+    run = imfea.solve(shop, "imfea-static")
+    assert run.makespan == 4 and not run.optimal
+    assert "because" not in story(run)
+
+
+@pytest.mark.parametrize("name", ["bakery", "trap-12-k4"])
+@pytest.mark.parametrize("algorithm", imfea.PRESETS)
+def test_the_words_say_only_what_the_run_does(name, algorithm):
+    instance = imfea.read(name)
+    if algorithm not in presets_for(instance.words.kind):
+        return
+    run = imfea.solve(instance, algorithm, generations=6, migration_rate=0.4, stop_at_bound=False)
+    trace, said = run.trace, headline(instance, run.settings)
+    migrated, rates_moved = trace.migrants.any(), np.ptp(trace.measure("rate")) > 0
+    assert ("migrants" in said) == migrated
+    assert ("islands" in said) == (trace.islands.shape[1] > 1)
+    assert ("global solution" in said) == (trace.global_row[-1] >= 0)
+    assert ("swarm" in said) == (algorithm in ("pso", "osi"))
+    assert ("jobs" in said, "fitness" in said) == (name == "bakery", name != "bakery")
+
+    steps = imfea.steps(instance, algorithm, **run.settings.as_dict())
+    told = [
+        step for step in steps if does_something(run.settings, step) and step.phase != "compete"
+    ]
+    narrated = " ".join(introduction(run.settings, step) for step in told)
+    assert ("migrated" in narrated, "dynamic rates" in narrated or "link's rate" in narrated) == (
+        migrated,
+        rates_moved,
+    )
+
+    views = {slot["name"]: slot["views"][0] for slot in payload(run)["slots"]}
+    convergence = views["convergence"]
+    assert set(convergence["values"]["shown"]) == set(convergence["tables"]["overall"]["series"])
+    assert ("Arrow" in views["migration"]["caption"]) == migrated
+    assert ("global solution" in convergence["caption"]) == (trace.global_row[-1] >= 0)
+
+
+def test_variety_is_the_distance_between_any_two_individuals():
+    run = solve("im-static", "trap-60-k4", topology="none", generations=60, census=True)
+    genes = run.trace.crowd.genes[-1]
+    exact = (genes[:, None] != genes).mean() * 120 / 119
+    assert run.trace.census.variety[-1] == pytest.approx(exact, rel=0.15)
+    assert exact > 3 * run.trace.measure("diversity")[-1].mean()

@@ -1,5 +1,7 @@
 """The app in a real browser, use case by use case."""
 
+from xml.etree import ElementTree
+
 import pytest
 from playwright.sync_api import expect
 
@@ -30,7 +32,7 @@ def test_moving_a_slider_and_playing_a_run(page, url):
     expect(page.locator(".slot-convergence")).to_contain_text("Previous run")
     shown_makespan(page, run.makespan)
     assert "islands=7" in page.url
-    expect(page.locator(".luck")).to_contain_text("luck.")
+    expect(page.locator(".luck")).to_contain_text("the previous")
     expect(page.locator(".slot-convergence .mark-area path")).to_have_count(2)
 
     bars = page.locator(".slot-gantt .mark-rect.role-mark")
@@ -50,10 +52,43 @@ def test_selecting_an_island_and_exporting(page, url):
     expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "20")
     page.locator(".slot-migration svg text", has_text="3").filter(has_not_text="%").click()
     expect(page.get_by_label("Schedule view")).to_have_value("Island 3's best")
+    page.get_by_role("button", name="Export").click()
+    page.get_by_label("Chart to save").select_option("Ancestry")
     for kind, mark in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
         with page.expect_download() as download:
-            page.locator(".slot-ancestry").get_by_role("button", name=kind).click()
+            page.get_by_role("button", name=f"Picture ({kind})").click()
         assert download.value.path().read_bytes().startswith(mark)
+
+
+def test_a_picture_stands_alone_with_both_runs(page, url):
+    page.goto(f"{url}/?algorithm=im-static&topology=ring&generations=20&pin.algorithm=ga")
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    page.get_by_role("button", name="Export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Picture (SVG)").click()
+    words = " ".join(ElementTree.parse(download.value.path()).getroot().itertext())
+    for wanted in (
+        "bicycle-works · GA",
+        "bicycle-works · IM, static",
+        "Topology: Ring",
+        "Lower is better",
+        "Tandem",
+    ):
+        assert wanted in words
+
+
+def test_the_first_screen_has_at_most_thirty_controls(page, url):
+    page.goto(url)
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    # Help icons aside, and the arrow that is part of a select box.
+    controls = page.evaluate(
+        """() => [...document.querySelectorAll('a, button, input, select, summary')].filter(
+            one => one.checkVisibility({ visibilityProperty: true })
+                && one.getBoundingClientRect().top < innerHeight
+                && !/^(Help|Open$)/.test(one.ariaLabel ?? '')).length"""
+    )
+    assert 20 < controls <= 30
+    assert page.get_by_test_id("stTopNavLink").count() <= 6
 
 
 @pytest.mark.parametrize(
@@ -93,6 +128,7 @@ def test_uploading_a_shop_and_downloading_its_schedule(page, url):
     expect(page.get_by_text("3 jobs, 3 machines")).to_be_visible()
     page.get_by_role("button", name="Open in Explore").click()
     expect(page.locator(".slot-gantt")).to_contain_text("<b>x</b>")
+    page.get_by_role("button", name="Export").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Schedule (Excel)").click()
     assert (
@@ -104,7 +140,7 @@ def test_uploading_a_shop_and_downloading_its_schedule(page, url):
 def test_reopening_a_saved_run(page, url):
     page.goto(url)
     expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
-    page.get_by_text("Open a saved run").click()
+    page.get_by_text("More settings").click()
     page.locator(".st-key-saved_run input").set_input_files(FIXTURES / "run-v1.imfea")
     expect(page.locator(".readout")).to_have_text("Generation 6 of 6 · best 85")
 
@@ -114,7 +150,8 @@ def test_the_report_plays_offline(page, tmp_path):
     (tmp_path / "report.html").write_text(imfea.run_report(run), encoding="utf-8")
     page.context.set_offline(True)
     page.goto((tmp_path / "report.html").as_uri())
-    page.get_by_role("button", name="Step back").click()
+    page.get_by_label("Timeline").fill("2")
+    page.get_by_role("button", name="Step forward").click()
     expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "3")
     expect(page.locator(".slot-gantt")).to_contain_text("Deck oven")
 
@@ -145,6 +182,10 @@ def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     page.set_viewport_size({"width": 390, "height": 844})
     page.goto(url)
     expect(page.get_by_text("bicycle-works · IM-FEA, refined")).to_be_in_viewport()
+    expect(page.get_by_test_id("stExpandSidebarButton")).to_be_in_viewport()
+    page.get_by_role("link", name="Start the course").click()
+    page.get_by_role("button", name="Next:").click()
+    expect(page.get_by_role("heading", name="One population or many")).to_be_in_viewport()
 
 
 def test_assigning_roles_to_unknown_headers_and_solving(page, url, tmp_path):

@@ -1,53 +1,93 @@
-"""The plan of docs/teaching.md, step by step, in one visit."""
+"""The two classes of docs/teaching.md, step by step, each in one visit."""
 
+import pytest
 from playwright.sync_api import expect
 
 
-def test_the_class_plan(page, url):
-    def press(name, role="button"):
-        page.get_by_role(role, name=name).first.click()
+class Student:
+    def __init__(self, page):
+        self.page = page
 
-    def sees(text):
-        expect(page.get_by_text(text).first).to_be_visible()
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
 
-    def lesson(title, prediction, chart):
-        press("Lessons", "link")
-        page.get_by_test_id("stSidebar").get_by_text(title).click()
-        expect(page.get_by_role("heading", name=title)).to_be_visible()
-        page.get_by_test_id("stMain").get_by_role("radiogroup").get_by_text(prediction).click()
-        press("Run the experiment")
-        sees(f"As you predicted: {prediction}")
-        page.get_by_label("Timeline").fill("2")
-        expect(page.locator(f".slot-{chart} svg").first).to_be_visible()
+    def sees(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible(timeout=120_000)
 
+    def choose(self, box, option):
+        self.page.get_by_role("combobox", name=box).click()
+        self.page.get_by_role("option", name=option).click()
+
+    def lesson(self, title, prediction, chart=None, run=True):
+        page = self.page
+        expect(page.get_by_role("heading", name=title)).to_be_in_viewport()
+        if run:
+            page.get_by_role("radiogroup").get_by_text(prediction, exact=True).click()
+            self.press("Run the experiment")
+            self.sees(f"As you predicted: {prediction}")
+        if chart:
+            page.get_by_label("Timeline").fill("2")
+            page.locator(f".slot-{chart}").first.scroll_into_view_if_needed()
+            expect(page.locator(f".slot-{chart} svg").first).to_be_visible()
+        self.press("Next:")
+
+
+@pytest.fixture
+def student(page, url):
     page.goto(url)
-    press("Play")
-    page.wait_for_function("document.querySelector('.imfea-player').dataset.generation < 99")
-    lesson("Reading a schedule", "On the critical path", "gantt")
-
-    press("Explore", "link")
-    press("Sealed or a ring")
-    expect(page.locator(".slot-between svg")).to_have_count(2)
-    expect(page.locator(".luck")).to_contain_text("the pinned")
-    lesson("One population or many", "One population of 80", "diversity")
-    lesson("When islands beat one population", "Rare migration", "population")
-    lesson("When factors pay", "IM-FEA", "population")
-    sees("On rastrigin-30-k3 it says")
-
-    press("Explore", "link")
-    press("The paper's IM-FEA")
-    sees("It stalled because")
-    press("Inside a generation", "link")
-    press("Next")
-    sees("After mutation")
-    page.get_by_text("Share", exact=True).click()
-    sees("Share overwrites the individual with the best makespan")
-
-    press("Explore", "link")
-    press("Rank by makespan")
-    press("Was it luck?")
-    expect(page.locator(".luck")).to_contain_text("Not luck")
-    lesson("Converged is not good", "GA, 300 generations", "convergence")
-    press("Paper", "link")
-    sees("The claims")
+    yield Student(page)
     assert not page.get_by_test_id("stException").count()
+
+
+def test_the_first_class(student, page):
+    student.sees("To finish 10 jobs on 8 machines")
+    student.press("Play")
+    page.wait_for_function("document.querySelector('.imfea-player').dataset.generation < 99")
+    student.press("Start the course", "link")
+    student.lesson("Reading a schedule", "On the critical path")
+    student.lesson("One population or many", "One population of 80", "variety")
+    student.lesson("Opening the links", "Linked after generation 100", "population")
+
+    student.press("Explore", "link")
+    student.choose("Scene", "Sealed or a ring")
+    student.sees("Sealed islands stay far apart")
+    expect(page.locator(".slot-between.first svg")).to_have_count(2)
+    page.get_by_label("Timeline").fill("20")
+    student.press("Change from here")
+    student.sees("Changing from generation 20")
+    link = page.locator(".slot-migration").last.locator("line[stroke-width='14']").first
+    link.scroll_into_view_if_needed()
+    link.click(force=True)
+    student.sees("After generation 20 · Cut")
+
+    student.press("Lessons", "link")
+    # Their results are in tests/teaching, and take long.
+    student.lesson("Too little and too much", "Rare migration", run=False)
+    student.lesson("Topology and takeover", "Fully connected", "ancestry")
+    student.lesson("For time", "A ring of 16 islands", "cores")
+    student.lesson("For not knowing the settings", "Mixed islands, dynamic rates", run=False)
+    student.lesson("punish an early commitment", "Rare migration", run=False)
+    expect(page.get_by_role("heading", name="When factors pay")).to_be_visible()
+
+    student.press("Compare", "link")
+    student.press("Add a tuned single population")
+    student.sees("Tuned single population (")
+
+
+def test_the_second_class(student, page):
+    student.choose("Scene", "The paper's IM-FEA")
+    student.sees("It stalled because")
+    student.press("Inside a generation", "link")
+    student.press("Next")
+    student.sees("After mutation")
+    page.get_by_text("Share", exact=True).click()
+    student.sees("Share overwrites the individual with the best makespan")
+    page.reload()
+    student.sees("Share overwrites the individual with the best makespan")
+
+    student.press("Explore", "link")
+    student.choose("Scene", "The paper's IM-FEA")
+    student.press("Rank by makespan from here")
+    student.sees("After generation 200 · Islands rank by")
+    student.press("Paper", "link")
+    student.sees("Paul Reesman")

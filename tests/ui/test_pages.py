@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,8 +16,10 @@ from tests.reference import INPUTS
 
 
 @pytest.fixture(autouse=True)
-def fresh_server():
+def fresh_server(monkeypatch):
     st.cache_resource.clear()
+    # AppTest cannot open a fold.
+    monkeypatch.setattr(st, "expander", partial(st.expander, expanded=True))
     host.host.cache_clear()
 
 
@@ -50,8 +53,8 @@ def labelled(widgets, label):
     return [widget for widget in widgets if widget.label == label]
 
 
-def choose_lesson(app, name, path=1):
-    app.sidebar.radio[path].set_value(name).run()
+def choose_lesson(app, name):
+    labelled(app.selectbox, "Lesson")[0].set_value(name).run()
 
 
 def makespan(app):
@@ -155,13 +158,29 @@ def test_a_lesson_checks_the_prediction_and_leads_to_compare():
     app.radio(key="prediction_1-critical-path").set_value("On the critical path")
     finish(click(app, "Run the experiment"), "lesson_1-critical-path")
     assert "As you predicted" in app.success[0].value
-    assert sum(button.label.startswith("Explore") for button in app.button) == 1
     choose_lesson(app, "4-takeover")
     finish(click(app, "Run the experiment"), "lesson_4-takeover")
-    choose_lesson(app, "1-critical-path", 0)
+    choose_lesson(app, "1-critical-path")
     assert "As you predicted" in app.success[0].value
     choose_lesson(app, "4-takeover")
     assert click(app, "Open in Compare").selectbox(key="compare_measure").value == "takeover"
+
+
+def test_a_lesson_opens_the_very_run_that_it_shows():
+    app = open_app("lessons")
+    choose_lesson(app, "8-local-search")
+    finish(click(app, "Run the experiment"), "lesson_8-local-search")
+    shown = app.session_state["lesson_8-local-search_job"].result.experiment.typical[0]
+    finish(click(app, f"Explore: {shown.label}"), "explore")
+    assert app.session_state["explore_job"].result.run is shown.run
+
+
+def test_a_sweep_holds_the_total_population_and_explores_budget():
+    app = go(open_app(instance="trap-60-k4", algorithm="im-static", generations="40"), "sweep")
+    runs = finish(app, "sweep").session_state["sweep_job"].result.table()
+    assert set(runs["islands"] * runs["population"]) == {120}
+    assert runs.query("islands == 1")["generations"].unique().tolist() == [40]
+    assert not app.warning
 
 
 def test_a_changed_setting_is_on_show_until_it_is_undone():
@@ -172,7 +191,7 @@ def test_a_changed_setting_is_on_show_until_it_is_undone():
 
 
 def test_the_address_reproduces_an_improved_schedule(monkeypatch):
-    monkeypatch.setattr("imfea.ui.explore.searching.IMPROVE_SECONDS", 0.05)
+    monkeypatch.setattr("imfea.teaching.running.IMPROVE_SECONDS", 0.05)
     app = finish(click(open_app(instance="large-300"), "Improve this schedule"), "explore")
     assert "Showing the memetic algorithm" in text_of(app.markdown)
     again = finish(open_app(**app.query_params), "explore")
@@ -216,9 +235,10 @@ def test_the_shipped_opening_is_the_live_run():
 
 @pytest.mark.parametrize("title", scenes.SCENES)
 def test_a_scene_is_one_click_and_has_an_address(title):
-    app = finish(click(open_app(), title), "explore")
+    app = finish(open_app().selectbox(key="scene").set_value(title).run(), "explore")
+    assert scenes.SCENES[title].point[:20] in text_of(app.markdown)
     again = open_app(**app.query_params).session_state
-    assert (again["setup"], again["pinned"]) == scenes.SCENES[title][1:]
+    assert (again["setup"], again["pinned"]) == scenes.SCENES[title][2:4]
     assert not app.error and not app.warning
 
 
@@ -310,7 +330,7 @@ def test_for_longer_runs_luck_is_a_button(monkeypatch):
     monkeypatch.setattr("imfea.ui.explore.luck._UNASKED_SECONDS", 0)
     app = open_app().slider(key="islands").set_value(3).run()
     assert "luck_job" not in app.session_state
-    assert "This setup" in luck(click(app, "Was it luck?"))
+    assert "the previous" in luck(click(app, "Was it luck?"))
 
 
 def test_a_pinned_run_stays_while_the_other_changes():
@@ -363,7 +383,7 @@ def test_luck_is_judged_on_a_renamed_copy_of_a_shop():
     first = luck(app.slider(key="population").set_value(5).run())
     app.session_state["own_instances"] = {"copy": replace(imfea.read("bakery"), name="copy")}
     app.run().selectbox(key="instance").set_value("copy").run()
-    assert first and "This setup" in luck(app.slider(key="population").set_value(6).run())
+    assert first and "the previous" in luck(app.slider(key="population").set_value(6).run())
 
 
 def test_cores_and_latency_need_no_new_run():

@@ -8,7 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from imfea.search.settings.descriptions import title_of, value_title
+from imfea.search.settings.declared import MAIN
+from imfea.search.settings.descriptions import grouped, title_of, value_title
 from imfea.search.settings.presets import PRESETS
 from imfea.teaching.setup import Setup
 
@@ -30,7 +31,7 @@ class Visitor:
             """() => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const idle = app?.dataset.testScriptState === 'notRunning'
-                    && document.querySelector('[data-testid=stSidebar], [role=tablist]')
+                    && document.querySelector('[data-testid=stSidebar], [role=tablist], h2')
                     && !document.querySelector('[data-stale=true]');
                 if (!idle || window.address !== location.href) window.since = Date.now();
                 window.address = location.href;
@@ -71,14 +72,13 @@ class Visitor:
                 "instance",
                 "undo",
                 "unfold",
-                "Takeover",
-                "Sealed or a ring",
+                "scene",
             ],
             "compare": ["Clone", "The paper's five", "Start from Explore", "edit", "edit", "undo"],
         }.get(self.path, [])
         action = draw.choice(anywhere + 2 * here)
         if action == "page":
-            self.press(draw.choice(["Explore", "Explore", "Compare", "Compare", "Sweep"]), "link")
+            self.press(draw.choice(["Explore", "Explore", "Compare", "Compare", "Lessons"]), "link")
         elif action == "back" and page.evaluate("navigation.canGoBack"):
             page.go_back()
         elif action == "reload":
@@ -91,7 +91,12 @@ class Visitor:
         elif action == "instance":
             self.choose(page.get_by_role("combobox", name="Instance"), draw.choice(SHOPS))
         elif action == "unfold":
-            page.get_by_text("Breeding and seed").click()
+            page.get_by_text("More settings").click()
+        elif action == "scene":
+            self.choose(
+                page.get_by_role("combobox", name="Scene"),
+                draw.choice(["Takeover", "Sealed or a ring"]),
+            )
         elif (
             action == "undo"
             and (undo := page.locator("[class*=st-key-undo_] button:visible")).count()
@@ -140,7 +145,9 @@ class Visitor:
             if self.slider(name).count():
                 assert float(self.slider(name).input_value()) == wanted[name], name
         undo = page.locator("[class*=st-key-undo_] button:visible")
-        expect(undo).to_have_count(len(setup.departures()))
+        expect(undo).to_have_count(
+            len(setup.departures().keys() - grouped(settings, setup.words)[MAIN])
+        )
 
     def check_compare(self):
         """What a variant's sliders show is the default, or else is listed beside it."""

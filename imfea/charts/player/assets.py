@@ -6,7 +6,7 @@ from pathlib import Path
 
 _FOLDER = Path(__file__).parent
 # Each after those that it imports.
-_MODULES = ("dom", "chart", "slot", "timeline", "changes", "player")
+_MODULES = ("dom", "chart", "slot", "timeline", "changes", "picture", "player")
 
 
 @cache

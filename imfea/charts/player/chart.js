@@ -60,13 +60,6 @@ export class Chart {
     });
   }
 
-  async save(name, type) {
-    this.view.background("white");
-    const href = await this.view.toImageURL(type, type === "png" ? 2 : 1);
-    await this.view.background("transparent").runAsync();
-    Object.assign(document.createElement("a"), { href, download: `${name}.${type}` }).click();
-  }
-
   close() {
     this.embedded?.finalize();
   }

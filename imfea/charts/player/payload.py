@@ -12,7 +12,8 @@ from imfea.charts.panel import Panel
 from imfea.charts.pictures import main_picture
 from imfea.charts.player.slots import slots_of
 from imfea.search.record.run import Run
-from imfea.search.settings.descriptions import change_title
+from imfea.search.settings.descriptions import change_title, summary
+from imfea.search.settings.presets import PRESETS
 
 MOST_FRAMES = 251
 _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few megabytes
@@ -61,7 +62,6 @@ class Replay:
         leading: Sequence[str] = (),
     ) -> None:
         self.id, self.headings, self.runs = uuid.uuid4().hex, list(runs), list(runs.values())
-        self.compared = previous is not None or len(runs) > 1
         self.pictures = [main_picture(run.instance, run) for run in self.runs]
         self.islands = max(run.settings.island_count for run in self.runs)
         rows = sum(one.rows + 6 * self.islands + min(self.islands**2, 600) for one in self.pictures)
@@ -116,6 +116,8 @@ class Replay:
         best = run.instance.value(run.trace.best[frames]).tolist()
         return {
             "heading": self.headings[column],
+            "title": f"{run.instance.name} · {PRESETS[run.algorithm].title}",
+            "settings": summary(run.algorithm, run.settings, run.instance.words),
             "generations": run.trace.generation[frames].tolist(),
             "best": list(map(run.instance.show, best)),
             "changes": [
@@ -143,7 +145,6 @@ class Replay:
             "generations": self.generations,
             "columns": list(map(self._column, range(len(self.runs)))),
             "colours": palette.island_colours(self.islands),
-            "compared": self.compared,
             "tall": any(picture.tall for picture in self.pictures),
             "slots": [
                 self._slot(name, column, whole)

@@ -1,5 +1,6 @@
 import { Changes } from "./changes.js";
-import { element } from "./dom.js";
+import { element, sleep } from "./dom.js";
+import { pictureControls } from "./picture.js";
 import { Slot } from "./slot.js";
 import { Timeline } from "./timeline.js";
 
@@ -11,16 +12,60 @@ export class Player {
     Object.assign(this, { slots: new Map(), selected: 0 });
     this.root = element("div", parent, { className: "imfea-player" });
     this.timeline = new Timeline(this.root, () => this.draw());
-    this.islands = element("select", this.timeline.root, {
-      ariaLabel: "Highlight an island",
-      onchange: () => this.select(this.islands.selectedIndex),
-    });
     this.changes = new Changes(this.timeline, (request) => this.onRequest(request));
+    this.addOptions();
     this.verdict = element("p", this.timeline.root, { className: "luck", role: "status" });
     this.headings = element("div", this.timeline.root, { className: "headings" });
     this.grid = element("div", this.root, { className: "grid" });
     this.catchUp = () => this.drawSlots((slot) => slot.behind && slot.onScreen());
     window.addEventListener("scroll", this.catchUp, true);
+    this.root.player = this;
+    this.refit = () => this.fit();
+    window.addEventListener("resize", this.refit);
+  }
+
+  addOptions() {
+    const menu = element("details", this.timeline.root, { className: "options" });
+    element("summary", menu, { textContent: "Options" });
+    const list = element("div", menu);
+    const check = (text, checked) => {
+      const label = element("label", list, { className: "of-schedules" });
+      const box = element("input", label, {
+        type: "checkbox",
+        checked,
+        onchange: () => this.draw(),
+      });
+      label.append(text);
+      return box;
+    };
+    this.outline = check("Outlines in the schedule", true);
+    this.zoom = check("Fit the time axis to each schedule", false);
+    this.islands = element("select", list, {
+      ariaLabel: "Highlight an island",
+      onchange: () => this.select(this.islands.selectedIndex),
+    });
+    menu.ontoggle = () => {
+      this.pictures?.remove();
+      if (menu.open && !this.run.inExplore) this.pictures = this.pictureControls(list);
+    };
+  }
+
+  /** Explore puts these beside its other exports. */
+  pictureControls(parent) {
+    return pictureControls(this, parent);
+  }
+
+  /** Resolves once these slots can be drawn at the frame on show. */
+  async ready() {
+    while (!this.run.whole) await sleep(50);
+  }
+
+  /** Explore's first charts share whatever height the page leaves them. */
+  fit() {
+    if (!this.run?.inExplore) return;
+    let top = this.grid.getBoundingClientRect().top;
+    for (let one = this.root; one; one = one.parentElement) top += one.scrollTop;
+    this.root.style.setProperty("--room", `${Math.floor(window.innerHeight - top) - 6}px`);
   }
 
   /** A slot's frame is null while the payload lacks it. */
@@ -30,6 +75,8 @@ export class Player {
       frame: this.run.whole ? frame : frame === this.run.opening ? 0 : null,
       generation: this.run.columns[column].generations[frame],
       selected: this.selected,
+      outline: this.outline.checked,
+      zoom: this.zoom.checked,
       luck: column === this.run.columns.length - 1 && this.luck?.id === this.run.id && this.luck,
     };
   }
@@ -53,8 +100,9 @@ export class Player {
       );
       this.selected = 0;
     }
-    Object.assign(this.verdict, { textContent: "", hidden: !run.compared });
+    Object.assign(this.verdict, { textContent: "", hidden: !run.inExplore });
     this.islands.hidden = run.colours.length < 2;
+    this.fit();
     this.timeline.setLength(run.generations.length);
     await this.timeline.jump(run.opening);
     if (this.run.id !== run.id) return;
@@ -84,13 +132,19 @@ export class Player {
     this.luck = luck;
     if (luck.id !== this.run?.id) return;
     this.verdict.textContent = luck.verdict;
+    this.fit();
     this.drawSlots((slot) => slot.name === "convergence");
   }
 
   /** Slots that stay keep their charts. */
   arrange({ slots, columns, tall }) {
     const several = columns.length > 1;
-    this.root.classList.toggle("tall", tall);
+    const pictureLeads = ["gantt", "population"].includes(slots[0]?.name);
+    this.root.classList.toggle("tall", tall && (several || pictureLeads));
+    this.root.classList.toggle(
+      "schedules",
+      slots.some((one) => one.name === "gantt"),
+    );
     this.root.classList.toggle("several", several);
     this.root.style.setProperty("--columns", columns.length);
     this.headings.replaceChildren();
@@ -112,6 +166,7 @@ export class Player {
       const slot = this.slots.get(key);
       slot.load(one, several ? columns[one.column].heading : "");
       slot.root.classList.toggle("first", one.row === 0);
+      slot.root.dataset.row = one.row;
       slot.root.style.order = one.row * columns.length + one.column;
       slot.root.style.setProperty("--place", `${one.row + 1} / ${one.column + 1}`);
     }
@@ -155,6 +210,7 @@ export class Player {
   close() {
     this.timeline.pause();
     clearTimeout(this.later);
+    window.removeEventListener("resize", this.refit);
     window.removeEventListener("scroll", this.catchUp, true);
     for (const slot of this.slots.values()) slot.close();
     this.root.remove();

@@ -4,15 +4,11 @@ import { element } from "./dom.js";
 const NARROW_PIXELS = 540;
 const NO_LEGEND_PIXELS = 600;
 const LEGEND_ROWS = 8;
-const GANTT_SWITCHES = [
-  ["outline", "Critical path", true, "Outline the critical path, or what a window changed"],
-  ["zoom", "Zoom", false, "Fit the time axis to this schedule instead of holding it still"],
-];
 
-/** A titled chart, with a choice of views. `moment` gives its frame, generation and island. */
+/** A titled chart, with a choice of views. `moment` gives its frame, and how to draw it. */
 export class Slot {
   constructor(parent, name, moment, onClick) {
-    Object.assign(this, { name, moment, switches: {}, behind: true });
+    Object.assign(this, { name, moment, behind: true });
     this.root = element("section", parent, { className: `slot slot-${name}` });
     const header = element("header", this.root);
     this.title = element("strong", header);
@@ -23,24 +19,6 @@ export class Slot {
         this.draw();
       },
     });
-    for (const [key, text, checked, title] of name === "gantt" ? GANTT_SWITCHES : []) {
-      const label = element("label", header, { title });
-      this.switches[key] = element("input", label, {
-        type: "checkbox",
-        checked,
-        onchange: () => this.draw(),
-      });
-      label.append(text);
-    }
-    const exports = element("span", header, { className: "exports" });
-    for (const type of ["svg", "png"]) {
-      const textContent = type.toUpperCase();
-      element("button", exports, {
-        textContent,
-        title: `Save as ${textContent}`,
-        onclick: () => this.chart.save(name, type),
-      });
-    }
     this.chart = new Chart(this.root, onClick);
     this.caption = element("p", this.root);
     this.resizes = new ResizeObserver(() => (this.behind && !this.onScreen()) || this.draw());
@@ -100,29 +78,36 @@ export class Slot {
     return this.lucky;
   }
 
-  render() {
-    let panel = this.views[this.chooser.selectedIndex];
-    const { frame, generation, selected, luck } = this.moment();
+  get panel() {
+    return this.views[this.chooser.selectedIndex];
+  }
+
+  get fullTitle() {
+    const view = this.views.length > 1 ? `: ${this.panel.label.toLowerCase()}` : "";
+    return this.title.textContent + view;
+  }
+
+  render(chart = this.chart) {
+    let { panel } = this;
+    const { frame, generation, selected, luck, outline, zoom } = this.moment();
     this.behind = !panel?.spec || frame === null;
     if (this.behind) return;
     if (luck && this.name === "convergence") panel = this.withLuck(panel, luck);
     const values = { ...panel.values, generation, selected };
     if (this.caption.textContent !== panel.caption) this.caption.textContent = panel.caption;
-    const width = this.chart.box.clientWidth;
+    const width = chart.box.clientWidth;
     if ("narrow" in values) values.narrow = width < NARROW_PIXELS;
     let { config } = panel.spec;
-    if (this.switches.outline) {
+    if (this.name === "gantt") {
       const columns = Math.ceil(values.groups.length / LEGEND_ROWS);
       const legend = width < NO_LEGEND_PIXELS ? { disable: true } : { ...config.legend, columns };
       config = { ...config, legend };
-      this.switches.outline.nextSibling.data = panel.moving.windows ? "Changes" : "Critical path";
-      values.outline = this.switches.outline.checked;
+      values.outline = outline;
       const { index, tables } = panel.moving.bars;
       const ends = tables[index[frame]].end;
-      if (this.switches.zoom.checked && ends)
-        values.horizon = 1.01 * ends.reduce((a, b) => Math.max(a, b), 0) || 1;
+      if (zoom && ends) values.horizon = 1.01 * ends.reduce((a, b) => Math.max(a, b), 0) || 1;
     }
-    return this.chart.show(panel, frame, values, config);
+    return chart.show(panel, frame, values, config);
   }
 
   close() {

@@ -14,8 +14,11 @@ from imfea.charts.pictures import Picture
 from imfea.search.record.run import Run
 
 _TRENDS = {
-    "diversity": ("Diversity within islands", "How far its individuals are from its champion."),
-    "between": ("Distance between islands", "How far its champion is from a distant island's."),
+    "diversity": ("Diversity within islands", "How far its individuals are from its leader."),
+    "between": (
+        "Distance between islands",
+        "How far each island's leader is from a distant island's.",
+    ),
     "size": ("Island sizes", "Migrants move, so islands grow and shrink."),
     "rate": ("Incoming rates", "The chance that a would-be migrant is let in."),
 }
@@ -63,6 +66,10 @@ def slots_of(
     if trace.census:
         slots["ancestry"] = _alone("Ancestry", partial(census.ancestry_panel, run))
         slots["map"] = _alone("Map of the search", partial(census.map_panel, run))
+        if (variety := trace.census.variety) is not None:
+            slots["variety"] = _alone(
+                "Variety", partial(trends.variety_panel, run, frames, variety)
+            )
         if len(run.improvements) == 1:  # the best stands still, so descent is what there is to see
             slots = {
                 "ancestry": slots["ancestry"],

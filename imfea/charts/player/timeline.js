@@ -12,12 +12,12 @@ export class Timeline {
       element("button", this.root, { onclick, className });
     this.playButton = button(() => (this.playing ? this.pause() : this.play()), "primary");
     setIcon(
-      button(() => this.jump(this.frame - 1)),
+      button(() => this.jump(this.frame - 1), "step"),
       "back",
       "Step back",
     );
     setIcon(
-      button(() => this.jump(this.frame + 1)),
+      button(() => this.jump(this.frame + 1), "step"),
       "forward",
       "Step forward",
     );
@@ -44,6 +44,7 @@ export class Timeline {
   show(frame) {
     this.frame = Math.max(0, Math.min(frame, this.last));
     this.scrubber.value = this.frame;
+    if (this.frame < this.last) this.root.classList.add("used");
     return this.onFrame();
   }
 

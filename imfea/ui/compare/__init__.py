@@ -1,1 +1,1 @@
-"""The Compare and Sweep pages."""
+"""The Compare page."""

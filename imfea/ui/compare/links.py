@@ -40,7 +40,7 @@ def _is_valid(name: str, value: Any) -> bool:
 def adopt_shared(page: str, query: address.Query) -> list[str]:
     """Takes its own names out of the query."""
     jobs.abandon(page)
-    forget(f"{page}_instances", f"{page}_budget")
+    forget(f"{page}_instances", f"{page}_budget", f"{page}_budget_of")
     notices: list[str] = []
     names = []
     for name in dict.fromkeys(query.pop("instance", [])):

@@ -56,6 +56,7 @@ def adopt(study: Study) -> None:
     remember("compare_measure", plan.measures[0])
     remember("equal_population", False)
     remember("tuned_rival", False)
+    remember("compare_mode", "variants")
     for name in (*MODEL, "target"):
         remember(f"compare_{name}", getattr(each[0], name))
     for kind, amount in _budget(each[0]).items():

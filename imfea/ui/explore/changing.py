@@ -9,7 +9,7 @@ import streamlit as st
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import per_island_of
 from imfea.teaching.setup import Setup
-from imfea.teaching.story import stalled_on_partial_scores
+from imfea.teaching.story import remedied
 from imfea.ui.widgets import state
 
 _SHORTEST_FUTURE = 50  # generations
@@ -24,7 +24,7 @@ def offers(setup: Setup, run: Run) -> dict[str, Any] | None:
     remedy = run.instance.words.fill("Rank by {objective} from here")
     return {
         "atEnd": run.stop_reason in _EXTENDABLE,
-        "remedy": remedy if stalled_on_partial_scores(run) else "",
+        "remedy": remedy if remedied(run) else "",
     }
 
 

@@ -11,7 +11,8 @@ from imfea.search.settings.declared import BUDGETS
 from imfea.study.batch import Batch, Row
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.runner import table_of
-from imfea.ui.explore.shown import Ran, Shown
+from imfea.teaching.running import Ran
+from imfea.ui.explore.shown import Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
@@ -23,7 +24,7 @@ PAGE = "luck"
 SEEDS = 20
 _UNASKED_SECONDS = 1.5
 _KEPT = 4
-_NOW, _BEFORE, _PINNED = "This setup", "the previous", "the pinned"
+_NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
 _UNCHANGED = "the same without the change"
 
 
@@ -61,10 +62,12 @@ def _alone(study: Study, variant: Variant) -> Study:
     return replace(study, plan=replace(study.plan, variants=[variant]))
 
 
-def _verdict(comparison: Any) -> str:
+def _verdict(comparison: Any, results_are_equal: bool) -> str:
     runs, variants = comparison.finished, comparison.study.plan.variants
     if len(variants) == 1:
         least, most = number(runs["value"].min()), number(runs["value"].max())
+        if least == most:
+            return f"The seed makes no difference here: all {SEEDS} give {least}."
         return f"The settings are the same, so it was luck: {SEEDS} seeds give {least} to {most}."
     [difference] = comparison.differences
     sentence = difference.sentence(relative=comparison.in_percent)
@@ -78,12 +81,13 @@ def _verdict(comparison: Any) -> str:
         sentence += (
             f" The budgets differ: {spent.iloc[0]:,.0f} evaluations against {spent.iloc[1]:,.0f}."
         )
-    return (
-        f"{'Not luck' if difference.clear else 'May be luck'}. {sentence[0].upper()}{sentence[1:]}"
-    )
+    opening = "Not luck. " if difference.clear else "May be luck. "
+    if difference.identical or (results_are_equal and not difference.clear):
+        opening = ""  # there is nothing to explain
+    return f"{opening}{sentence[0].upper()}{sentence[1:]}"
 
 
-def _findings(study: Study, rows: list[list[Row]]) -> dict[str, Any]:
+def _findings(study: Study, rows: list[list[Row]], results_are_equal: bool) -> dict[str, Any]:
     from imfea.study.comparison import AXES, Comparison  # SciPy: not for the first page to wait for
 
     labelled = [
@@ -101,7 +105,7 @@ def _findings(study: Study, rows: list[list[Row]]) -> dict[str, Any]:
         }
         bands[f"By {title.lower()}"] = {name: values.tolist() for name, values in columns.items()}
     key = " Bands: middle half of the seeds" + ", this in blue" * (len(rows) > 1)
-    return {"verdict": f"{_verdict(comparison)}{key}.", "bands": bands}
+    return {"verdict": f"{_verdict(comparison, results_are_equal)}{key}.", "bands": bands}
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,10 @@ class _Question:
     def start(self, *, asked: bool) -> Job:
         """Unless it was asked for, it gives way to anyone's slider."""
         study, kept, pool = self.study, self.kept, jobs.pool()
+        equal = (
+            self.shown.before is not None
+            and self.shown.before.run.fitness == self.shown.run.fitness
+        )
 
         def work(job: Job) -> dict[str, Any] | None:
             def cancelled() -> bool:
@@ -145,7 +153,7 @@ class _Question:
                 found.append(kept.setdefault(_key(study, variant), rows))
             for old in list(kept)[:-_KEPT]:
                 del kept[old]
-            return _findings(study, found)
+            return _findings(study, found, equal)
 
         st.session_state["luck_of"] = self.shown.replay.id
         return jobs.start(PAGE, work, max(self.seconds, 1.0), host().max_study_seconds)

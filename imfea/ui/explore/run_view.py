@@ -18,20 +18,26 @@ from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
-from imfea.ui.widgets.player import player, take_request
+from imfea.ui.widgets.player import picture_controls, player, take_request
+from imfea.words import LANDSCAPE, SHOP
+
+_OBJECTIVES = {
+    SHOP.kind: "When the last job ends, in the best schedule that this run found.",
+    LANDSCAPE.kind: "The score of the best solution that this run found.",
+}
 
 
 def _standing(run: Run) -> tuple[str, str, str]:
     """A label, a figure and its meaning, from the best yardstick that there is."""
     instance, known = run.instance, run.instance.reference
     if known is not None and run.gap is not None:
-        label = f"Gap to {'optimum' if known.proven else 'best known'} {known.best_known}"
+        label = f"Above the {'optimum' if known.proven else 'best known'}, {known.best_known}"
         return label, f"{run.gap:.1f}%", "How far it is above the best that anyone has found."
     if instance.best_known is not None:
         return "Optimum", instance.show(instance.best_known), "The search never sees it."
     above = 100 * (run.fitness / instance.lower_bound - 1) if instance.lower_bound else 0.0
     meaning = "No best is known for this instance. The optimum is at or above this bound."
-    return f"Above bound {instance.lower_bound}", f"{above:.1f}%", meaning
+    return f"Above the lower bound, {instance.lower_bound}", f"{above:.1f}%", meaning
 
 
 def _figures(run: Run) -> None:
@@ -40,13 +46,13 @@ def _figures(run: Run) -> None:
     st.metric(
         instance.words.objective.title(),
         f"{instance.show(run.fitness)}{' (optimal)' * proven}",
-        help="The best that this run found. Lower is better.",
+        help=f"{_OBJECTIVES[instance.words.kind]} Lower is better.",
         width="content",
     )
     label, figure, meaning = _standing(run)
     st.metric(label, figure, help=meaning, width="content")
-    st.metric("Time", f"{run.seconds:.2f} s", width="content")
-    st.metric("Stopped by", REASONS[run.stop_reason].capitalize(), width="content")
+    if run.stop_reason != "generations":
+        st.metric("Stopped by", REASONS[run.stop_reason].capitalize(), width="content")
 
 
 def _report(run: Run) -> str:
@@ -76,10 +82,20 @@ def _downloads(run: Run) -> None:
         "Report (HTML)": ("-report.html", partial(_report, run)),
         "Whole run, to reopen": (SUFFIX, partial(run_bytes, run)),
     }
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         for label, (ending, content) in files.items():
             name = file_stem(run.instance.name) + ending
             st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
+
+
+def _export(run: Run, finished: bool) -> None:
+    menu = st.popover(
+        "Export", icon=":material/download:", key="export", on_change="rerun", disabled=not finished
+    )
+    if menu.open:
+        with menu:
+            picture_controls()
+            _downloads(run)
 
 
 def _story(shown: Shown) -> None:
@@ -123,6 +139,7 @@ def show_run(job: Job) -> None:
             st.rerun()
         if shown:
             _pin_button(shown, finished)
+            _export(shown.run, finished)
     if shown is None:
         return
     run = shown.run
@@ -132,6 +149,5 @@ def show_run(job: Job) -> None:
         state.changing_from(),
     )
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
-    st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm}"))
-    if finished:
-        _downloads(run)
+    effort = f"{run.evaluations:,} evaluations took {run.seconds:.2f} s."
+    st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm} {effort}"))

@@ -9,9 +9,10 @@ from imfea.kinds import AnyInstance
 from imfea.runs.saved_run import parse_run
 from imfea.search.effort import estimated_seconds
 from imfea.search.wiring import worker_count
+from imfea.teaching.running import Ran, stages_of
 from imfea.teaching.setup import Setup
-from imfea.ui.explore.searching import run_of, stages_of
-from imfea.ui.explore.shown import Ran, Shown
+from imfea.ui.explore.searching import run_of
+from imfea.ui.explore.shown import Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
@@ -112,7 +113,7 @@ def reset() -> None:
 
 
 def open_saved() -> None:
-    """Show the uploaded run, and set the sidebar to its settings."""
+    """Show the uploaded run, if it can be read."""
     st.session_state.pop("saved_run_error", None)
     if (upload := st.session_state["saved_run"]) is None:
         return
@@ -122,10 +123,14 @@ def open_saved() -> None:
     except InputError as error:
         st.session_state["saved_run_error"] = f"{upload.name}: {error}"
         return
-    state.adopt(Setup.of(instance.name, run.algorithm, run.settings, run.trace.census is not None))
+    setup = Setup.of(instance.name, run.algorithm, run.settings, run.trace.census is not None)
+    put_on_show(Ran(setup, run), "A saved run.")
+
+
+def put_on_show(ran: Ran, remark: str) -> None:
+    """A run that is at hand, with the sidebar set to its settings."""
+    state.adopt(ran.setup)
     state.pin(None)
-    shown = Shown(
-        Ran(state.setup(), run), remark="A saved run. Changing a setting starts a new one."
-    )
+    shown = Shown(ran, remark=f"{remark} Changing a setting starts a new one.")
     jobs.start(PAGE, lambda _: shown, 0, host().max_run_seconds)
-    st.session_state["requested"] = _request(instance)
+    st.session_state["requested"] = _request(ran.run.instance)

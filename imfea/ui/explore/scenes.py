@@ -1,21 +1,41 @@
-"""A button for each scene."""
-
-from typing import Literal
+"""The choice of a scene, and its point."""
 
 import streamlit as st
 
-from imfea.teaching.scenes import SCENES, Scene
+from imfea.teaching.scenes import SCENES, scene_of
+from imfea.ui.directory import page
+from imfea.ui.text import plain
 from imfea.ui.widgets import state
+from imfea.ui.widgets.binding import bound
 
 
-def _show(scene: Scene) -> None:
-    state.adopt(scene.setup)
-    state.pin(scene.pinned)
-    st.session_state.pop("last_shown", None)  # a scene is no change to the run before
+def _show(title: str | None) -> None:
+    if title:
+        state.adopt(SCENES[title].setup)
+        state.pin(SCENES[title].pinned)
+        st.session_state.pop("last_shown", None)  # a scene is no change to the run before
 
 
-def scene_buttons() -> None:
-    for title, scene in SCENES.items():
-        showing = (scene.setup, scene.pinned) == (state.setup(), state.pinned())
-        kind: Literal["primary", "secondary"] = "primary" if showing else "secondary"
-        st.button(title, help=scene.what_to_see, type=kind, on_click=_show, args=(scene,))
+def picker() -> None:
+    bound(
+        "selectbox",
+        "Scene",
+        "scene",
+        scene_of(state.setup(), state.pinned()),
+        _show,
+        options=list(SCENES),
+        placeholder="Show me a scene",
+        label_visibility="collapsed",
+        width=190,
+    )
+
+
+def point() -> None:
+    if (
+        title := scene_of(state.setup(), state.pinned())
+    ) is None or state.changing_from() is not None:
+        return
+    scene = SCENES[title]
+    with st.container(horizontal=True, vertical_alignment="center", key="point"):
+        st.markdown(plain(scene.point))
+        st.page_link(page("lessons"), label="Its lesson", query_params={"lesson": scene.lesson})

@@ -7,37 +7,20 @@ from dataclasses import replace
 from imfea.kinds import AnyInstance
 from imfea.paths import PACKAGE
 from imfea.runs.saved_run import load_run
-from imfea.search.effort import estimated_seconds
-from imfea.search.settings.declared import MODEL, PLANNED_WORKERS, Settings
-from imfea.search.settings.presets import settings_for
+from imfea.search.settings.declared import MODEL
 from imfea.search.warmup import is_warm
 from imfea.search.wiring import Live, search
+from imfea.teaching.running import Ran, stages_of
 from imfea.teaching.scenes import OPENING
 from imfea.teaching.setup import Setup
-from imfea.ui.explore.shown import Ran, Shown
+from imfea.ui.explore.shown import Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING, finish_compiling
 from imfea.ui.server.pool import Job
 
 # Plays while the solver is not ready. `imfea solve` writes it, and a test holds it to the live one.
 OPENING_RUN = PACKAGE / "ui" / "explore" / "opening.imfea"
-IMPROVE_SECONDS = 3.0
 _LIVE_FRAMES = 40
-
-
-def improvement_settings(instance: AnyInstance, seed: int) -> Settings:
-    """Limited by generations and not by the clock, so that the address gives the same schedule."""
-    settings = settings_for("memetic", generations=1000, seed=seed)
-    seconds = estimated_seconds(instance, settings) / PLANNED_WORKERS
-    return replace(settings, generations=max(round(1000 * IMPROVE_SECONDS / seconds), 1))
-
-
-def stages_of(instance: AnyInstance, setup: Setup) -> list[tuple[str, Settings]]:
-    settings = setup.settings()
-    improvements = [
-        ("memetic", improvement_settings(instance, settings.seed)) for _ in range(setup.improve)
-    ]
-    return [(setup.algorithm, settings), *improvements]
 
 
 def run_of(

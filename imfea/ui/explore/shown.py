@@ -5,17 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from imfea.charts.player.payload import MOST_FRAMES, Replay
+from imfea.charts.staging import replay_of
 from imfea.search.record.run import Run
-from imfea.teaching.setup import Setup
+from imfea.teaching.running import Ran
 from imfea.ui.explore.changing import offers
 from imfea.ui.widgets.player import as_json
-
-
-@dataclass(frozen=True, eq=False)
-class Ran:
-    setup: Setup
-    run: Run
-    improved_from: float | None = None
 
 
 @dataclass(eq=False)
@@ -39,22 +33,14 @@ class Shown:
 
     @cached_property
     def replay(self) -> Replay:
-        now, before = self.now, self.before
-        looks: dict[str, Any] = {"most_frames": self.frames, "opens_at": self.opens_at}
-        if now.setup.shows_parallel_time:
-            looks |= {"axis": "parallel_time", "leading": ("cores", "convergence", "migration")}
-        if before and self.pinned:
-            runs = {
-                f"Pinned: {before.setup.heading(now.setup)}": before.run,
-                f"Now: {now.setup.heading(before.setup)}": now.run,
-            }
-            return Replay(runs, **looks)
-        return Replay({"": now.run}, before.run if before else None, **looks)
+        return replay_of(
+            self.now, self.before, pinned=self.pinned, opens_at=self.opens_at, frames=self.frames
+        )
 
     @cached_property
     def _extras(self) -> dict[str, Any]:
         plays = self.opens_at in self.run.settings.at
-        return {"offers": offers(self.now.setup, self.run), "plays": plays}
+        return {"offers": offers(self.now.setup, self.run), "plays": plays, "inExplore": True}
 
     @cached_property
     def first_json(self) -> bytes:

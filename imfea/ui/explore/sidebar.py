@@ -35,29 +35,37 @@ def main_controls() -> None:
     )
     controls.algorithm_picker(setup, state.change)
     _show(grouped(_in_force(), setup.words)[MAIN])
-    bound(
-        "toggle",
-        "See the population",
-        "census",
-        setup.census,
-        partial(state.change, "census"),
-        help="Also record ancestry, a map of the search, and each island's best.",
-    )
+    shown = grouped(setup.settings(), setup.words)[MAIN]
+    with st.container(horizontal=True, gap="xsmall", key="status_departures"):
+        # Changes in mid-run have their marks on the timeline.
+        controls.departures(setup, state.change, without=(*shown, "at"))
 
 
 def folded_controls() -> None:
+    """Made only while it is open, as its forty widgets would slow every slider."""
+    fold = st.expander("More settings", key="more_settings", on_change="rerun")
+    if not fold.open:
+        return
     groups = grouped(_in_force(), state.setup().words)
     del groups[MAIN]
-    for title, group in groups.items():
-        with st.expander(title, key=f"group_{title}"):
+    with fold:
+        bound(
+            "toggle",
+            "See the population",
+            "census",
+            state.setup().census,
+            partial(state.change, "census"),
+            help="Also record ancestry, variety, a map of the search, and each island's best.",
+        )
+        for title, group in groups.items():
+            st.markdown(f"**{title}**")
             _show(group)
-    with st.expander("Open a saved run"):
         st.file_uploader(
-            "A .imfea file",
+            "**Open a saved run**",
             key="saved_run",
-            help="A run saved from this page, the command line or Python.",
+            help="A .imfea file from this page, the command line or Python.",
             on_change=runs.open_saved,
         )
         if error := st.session_state.get("saved_run_error"):
             show_error(error)
-    st.button("Reset settings", icon=":material/restart_alt:", on_click=runs.reset)
+        st.button("Reset settings", icon=":material/restart_alt:", on_click=runs.reset)

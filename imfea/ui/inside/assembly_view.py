@@ -122,9 +122,9 @@ def show_assembly(step: Step, position: int) -> None:
     panel = bars.panel(
         [0], lambda _: table, schedule.makespan, description, step.settings.island_count
     )
-    caption = (
-        "Colour and number: the island that supplied it. Outlined: just placed. F: a fallback."
-    )
+    caption = f"{panel.caption} Outlined: just placed."
+    if table["fallback"].any():
+        caption += " F: a fallback."
     draw.panel(replace(panel, caption=caption), gantt_height(instance) + 30)
     queues = queues_table(step, position)
     st.dataframe(queues, hide_index=True, row_height=28, height="content")

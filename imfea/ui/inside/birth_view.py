@@ -64,6 +64,15 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
             ),
         ]
     )
-    st.caption(
-        "Orange: from the mother. Blue: from the father. Grey: the same in both. Outlined: mutated."
+    keys = {
+        MOTHER: "Orange: from the mother.",
+        FATHER: "Blue: from the father.",
+        BOTH: "Grey: the same in both.",
+    }
+    drawn = [key for colour, key in keys.items() if colour != BOTH or colour in colours]
+    label = (
+        "A bar has its job's name."
+        if element == "operation"
+        else "A bar has its variable's number."
     )
+    st.caption(" ".join([label, *drawn, *(["Outlined: mutated."] if mutated.any() else [])]))

@@ -23,6 +23,7 @@ _STYLE = """<style>
 .cards .moved { --fate: #2B83C6; } .cards .shared { --fate: #8870D8; }
 .cards .thumbnail { position: relative; }
 .cards i { position: absolute; box-sizing: border-box; border: 0.5px solid #0005; }
+.cards i { display: grid; place-content: end center; font: 11px/1.3 sans-serif; color: #111; }
 .cards i.outlined { border: 3px solid currentColor; z-index: 1; }
 </style>"""
 

@@ -38,7 +38,7 @@ def show_sequences(step: Step, _: int) -> None:
     panel = bars.panel(
         [0], lambda _: table, schedule.fitness, description, step.settings.island_count
     )
-    caption = "Colour and number: the island that supplied it. Outlined: it was in conflict."
+    caption = panel.caption + (" Outlined: it was in conflict." if repaired.any() else "")
     draw.panel(replace(panel, caption=caption), gantt_height(shop) + 30)
 
     def conflict(operation: int) -> str:

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imfea.charts import palette
+from imfea.charts.text import abbreviations
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
 from imfea.search.problem_kinds import problem_of
 from imfea.shop.instance import Instance
 from imfea.words import number
+
+_LETTER_WIDTH = 0.026  # of a picture that is large enough for labels
 
 
 class Boxes(NamedTuple):
@@ -26,6 +29,7 @@ class Boxes(NamedTuple):
     height: NDArray
     colours: list[str]
     tips: list[str]
+    labels: list[str]  # short enough for a bar
     rows: int
     inherited_with: NDArray  # elements with the same number come from the same parent
 
@@ -38,6 +42,7 @@ def boxes_of(instance: AnyInstance, genes: NDArray, worst_cost: float) -> Boxes:
 @boxes_of.register
 def _bars(shop: Instance, genes: NDArray, worst_cost: float) -> Boxes:
     schedule, horizon, rows = problem_of(shop).solution(genes), worst_cost or 1, shop.machines
+    short = abbreviations(list(map(str, shop.job_names)))
     return Boxes(
         schedule.start / horizon,
         schedule.machine / rows,
@@ -45,6 +50,7 @@ def _bars(shop: Instance, genes: NDArray, worst_cost: float) -> Boxes:
         np.full(shop.operations, 0.9 / rows),
         [palette.JOBS[job % len(palette.JOBS)] for job in shop.operation_job],
         list(map(shop.describe_operation, range(shop.operations))),
+        [short[job] for job in shop.operation_job],
         rows,
         shop.operation_job,
     )
@@ -61,6 +67,7 @@ def _values(landscape: Landscape, genes: NDArray, worst_cost: float) -> Boxes:
         height,
         [palette.JOBS[variable // landscape.block % 2 * 3] for variable in variables],
         [f"variable {at + 1}: {number(value)}" for at, value in enumerate(genes)],
+        [str(variable + 1) for variable in variables],
         3,
         variables,
     )
@@ -69,12 +76,17 @@ def _values(landscape: Landscape, genes: NDArray, worst_cost: float) -> Boxes:
 def thumbnail(
     boxes: Boxes, row_pixels: int, colours: Sequence[str] = (), outlined: Any = None
 ) -> str:
+    """With other `colours` than its own, only labels tell the elements apart."""
     parts = []
     for at, (colour, tip) in enumerate(zip(colours or boxes.colours, boxes.tips, strict=True)):
         sides = zip(Boxes._fields, boxes[:4], strict=False)
         place = "".join(f"{side}:{100 * shares[at]:.1f}%;" for side, shares in sides)
         mark = ' class="outlined"' * bool(outlined is not None and outlined[at])
-        parts.append(f'<i{mark} title="{escape(tip)}" style="{place}background:{colour}"></i>')
+        fits = boxes.width[at] > _LETTER_WIDTH * len(boxes.labels[at])
+        label = escape(boxes.labels[at]) if colours and fits else ""
+        parts.append(
+            f'<i{mark} title="{escape(tip)}" style="{place}background:{colour}">{label}</i>'
+        )
     height = min(boxes.rows, 10) * row_pixels
     return f'<div class="thumbnail" style="height:{height}px">{"".join(parts)}</div>'
 

@@ -11,11 +11,11 @@ from imfea.search.record.stepper import Step
 from imfea.ui.inside.contest_views import view_of
 from imfea.ui.widgets.binding import bound
 
-_CURSOR = "inside_cursor"
+CURSOR = "inside_cursor"
 
 
 def _go(cursor: int) -> None:
-    st.session_state[_CURSOR] = cursor
+    st.session_state[CURSOR] = cursor
 
 
 def _moments(step: Step) -> int:
@@ -27,7 +27,7 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
     moments = [
         (index, position) for index, step in enumerate(steps) for position in range(_moments(step))
     ]
-    cursor = min(st.session_state.get(_CURSOR, 0), len(moments) - 1)
+    cursor = min(st.session_state.get(CURSOR, 0), len(moments) - 1)
     index, position = moments[cursor]
     step, last = steps[index], len(moments) - 1
     starts = {
@@ -87,4 +87,9 @@ def choose_moment(steps: list[Step]) -> tuple[int, int]:
                 on_click=_go,
                 args=(cursor + _moments(step) - 1 - position,),
             )
+    if any(one.phase == "compete" for one in steps) and step.settings.compete_every > 1:
+        every = step.settings.compete_every
+        st.caption(f"These islands compete and share only once in {every} generations.")
+    if "migrate" in phases and step.settings.migration_interval > 1:
+        st.caption(f"They migrate only once in {step.settings.migration_interval} generations.")
     return index, position

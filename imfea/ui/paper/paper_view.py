@@ -50,7 +50,7 @@ def show_summary(results: summary.Summary) -> None:
     for claim in results["claims"]:
         with st.expander(f"**{claim['id']}.** {claim['statement']} {_BADGES[claim['verdict']]}"):
             for part in claim["parts"]:
-                st.markdown(f"{_BADGES[part['verdict']]} {plain(part['evidence'])}")
+                st.markdown(f"**{claims.BEARINGS[part['verdict']]}.** {plain(part['evidence'])}")
 
     st.subheader("Other readings of the paper", anchor=False)
     st.table(summary.readings_table(results).replace(_BADGES).set_index("Claim"))
@@ -106,7 +106,8 @@ def show_landscapes() -> None:
             st.markdown(f"**{name}**")
             st.markdown(
                 "\n".join(
-                    f"- {claim['id']} {_BADGES[part['verdict']]} {plain(part['evidence'])}"
+                    f"- {claim['id']}, {claims.BEARINGS[part['verdict']].lower()}: "
+                    + plain(part["evidence"])
                     for claim in judged
                     for part in claim["parts"]
                 )
@@ -128,7 +129,6 @@ def show_parallel_time() -> None:
 
 
 def rerun_form() -> None:
-    st.subheader("Run it yourself", anchor=False)
     sources = ["Built in", "The paper's sets"]
     use_public = (
         remembered("radio", "Instances", "paper_source", sources[0], options=sources) != sources[0]

@@ -1,6 +1,6 @@
 """A widget for each setting. Each shows the setup, and reports changes through a callback."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from typing import Any
 
@@ -46,16 +46,19 @@ def algorithm_picker(
         partial(on_change, "algorithm"),
         options=[name for name in presets_for(setup.words.kind) if name != without],
         format_func=lambda name: PRESETS[name].label,
-        help=f"{PRESETS[value].summary} The list has the paper's five, then the methods that it "
+        help=f"{PRESETS[value].summary} GA is a genetic algorithm, IM an island model, and FEA a "
+        "factored evolutionary algorithm. The list has the paper's five, then the methods that it "
         "builds on, then ours.",
         **looks,
     )
 
 
-def departures(setup: Setup, on_change: OnChange, prefix: str = "", without: str = "") -> None:
+def departures(
+    setup: Setup, on_change: OnChange, prefix: str = "", without: Container[str] = ()
+) -> None:
     """Whatever differs from the algorithm's defaults, each as a button that undoes it."""
     for name, text in setup.departures().items():
-        if name == without:
+        if name in without:
             continue
         st.button(
             plain(text),

@@ -1,25 +1,34 @@
-"""Still charts, filling their column, in the page's theme and with a text alternative."""
+"""Still charts."""
 
 from copy import deepcopy
 from typing import Any
 
 import streamlit as st
 
-from imfea.charts.panel import PAGE_STYLE, Panel
+from imfea.charts.figure import Figure
+from imfea.charts.panel import Panel
+from imfea.ui.text import plain
 
 
-def _draw(spec: dict[str, Any], description: str, key: str | None) -> None:
-    spec = {name: part for name, part in spec.items() if name not in ("width", "description")}
-    st.vega_lite_chart(
-        spec=spec | deepcopy(PAGE_STYLE), theme=None, width="stretch", alt=description, key=key
-    )
+def figure(shown: Figure, key: str | None = None) -> None:
+    spec = {
+        name: part if name == "datasets" else deepcopy(part) for name, part in shown.spec.items()
+    }
+    st.vega_lite_chart(spec=spec, theme=None, width="stretch", alt=shown.description, key=key)
+    if shown.caption:
+        st.caption(plain(shown.caption))
+
+
+def figures(shown: list[Figure], key: str) -> None:
+    """Side by side."""
+    for at, (column, one) in enumerate(zip(st.columns(2), shown, strict=False)):
+        with column:
+            figure(one, f"{key}_{at}")
 
 
 def chart(built: Any, key: str | None = None) -> None:
-    _draw(built.to_dict(validate=False), built.description, key)
+    figure(Figure.of(built), key)
 
 
 def panel(built: Panel, height: int, key: str | None = None) -> None:
-    _draw(built.spec(height=height), built.description, key)
-    if built.caption:
-        st.caption(built.caption)
+    figure(Figure.of_panel(built, height), key)

@@ -37,6 +37,12 @@ export default function ({ data, parentElement, setTriggerValue }) {
   };
 }
 """
+_PICTURE = """
+export default function ({ parentElement }) {
+  const controls = document.querySelector(".imfea-player")?.player.pictureControls(parentElement);
+  return () => controls?.remove();
+}
+"""
 _DELIVER = """
 export default function ({ data }) {
   const content = JSON.parse(new TextDecoder().decode(data));
@@ -88,6 +94,11 @@ def player(payload_json: bytes, changing_from: int | None = None) -> None:
     mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
     changing = b'{"changingFrom":%s,' % json.dumps(changing_from).encode()
     mount(key="player", data=changing + payload_json[1:], on_request_change=_note_request)
+
+
+def picture_controls() -> None:
+    """For the player on this page, which draws its own pictures."""
+    _component("imfea_picture", js=_PICTURE)(key="picture")
 
 
 def let_the_browser_draw() -> None:

@@ -1,6 +1,5 @@
 """What the pages that run studies share: budgets, estimates, and the run itself."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +27,7 @@ from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.text import duration, plain
 from imfea.ui.widgets import controls, shelf, state
-from imfea.ui.widgets.binding import recall, remember, remembered
+from imfea.ui.widgets.binding import forget, recall, remember, remembered
 from imfea.words import Words
 
 BUDGET_TITLES = {
@@ -77,6 +76,7 @@ def instance_picker(page: str) -> list[str]:
         options=list(names),
         format_func=names.__getitem__,
         help="With several, results are normalised and each instance counts once.",
+        width=330,
     )
 
 
@@ -88,27 +88,42 @@ def seeds_input(page: str, default: int) -> int:
         default,
         min_value=1,
         max_value=MOST_SEEDS,
-        help="Runs of each variant on each instance.",
+        help="Runs of each variant on each instance, each with other random choices.",
+        width=120,
     )
 
 
-def budget_input(page: str, *, timed: bool) -> dict[str, Any]:
+def _explores_budgets() -> dict[str, Any]:
+    """What its run spends, the fairest kind first. Generations are also counted as evaluations."""
+    settings = state.setup().settings()
+    bred = settings.generations and settings.individuals * (2 + settings.generations) // 2
+    amounts = {name: getattr(settings, name) for name in AMOUNTS}
+    return {k: v for k, v in (amounts | {"evaluations": settings.evaluations or bred}).items() if v}
+
+
+def budget_input(page: str, *, timed: bool, like_explore: bool = False) -> dict[str, Any]:
     kinds = ["time_limit"] if timed else list(BUDGET_TITLES)
+    given = _explores_budgets() if like_explore else {}
+    if given and recall(f"{page}_budget_of", given) != given:  # Explore's has changed since
+        forget(f"{page}_budget", *(f"{page}_{kind}" for kind in AMOUNTS))
+    remember(f"{page}_budget_of", given)
     kind = remembered(
         "selectbox",
         "Budget",
         f"{page}_budget",
-        kinds[0],
+        next((kind for kind in given if kind in kinds), kinds[0]),
         options=kinds,
         format_func=BUDGET_TITLES.__getitem__,
         help="What every run may spend. Tabu moves are not evaluations, so tabu search needs "
         "equal time.",
+        width=210,
     )
     if kind == "paper_stop":
         return {kind: True}
     label, default, least, step = AMOUNTS[kind]
+    default = given.get(kind, default)
     amount = remembered(
-        "number_input", label, f"{page}_{kind}", default, min_value=least, step=step
+        "number_input", label, f"{page}_{kind}", default, min_value=least, step=step, width=170
     )
     return {kind: amount}
 
@@ -121,6 +136,7 @@ def measure_input(page: str, *, timed: bool) -> str:
         OBJECTIVES[0],
         options=[name for name in MEASURE_CHOICES if not (timed and name == PARALLEL_TIME)],
         format_func=lambda name: "The result" if name in OBJECTIVES else MEASURES[name].title,
+        width=240,
     )
 
 
@@ -132,17 +148,23 @@ def model_inputs(page: str, measure: str, budget: dict[str, Any], words: Words) 
     settings = Settings(
         **{name: recall(f"{page}_{name}", SETTINGS[name].default) for name in names}
     )
-    for name in names:
-        controls.setting(
-            name, settings, words, lambda name, to: remember(f"{page}_{name}", to), f"{page}_"
-        )
+    with st.container(horizontal=True, gap="medium"):
+        for name in names:
+            with st.container(width=230):
+                controls.setting(
+                    name,
+                    settings,
+                    words,
+                    lambda name, to: remember(f"{page}_{name}", to),
+                    f"{page}_",
+                )
     st.caption(CAVEAT)
     return {name: value for name in names if (value := getattr(settings, name)) is not None}
 
 
 def require_instances(chosen: list[str]) -> list[AnyInstance]:
     if not chosen:
-        st.info("Choose at least one instance in the sidebar.")
+        st.info("Choose at least one instance.")
         st.stop()
     return shelf.require(chosen)
 
@@ -151,7 +173,7 @@ def wall_seconds(*studies: Study) -> float:
     return sum(study.estimated_seconds() for study in studies) / (0.3 + 0.7 * worker_count(None))
 
 
-def admit(study: Study, most_runs: int) -> None:
+def admit(study: Study, most_runs: int = _MOST_RUNS_IN_MEMORY) -> None:
     limits.require_within(len(study), min(most_runs, host().max_study_runs), "runs for this page")
     if study.plan.details:
         genes = len(study.plan) * sum(instance.size for instance in study.instances)
@@ -166,7 +188,7 @@ def _seconds(study: Study, tuned: bool) -> float:
     return wall_seconds(study) + (2 * wall_seconds(first_round(study)) if tuned else 0)
 
 
-def _fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
+def fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
     study = found.study
     job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
     for rows in stream(study, where, cancelled=job.cancel.is_set):
@@ -176,31 +198,29 @@ def _fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
     return found
 
 
-def start(
-    page: str,
-    study: Study,
-    then: Callable[[Rows, Job], Rows] = lambda found, _: found,
-    *,
-    tuned: bool = False,
-) -> Job:
+def where_to_run(study: Study, seconds: float) -> Where:
+    """Only threads can be stopped in the middle of a run, and they need no time to start."""
+    processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
+    return Where(jobs.free_workers(), processes=processes)
+
+
+def start(page: str, study: Study, *, tuned: bool = False) -> Job:
     """With `tuned`, a single population is tuned first, and joins the variants."""
     for each in (study, first_round(study)) if tuned else (study,):
-        admit(each, _MOST_RUNS_IN_MEMORY)
+        admit(each)
     jobs.abandon(page)
     seconds = _seconds(study, tuned)
-    # Only threads can be stopped in the middle of a run, and they need no time to start.
-    processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
-    where = Where(jobs.free_workers(), processes=processes)
+    where = where_to_run(study, seconds)
 
     def work(job: Job) -> Rows:
         def tuning(heat: Study) -> pd.DataFrame:
-            found = _fill(Rows(heat, []), where, job, "Tuning the rival: ")
+            found = fill(Rows(heat, []), where, job, "Tuning the rival: ")
             if not found.complete:
                 raise InputError("stopped while the rival was being tuned")
             return found.table()
 
         job.partial = Rows(with_tuned_rival(study, tuning), [], study) if tuned else Rows(study, [])
-        return then(_fill(job.partial, where, job), job)
+        return fill(job.partial, where, job)
 
     return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds)
 

@@ -1,0 +1,121 @@
+"""All that a lesson shows, as text and chart specifications: for the app, and a published page."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from imfea.charts import marks
+from imfea.charts.comparison import dots, median_convergence, speed_up
+from imfea.charts.figure import Figure
+from imfea.charts.pictures import solution_panel
+from imfea.charts.player.payload import Replay
+from imfea.errors import InputError
+from imfea.search.parallel_time import CAVEAT
+from imfea.search.wiring import search
+from imfea.study import speed_up as racing
+from imfea.study.comparison import Comparison
+from imfea.study.measures import OBJECTIVES
+from imfea.teaching.experiment import Experiment
+from imfea.teaching.lesson import Lesson
+from imfea.words import number
+
+_FRAMES = 101
+TYPICAL = "A typical run of each: the one with the middle result among its dots. Press ▶."
+
+
+@dataclass(frozen=True)
+class Finding:
+    """On one instance."""
+
+    winners: list[str]  # empty for an instance that is only there for contrast
+    verdict: str
+    as_predicted: str
+    sentences: list[str]
+    figures: list[Figure]
+
+
+@dataclass(frozen=True)
+class Presentation:
+    experiment: Experiment
+    failure: str
+    findings: list[Finding]
+    rival: str
+    marked: dict[str, list[Figure]]  # by the run's heading
+    replay: Replay | None
+
+
+def opening_figure(lesson: Lesson) -> Figure | None:
+    if not lesson.show_schedule:
+        return None
+    example = lesson.study.plan.trial(0)
+    best = search(lesson.study.instances[0], example.variant.algorithm, example.settings).best
+    return Figure.of_panel(*solution_panel(best, [best]))
+
+
+def _evidence(experiment: Experiment, at: int) -> list[Figure]:
+    lesson, study = experiment.lesson, experiment.study
+    runs = lesson.valued(experiment.table, at)
+    better = "Higher" if lesson.highest_wins else "Lower"
+    key = f"A dot is one run, with other random choices. {better} wins."
+    figures = [Figure.of(dots(runs, study.plan.variants, "value", lesson.measure_title), key)]
+    comparison = Comparison(replace(study, instances=[study.instances[at]]), runs)
+    if racing.races(study.plan):
+        with suppress(InputError):
+            figures.append(Figure.of(speed_up(comparison), f"{racing.RULE} {CAVEAT}"))
+    elif set(lesson.measure_of.values()) <= set(OBJECTIVES):
+        key = "The best so far, as the runs go on. A band holds the middle half of the runs."
+        figures.append(Figure.of(median_convergence(comparison), key))
+    return figures
+
+
+def _finding(experiment: Experiment, at: int) -> Finding:
+    plan, outcome = experiment.study.plan, experiment.lesson.outcome(experiment.table, at)
+    means = "; ".join(
+        f"{label} {number(mean if abs(mean) < 100 else round(mean, 1))}"
+        for label, mean in outcome.means.items()
+    )
+    sentences = [f"On average: {means}."]
+    sentences += [one.sentence(relative=False) for one in outcome.differences]
+    runs = f"seeds {plan.first_seed} to {plan.first_seed + plan.seeds - 1}"
+    answer = f"{outcome.answer} ({plan.seeds} runs each, with {runs})."
+    verdict = f"On {experiment.study.instances[at].name} it says: {outcome.answer}."
+    return Finding(
+        winners=[] if at else outcome.winners,
+        verdict=verdict if at else f"The experiment says: {answer}",
+        as_predicted=f"As you predicted: {answer}",
+        sentences=sentences,
+        figures=_evidence(experiment, at),
+    )
+
+
+def _replay(experiment: Experiment) -> Replay | None:
+    lesson, runs = experiment.lesson, {one.heading: one.run for one in experiment.typical}
+    if not (runs and lesson.watch):
+        return None
+    modelled = (
+        racing.races(experiment.study.plan) or experiment.study.plan.trial(0).settings.parallel_time
+    )
+    looks: dict[str, Any] = {"axis": "parallel_time"} if modelled else {}
+    return Replay(runs, None, _FRAMES, lesson.watch, **looks)
+
+
+def present(experiment: Experiment) -> Presentation:
+    lesson, table = experiment.lesson, experiment.table
+    errors = table["error"].dropna()
+    ran = set(table.loc[table["error"].isna(), "instance"])
+    return Presentation(
+        experiment,
+        f"{len(errors)} run(s) failed and are left out: {errors.iloc[0]}" if len(errors) else "",
+        [
+            _finding(experiment, at)
+            for at, one in enumerate(experiment.study.instances)
+            if one.name in ran
+        ],
+        "" if len(errors) else lesson.rival_verdict(table),
+        {
+            one.heading: [Figure.of_panel(*marked) for marked in mark(one.run)]
+            for one in experiment.typical
+            if (mark := marks.BY_MEASURE.get(lesson.measure_of[one.label]))
+        },
+        _replay(experiment),
+    )

@@ -1,0 +1,125 @@
+import { Chart } from "./chart.js";
+import { element } from "./dom.js";
+
+const SVG = "http://www.w3.org/2000/svg";
+const SLIDE = { width: 1280, margin: 28, gap: 24, alone: 500, shared: 290 };
+const FIRST_CHARTS = 3;
+
+function node(tag, parent, attributes) {
+  const made = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return parent ? parent.appendChild(made) : made;
+}
+
+/** Wraps the text to a width, and returns where it ends. */
+function write(svg, text, { x, y, width, size, weight = 400 }) {
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `${weight} ${size}px sans-serif`;
+  const lines = [];
+  for (const word of text.split(" ").filter(Boolean)) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length && ruler.measureText(longer).width < width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  for (const [at, line] of lines.entries()) {
+    const place = { x, y: y + size * (1 + 1.3 * at), "font-size": size, "font-weight": weight };
+    node("text", svg, place).textContent = line;
+  }
+  return y + 1.3 * size * lines.length + 4;
+}
+
+/** Drawn anew at the slide's size, so that it has its legend whatever the screen. */
+async function drawChart(svg, slot, { x, y, width, height }) {
+  const chart = new Chart(document.body, () => {});
+  chart.box.style.cssText = `position:fixed;left:-9999px;width:${width}px;height:${height}px`;
+  await slot.render(chart);
+  const drawing = chart.canvas.querySelector("svg");
+  if (drawing) {
+    const holder = node("g", svg, { transform: `translate(${x} ${y})` });
+    holder.append(drawing.cloneNode(true));
+  }
+  chart.close();
+  chart.box.remove();
+}
+
+async function drawRow(svg, slots, top, height) {
+  const width = (SLIDE.width - 2 * SLIDE.margin + SLIDE.gap) / slots.length - SLIDE.gap;
+  let bottom = top;
+  for (const [at, slot] of slots.entries()) {
+    const x = SLIDE.margin + at * (width + SLIDE.gap);
+    const y = write(svg, slot.fullTitle, { x, y: top, width, size: 17, weight: 600 });
+    await drawChart(svg, slot, { x, y, width: Math.floor(width), height });
+    const key = slot.panel?.caption ?? "";
+    bottom = Math.max(bottom, write(svg, key, { x, y: y + height, width, size: 14 }));
+  }
+  return bottom + 8;
+}
+
+/** A slide that stands alone: each run's title and settings, and the charts with their keys. */
+async function slide({ columns }, rows, moment) {
+  const svg = node("svg", null, { "font-family": "sans-serif", color: "#111", fill: "#111" });
+  const paper = node("rect", svg, { width: "100%", height: "100%", fill: "#fff" });
+  const width = (SLIDE.width - 2 * SLIDE.margin + SLIDE.gap) / columns.length - SLIDE.gap;
+  let y = SLIDE.margin;
+  for (const [at, { title, heading, settings }] of columns.entries()) {
+    const x = SLIDE.margin + at * (width + SLIDE.gap);
+    const named = columns.length > 1 ? heading : "";
+    let end = write(svg, title, { x, y: SLIDE.margin - 8, width, size: 24, weight: 700 });
+    end = write(svg, named, { x, y: end, width, size: 16, weight: 600 });
+    y = Math.max(y, write(svg, settings, { x, y: end, width, size: 14 }));
+  }
+  y = write(svg, moment, { x: SLIDE.margin, y, width: SLIDE.width, size: 14, weight: 600 }) + 6;
+  for (const row of rows) y = await drawRow(svg, row, y, rows[1] ? SLIDE.shared : SLIDE.alone);
+  const height = Math.ceil(y + 10);
+  for (const [name, value] of Object.entries({ width: SLIDE.width, height })) {
+    svg.setAttribute(name, value);
+    paper.setAttribute(name, value);
+  }
+  return svg;
+}
+
+async function asPng(address) {
+  const image = Object.assign(new Image(), { src: address });
+  await image.decode();
+  const size = { width: 2 * image.width, height: 2 * image.height };
+  const canvas = Object.assign(document.createElement("canvas"), size);
+  canvas.getContext("2d").drawImage(image, 0, 0, size.width, size.height);
+  return canvas.toDataURL("image/png");
+}
+
+function rowsOf(player) {
+  const rows = [];
+  for (const { name, column, row } of player.run.slots)
+    rows[row] = [...(rows[row] ?? []), player.slots.get(`${name} ${column}`)];
+  return rows;
+}
+
+async function save(player, choice, type) {
+  const all = rowsOf(player);
+  let rows = choice ? [all[choice - 1]] : all.slice(0, FIRST_CHARTS);
+  if (!choice && player.run.columns.length === 1) rows = [rows[0], rows.slice(1).flat()];
+  await player.ready(rows.flat());
+  const filled = rows.filter((row) => row.length);
+  const lines = [player.timeline.readout.textContent, player.verdict.textContent];
+  const svg = await slide(player.run, filled, lines.filter(Boolean).join(". "));
+  const text = new XMLSerializer().serializeToString(svg);
+  const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
+  const href = type === "png" ? await asPng(address) : address;
+  const download = `${choice ? rows[0][0].name : "run"}.${type}`;
+  Object.assign(document.createElement("a"), { href, download }).click();
+}
+
+/** Fills `parent` with a choice of chart, and a button for each kind of file. */
+export function pictureControls(player, parent) {
+  const root = element("div", parent, { className: "imfea-picture" });
+  const chooser = element("select", root, { ariaLabel: "Chart to save" });
+  const titles = rowsOf(player).map(([slot]) => slot.title.textContent);
+  chooser.append(...["The first charts", ...titles].map((title) => new Option(title)));
+  for (const type of ["png", "svg"]) {
+    element("button", root, {
+      textContent: `Picture (${type.toUpperCase()})`,
+      onclick: () => save(player, chooser.selectedIndex, type),
+    });
+  }
+  return root;
+}

@@ -1,0 +1,31 @@
+"""How the run of a setup is put on show: alone, over the one before, or beside a pinned one."""
+
+from typing import Any
+
+from imfea.charts.player.payload import MOST_FRAMES, Replay
+from imfea.teaching.running import Ran
+from imfea.teaching.scenes import SCENES, scene_of
+
+
+def replay_of(
+    now: Ran,
+    before: Ran | None = None,
+    *,
+    pinned: bool = False,
+    opens_at: int | None = None,
+    frames: int = MOST_FRAMES,
+) -> Replay:
+    looks: dict[str, Any] = {"most_frames": frames, "opens_at": opens_at}
+    if now.setup.shows_parallel_time:
+        looks |= {"axis": "parallel_time", "leading": ("cores", "convergence", "migration")}
+    if title := scene_of(now.setup, before.setup if before and pinned else None):
+        scene = SCENES[title]
+        looks["leading"] = scene.leading or looks.get("leading", ())
+        looks["opens_at"] = scene.opens_at if opens_at is None else opens_at
+    if before and pinned:
+        runs = {
+            f"Pinned: {before.setup.heading(now.setup)}": before.run,
+            f"Now: {now.setup.heading(before.setup)}": now.run,
+        }
+        return Replay(runs, **looks)
+    return Replay({"": now.run}, before.run if before else None, **looks)

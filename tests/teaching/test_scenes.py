@@ -1,0 +1,86 @@
+"""Each scene's point, in the very run that it shows."""
+
+import numpy as np
+import pytest
+
+import imfea
+from imfea.charts import core_chart
+from imfea.charts.staging import replay_of
+from imfea.landscape.families import FAMILIES
+from imfea.search.record.takeover import takeover
+from imfea.teaching.lesson import lesson_files
+from imfea.teaching.running import Ran
+from imfea.teaching.scenes import SCENES
+
+
+def runs_of(title):
+    scene = SCENES[title]
+    return [
+        imfea.solve(
+            imfea.read(one.instance), one.algorithm, census=one.census, **one.settings().as_dict()
+        )
+        for one in filter(None, (scene.setup, scene.pinned))
+    ]
+
+
+@pytest.mark.parametrize("title", [title for title in SCENES if title != "Memetic solver"])
+def test_it_opens_on_its_chart_and_frame_and_has_a_lesson(title):
+    scene, (run, *pinned) = SCENES[title], runs_of(title)
+    beside = Ran(scene.pinned, pinned[0]) if pinned else None
+    replay = replay_of(Ran(scene.setup, run), beside, pinned=bool(pinned))
+    assert replay.generations[replay.opening] == (scene.opens_at or run.generations)
+    assert tuple(replay.names[: len(scene.leading)]) == scene.leading
+    assert scene.lesson in lesson_files()
+
+
+def test_sealed_or_a_ring():
+    ring, sealed = (run.trace.between.mean(axis=1) for run in runs_of("Sealed or a ring"))
+    assert sealed[-1] > 0.7 * sealed[0] and ring[-1] < 0.7 * sealed[-1]
+
+
+def test_opening_the_links():
+    best = runs_of("Opening the links")[0].history["best"]
+    assert best[60] == best[100] > best[120]
+
+
+def test_islands_share_a_traps_blocks():
+    [run] = runs_of("Islands share a trap's blocks")
+    crowd = run.trace.crowd
+    solved = crowd.genes.reshape(*crowd.island.shape, 15, 4).all(axis=3)
+    at = run.trace.frame_at(55)
+    leaders = np.searchsorted(crowd.island[at], range(6))
+    assert len(np.unique(solved[at, leaders], axis=0)) > 3
+    assert 0 < run.fitness < run.history["best"][at]
+    assert (~solved[-1].any(axis=0)).sum() == run.fitness
+
+
+def test_takeover():
+    assert takeover(runs_of("Takeover")[0]).generation > 5
+
+
+def test_sixteen_cores():
+    ring, one = map(core_chart.shares, runs_of("Sixteen cores"))
+    assert one["Exchanging"] > 0.5 and ring["Working"] > 0.5
+
+
+def test_islands_that_differ():
+    assert runs_of("Islands that differ")[0].trace.measure("size")[-1, -1] <= 5
+
+
+def test_a_wrong_turn():
+    [run] = runs_of("A wrong turn")
+    before, after = (
+        FAMILIES["lolz"].progress(run.trace.crowd.genes[run.trace.frame_at(at), ::2], 16)[1][:, 0]
+        for at in (399, 400)
+    )
+    assert (before & ~after).any()
+
+
+def test_the_papers_imfea():
+    best = runs_of("The paper's IM-FEA")[0].history["best"]
+    assert best[0] > best[15] == best[200]
+
+
+def test_time_windows():
+    by_time, by_machines = runs_of("Time windows")
+    assert by_time.makespan < by_machines.makespan
