@@ -11,7 +11,7 @@ from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, shelf, state
-from imfea.ui.widgets.player import let_the_browser_draw, load_vega, note_vega_delivered, send_later
+from imfea.ui.widgets.player import load_vega, note_vega_delivered
 
 enter_through_app()
 luck.give_way()
@@ -41,16 +41,9 @@ with st.container(key="status_changing"):
             st.button("Back to that run", on_click=state.change, args=("improve", 0))
 
 try:
-    job = runs.current_job(instance)
-    jobs.follow(job, show_run)
+    jobs.follow(runs.current_job(instance), show_run)
 finally:  # whatever is out of sight comes after the first charts
-    let_the_browser_draw()
     load_vega()
     with st.sidebar:
         folded_controls()
-if job.done.is_set() and job.result:
-    if not job.result.at_once:
-        send_later("rest", job.result.whole_json)
-    if not job.cancel.is_set():
-        luck.follow(job.result, st.sidebar.container())
 note_vega_delivered()

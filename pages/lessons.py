@@ -16,6 +16,7 @@ from imfea.ui.server.first_start import COMPILING
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import draw
 from imfea.ui.widgets.binding import bound, recall, remember, remembered
+from imfea.ui.widgets.player import load_vega, note_vega_delivered
 
 CHOSEN = "chosen_lesson"
 
@@ -113,3 +114,6 @@ else:
     st.page_link(page("explore"), label="Next: try your own questions in Explore")
 if st.session_state.pop("lesson_is_new", False):
     experiments.scroll_to_top(name)
+load_vega()
+experiments.prepare(lesson, files[name])
+note_vega_delivered()

@@ -18,6 +18,7 @@ from imfea.charts.panel import (
     Moving,
     Panel,
     Template,
+    Views,
     data,
     expr,
     significant,
@@ -299,25 +300,29 @@ def _run_panel(run: Run, flows: Integers, amount: str = "Migrants") -> Panel:
     )
 
 
-def migration_views(run: Run) -> dict[str, Panel]:
+def _attraction_panel(run: Run) -> Panel:
+    trace, settings = run.trace, run.settings
+    assert trace.link_rates is not None
+    links = {at: settings.links_after(at) for at in (-1, *settings.at)}
+    in_force = [links[at] for at in _stage_at(settings, (trace.generation - 1).tolist())]
+    percent = np.rint(100 * trace.link_rates * in_force).astype(np.int64)
+    caption = "Arrow width: that link's rate. %: their mean."
+    return replace(_run_panel(run, percent, "Rate (%)"), caption=caption)
+
+
+def migration_views(run: Run) -> Views:
     """With a rate on each link, those come first."""
-    trace, settings, views = run.trace, run.settings, {}
-    if trace.link_rates is not None:
-        links = {at: settings.links_after(at) for at in (-1, *settings.at)}
-        in_force = [links[at] for at in _stage_at(settings, (trace.generation - 1).tolist())]
-        percent = np.rint(100 * trace.link_rates * in_force)
-        weights = _run_panel(run, percent.astype(np.int64), "Rate (%)")
-        views["Attraction"] = replace(
-            weights, caption="Arrow width: that link's rate. %: their mean."
-        )
+    views: Views = (
+        {} if run.trace.link_rates is None else {"Attraction": partial(_attraction_panel, run)}
+    )
     return views | {
-        "This generation": _run_panel(run, trace.migrants),
-        "In total": _run_panel(run, trace.migrants_so_far),
+        "This generation": partial(_run_panel, run, run.trace.migrants),
+        "In total": partial(_run_panel, run, run.trace.migrants_so_far),
     }
 
 
 def migration(run: Run, generation: int | None = None, *, total: bool = True) -> Any:
     """Arrows show all migrants so far, or with `total=False` those of that one generation."""
-    panel = migration_views(run)["In total" if total else "This generation"]
+    panel = migration_views(run)["In total" if total else "This generation"]()
     title = alt.Title("Migration", subtitle=panel.caption)
     return panel.chart(run.trace.frame_at(generation), width=420, height=300, title=title)

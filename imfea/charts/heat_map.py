@@ -1,14 +1,14 @@
 """A landscape's population as individuals × variables, island by island."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import altair as alt
 import numpy as np
 from numpy.typing import NDArray
 
 from imfea.charts import palette
-from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
+from imfea.charts.panel import Columns, Moving, Panel, Template, Views, data, expr
 from imfea.charts.pixels import image_url
 from imfea.landscape.families import FAMILIES
 from imfea.landscape.landscape import Landscape
@@ -125,7 +125,7 @@ def _panel(
     )
 
 
-def heat_panels(landscape: Landscape, settings: Settings, crowd: Crowd) -> dict[str, Panel]:
+def heat_panels(landscape: Landscape, settings: Settings, crowd: Crowd) -> Views:
     """The values, and for reals first how low each term is, which is easier to read."""
     shown = slice(crowd.genes.shape[2])
     least, spans = landscape.bounds[shown, 0], landscape.spans[shown]
@@ -149,7 +149,9 @@ def heat_panels(landscape: Landscape, settings: Settings, crowd: Crowd) -> dict[
             return image_url(1.0 * (right | wrong), 1 * wrong, [palette.RIGHT, palette.WRONG], 2)
 
         views = {"Turns": (turns, "Blue: ones that count. Orange: zeros, the wrong turn.")} | views
-    return {label: _panel(landscape, settings, crowd, *view) for label, view in views.items()}
+    return {
+        label: partial(_panel, landscape, settings, crowd, *view) for label, view in views.items()
+    }
 
 
 @cache

@@ -139,3 +139,6 @@ class Panel:
             "tables": {name: _plain(table) for name, table in self.tables.items()},
             "moving": moving,
         }
+
+
+Views = dict[str, Callable[[], Panel]]  # of one subject, by label

@@ -1,6 +1,6 @@
 """The one place in the charts that knows the kinds of problem: each has its own main picture."""
 
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any, NamedTuple
 
 import altair as alt
@@ -9,7 +9,7 @@ import numpy as np
 from imfea.charts import gantt_chart
 from imfea.charts.contour import contour_panel
 from imfea.charts.heat_map import heat_panels, point_panel
-from imfea.charts.panel import Panel
+from imfea.charts.panel import Panel, Views
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance, Solution
 from imfea.landscape.landscape import Landscape
@@ -24,7 +24,7 @@ _TALL_FROM_MACHINES = 16
 class Picture(NamedTuple):
     slot: str
     title: str
-    views: dict[str, Panel]
+    views: Views
     rows: float  # what one frame costs a payload, in table rows
     tall: bool
 
@@ -37,14 +37,15 @@ def main_picture(instance: AnyInstance, run: Run) -> Picture:
 @main_picture.register
 def _schedules(shop: Instance, run: Run) -> Picture:
     trace, islands = run.trace, run.settings.island_count
-    views = {"Best so far": gantt_chart.best_panel(run)}
+    views: Views = {"Best so far": partial(gantt_chart.best_panel, run)}
     if trace.global_row[-1] >= 0:
-        views["Global solution"] = gantt_chart.global_panel(run)
+        views["Global solution"] = partial(gantt_chart.global_panel, run)
     if run.settings.factors == "time":
-        views = {"Windows": gantt_chart.windows_panel(run)} | views
+        views = {"Windows": partial(gantt_chart.windows_panel, run), **views}
     if trace.census:
         views |= {
-            f"Island {n + 1}'s best": gantt_chart.island_panel(run, n) for n in range(islands)
+            f"Island {n + 1}'s best": partial(gantt_chart.island_panel, run, n)
+            for n in range(islands)
         }
     schedules = 0.25 + run.settings.compete + (0.3 * islands if trace.census else 0)
     rows = schedules * min(shop.operations, gantt_chart.MOST_BARS)
@@ -57,7 +58,7 @@ def _population(landscape: Landscape, run: Run) -> Picture:
     assert crowd is not None
     is_plane = landscape.size == 2 and np.ptp(landscape.bounds, axis=1).all()
     if is_plane and not landscape.bits and landscape.integrality is None:
-        views = {"Map": contour_panel(landscape, run.settings.island_count, crowd)}
+        views: Views = {"Map": partial(contour_panel, landscape, run.settings.island_count, crowd)}
     else:
         views = heat_panels(landscape, run.settings, crowd)
     return Picture("population", "Population", views, 400 + crowd.genes[0].size / 30, True)
@@ -84,6 +85,6 @@ def population(run: Run, generation: int | None = None) -> Any:
     """A landscape's individuals: on a contour map for two variables, or else as a heat map."""
     if run.trace.crowd is None:
         raise InputError("this chart needs a landscape; for a shop, see gantt and search_map")
-    panel = next(iter(main_picture(run.instance, run).views.values()))
+    panel = next(iter(main_picture(run.instance, run).views.values()))()
     title = alt.Title("Population", subtitle=panel.caption.split(". "))
     return panel.chart(run.trace.frame_at(generation), width=560, height=420, title=title)

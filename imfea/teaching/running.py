@@ -7,6 +7,7 @@ from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
+from imfea.search.wiring import search
 from imfea.teaching.setup import Setup
 
 IMPROVE_SECONDS = 3.0
@@ -17,6 +18,7 @@ class Ran:
     setup: Setup
     run: Run
     improved_from: float | None = None
+    is_shared: bool = False  # whether it is what any visitor gets for this setup
 
 
 def improvement_settings(instance: AnyInstance, seed: int) -> Settings:
@@ -32,3 +34,21 @@ def stages_of(instance: AnyInstance, setup: Setup) -> list[tuple[str, Settings]]
         ("memetic", improvement_settings(instance, settings.seed)) for _ in range(setup.improve)
     ]
     return [(setup.algorithm, settings), *improvements]
+
+
+def ran_for(instance: AnyInstance, setup: Setup, workers: int = 1) -> Ran:
+    ran: Ran | None = None
+    for algorithm, settings in stages_of(instance, setup):
+        start: list = [ran.run.best] if ran else []
+        run = search(
+            instance,
+            algorithm,
+            settings,
+            workers=workers,
+            trace=True,
+            census=setup.census,
+            start_from=start,
+        )
+        ran = Ran(setup, run, (ran.improved_from or ran.run.fitness) if ran else None)
+    assert ran is not None
+    return ran

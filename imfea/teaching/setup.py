@@ -18,6 +18,7 @@ from imfea.teaching.fitting import fitted_changes, fitted_lists
 from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
+PINNED = "pin."  # before the names of a pinned run, in an address
 TABU_SECONDS = 2.0
 MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
@@ -198,8 +199,16 @@ class Setup:
     def from_query(
         query: Mapping[str, str], check_name: Callable[[str], None] = library.check_name
     ) -> tuple[Setup, list[str]]:
-        """A bad value gives its default and a notice. The instance is only ever a listed name."""
-        setup, notices = Setup(), []
+        """A bad value gives its default and a notice."""
+        setup, problems = Setup.read_query(query, check_name)
+        return setup, list(map(ignored, problems[:5]))
+
+    @staticmethod
+    def read_query(
+        query: Mapping[str, str], check_name: Callable[[str], None] = library.check_name
+    ) -> tuple[Setup, list[InputError]]:
+        """The instance is only ever a listed name."""
+        setup, problems = Setup(), []
         order = {"instance": -2, "algorithm": -1, "per_island": 1, "at": 2, "improve": 3}
         for name in sorted(query, key=lambda name: order.get(name, 0)):
             try:
@@ -207,8 +216,8 @@ class Setup:
                     check_name(query[name])
                 setup = setup._with_text(name, query[name])
             except InputError as error:
-                notices.append(ignored(error))
-        return setup, notices[:5]
+                problems.append(error)
+        return setup, problems
 
     def _with_text(self, name: str, text: str) -> Setup:
         known: dict[str, Container[str]] = {

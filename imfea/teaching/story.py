@@ -112,7 +112,7 @@ def _swallowing(run: Run) -> str:
     )
 
 
-def story(run: Run) -> str:
+def story(run: Run, improved_from: float | None = None) -> str:
     sentences = [_progress(run), _since_the_change(run), _mixing(run), _swallowing(run)]
     if run.stop_reason != "running" and (better := remedied(run)):
         sentences[2] = run.instance.words.fill(
@@ -120,4 +120,6 @@ def story(run: Run) -> str:
             f"reaches {run.instance.show(better.fitness)} in "
             f"{better.generations - run.generations} more generations."
         )
+    if improved_from is not None:
+        sentences.insert(0, f"Improved from makespan {improved_from}.")
     return " ".join(filter(None, sentences))

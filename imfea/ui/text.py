@@ -1,4 +1,4 @@
-"""Users' text in Streamlit's Markdown, and numbers in words."""
+"""Users' text in Streamlit's Markdown, and in file names."""
 
 import re
 
@@ -19,10 +19,3 @@ def show_error(error: object) -> None:
 
 def file_stem(name: str) -> str:
     return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "shop"
-
-
-def duration(seconds: float) -> str:
-    for size, unit in ((3600, "hours"), (60, "minutes")):
-        if seconds >= 1.5 * size:
-            return f"about {seconds / size:.0f} {unit}"
-    return f"about {seconds:.0f} seconds" if seconds >= 1.5 else "about a second"

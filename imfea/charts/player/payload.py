@@ -18,6 +18,7 @@ from imfea.search.settings.presets import PRESETS
 MOST_FRAMES = 251
 _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few megabytes
 _ON_THE_FIRST_SCREEN = 3
+_HEAD_START = 8  # frames
 _MOST_MARKS = 40
 _SIDE_BY_SIDE_FIRST = ("picture", "convergence", "between")
 # Parameters that end an axis, and whether they are in the instance's own unit.
@@ -72,7 +73,10 @@ class Replay:
         kept = sorted({*kept, *map(longest.trace.frame_at, marked)})
         self.opening = kept.index(longest.trace.frame_at(opens_at))
         self.generations = longest.trace.generation[kept].tolist()
-        self.frames = [list(map(run.trace.frame_at, self.generations)) for run in self.runs]
+        self.frames = [
+            (np.searchsorted(run.trace.generation, self.generations, "right") - 1).tolist()
+            for run in self.runs
+        ]
         self.slots = [
             slots_of(run, picture, sorted(set(frames)), previous, axis)
             for run, picture, frames in zip(self.runs, self.pictures, self.frames, strict=True)
@@ -80,35 +84,55 @@ class Replay:
         leading = leading or (_SIDE_BY_SIDE_FIRST if len(runs) > 1 else ())
         names = only or dict.fromkeys([*leading, *(name for own in self.slots for name in own)])
         self.names = [name for name in names if any(name in own for own in self.slots)]
-        self._made: dict[str, dict[int, dict[str, Panel]]] = {}
+        self._made: dict[tuple[str, str], dict[int, Panel]] = {}
 
-    def _views(self, name: str) -> dict[int, dict[str, Panel]]:
-        """Of each run that has this slot."""
-        if name not in self._made:
-            made = {at: own[name].views() for at, own in enumerate(self.slots) if name in own}
+    def _panel(self, name: str, column: int, label: str) -> Panel:
+        """Made with its like in the other runs, as they share their axes."""
+        if (name, label) not in self._made:
+            having = [
+                at for at, own in enumerate(self.slots) if name in own and label in own[name].views
+            ]
+            panels = [self.slots[at][name].views[label]() for at in having]
             same_instance = len({run.instance.fingerprint for run in self.runs}) == 1
-            for label in {label for views in made.values() for label in views}:
-                having = [views for views in made.values() if label in views]
-                panels = _on_the_same_axes([views[label] for views in having], same_instance)
-                for views, panel in zip(having, panels, strict=True):
-                    views[label] = panel
-            self._made[name] = made
-        return self._made[name]
+            self._made[name, label] = dict(
+                zip(having, _on_the_same_axes(panels, same_instance), strict=True)
+            )
+        return self._made[name, label][column]
 
-    def _slot(self, name: str, column: int, whole: bool) -> dict[str, Any]:
-        frames = self.frames[column]
-        listed: list[dict[str, Any]] = []
-        if whole or name in self.names[:_ON_THE_FIRST_SCREEN]:
-            for label, panel in self._views(name)[column].items():
-                wanted = frames if whole else [frames[self.opening]]
-                sent = panel.payload(wanted) if whole or not listed else {}
-                listed.append({"label": label, **sent})
+    def view(self, row: int, column: int, label: str) -> dict[str, Any]:
+        """With all its frames."""
+        return {"label": label} | self._panel(self.names[row], column, label).payload(
+            self.frames[column]
+        )
+
+    def has_view(self, row: int, column: int, label: str) -> bool:
+        slots = self.slots[column] if 0 <= column < len(self.slots) else {}
+        return (
+            0 <= row < len(self.names)
+            and self.names[row] in slots
+            and label in slots[self.names[row]].views
+        )
+
+    def _first_frames(self, row: int, column: int, label: str) -> dict[str, Any]:
+        """The one that it opens at, and enough for Play to start while the rest arrive."""
+        panel, last = self._panel(self.names[row], column, label), len(self.generations) - 1
+        start = 0 if self.opening == last else self.opening
+        frames = sorted({self.opening, *range(start, min(start + _HEAD_START, last))})
+        sent = panel.payload([self.frames[column][at] for at in frames])
+        return {"label": label} | sent | ({"frames": frames} if panel.moving else {})
+
+    def _slot(self, row: int, column: int, whole: bool) -> dict[str, Any]:
+        name = self.names[row]
+        labels = list(self.slots[column][name].views)
+        views = [self.view(row, column, label) if whole else {"label": label} for label in labels]
+        if not whole and row < _ON_THE_FIRST_SCREEN:
+            views[0] = self._first_frames(row, column, labels[0])
         return {
             "name": self.pictures[column].slot if name == "picture" else name,
             "title": self.slots[column][name].title,
             "column": column,
-            "row": self.names.index(name),
-            "views": listed,
+            "row": row,
+            "views": views,
         }
 
     def _column(self, column: int) -> dict[str, Any]:
@@ -132,14 +156,16 @@ class Replay:
         }
 
     def payload(self, *, whole: bool = True) -> dict[str, Any]:
-        """Without `whole`, only what is on screen first: three charts at one frame."""
+        """Without `whole`, only what is on screen first: a few frames of three charts.
+
+        The player then asks for each further `view` that is looked at.
+        """
         run = self.runs[-1]
         plain = {
             k: v for k, v in run.settings.as_dict().items() if isinstance(v, str | int | float)
         }
         return {
             "id": self.id,
-            "whole": whole,
             "opening": self.opening,
             "ran": {"instance": run.instance.name, "algorithm": run.algorithm} | plain,
             "generations": self.generations,
@@ -147,8 +173,8 @@ class Replay:
             "colours": palette.island_colours(self.islands),
             "tall": any(picture.tall for picture in self.pictures),
             "slots": [
-                self._slot(name, column, whole)
-                for name in self.names
+                self._slot(row, column, whole)
+                for row, name in enumerate(self.names)
                 for column, own in enumerate(self.slots)
                 if name in own
             ],

@@ -100,7 +100,10 @@ async function save(player, choice, type) {
   if (!choice && player.run.columns.length === 1) rows = [rows[0], rows.slice(1).flat()];
   await player.ready(rows.flat());
   const filled = rows.filter((row) => row.length);
-  const lines = [player.timeline.readout.textContent, player.verdict.textContent];
+  const lines = [
+    player.timeline.readout.textContent,
+    player.luck.status?.bands && player.luck.text.textContent,
+  ];
   const svg = await slide(player.run, filled, lines.filter(Boolean).join(". "));
   const text = new XMLSerializer().serializeToString(svg);
   const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;

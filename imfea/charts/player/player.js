@@ -1,26 +1,33 @@
 import { Changes } from "./changes.js";
 import { element, sleep } from "./dom.js";
+import { Luck } from "./luck.js";
 import { pictureControls } from "./picture.js";
 import { Slot } from "./slot.js";
 import { Timeline } from "./timeline.js";
 
-const OFF_SCREEN_DELAY_MILLISECONDS = 400;
+const PATIENCE_MILLISECONDS = 10_000;
 
-/** Replays a payload from payload.py: one timeline sets the data of several charts. */
+/** Replays a payload from payload.py: one timeline sets the data of several charts.
+ *
+ * If the payload is not whole, `onWish` is told what is missing, and `receive` takes it.
+ */
 export class Player {
   constructor(parent) {
     Object.assign(this, { slots: new Map(), selected: 0 });
     this.root = element("div", parent, { className: "imfea-player" });
-    this.timeline = new Timeline(this.root, () => this.draw());
+    this.timeline = new Timeline(this.root, () => this.advance());
     this.changes = new Changes(this.timeline, (request) => this.onRequest(request));
     this.addOptions();
-    this.verdict = element("p", this.timeline.root, { className: "luck", role: "status" });
+    this.luck = new Luck(this.timeline.root, (wish) => this.ask(wish));
     this.headings = element("div", this.timeline.root, { className: "headings" });
     this.grid = element("div", this.root, { className: "grid" });
-    this.catchUp = () => this.drawSlots((slot) => slot.behind && slot.onScreen());
+    this.catchUp = () => this.draw((slot) => slot.behind);
     window.addEventListener("scroll", this.catchUp, true);
     this.root.player = this;
-    this.refit = () => this.fit();
+    this.refit = () => {
+      this.fit();
+      this.catchUp();
+    };
     window.addEventListener("resize", this.refit);
   }
 
@@ -56,43 +63,81 @@ export class Player {
   }
 
   /** Resolves once these slots can be drawn at the frame on show. */
-  async ready() {
-    while (!this.run.whole) await sleep(50);
+  async ready(slots) {
+    const lacking = () =>
+      slots.filter((slot) => !slot.closed && slot.place(this.timeline.frame) < 0);
+    this.awaited = lacking();
+    if (!this.awaited.length) return;
+    this.ask();
+    const deadline = Date.now() + PATIENCE_MILLISECONDS;
+    while (lacking().length && Date.now() < deadline) await sleep(20);
   }
 
-  /** Explore's first charts share whatever height the page leaves them. */
+  /** For the views that are looked at and incomplete. Requests made together go as one. */
+  ask(luck) {
+    this.luckWish = luck ?? this.luckWish;
+    this.asking ??= setTimeout(() => {
+      const { frame, playing } = this.timeline;
+      const lacks = (slot) => slot.place(frame) < 0 || (playing && slot.panel.frames);
+      const views = [...this.slots.values()]
+        .filter((slot) => (slot.onScreen() || this.awaited?.includes(slot)) && lacks(slot))
+        .map((slot) => [slot.row, slot.column, slot.panel.label]);
+      const text = JSON.stringify([this.run.id, views]);
+      // A wish can get lost while the page runs again, so after a while it is repeated.
+      const isNew = views.length && (text !== this.asked || Date.now() > this.askedAt + 1500);
+      if (isNew || this.luckWish) {
+        Object.assign(this, { asked: text, askedAt: Date.now() });
+        this.onWish?.({ id: this.run.id, views, luck: this.luckWish, at: this.askedAt });
+      }
+      Object.assign(this, { asking: null, luckWish: null });
+    });
+  }
+
+  /** From the app: a run unless the player has it, the views that it wished for, and the luck. */
+  async receive({ id, run, views, luck, changingFrom }) {
+    if (id !== this.run?.id) {
+      if (!run) return this.onWish({ id: null, views: [] });
+      await this.load({ ...run, changingFrom }, luck);
+      if (id !== this.run.id) return;
+    }
+    this.changes.load({ ...this.run, changingFrom });
+    const hadBands = this.luck.status?.bands;
+    if (!hadBands) this.luck.show(luck);
+    for (const slot of this.slots.values()) {
+      for (const [row, column, view] of views)
+        if (row === slot.row && column === slot.column) slot.complete(view);
+      if (slot.name === "convergence" && !hadBands && luck?.bands) slot.behind = true;
+    }
+    this.fit();
+    this.luck.begin();
+    this.catchUp();
+  }
+
+  /** An Explore's first charts share whatever height the page leaves them. */
   fit() {
-    if (!this.run?.inExplore) return;
+    if (!this.run?.inExplore && !this.run?.fits) return;
     let top = this.grid.getBoundingClientRect().top;
     for (let one = this.root; one; one = one.parentElement) top += one.scrollTop;
     this.root.style.setProperty("--room", `${Math.floor(window.innerHeight - top) - 6}px`);
   }
 
-  /** A slot's frame is null while the payload lacks it. */
   moment(column) {
     const { frame } = this.timeline;
     return {
-      frame: this.run.whole ? frame : frame === this.run.opening ? 0 : null,
+      frame,
       generation: this.run.columns[column].generations[frame],
       selected: this.selected,
       outline: this.outline.checked,
       zoom: this.zoom.checked,
-      luck: column === this.run.columns.length - 1 && this.luck?.id === this.run.id && this.luck,
+      bands: column === this.run.columns.length - 1 && this.luck.status?.bands,
     };
   }
 
-  async load(run) {
-    const same = run.id === this.run?.id;
-    if (!same || "changingFrom" in run) this.changes.load(run);
-    if (same && (this.run.whole || !run.whole)) return;
+  async load(run, luck = null) {
     this.run = run;
+    this.luck.show(luck);
+    this.changes.load(run);
     this.arrange(run);
-    if (same) {
-      // What is on screen may be right already.
-      for (const slot of this.slots.values()) if (slot.behind && slot.onScreen()) slot.draw();
-      this.playOn();
-      return this.timeline.frame === run.opening ? this.drawOffScreenSoon() : this.draw();
-    }
     if (this.islands.length !== run.colours.length + 1) {
       this.islands.replaceChildren(
         new Option("All islands"),
@@ -100,23 +145,13 @@ export class Player {
       );
       this.selected = 0;
     }
-    Object.assign(this.verdict, { textContent: "", hidden: !run.inExplore });
     this.islands.hidden = run.colours.length < 2;
     this.fit();
     this.timeline.setLength(run.generations.length);
     await this.timeline.jump(run.opening);
     if (this.run.id !== run.id) return;
     Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
-    this.playOn();
-  }
-
-  /** A changed run plays from its change, once it is drawn and its frames are here. */
-  playOn() {
-    const { id, plays, whole, opening } = this.run;
-    const ready = plays && whole && this.root.dataset.run === id && this.played !== id;
-    if (!ready || this.timeline.frame !== opening) return;
-    this.played = id;
-    this.timeline.play();
+    if (run.plays) this.timeline.play(); // a changed run goes on from its change
   }
 
   /** On a link or an island of the migration graph, or on anything in an island's colour. */
@@ -125,15 +160,6 @@ export class Player {
     if (changeable && source) this.changes.request("toggle", [source, target]);
     else if (changeable && island && this.changes.active) this.changes.request("toggle", [island]);
     else if (island) this.select(island);
-  }
-
-  /** Bands over many seeds and a verdict, for the convergence chart. */
-  showLuck(luck) {
-    this.luck = luck;
-    if (luck.id !== this.run?.id) return;
-    this.verdict.textContent = luck.verdict;
-    this.fit();
-    this.drawSlots((slot) => slot.name === "convergence");
   }
 
   /** Slots that stay keep their charts. */
@@ -161,7 +187,7 @@ export class Player {
       if (!this.slots.has(key)) {
         const moment = () => this.moment(one.column);
         const onClick = (datum) => this.click(one.name, one.column, datum);
-        this.slots.set(key, new Slot(this.grid, one.name, moment, onClick));
+        this.slots.set(key, new Slot(this.grid, one.name, moment, onClick, () => this.ask()));
       }
       const slot = this.slots.get(key);
       slot.load(one, several ? columns[one.column].heading : "");
@@ -182,34 +208,33 @@ export class Player {
     this.draw();
   }
 
-  drawSlots(chosen) {
-    return Promise.all([...this.slots.values()].filter(chosen).map((slot) => slot.draw()));
+  /** Charts out of sight wait until they come into view. */
+  draw(chosen = () => true) {
+    const slots = [...this.slots.values()].filter(chosen);
+    for (const slot of slots) slot.behind = true;
+    return Promise.all(slots.filter((slot) => slot.onScreen()).map((slot) => slot.draw()));
   }
 
-  drawOffScreenSoon() {
-    clearTimeout(this.later);
-    this.later = setTimeout(
-      () => this.drawSlots((slot) => slot.behind),
-      OFF_SCREEN_DELAY_MILLISECONDS,
-    );
-  }
-
-  async draw() {
-    const { frame } = this.timeline;
-    const { generations, columns, whole, opening } = this.run;
+  /** To the timeline's frame. */
+  async advance() {
+    const { frame, playing } = this.timeline;
+    const { generations, columns } = this.run;
     this.changes.update();
     const best = columns.map((column) => column.best[frame]).join(" and ");
     this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
-    clearTimeout(this.later);
-    for (const slot of this.slots.values()) slot.behind = true;
-    await this.drawSlots((slot) => slot.onScreen());
-    if (whole || frame === opening) this.root.dataset.generation = generations[frame];
-    this.drawOffScreenSoon();
+    if (playing) this.ask();
+    await this.draw();
+    const shown = [...this.slots.values()].filter((slot) => slot.onScreen());
+    // A new run counts as drawn once its first charts are.
+    await this.ready(frame === this.run.opening ? [] : shown);
+    await Promise.all(shown.map((slot) => slot.drawing));
+    if (frame === this.timeline.frame) this.root.dataset.generation = generations[frame];
   }
 
   close() {
     this.timeline.pause();
-    clearTimeout(this.later);
+    clearTimeout(this.asking);
+    this.luck.show(null);
     window.removeEventListener("resize", this.refit);
     window.removeEventListener("scroll", this.catchUp, true);
     for (const slot of this.slots.values()) slot.close();

@@ -7,8 +7,8 @@ const LEGEND_ROWS = 8;
 
 /** A titled chart, with a choice of views. `moment` gives its frame, and how to draw it. */
 export class Slot {
-  constructor(parent, name, moment, onClick) {
-    Object.assign(this, { name, moment, behind: true });
+  constructor(parent, name, moment, onClick, onLack) {
+    Object.assign(this, { name, moment, onLack, behind: true });
     this.root = element("section", parent, { className: `slot slot-${name}` });
     const header = element("header", this.root);
     this.title = element("strong", header);
@@ -21,7 +21,10 @@ export class Slot {
     });
     this.chart = new Chart(this.root, onClick);
     this.caption = element("p", this.root);
-    this.resizes = new ResizeObserver(() => (this.behind && !this.onScreen()) || this.draw());
+    this.resizes = new ResizeObserver(() => {
+      this.behind = true;
+      if (this.onScreen()) this.draw();
+    });
     this.resizes.observe(this.chart.box);
   }
 
@@ -30,19 +33,31 @@ export class Slot {
     return bottom > 0 && top < window.innerHeight;
   }
 
-  load({ title, views }, heading) {
+  load({ title, views, row, column }, heading) {
     const chosen = this.chooser.value;
-    this.views = views;
+    Object.assign(this, { views, row, column });
     this.title.textContent = title;
     this.heading.textContent = heading;
     const labels = JSON.stringify(views.map((view) => view.label));
-    if (views.length && labels !== this.labels) {
+    if (labels !== this.labels) {
       this.labels = labels;
       this.chooser.replaceChildren(...views.map((view) => new Option(view.label)));
       if (this.picked) this.choose(chosen);
     }
     this.chooser.ariaLabel = `${title} view`;
     this.chooser.hidden = views.length < 2;
+  }
+
+  /** Takes a view that has come with all its frames. */
+  complete(view) {
+    const at = this.views.findIndex((one) => one.label === view.label);
+    if (at >= 0 && (this.views[at].frames || !this.views[at].spec)) this.views[at] = view;
+  }
+
+  /** Where the view on show has this frame, or -1. */
+  place(frame) {
+    const { spec, frames } = this.panel;
+    return !spec ? -1 : frames ? frames.indexOf(frame) : frame;
   }
 
   choose(label) {
@@ -67,15 +82,15 @@ export class Slot {
   }
 
   /** The same object each time, as a new panel is drawn anew. */
-  withLuck(panel, luck) {
-    if (this.lucky?.from !== panel || this.lucky.luck !== luck) {
-      const bands = luck.bands[this.chooser.value] ?? panel.tables.bands;
+  withBands(panel, byView) {
+    if (this.banded?.from !== panel || this.banded.byView !== byView) {
+      const bands = byView[this.chooser.value] ?? panel.tables.bands;
       const [low, high] = panel.values.results;
       const values = { ...panel.values, results: [Math.min(low, ...(bands.value ?? [])), high] };
       const changes = { values, tables: { ...panel.tables, bands } };
-      this.lucky = { ...panel, ...changes, from: panel, luck };
+      this.banded = { ...panel, ...changes, from: panel, byView };
     }
-    return this.lucky;
+    return this.banded;
   }
 
   get panel() {
@@ -89,10 +104,12 @@ export class Slot {
 
   render(chart = this.chart) {
     let { panel } = this;
-    const { frame, generation, selected, luck, outline, zoom } = this.moment();
-    this.behind = !panel?.spec || frame === null;
-    if (this.behind) return;
-    if (luck && this.name === "convergence") panel = this.withLuck(panel, luck);
+    const { generation, selected, bands, outline, zoom, ...moment } = this.moment();
+    const frame = this.place(moment.frame);
+    if (chart === this.chart) this.behind = frame < 0;
+    this.root.classList.toggle("waiting", frame < 0);
+    if (frame < 0) return this.onLack();
+    if (bands && this.name === "convergence") panel = this.withBands(panel, bands);
     const values = { ...panel.values, generation, selected };
     if (this.caption.textContent !== panel.caption) this.caption.textContent = panel.caption;
     const width = chart.box.clientWidth;

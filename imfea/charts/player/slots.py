@@ -9,7 +9,7 @@ import numpy as np
 
 from imfea.charts import census, graph, shop, trends
 from imfea.charts.core_chart import cores_panel
-from imfea.charts.panel import Panel
+from imfea.charts.panel import Panel, Views
 from imfea.charts.pictures import Picture
 from imfea.search.record.run import Run
 
@@ -26,11 +26,11 @@ _TRENDS = {
 
 class Slot(NamedTuple):
     title: str
-    views: Callable[[], dict[str, Panel]]  # made only if they are sent
+    views: Views  # each is made only if they are sent
 
 
 def _alone(title: str, make: Callable[[], Panel], caption: str = "") -> Slot:
-    return Slot(title, lambda: {"": replace(make(), caption=caption) if caption else make()})
+    return Slot(title, {"": lambda: replace(make(), caption=caption) if caption else make()})
 
 
 def slots_of(
@@ -38,16 +38,16 @@ def slots_of(
 ) -> dict[str, Slot]:
     trace, tally = run.trace, partial(trends.tally_panel, run, frames)
 
-    def convergence() -> dict[str, Panel]:
-        axes = [axis for axis in trends.AXES if axis != "parallel_time" or run.has_parallel_time]
-        return {
-            f"By {trends.AXES[axis].lower()}": trends.convergence_panel(run, frames, axis, previous)
-            for axis in sorted(axes, key=lambda axis: axis != first_axis)
-        }
-
+    axes = [axis for axis in trends.AXES if axis != "parallel_time" or run.has_parallel_time]
+    convergence: Views = {
+        f"By {trends.AXES[axis].lower()}": partial(
+            trends.convergence_panel, run, frames, axis, previous
+        )
+        for axis in sorted(axes, key=lambda axis: axis != first_axis)
+    }
     slots = {
-        "picture": Slot(picture.title, lambda: picture.views),
-        "migration": Slot("Migration", partial(graph.migration_views, run)),
+        "picture": Slot(picture.title, picture.views),
+        "migration": Slot("Migration", graph.migration_views(run)),
         "convergence": Slot("Convergence", convergence),
     }
     if trace.offers is not None:

@@ -1,6 +1,7 @@
 """Was it luck? The run on show and the one before it, over many seeds."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -16,14 +17,14 @@ from imfea.ui.explore.shown import Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.text import duration
-from imfea.ui.widgets.player import as_json, send_later
-from imfea.words import number
+from imfea.ui.server.results import Results
+from imfea.ui.widgets import studies
+from imfea.words import duration, number
 
 PAGE = "luck"
 SEEDS = 20
-_UNASKED_SECONDS = 1.5
-_KEPT = 4
+_UNASKED_SECONDS = 2.5
+_OWN_BYTES = 2**20
 _NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
 _UNCHANGED = "the same without the change"
 
@@ -55,7 +56,13 @@ def _study(shown: Shown) -> Study | None:
 
 def _key(study: Study, variant: Variant) -> tuple:
     [instance] = study.instances  # rows hold its name too
-    return (instance.name, instance.fingerprint, variant.algorithm, *variant.settings.values())
+    return (
+        PAGE,
+        instance.name,
+        instance.fingerprint,
+        variant.algorithm,
+        *variant.settings.values(),
+    )
 
 
 def _alone(study: Study, variant: Variant) -> Study:
@@ -105,7 +112,7 @@ def _findings(study: Study, rows: list[list[Row]], results_are_equal: bool) -> d
         }
         bands[f"By {title.lower()}"] = {name: values.tolist() for name, values in columns.items()}
     key = " Bands: middle half of the seeds" + ", this in blue" * (len(rows) > 1)
-    return {"verdict": f"{_verdict(comparison, results_are_equal)}{key}.", "bands": bands}
+    return {"text": f"{_verdict(comparison, results_are_equal)}{key}.", "bands": bands}
 
 
 @dataclass(frozen=True)
@@ -114,49 +121,47 @@ class _Question:
     study: Study
 
     @property
-    def kept(self) -> dict[tuple, list[Row]]:
-        return st.session_state.setdefault("luck_rows", {})
+    def kept(self) -> Any:
+        """Each variant's rows: everyone's, unless they are of an upload or limited by time."""
+        if studies.can_be_shared(self.study):
+            return jobs.pool().results
+        return st.session_state.setdefault("luck_rows", Results(_OWN_BYTES))
 
     @property
     def seconds(self) -> float:
-        missing = [
-            one for one in self.study.plan.variants if _key(self.study, one) not in self.kept
-        ]
-        return sum(_alone(self.study, one).estimated_seconds() for one in missing)
+        study = self.study
+        missing = [one for one in study.plan.variants if self.kept.get(_key(study, one)) is None]
+        return sum(_alone(study, one).estimated_seconds() for one in missing)
 
-    def start(self, *, asked: bool) -> Job:
+    def start(self, *, asked: bool) -> None:
         """Unless it was asked for, it gives way to anyone's slider."""
-        study, kept, pool = self.study, self.kept, jobs.pool()
-        equal = (
-            self.shown.before is not None
-            and self.shown.before.run.fitness == self.shown.run.fitness
-        )
+        study, kept, pool, before = self.study, self.kept, jobs.pool(), self.shown.before
+        equal = before is not None and before.run.fitness == self.shown.run.fitness
 
         def work(job: Job) -> dict[str, Any] | None:
             def cancelled() -> bool:
                 return job.cancel.is_set() or (not asked and pool.quick_jobs() > 0)
 
-            [instance] = study.instances
-            found: list[list[Row]] = []
-            for variant in study.plan.variants:
-                rows = kept.pop(_key(study, variant), [])
-                for seed in range(len(rows), SEEDS):
-                    job.progress = (len(found) + seed / SEEDS) / len(study.plan.variants)
-                    job.note = f"Was it luck? Seed {seed + 1} of {SEEDS}"
-                    rows += (
-                        Batch(instance, _alone(study, variant).plan, [seed], instance.best_known)
-                        .run(cancelled)
-                        .rows
+            def rows_of(variant: Variant, earlier: int) -> list[Row] | None:
+                [instance], rows = study.instances, []
+                for seed in range(SEEDS):
+                    job.note = f"Was it luck? Run {earlier + seed + 1} of {len(study)}"
+                    batch = Batch(
+                        instance, _alone(study, variant).plan, [seed], instance.best_known
                     )
+                    rows += batch.run(cancelled).rows
                     if len(rows) <= seed:
                         return None
-                found.append(kept.setdefault(_key(study, variant), rows))
-            for old in list(kept)[:-_KEPT]:
-                del kept[old]
-            return _findings(study, found, equal)
+                return rows
 
-        st.session_state["luck_of"] = self.shown.replay.id
-        return jobs.start(PAGE, work, max(self.seconds, 1.0), host().max_study_seconds)
+            found = [
+                kept.once(_key(study, variant), partial(rows_of, variant, at * SEEDS), cancelled)
+                for at, variant in enumerate(study.plan.variants)
+            ]
+            return _findings(study, found, equal) if all(found) else None
+
+        st.session_state["luck_asked"] = asked
+        jobs.start(PAGE, work, max(self.seconds, 1.0), host().max_study_seconds)
 
 
 def give_way() -> None:
@@ -166,32 +171,26 @@ def give_way() -> None:
         jobs.abandon(PAGE, 0)
 
 
-def follow(shown: Shown, button_place: Any) -> None:
-    """Call last on the page, as it waits for a short answer."""
-    if st.session_state.get("luck_of") != shown.replay.id:
+def status(shown: Shown | None, wish: str) -> dict[str, Any]:
+    """For the player, which may wish to "begin" unasked, "ask", "poll" or "stop"."""
+    run = shown and shown.replay.id
+    if st.session_state.get("luck_of") != run or wish == "stop":
         jobs.abandon(PAGE, 0)
-        st.session_state["luck_asked"] = False
-    if (study := _study(shown)) is None:
-        return
+    st.session_state["luck_of"] = run
+    if shown is None or (study := _study(shown)) is None:
+        return {"state": "none"}
     question, job = _Question(shown, study), jobs.current(PAGE)
-
-    def send(job: Job) -> None:
-        if job.result:
-            send_later("luck", as_json(job.result | {"id": shown.replay.id}))
-
-    def ask() -> None:
-        st.session_state["luck_asked"] = True
-        question.start(asked=True)
-
-    if job is None and question.seconds < _UNASKED_SECONDS and not jobs.pool().jobs:
-        job = question.start(asked=False)
-    if job and not st.session_state["luck_asked"]:
-        job.done.wait()
-    if job and (job.result or not job.done.is_set()):
-        with button_place:
-            jobs.follow(job, send, key=PAGE)
-    else:
-        tip = (
-            f"Repeat this run and the other with {SEEDS} seeds each: {duration(question.seconds)}."
-        )
-        button_place.button("Was it luck?", icon=":material/casino:", help=tip, on_click=ask)
+    is_due = (
+        job is None and wish != "stop" and jobs.is_quiet() and question.seconds < _UNASKED_SECONDS
+    )
+    if wish == "ask" or (wish == "begin" and is_due):
+        question.start(asked=wish == "ask")
+    elif is_due:
+        return {"state": "due"}
+    job = jobs.current(PAGE)
+    if job and not job.done.is_set():
+        return {"state": "running", "text": job.note or "Was it luck?"}
+    if job and job.result:
+        return {"state": "done"} | job.result
+    offer = f"Repeat both with {SEEDS} seeds, in {duration(question.seconds)}:"
+    return {"state": "offered", "text": (job and job.error) or offer}

@@ -12,13 +12,12 @@ from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
 from imfea.teaching.setup import MOST_IMPROVEMENTS
-from imfea.teaching.story import story
-from imfea.ui.explore import changing, runs
+from imfea.ui.explore import changing, luck, runs
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
 from imfea.ui.widgets import state
-from imfea.ui.widgets.player import picture_controls, player, take_request
+from imfea.ui.widgets.player import picture_controls, player
 from imfea.words import LANDSCAPE, SHOP
 
 _OBJECTIVES = {
@@ -98,12 +97,6 @@ def _export(run: Run, finished: bool) -> None:
             _downloads(run)
 
 
-def _story(shown: Shown) -> None:
-    began = shown.now.improved_from
-    opening = f"Improved from makespan {began}. " * (began is not None)
-    st.container(key="story").markdown(plain(opening + story(shown.run)))
-
-
 def _pin_button(shown: Shown, finished: bool) -> None:
     label = "Unpin" if state.pinned() else "Pin this run"
     tip = "A pinned run plays beside whatever you try next."
@@ -114,9 +107,6 @@ def _pin_button(shown: Shown, finished: bool) -> None:
 
 def show_run(job: Job) -> None:
     finished, shown = job.done.is_set(), runs.on_show(job)
-    if (request := take_request()) and shown:
-        changing.obey(request, shown.run)
-        st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if shown:
             _figures(shown.run)
@@ -143,10 +133,13 @@ def show_run(job: Job) -> None:
     if shown is None:
         return
     run = shown.run
-    _story(shown)
+    st.container(key="story").markdown(plain(shown.story))
+    is_settled = finished and shown is job.result and not job.cancel.is_set()
     player(
-        shown.at_once or (shown.first_json if shown is job.result else shown.whole_json),
+        shown.reel,
         state.changing_from(),
+        partial(changing.obey, run=run),
+        partial(luck.status, shown if is_settled else None),
     )
     algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
     effort = f"{run.evaluations:,} evaluations took {run.seconds:.2f} s."

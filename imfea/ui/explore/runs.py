@@ -1,9 +1,11 @@
 """Starts Explore's runs, and keeps the one on show and the one before it."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 import streamlit as st
 
+from imfea.charts.player.payload import MOST_FRAMES
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
 from imfea.runs.saved_run import parse_run
@@ -11,7 +13,7 @@ from imfea.search.effort import estimated_seconds
 from imfea.search.wiring import worker_count
 from imfea.teaching.running import Ran, stages_of
 from imfea.teaching.setup import Setup
-from imfea.ui.explore.searching import run_of
+from imfea.ui.explore.searching import run_of, serves
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
@@ -19,14 +21,13 @@ from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf, state
 
 PAGE = "explore"
-_CROWDED_FRAMES = 101
 
 
 def on_show(job: Job) -> Shown | None:
     """The job's result so far; until it has one, the last finished run."""
     if job.result:
         st.session_state["last_shown"] = job.result
-    return job.result or job.partial or st.session_state.get("last_shown")
+    return job.result or job.source.partial or st.session_state.get("last_shown")
 
 
 def _last_runs(instances: list[AnyInstance]) -> list[Ran]:
@@ -47,6 +48,21 @@ def _without_latest_change(instance: AnyInstance) -> Setup | None:
     return setup.without_changes_at(generation)
 
 
+def _shared_key(instance: AnyInstance, setup: Setup) -> Hashable | None:
+    """None for an upload, which stays private, and for a run that the clock ends."""
+    settings = setup.settings()
+    if not shelf.is_shared(instance.name) or settings.is_timed:
+        return None
+    return (
+        instance.name,
+        instance.fingerprint,
+        setup.algorithm,
+        settings,
+        setup.census,
+        setup.improve,
+    )
+
+
 def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
     jobs.abandon(PAGE)
     setup, pin = state.setup(), state.pinned()
@@ -63,23 +79,43 @@ def _start(instance: AnyInstance, *, reuse_stopped: bool = False) -> Job:
         for _, settings in stages_of(place, chosen):
             host().admit(place, settings)
             seconds += estimated_seconds(place, settings)
-    workers, pool = worker_count(jobs.free_workers()), jobs.pool()
+    workers, results = worker_count(jobs.free_workers()), jobs.pool().results
+    keys = [_shared_key(*one) for one in wanted]
+    previous = None if beside else next((one for one in at_hand if one.setup != setup), None)
+
+    def made(job: Job, at: int, show: Callable[[Ran, int], Shown]) -> Ran:
+        def make() -> Ran:
+            return run_of(job, *wanted[at], at_hand, workers, show)
+
+        # What is at hand may be a visitor's own: stopped, uploaded, or from a lesson.
+        if keys[at] is None or any(serves(one, wanted[at][1]) for one in at_hand):
+            return make()
+        return replace(
+            results.once(keys[at], make, job.cancel.is_set),
+            setup=wanted[at][1],
+            is_shared=not job.cancel.is_set(),
+        )
 
     def work(job: Job) -> Shown:
-        before = next((one for one in at_hand if one.setup != setup), None)
-        if beside:
-            before = run_of(job, *wanted[0], at_hand, workers, Shown)
-            at_hand.append(before)
+        before = made(job, 0, lambda ran, frames: Shown(ran, frames=frames)) if beside else previous
 
-        def show(ran: Ran) -> Shown:
-            return Shown(ran, before, pinned=pin is not None, opens_at=opens_at)
+        def show(ran: Ran, frames: int = MOST_FRAMES) -> Shown:
+            return Shown(ran, before, pinned=pin is not None, opens_at=opens_at, frames=frames)
 
-        shown = show(run_of(job, instance, setup, at_hand, workers, show))
-        # Thirty pages that each build a payload would spend their time queuing for the GIL.
-        return shown.made_whole(_CROWDED_FRAMES) if pool.quick_jobs() > 1 else shown
+        return show(made(job, -1, show))
 
+    used = [
+        one
+        for one in at_hand
+        if one is previous or any(serves(one, chosen) for _, chosen in wanted)
+    ]
+    is_shared = None not in keys and all(one.is_shared for one in used)
+    addresses = [str(one.to_query()) for one in (setup, beside, previous and previous.setup) if one]
+    shown_key = (*addresses, *keys, beside is None, pin is None, opens_at)
     st.session_state["requested"] = _request(instance)
-    return jobs.start(PAGE, work, seconds, host().max_run_seconds + 1)
+    return jobs.start(
+        PAGE, work, seconds, host().max_run_seconds + 1, shown_key if is_shared else None
+    )
 
 
 def _request(instance: AnyInstance) -> tuple:
@@ -99,7 +135,9 @@ def improve(shown: Shown) -> None:
     if not setup.improve and run.stop_reason in ("cancelled", "time_limit") and run.generations:
         # The address must say where the first run ended.
         setup = setup.with_change("generations", run.generations).with_change("time_limit", 0)
-    st.session_state["last_shown"] = Shown(replace(shown.now, setup=setup), shown.before)
+    st.session_state["last_shown"] = Shown(
+        replace(shown.now, setup=setup, is_shared=False), shown.before
+    )
     state.adopt(replace(setup, improve=setup.improve + 1))
     _start(run.instance, reuse_stopped=True)
 

@@ -23,24 +23,22 @@ OPENING_RUN = PACKAGE / "ui" / "explore" / "opening.imfea"
 _LIVE_FRAMES = 40
 
 
+def serves(ran: Ran, setup: Setup) -> bool:
+    """Whether it is this setup's run, or that with fewer rounds of improvement."""
+    alike = replace(ran.setup, improve=0).searches_like(replace(setup, improve=0))
+    return alike and ran.setup.improve <= setup.improve
+
+
 def run_of(
     job: Job,
     instance: AnyInstance,
     setup: Setup,
     at_hand: list[Ran],
     workers: int,
-    show: Callable[[Ran], Shown],
+    show: Callable[[Ran, int], Shown],
 ) -> Ran:
     """Takes what it can from the runs at hand: the result, or fewer rounds of improvement."""
-    reached = next(
-        (
-            one
-            for one in at_hand
-            if replace(one.setup, improve=0).searches_like(replace(setup, improve=0))
-            and one.setup.improve <= setup.improve
-        ),
-        None,
-    )
+    reached = next((one for one in at_hand if serves(one, setup)), None)
     stages = stages_of(instance, setup)
     if reached and reached.setup.improve == setup.improve and reached.setup != setup:
         model = {name: getattr(stages[0][1], name) for name in MODEL}
@@ -59,7 +57,9 @@ def run_of(
             job.progress, job.note = live.fraction, f"Generation {live.generation:,}"
             if live.seconds >= due:
                 began, first = time.perf_counter(), job.partial is None
-                job.partial = show(Ran(setup, live.snapshot(), began_at)).made_whole(_LIVE_FRAMES)
+                job.partial = show(
+                    Ran(setup, live.snapshot(resumable=False), began_at), _LIVE_FRAMES
+                )
                 # Drawing may take a tenth of the search's time, but for building its templates.
                 drawing = 0 if first else time.perf_counter() - began
                 due = live.seconds + max(jobs.REFRESH_SECONDS, 10 * drawing)

@@ -1,16 +1,20 @@
 """Runs a lesson's experiment as a visitor's job."""
 
 from collections.abc import Hashable
+from contextlib import suppress
+from typing import NamedTuple
 
 import streamlit as st
 
 from imfea.charts.lesson import Presentation, present
+from imfea.errors import InputError
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import Lesson
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.widgets import studies
+from imfea.ui.widgets.player import Reel
 
 _TO_TOP = """
 export default function () {
@@ -19,14 +23,20 @@ export default function () {
 """
 
 
+class Result(NamedTuple):
+    presentation: Presentation
+    reel: Reel | None
+
+
 def start(slot: str, lesson: Lesson, block: int, file: Hashable) -> Job:
     study = lesson.on_seeds(block)
     studies.admit(study)
-    jobs.abandon(slot)
+    jobs.abandon(slot, 0)
+    key = (file, block) if studies.can_be_shared(study) else None
     seconds = studies.wall_seconds(study)
     where = studies.where_to_run(study, seconds)
 
-    def work(job: Job) -> Presentation | None:
+    def work(job: Job) -> Result | None:
         job.note = "Running the experiment…"
         experiment = conduct(
             lesson,
@@ -34,9 +44,20 @@ def start(slot: str, lesson: Lesson, block: int, file: Hashable) -> Job:
             lambda study: studies.fill(studies.Rows(study, []), where, job).rows,
             job.cancel.is_set,
         )
-        return present(experiment) if experiment else None
+        if experiment is None:
+            return None
+        shown = present(experiment)
+        return Result(shown, Reel(shown.replay) if shown.replay else None)
 
-    return jobs.start(slot, work, max(seconds, 1.0), host().max_study_seconds)
+    return jobs.start(slot, work, max(seconds, 1.0), host().max_study_seconds, key)
+
+
+def prepare(lesson: Lesson, file: Hashable) -> None:
+    """Starts the first experiment while the visitor reads. The button then joins it."""
+    if st.session_state.get("prepared_lesson") != file and studies.can_be_shared(lesson.study):
+        st.session_state["prepared_lesson"] = file
+        with suppress(InputError):  # the button says why
+            start("lesson_ahead", lesson, 0, file)
 
 
 def scroll_to_top(name: str) -> None:

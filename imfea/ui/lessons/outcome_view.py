@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from imfea.charts.lesson import TYPICAL, Finding, Presentation
+from imfea.charts.lesson import TYPICAL, Finding
 from imfea.teaching.experiment import Experiment
 from imfea.teaching.running import Ran
 from imfea.ui.compare import variants
@@ -13,7 +13,7 @@ from imfea.ui.explore.runs import put_on_show
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw
-from imfea.ui.widgets.player import as_json, load_vega, player
+from imfea.ui.widgets.player import player
 
 
 def _finding(finding: Finding, prediction: str | None, key: str) -> None:
@@ -42,11 +42,11 @@ def _onward(experiment: Experiment) -> None:
 
 
 def show_outcome(prediction: str | None, job: Job) -> None:
-    shown: Presentation | None = job.result
-    if shown is None:
+    if job.result is None:
         if job.done.is_set() and not job.error:
             st.info("Stopped. An answer needs all the runs, so none is given.")
         return
+    shown, reel = job.result
     if shown.failure:
         st.warning(plain(shown.failure))
     for at, finding in enumerate(shown.findings):
@@ -58,8 +58,7 @@ def show_outcome(prediction: str | None, job: Job) -> None:
     for at, (heading, figures) in enumerate(shown.marked.items()):
         st.markdown(f"**{plain(heading)}**, in a typical run")
         draw.figures(figures, f"marked_{at}")
-    if shown.replay:
+    if reel:
         st.caption(TYPICAL)
-        load_vega()
-        player(as_json(shown.replay.payload()))
+        player(reel)
     _onward(shown.experiment)

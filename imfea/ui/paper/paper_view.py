@@ -18,9 +18,10 @@ from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.text import duration, plain
+from imfea.ui.text import plain
 from imfea.ui.widgets import draw, shelf, studies
 from imfea.ui.widgets.binding import remembered
+from imfea.words import duration
 
 PAGE = "paper"
 _BADGES = {

@@ -10,6 +10,8 @@ from imfea.kinds import AnyInstance
 from imfea.search.effort import genes_needed
 from imfea.search.settings.declared import Settings
 
+_MAY_BE_ZERO = ("allow_fetch", "cache_megabytes")
+
 
 @dataclass(frozen=True)
 class Host:
@@ -19,6 +21,7 @@ class Host:
     max_study_runs: int = 1_200_000
     max_genes: int = 20_000_000
     allow_fetch: int = 1
+    cache_megabytes: int = 256
 
     def admit(self, instance: AnyInstance, settings: Settings) -> None:
         limits.require_within(
@@ -36,7 +39,7 @@ class Host:
 def host() -> Host:
     chosen = {}
     for field in fields(Host):
-        variable, least = f"IMFEA_{field.name.upper()}", int(field.name != "allow_fetch")
+        variable, least = f"IMFEA_{field.name.upper()}", int(field.name not in _MAY_BE_ZERO)
         if text := os.environ.get(variable):
             if not text.isdecimal() or int(text) < least:
                 raise InputError(

@@ -1,7 +1,7 @@
 """A visitor's jobs: one per page, each shown with its place in the queue, progress and Stop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import streamlit as st
@@ -14,16 +14,36 @@ from imfea.ui.text import plain, show_error
 
 REFRESH_SECONDS = 0.6
 _PATIENCE_SECONDS = 0.5
+_QUIET_SECONDS = 3.0
 
 
 @st.cache_resource(show_spinner=False)
 def pool() -> Pool:
-    return Pool(host().slots)
+    return Pool(host().slots, host().cache_megabytes * 2**20)
 
 
 def free_workers() -> int | None:
     """Every core for a job that has the server to itself, and one otherwise."""
-    return None if pool().jobs == 0 else 1
+    return None if is_quiet() else 1
+
+
+def _session() -> str | None:
+    context = get_script_run_ctx()
+    return context.session_id if context else None
+
+
+@st.cache_resource(show_spinner=False)
+def _last_asked() -> dict[str | None, float]:
+    return {}
+
+
+def is_quiet() -> bool:
+    """Whether this visitor has had the server alone for a while."""
+    asked, now = _last_asked(), time.monotonic()
+    for session, then in list(asked.items()):
+        if now - then > _QUIET_SECONDS:
+            asked.pop(session, None)
+    return not pool().jobs and not asked.keys() - {_session()}
 
 
 def current(page: str) -> Job | None:
@@ -32,24 +52,33 @@ def current(page: str) -> Job | None:
 
 def abandon(page: str, patience_seconds: float = 0.3) -> None:
     if job := st.session_state.pop(f"{page}_job", None):
-        job.cancel.set()
+        pool().stop(job)
         job.done.wait(patience_seconds)
 
 
 def start(
-    page: str, work: Callable[[Job], Any], expected_seconds: float, limit_seconds: float
+    page: str,
+    work: Callable[[Job], Any],
+    expected_seconds: float,
+    limit_seconds: float,
+    key: Hashable | None = None,
 ) -> Job:
-    """Replaces the page's earlier job. The job ends if the visitor's tab closes."""
+    """Replaces the page's earlier job. The job ends if the visitor's tab closes.
+
+    Visitors who give the same `key` get one computation, and its result is kept for later ones.
+    """
     abandon(page)
-    context = get_script_run_ctx()
-    session = context.session_id if context else None
+    session = _session()
+    _last_asked()[session] = time.monotonic()
 
     def tab_is_open() -> bool:
         return not (session and runtime.exists()) or runtime.get_instance().is_active_session(
             session
         )
 
-    job = st.session_state[f"{page}_job"] = Job(work, expected_seconds, limit_seconds, tab_is_open)
+    job = st.session_state[f"{page}_job"] = Job(
+        work, expected_seconds, limit_seconds, tab_is_open, key
+    )
     return pool().submit(job)
 
 
@@ -58,12 +87,12 @@ def _status(job: Job) -> str:
         return "Stopping…"
     if place := pool().place_in_queue(job):
         return f"The server is busy: you are number {place} in the queue."
-    return plain(job.note) or "Starting…"
+    return plain(job.source.note) or "Starting…"
 
 
 def _progress(job: Job, key: str) -> Any:
-    bar = st.progress(min(job.progress, 1.0), _status(job))
-    st.button("Stop", icon=":material/stop:", key=key, on_click=job.cancel.set)
+    bar = st.progress(min(job.source.progress, 1.0), _status(job))
+    st.button("Stop", icon=":material/stop:", key=key, on_click=pool().stop, args=(job,))
     return bar
 
 
@@ -78,13 +107,14 @@ def follow(
     """
     status, bar = st.empty(), None
     while not job.done.wait(_PATIENCE_SECONDS):
-        young = job.started is None or time.monotonic() < job.started + bar_only_seconds
+        started = job.source.started
+        young = started is None or time.monotonic() < started + bar_only_seconds
         if job.lane > 1 or (job.lane == 1 and not (young and bar_only_seconds)):
             break
         if bar is None:
             with status.container(horizontal=True, vertical_alignment="center"):
                 bar = _progress(job, f"stop_early_{key}")
-        bar.progress(min(job.progress, 1.0), _status(job))
+        bar.progress(min(job.source.progress, 1.0), _status(job))
     status.empty()
     running = not job.done.is_set()
 

@@ -9,10 +9,11 @@ import logging
 import threading
 import time
 from bisect import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from imfea.errors import InputError
+from imfea.ui.server.results import Results
 
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
@@ -20,7 +21,10 @@ _WATCH_SECONDS = 0.25
 
 
 class Job:
-    """`work` gets the job, to report `progress` and `partial` results and to notice `cancel`."""
+    """`work` gets the job, to report `progress` and `partial` results and to notice `cancel`.
+
+    Jobs with the same `key` have one result. They follow a job of the pool's own, their `source`.
+    """
 
     def __init__(
         self,
@@ -28,7 +32,11 @@ class Job:
         expected_seconds: float,
         limit_seconds: float,
         wanted: Callable[[], bool] = lambda: True,
+        key: Hashable | None = None,
     ) -> None:
+        self.key, self.expected_seconds = key, expected_seconds
+        self.source: Job = self
+        self.followers: list[Job] = []
         self.work: Callable[[Job], Any] | None = work
         self.lane = bisect(LANE_LIMITS_SECONDS, expected_seconds)
         self.limit_seconds, self.wanted = limit_seconds, wanted
@@ -54,12 +62,18 @@ class Job:
             )
 
     def finish(self) -> None:
+        for follower in self.followers:
+            follower.result, follower.error = self.result, self.error
+            follower.over_limit = self.over_limit
+            follower.finish()
+        self.source, self.followers = self, []
         self.work = self.partial = None  # they hold on to earlier runs
         self.done.set()
 
 
 class Pool:
-    def __init__(self, slots: int) -> None:
+    def __init__(self, slots: int, cache_bytes: int = 0) -> None:
+        self.results = Results(cache_bytes)
         self._changed = threading.Condition()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
@@ -70,15 +84,42 @@ class Pool:
 
     def submit(self, job: Job) -> Job:
         with self._changed:
-            self._waiting.append(job)
+            if job.key is None:
+                self._waiting.append(job)
+            elif (result := self.results.get(job.key)) is not None:
+                job.result = result
+                job.finish()
+            else:
+                job.source = self._source_for(job)
+                job.source.followers.append(job)
             self._changed.notify_all()
         return job
+
+    def _source_for(self, job: Job) -> Job:
+        for other in self._running + self._waiting:
+            if other.key == job.key and not other.cancel.is_set():
+                return other
+        assert job.work is not None
+        self._waiting.append(Job(job.work, job.expected_seconds, job.limit_seconds, key=job.key))
+        return self._waiting[-1]
+
+    def stop(self, job: Job) -> None:
+        """Shared work goes on for as long as anyone follows it."""
+        with self._changed:
+            job.cancel.set()
+            source = job.source
+            if len(source.followers) > 1 and source is not job:
+                source.followers.remove(job)
+                job.result = source.partial
+                job.finish()
+            else:
+                source.cancel.set()
 
     def place_in_queue(self, job: Job) -> int:
         """From 1; 0 once it has started."""
         with self._changed:
             queue = [other for other in self._waiting if other.lane == job.lane]
-            return queue.index(job) + 1 if job in queue else 0
+            return queue.index(job.source) + 1 if job.source in queue else 0
 
     @property
     def jobs(self) -> int:
@@ -102,9 +143,11 @@ class Pool:
             job.started = time.monotonic()
             self._running.append(job)
         job.run()
+        if job.key is not None and not job.cancel.is_set():
+            self.results.put(job.key, job.result)
         with self._changed:
             self._running.remove(job)
-        job.finish()
+            job.finish()
 
     def _watch(self) -> None:
         while True:
@@ -114,8 +157,9 @@ class Pool:
     def _drop_unwanted(self, now: float) -> None:
         with self._changed:
             for job in self._waiting + self._running:
-                if job.wanted():
-                    job.last_wanted = now
+                for one in job.followers or [job]:
+                    if one.wanted():
+                        job.last_wanted = now
                 if job.started is not None and now - job.started > job.limit_seconds:
                     job.over_limit = True
                 if job.over_limit or now - job.last_wanted > ABSENCE_SECONDS:

@@ -1,40 +1,26 @@
-"""The player as a Streamlit component."""
+"""The player as a Streamlit component. It gets its first charts, and asks for the rest."""
 
 import json
-import time
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from imfea.charts.player import assets
+from imfea.charts.player.payload import Replay
 from imfea.vega import vega_script
 
-_DRAWING_SECONDS = 0.15
+_KEY = "player"
 _VEGA_OFFERS = 2
-# Streamlit cannot update one element twice in a run, so what comes later has elements of its own.
-# Any of them may be mounted first.
+_MOST_VIEWS = 40  # in one wish
 _MOUNT = """
-const players = new WeakMap();
-export default function ({ data, parentElement, setTriggerValue }) {
-  if (!players.has(parentElement)) {
-    const player = new Player(parentElement);
-    player.takeLater = () => {
-      const { rest, luck } = window.imfeaLater ?? {};
-      if (rest && rest.id === player.run?.id) player.load(rest);
-      if (luck?.id === player.run?.id && luck !== player.luck) player.showLuck(luck);
-    };
-    window.addEventListener("imfea-later", player.takeLater);
-    players.set(parentElement, player);
-  }
-  const player = players.get(parentElement);
+export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
+  const player = parentElement.querySelector(".imfea-player")?.player ?? new Player(parentElement);
   player.onRequest = (request) => setTriggerValue("request", request);
-  player.load(JSON.parse(new TextDecoder().decode(data))).then(player.takeLater);
-  return () => {
-    window.removeEventListener("imfea-later", player.takeLater);
-    player.close();
-    players.delete(parentElement);
-  };
+  player.onWish = (wish) => setStateValue("wish", wish);
+  player.receive(JSON.parse(new TextDecoder().decode(data)));
+  return () => player.close();
 }
 """
 _PICTURE = """
@@ -43,18 +29,47 @@ export default function ({ parentElement }) {
   return () => controls?.remove();
 }
 """
-_DELIVER = """
-export default function ({ data }) {
-  const content = JSON.parse(new TextDecoder().decode(data));
-  window.imfeaLater = { ...window.imfeaLater, [content.slots ? "rest" : "luck"]: content };
-  window.dispatchEvent(new Event("imfea-later"));
-}
-"""
 
 
-def as_json(payload: dict[str, Any]) -> bytes:
+def _as_json(payload: Any) -> bytes:
     """As bytes, which Streamlit passes on without encoding them again."""
     return json.dumps(payload, separators=(",", ":"), check_circular=False).encode()
+
+
+class Reel:
+    """A replay as JSON, each part made once for everyone who watches it."""
+
+    def __init__(self, replay: Replay, **extras: Any) -> None:
+        self.replay, self.first = replay, _as_json(replay.payload(whole=False) | extras)
+        self._views: dict[tuple[int, int, str], bytes] = {}
+
+    def view(self, row: int, column: int, label: str) -> bytes:
+        if (key := (row, column, label)) not in self._views:
+            self._views[key] = _as_json([row, column, self.replay.view(*key)])
+        return self._views[key]
+
+
+class Wish(NamedTuple):
+    has_run: bool = False
+    views: tuple[tuple[int, int, str], ...] = ()
+    luck: str = ""
+
+
+def _wish(replay: Replay) -> Wish:
+    """A wish about luck is acted on once."""
+    given = (st.session_state.get(_KEY) or {}).get("wish")
+    if not isinstance(given, dict) or given.get("id") != replay.id:
+        return Wish()
+    views = [(int(row), int(column), str(label)) for row, column, label in given["views"]]
+    is_new = st.session_state.get("wish_heard") != given
+    st.session_state["wish_heard"] = given
+    known = tuple(view for view in views[:_MOST_VIEWS] if replay.has_view(*view))
+    return Wish(True, known, str(given.get("luck") or "") if is_new else "")
+
+
+@cache
+def _scripts() -> dict[str, str]:
+    return {"js": assets.script() + _MOUNT, "css": assets.style()}
 
 
 @cache
@@ -69,8 +84,7 @@ def _component(name: str, **parts: Any) -> Any:
 
 def load_vega() -> None:
     """The browser keeps this megabyte, and hashing it on every run would slow a busy server."""
-    offered = st.session_state.get("vega_offered", 0)
-    if offered < _VEGA_OFFERS:
+    if st.session_state.get("vega_offered", 0) < _VEGA_OFFERS:
         _component("imfea_vega", js=_loader_script())(key="unseen_vega")
     else:
         st.container(key="unseen_place")  # so that what follows keeps its place
@@ -82,31 +96,28 @@ def note_vega_delivered() -> None:
 
 
 def _note_request() -> None:
-    st.session_state["player_request"] = st.session_state["player"].get("request")
+    st.session_state["player_request"] = st.session_state[_KEY].get("request")
 
 
-def take_request() -> dict[str, Any] | None:
-    """What the visitor has just asked the player to change."""
-    return st.session_state.pop("player_request", None)
-
-
-def player(payload_json: bytes, changing_from: int | None = None) -> None:
-    mount = _component("imfea_player", js=assets.script() + _MOUNT, css=assets.style())
-    changing = b'{"changingFrom":%s,' % json.dumps(changing_from).encode()
-    mount(key="player", data=changing + payload_json[1:], on_request_change=_note_request)
+@st.fragment
+def player(
+    reel: Reel,
+    changing_from: int | None = None,
+    obey: Callable[[dict[str, Any]], None] | None = None,
+    luck: Callable[[str], dict[str, Any]] | None = None,
+) -> None:
+    """`obey` gets what the visitor asks to change. `luck` gets a wish, and gives a status."""
+    if (request := st.session_state.pop("player_request", None)) and obey:
+        obey(request)
+        st.rerun()
+    wish = _wish(reel.replay)
+    small = {"id": reel.replay.id, "changingFrom": changing_from, "luck": luck and luck(wish.luck)}
+    run, views = b"null" if wish.has_run else reel.first, (reel.view(*one) for one in wish.views)
+    data = b'{"run":%b,"views":[%b],%b' % (run, b",".join(views), _as_json(small)[1:])
+    mount = _component("imfea_player", **_scripts())
+    mount(key=_KEY, data=data, on_request_change=_note_request, on_wish_change=lambda: None)
 
 
 def picture_controls() -> None:
     """For the player on this page, which draws its own pictures."""
     _component("imfea_picture", js=_PICTURE)(key="picture")
-
-
-def let_the_browser_draw() -> None:
-    """Our messages need the GIL to leave, and on a laptop the browser shares our cores."""
-    time.sleep(_DRAWING_SECONDS)
-
-
-def send_later(kind: str, content_json: bytes) -> None:
-    """For the player above: the "rest" of its payload, or its "luck"."""
-    deliver = _component("imfea_later", js=_DELIVER)
-    deliver(key=f"unseen_{kind}", data=content_json)

@@ -85,6 +85,11 @@ def _load(entry: library.Entry, _modified: float) -> AnyInstance:
     return library.load(entry)
 
 
+def is_shared(name: str) -> bool:
+    """Whether every visitor has this instance, so that its results may be everyone's."""
+    return name not in own()
+
+
 def is_absent(name: str) -> bool:
     return name not in own() and name in entries() and entries()[name].path is None
 

@@ -6,11 +6,9 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.settings.declared import MODEL
-from imfea.teaching.setup import Setup
+from imfea.teaching.setup import PINNED, Setup
 from imfea.ui.directory import page
 from imfea.ui.widgets import address, controls, shelf
-
-_PINNED = "pin."
 
 
 def setup() -> Setup:
@@ -53,7 +51,7 @@ def pin(chosen: Setup | None) -> None:
 
 
 def adopt_link(query: address.Query) -> list[str]:
-    beside, own = address.take(query, _PINNED), address.take(query)
+    beside, own = address.take(query, PINNED), address.take(query)
     linked, notices = Setup.from_query(own, shelf.check_name)
     other, more = Setup.from_query(beside, shelf.check_name)
     adopt(linked)
@@ -64,7 +62,7 @@ def adopt_link(query: address.Query) -> list[str]:
 def write_link() -> None:
     beside = pinned()
     address.write(
-        setup().to_query() | address.prefixed(_PINNED, beside.to_query() if beside else {})
+        setup().to_query() | address.prefixed(PINNED, beside.to_query() if beside else {})
     )
 
 

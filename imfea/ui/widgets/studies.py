@@ -25,10 +25,10 @@ from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.text import duration, plain
+from imfea.ui.text import plain
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
-from imfea.words import Words
+from imfea.words import Words, duration
 
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
@@ -198,6 +198,12 @@ def fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
     return found
 
 
+def can_be_shared(study: Study) -> bool:
+    """Uploads stay private, and a timed run is another each time."""
+    is_timed = any(one.is_timed for one in study.plan.sample())
+    return not is_timed and all(shelf.is_shared(one.name) for one in study.instances)
+
+
 def where_to_run(study: Study, seconds: float) -> Where:
     """Only threads can be stopped in the middle of a run, and they need no time to start."""
     processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
@@ -222,7 +228,8 @@ def start(page: str, study: Study, *, tuned: bool = False) -> Job:
         job.partial = Rows(with_tuned_rival(study, tuning), [], study) if tuned else Rows(study, [])
         return fill(job.partial, where, job)
 
-    return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds)
+    key = (study.description(), tuned) if can_be_shared(study) else None
+    return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds, key)
 
 
 def run_controls(page: str, study: Study, label: str, *, tuned: bool = False) -> None:
@@ -249,7 +256,7 @@ def run_controls(page: str, study: Study, label: str, *, tuned: bool = False) ->
 
 def results_so_far(job: Job, setup: Study | None = None) -> tuple[Rows, pd.DataFrame] | None:
     """None until a run has succeeded. Says so if runs failed, or the setup has moved on."""
-    found: Rows | None = job.result or job.partial
+    found: Rows | None = job.result or job.source.partial
     if found is None or not found.rows:
         return None
     table = found.table()

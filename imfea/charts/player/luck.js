@@ -1,0 +1,33 @@
+import { element } from "./dom.js";
+
+const POLL_MILLISECONDS = 250;
+
+/** "Was it luck?": a line for the app's verdict over many seeds, and a button while there is none. */
+export class Luck {
+  constructor(parent, wish) {
+    this.wish = wish;
+    this.root = element("p", parent, { className: "luck", hidden: true });
+    this.text = element("span", this.root, { role: "status" });
+    this.button = element("button", this.root, {
+      className: "worded",
+      onclick: () => wish(this.status.state === "running" ? "stop" : "ask"),
+    });
+  }
+
+  /** The state is "due", "offered", "running", "done", or "none" for a run with no other. */
+  show(status) {
+    clearTimeout(this.timer);
+    this.status = status;
+    this.root.hidden = !status;
+    const { state, text = "" } = status ?? {};
+    this.text.textContent = text;
+    this.button.hidden = !["offered", "running"].includes(state);
+    this.button.textContent = state === "running" ? "Stop" : "Was it luck?";
+    if (state === "running") this.timer = setTimeout(() => this.wish("poll"), POLL_MILLISECONDS);
+  }
+
+  /** Call once the charts are drawn, as its runs would slow them. */
+  begin() {
+    if (this.status?.state === "due") this.wish("begin");
+  }
+}
