@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from imfea.cli import instances, runs, studies
+from imfea.cli import instances, publishing, runs, studies
 from imfea.errors import InputError
 from imfea.formats.choices import Choices
 from imfea.formats.writer import WRITERS
@@ -172,4 +172,24 @@ def build_parser() -> argparse.ArgumentParser:
         "--landscapes", action="store_true", help="judge the claims on landscapes instead"
     )
     _add_study_options(paper)
+
+    publish = command(
+        "publish", publishing.publish, "write the course, or one page, as static HTML"
+    )
+    publish.add_argument("address", nargs="?", help='of Explore, such as "/?algorithm=im-static"')
+    publish.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="NAME[=V,V]",
+        help="a setting that gets a slider; repeatable",
+    )
+    publish.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR|FILE.html",
+        help="a folder for the course, or a page",
+    )
+    _add_workers(publish)
     return parser

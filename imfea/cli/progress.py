@@ -9,8 +9,8 @@ from imfea.runs.progress import someone_is_watching
 
 
 @contextmanager
-def counting(unit: str) -> Iterator[Callable[[int, int], None]]:
-    interval = 0.2 if someone_is_watching() else 30
+def counting(unit: str, log_seconds: float = 30) -> Iterator[Callable[[int, int], None]]:
+    interval = 0.2 if someone_is_watching() else log_seconds
     with tqdm(
         unit=f" {unit}", mininterval=interval, maxinterval=60, delay=interval, smoothing=0.02
     ) as bar:

@@ -12,7 +12,7 @@ from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
 from imfea.search.stop import REASONS
 from imfea.teaching.setup import MOST_IMPROVEMENTS
-from imfea.ui.explore import changing, luck, runs
+from imfea.ui.explore import changing, luck, publishing, runs
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, plain
@@ -95,6 +95,7 @@ def _export(run: Run, finished: bool) -> None:
         with menu:
             picture_controls()
             _downloads(run)
+            publishing.controls(run.instance)
 
 
 def _pin_button(shown: Shown, finished: bool) -> None:

@@ -1,0 +1,52 @@
+"""The `publish` command."""
+
+import sys
+from argparse import Namespace
+
+from imfea.cli.output import say
+from imfea.cli.progress import counting
+from imfea.errors import InputError
+from imfea.paths import write_atomically
+from imfea.words import duration
+
+_REPORT_SECONDS = 5
+
+
+def _announce(runs: int, seconds: float) -> None:
+    print(f"imfea: {runs:,} run(s), {duration(seconds)}", file=sys.stderr)
+
+
+def _site(arguments: Namespace) -> None:
+    from imfea.publishing.folder import published_files, write_site
+    from imfea.publishing.site import Site
+
+    published_files(arguments.out)
+    site = Site(arguments.workers)
+    _announce(site.runs, site.estimated_seconds())
+    with counting("runs", _REPORT_SECONDS) as show:
+        files = site.files(show)
+    write_site(arguments.out, files)
+    say(
+        f"Open {arguments.out / 'index.html'} ({sum(map(len, files.values())) / 1e6:.1f} MB in all)"
+    )
+
+
+def _page(arguments: Namespace) -> None:
+    from imfea.publishing.page import check_target, grid_of, page_of
+
+    check_target(arguments.out)
+    grid = grid_of(arguments.address or "/", arguments.vary)
+    _announce(len(grid.setups), grid.estimated_seconds())
+    with counting("runs", _REPORT_SECONDS) as show:
+        content = page_of(grid, show, arguments.workers)
+    write_atomically(arguments.out, content)
+    say(f"Open {arguments.out} ({len(content) / 1e6:.1f} MB)")
+
+
+def publish(arguments: Namespace) -> None:
+    if arguments.out.suffix.lower() in (".html", ".htm"):
+        _page(arguments)
+    elif arguments.address or arguments.vary:
+        raise InputError("an address and --vary make one page, so --out must end in .html")
+    else:
+        _site(arguments)

@@ -1,0 +1,129 @@
+"""The setups that a page's sliders move over."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from imfea import limits
+from imfea.errors import InputError, quoted
+from imfea.kinds import AnyInstance
+from imfea.search.effort import completed, estimated_seconds
+from imfea.search.settings.declared import SETTINGS
+from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
+from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS
+from imfea.search.settings.setting import from_text
+from imfea.teaching.running import stages_of
+from imfea.teaching.setup import Setup
+
+ALGORITHM = "algorithm"
+MOST_POSITIONS = 2_000
+_DRAWING_SECONDS = 0.12
+
+
+def _value(setup: Setup, name: str) -> Any:
+    return setup.algorithm if name == ALGORITHM else getattr(setup.settings(), name)
+
+
+def values_for(setup: Setup, name: str, given: str = "") -> list[Any]:
+    """Those given, or else those of a sweep, and always the setup's own."""
+    if name == ALGORITHM:
+        return list(
+            dict.fromkeys([*(given.split(",") if given else PAPER_ALGORITHMS), setup.algorithm])
+        )
+    if name not in SETTINGS or SETTINGS[name].parse:
+        raise InputError(f"there is no setting {quoted(name)} that a slider could vary")
+    setting = SETTINGS[name]
+    usual = setting.sweep or setting.choices or ((False, True) if setting.is_switch else ())
+    values = [setting.checked(name, from_text(one)) for one in given.split(",")] if given else usual
+    if not values:
+        raise InputError(f"{name} has no usual values, so give some, as in {name}=1,2,3")
+    allowed = [one for one in values if given or setting.allows(one, setup.words.kind)]
+    listed = [one for one in dict.fromkeys([*allowed, _value(setup, name)]) if one is not None]
+    return listed if any(isinstance(one, str) for one in listed) else sorted(listed)
+
+
+@dataclass(frozen=True)
+class Grid:
+    instances: Mapping[str, AnyInstance]  # by the names in the setups
+    setup: Setup
+    pinned: Setup | None = None
+    vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+
+    def _at(self, values: Sequence[Any]) -> Setup:
+        setup, pairs = self.setup, zip(self.vary, values, strict=True)
+        try:
+            for name, value in sorted(pairs, key=lambda pair: pair[0] != ALGORITHM):
+                if value != _value(setup, name):
+                    setup = setup.with_change(name, value)
+            completed(self.instances[setup.instance], setup.settings())
+        except InputError as error:
+            where = ", ".join(f"{k}={v}" for k, v in zip(self.vary, values, strict=True))
+            raise InputError(f"at {where}: {error}" if where else str(error)) from None
+        return replace(setup, improve=self.setup.improve)
+
+    def idle(self, setup: Setup) -> list[str]:
+        """The sliders that change nothing there."""
+        settings = setup.settings()
+        return [
+            name
+            for name in self.vary
+            if name != ALGORITHM
+            and (name in settings.per_island or not applies(name, settings, setup.words))
+        ]
+
+    @cached_property
+    def _layout(self) -> tuple[list[Setup], list[int]]:
+        count = math.prod(map(len, self.vary.values()))
+        limits.require_within(count, MOST_POSITIONS, "positions of the sliders")
+        numbers: dict[tuple, int] = {}
+        setups: list[Setup] = []
+        cells = []
+        for values in product(*self.vary.values()):
+            idle = self.idle(setup := self._at(values))
+            key = tuple(
+                None if name in idle else one for name, one in zip(self.vary, values, strict=True)
+            )
+            if key not in numbers:
+                numbers[key] = len(setups)
+                setups.append(setup)
+            cells.append(numbers[key])
+        for name in set(self.vary).intersection(*map(self.idle, setups)):
+            raise InputError(f"{name} makes no difference to this run, so it gets no slider")
+        return setups, cells
+
+    @property
+    def setups(self) -> list[Setup]:
+        """Each distinct run, once."""
+        return self._layout[0]
+
+    def estimated_seconds(self) -> float:
+        return sum(
+            _DRAWING_SECONDS + estimated_seconds(instance, settings)
+            for setup in filter(None, [*self.setups, self.pinned])
+            for instance in [self.instances[setup.instance]]
+            for _, settings in stages_of(instance, setup)
+        )
+
+    def _slider(self, name: str) -> dict[str, Any]:
+        values, words, start = list(self.vary[name]), self.setup.words, _value(self.setup, name)
+        is_setting = name != ALGORITHM
+        return {
+            "name": name,
+            "title": title_of(name) if is_setting else "Algorithm",
+            "help": help_of(name, words) if is_setting else "",
+            "values": [str(value).lower().removesuffix(".0") for value in values],
+            "labels": [
+                value_title(name, one, words) if is_setting else PRESETS[one].title
+                for one in values
+            ],
+            "start": values.index(start) if start in values else 0,
+            "isChoice": any(isinstance(value, str | bool) for value in values),
+        }
+
+    def controls(self, keys: Sequence[str]) -> dict[str, Any]:
+        """For the page: the key of the run at each position, the last slider changing fastest."""
+        cells = [keys[number] for number in self._layout[1]]
+        return {"sliders": list(map(self._slider, self.vary)), "cells": cells}

@@ -1,0 +1,149 @@
+import { element } from "../charts/player/dom.js";
+import { Player } from "../charts/player/player.js";
+
+const MOST_UNPACKED = 12;
+const byId = (id) => document.getElementById(id);
+const arriving = new Map();
+const unpacked = new Map();
+window.imfeaRun = (key, packed) => arriving.get(key)?.(packed);
+
+/** From the page itself, or else from a script beside it. */
+function packedRun(key) {
+  const own = byId(`run-${key}`);
+  if (own) return Promise.resolve(own.textContent);
+  return new Promise((resolve, onerror) => {
+    arriving.set(key, resolve);
+    const script = element("script", document.head, { src: `runs/${key}.js`, onerror });
+    script.onload = () => script.remove();
+  });
+}
+
+function unpack(packed) {
+  const text = atob(packed);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Response(stream).json();
+}
+
+async function runOf(key) {
+  if (!unpacked.has(key)) unpacked.set(key, await unpack(await packedRun(key)));
+  if (unpacked.size > MOST_UNPACKED)
+    unpacked.delete([...unpacked.keys()].find((one) => one !== key));
+  return unpacked.get(key);
+}
+
+// The state goes after #, which works from disk and on any host.
+const address = () => new URLSearchParams(location.hash.slice(1) || location.search);
+
+function writeAddress(values) {
+  try {
+    history.replaceState(null, "", `#${new URLSearchParams(values)}`);
+  } catch {
+    // A sandboxed frame has no address to write.
+  }
+}
+
+function addSlider({ title, help, labels, isChoice }, onChange) {
+  const label = element("label", byId("sliders"), { title: help });
+  const caption = element("span", label);
+  const input = isChoice
+    ? element("select", label, { ariaLabel: title })
+    : element("input", label, { type: "range", ariaLabel: title, max: labels.length - 1 });
+  if (isChoice) input.append(...labels.map((text, at) => new Option(text, at)));
+  input.oninput = onChange;
+  const describe = () => {
+    caption.textContent = isChoice ? title : `${title}: ${labels[input.value]}`;
+    input.ariaValueText = labels[input.value];
+  };
+  return { label, input, describe };
+}
+
+function explore({ sliders, cells }) {
+  const player = new Player(byId("player"));
+  const widgets = sliders.map((slider) => addSlider(slider, show));
+  let wanted;
+
+  async function show() {
+    const places = widgets.map(({ input }) => Number(input.value));
+    for (const widget of widgets) widget.describe();
+    if (wanted && sliders.length)
+      writeAddress(sliders.map(({ name, values }, at) => [name, values[places[at]]]));
+    const key =
+      cells[places.reduce((cell, place, at) => cell * sliders[at].values.length + place, 0)];
+    wanted = key;
+    const run = await runOf(key).catch(() => null);
+    if (key !== wanted) return;
+    byId("player").hidden = !run;
+    byId("story").textContent = run?.story ?? "This run's file is missing from the site.";
+    if (!run) return;
+    byId("title").textContent = `${run.title}.`;
+    byId("headline").textContent = run.headline;
+    byId("commands").textContent = run.commands.join("\n");
+    for (const [at, { label }] of widgets.entries())
+      label.classList.toggle("idle", run.idle.includes(sliders[at].name));
+    await player.load({ ...run.player, fits: true });
+  }
+
+  function followAddress() {
+    for (const [at, { name, values, start }] of sliders.entries()) {
+      const place = values.indexOf(address().get(name));
+      widgets[at].input.value = place < 0 ? start : place;
+    }
+    show();
+  }
+
+  window.addEventListener("hashchange", followAddress);
+  followAddress();
+}
+
+/** Drawn when it first has a width, and again when that changes. */
+function drawFigure(figure) {
+  const box = figure.firstElementChild;
+  const spec = figure.querySelector("script").textContent;
+  let width = 0;
+  new ResizeObserver(() => {
+    if (!figure.clientWidth || figure.clientWidth === width) return;
+    width = figure.clientWidth;
+    window.vegaEmbed(box, { ...JSON.parse(spec), width }, { actions: false, renderer: "svg" });
+  }).observe(figure);
+}
+
+function lesson(form) {
+  const [result, verdict, place] = ["result", "verdict", "player"].map(byId);
+  let player;
+
+  async function update() {
+    const chosen = form.querySelector(":checked");
+    if (verdict)
+      verdict.textContent =
+        verdict.dataset[chosen && "right" in chosen.dataset ? "predicted" : "otherwise"];
+    if (result.hidden || !place || player) return;
+    player = new Player(place);
+    player.load((await runOf(place.dataset.run)).player);
+  }
+
+  function change() {
+    const { value } = form.elements.prediction;
+    writeAddress({
+      ...(value && { prediction: value }),
+      ...(!result.hidden && { result: "shown" }),
+    });
+    update();
+  }
+
+  form.onchange = change;
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    result.hidden = false;
+    result.focus();
+    change();
+  };
+  form.elements.prediction.value = address().get("prediction");
+  result.hidden = !address().has("result");
+  update();
+}
+
+for (const figure of document.querySelectorAll("figure")) drawFigure(figure);
+if (byId("controls")) explore(JSON.parse(byId("controls").textContent));
+if (byId("question")) lesson(byId("question"));
