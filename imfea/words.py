@@ -33,3 +33,7 @@ def duration(seconds: float) -> str:
         if seconds >= 1.5 * size:
             return f"about {seconds / size:.0f} {unit}"
     return f"about {seconds:.0f} seconds" if seconds >= 1.5 else "about a second"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -7,13 +7,13 @@ from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.errors import InputError
 from imfea.paths import write_atomically
-from imfea.words import duration
+from imfea.words import counted, duration
 
 _REPORT_SECONDS = 5
 
 
 def _announce(runs: int, seconds: float) -> None:
-    print(f"imfea: {runs:,} run(s), {duration(seconds)}", file=sys.stderr)
+    print(f"imfea: {counted(runs, 'run')}, {duration(seconds)}", file=sys.stderr)
 
 
 def _site(arguments: Namespace) -> None:

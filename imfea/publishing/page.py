@@ -16,11 +16,11 @@ from imfea.teaching.scenes import OPENING, SCENES, scene_of
 from imfea.teaching.setup import PINNED, Setup
 
 Progress = Callable[[int, int], None]  # done, in all
-MOST_MEGABYTES, MOST_SECONDS = 50, 1_800
+MOST_MEGABYTES, MOST_SECONDS = 50, 600
 
 
 def _setup(query: dict[str, str]) -> Setup:
-    setup, problems = Setup.read_query(query)
+    setup, problems = Setup.read_query(query, check_name=lambda name: None)  # it may be a file
     if problems:
         raise InputError(f"in the address, {problems[0]}")
     return setup
@@ -78,7 +78,7 @@ def page_of(
     title = scene_of(grid.setup, grid.pinned)
     return render(
         "explore.html",
-        title=title or f"{grid.setup.instance} in imfea",
+        title=title or f"{grid.instances[grid.setup.instance].name} in imfea",
         point=SCENES[title].point if title and not grid.vary else "",
         controls=grid.controls(list(runs)),
         files=downloads(grid.instances.values()),

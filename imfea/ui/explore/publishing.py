@@ -13,7 +13,7 @@ from imfea.ui.server.pool import Job
 from imfea.ui.text import file_stem, show_error
 from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.binding import remembered
-from imfea.words import duration
+from imfea.words import counted, duration
 
 PAGE = "publish"
 _MOST_SLIDERS = 3
@@ -72,7 +72,8 @@ def controls(instance: AnyInstance) -> None:
         grid = _grid()
         if st.session_state.get("published_grid") != (grid.setup, grid.pinned, grid.vary):
             jobs.abandon(PAGE, 0)
-        label = f"Make the page: {len(grid.setups)} run(s), {duration(grid.estimated_seconds())}"
+        runs = counted(len(grid.setups), "run")
+        label = f"Make the page: {runs}, {duration(grid.estimated_seconds())}"
         if st.button(label, key="make_page"):
             _start(grid)
     except InputError as error:

@@ -1,0 +1,110 @@
+import shlex
+import shutil
+
+import pytest
+
+import imfea
+from imfea.charts.staging import replay_of
+from imfea.cli import main
+from imfea.publishing.folder import MANIFEST, write_site
+from imfea.publishing.packing import FRAMES, pack
+from imfea.teaching.running import Ran
+from imfea.teaching.setup import Setup
+from imfea.teaching.story import story
+from tests.published import runs_in
+from tests.reference import FIXTURES, INPUTS
+
+ADDRESS = "/?instance=print-shop&algorithm=im-static&generations=30"
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def publish(tmp_path, *arguments):
+    assert main(["publish", *arguments, "--out", "one.html"]) == 0
+    return runs_in(tmp_path / "one.html")
+
+
+def test_a_published_run_is_the_live_one(tmp_path):
+    runs = publish(tmp_path, ADDRESS, "--vary", "islands=3,6", "--vary", "migration_rate=0.1,0.5")
+    positions = [(islands, rate) for islands in (3, 6) for rate in (0.1, 0.5)]
+    for published, (islands, rate) in zip(runs, positions, strict=True):
+        settings = {"generations": 30, "islands": islands, "migration_rate": rate}
+        run = imfea.solve(imfea.read("print-shop"), "im-static", **settings)
+        live = replay_of(Ran(Setup("print-shop", "im-static", settings), run), None, frames=FRAMES)
+        assert published["player"]["columns"][0]["best"] == list(map(str, run.history["best"]))
+        assert published["story"] == story(run)
+        # Seconds are the only thing that differs between two runs.
+        charts = [
+            [
+                view
+                for slot in one["slots"]
+                for view in slot["views"]
+                if view["label"] != "By time (s)"
+            ]
+            for one in (published["player"], live.payload())
+        ]
+        assert pack(charts[0]) == pack(charts[1])
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        f"{ADDRESS}&at=10:topology=ring&pin.instance=bakery&pin.algorithm=ga&pin.seed=4",
+        "/?instance=rastrigin-6&algorithm=im-dynamic&islands=2&per_island=mutation_rate=1,3",
+        "/?instance=trap-12-k4&algorithm=osi&generations=0&evaluations=500",
+        f"/?instance={INPUTS / 'hostile-names.csv'}&generations=5",
+    ],
+)
+def test_the_commands_repeat_the_runs(tmp_path, address):
+    [published] = publish(tmp_path, address)
+    shutil.copy(INPUTS / "hostile-names.csv", tmp_path)
+    for command, column in zip(published["commands"], published["player"]["columns"], strict=True):
+        assert main([*shlex.split(command)[1:], "--save", "again.imfea"]) == 0
+        run = imfea.load_run(tmp_path / "again.imfea")
+        best = run.history.set_index("generation")["best"]
+        assert column["best"] == [run.instance.show(best[at]) for at in column["generations"]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["/?islands=0"], "in the address"),
+        (["/compare"], "an address of Explore"),
+        (["--vary", "island"], "no setting 'island'"),
+        (["--vary", "islands", "--vary", "islands"], "twice"),
+        (["/?algorithm=ga", "--vary", "migration_rate"], "makes no difference"),
+        (
+            [f"--vary={name}={','.join(map(str, range(2, 52)))}" for name in ("seed", "islands")],
+            "2,000",
+        ),
+        (["/?generations=90000&population=900", "--vary", "islands"], "seconds of runs"),
+    ],
+)
+def test_a_wrong_or_oversized_grid_is_refused(tmp_path, capsys, arguments, said):
+    assert main(["publish", *arguments, "--out", "one.html"]) == 2
+    assert said in capsys.readouterr().err
+    assert not (tmp_path / "one.html").exists()
+
+
+@pytest.mark.parametrize("out", ["mine", "mine/index.html"])
+def test_what_was_not_published_is_not_overwritten(tmp_path, capsys, out):
+    (tmp_path / "mine").mkdir()
+    (page := tmp_path / "mine" / "index.html").write_text("my course")
+    assert main(["publish", "--out", out]) == 2
+    assert "not a published" in capsys.readouterr().err
+    assert list(page.parent.iterdir()) == [page] and page.read_text() == "my course"
+
+
+def test_a_stored_site_is_replaced_and_a_teachers_own_files_stay(tmp_path):
+    site = shutil.copytree(FIXTURES / "site-v1", tmp_path / "site")
+    (site / "runs").mkdir()
+    for name in ("index.html", "runs/0123456789abcdef.js", "CNAME"):
+        (site / name).write_text("old")
+    write_site(site, {"index.html": b"new"})
+    left = {path.name: path.read_text() for path in site.rglob("*") if path.is_file()}
+    assert left.pop(MANIFEST) and left == {"index.html": "new", "CNAME": "old"}
+    with pytest.raises(imfea.InputError, match="CNAME was not published"):
+        write_site(site, {"CNAME": b"new"})

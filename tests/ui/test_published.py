@@ -1,0 +1,77 @@
+"""Published pages in a real browser: from disk, and offline."""
+
+import pytest
+from playwright.sync_api import expect
+
+import imfea
+from tests.published import HOSTILE, publish_small_site, runs_in
+from tests.reference import PLANNERS
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        return publish_small_site(tmp_path_factory.mktemp("published"), patch)
+
+
+def test_a_student_uses_the_site_from_disk(page, site):
+    requests = []
+    page.on("request", lambda sent: requests.append(sent.url))
+    page.goto((site / "index.html").as_uri())
+    page.get_by_role("link", name="Start the course").click()
+    page.get_by_label("On the critical path", exact=True).check()
+    page.get_by_role("button", name="Show the experiment").click()
+    page.reload()
+    expect(
+        page.get_by_text("As you predicted: On the critical path (60 runs").first
+    ).to_be_visible()
+
+    page.get_by_role("link", name="Next:").first.click()
+    page.get_by_role("button", name="Show the experiment").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(HOSTILE)
+    page.locator(".slot-ancestry").first.scroll_into_view_if_needed()
+    expect(page.locator(".slot-ancestry svg").first).to_be_visible()
+    assert page.evaluate("[window.HIT, document.images.length]") == [None, 0]
+
+    page.get_by_role("link", name="Explore", exact=True).click()
+    page.get_by_role("slider", name="Islands").press("ArrowLeft")
+    page.reload()
+    run = imfea.solve(imfea.read("bicycle-works"), "imfea-refined", islands=2)
+    expect(page.locator(".readout")).to_contain_text(f"best {run.makespan}")
+    expect(page.locator("#commands")).to_contain_text("--islands 2")
+    expect(page.get_by_text("computed beforehand")).to_be_visible()
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    for name in ("scene-1", "paper", "glossary", "lesson-1-critical-path"):
+        page.goto((site / f"{name}.html").as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert all(one.startswith(site.as_uri()) for one in requests)
+
+
+def test_explore_exports_an_uploaded_shop_with_a_slider(page, url, tmp_path):
+    page.goto(f"{url}/instances")
+    page.get_by_role("tab", name="Upload").click()
+    page.locator(".st-key-shop_upload input").set_input_files(PLANNERS / "script-name.csv")
+    expect(page.get_by_text("Added script-name")).to_be_visible()
+    page.get_by_role("button", name="Open in Explore").click()
+    page.get_by_role("button", name="Pin this run").click()
+    expect(page.locator(".slot-gantt")).to_have_count(2)
+    page.get_by_role("button", name="Export").click()
+    page.get_by_role("combobox", name="with sliders for").click()
+    page.get_by_role("option", name="Islands", exact=True).click()
+    page.get_by_role("combobox", name="with sliders for").press("Tab")
+    page.get_by_role("button", name="Make the page: 6 runs").click()
+    with page.expect_download(timeout=60_000) as download:
+        page.get_by_role("button", name="Page (HTML").click(timeout=60_000)
+    download.value.save_as(saved := tmp_path / "one.html")
+    assert len(runs_in(saved)) == 6
+
+    page.context.set_offline(True)
+    page.goto(f"{saved.as_uri()}#islands=4")
+    expect(page.locator(".slot-gantt svg")).to_have_count(2)
+    expect(page.locator("#commands")).to_contain_text("--islands 4")
+    assert page.evaluate("window.HIT") is None
+    with page.expect_download() as download:
+        page.get_by_role("link", name="script-name.csv").click()
+    download.value.save_as(shop := tmp_path / "shop.csv")
+    assert imfea.read(shop).fingerprint == imfea.read(PLANNERS / "script-name.csv").fingerprint
