@@ -41,8 +41,8 @@ def slider(page: Any, name: str, key: str, waits: dict[str, list[float]]) -> Non
     page.get_by_role("slider", name=name).press(key)
     page.wait_for_function(DRAWN, arg=old)
     waits["slider to charts"].append(page.evaluate("(drawn - pressed) / 1000"))
-    if page.locator(".luck").count():
-        page.wait_for_function("document.querySelector('.luck').textContent")
+    if page.url.startswith("http"):
+        page.wait_for_function("/seeds/.test(document.querySelector('.luck').textContent)")
         waits["then the luck verdict"].append(page.evaluate("(performance.now() - drawn) / 1000"))
     page.wait_for_timeout(1200)
 

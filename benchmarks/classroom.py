@@ -1,50 +1,22 @@
-"""Thirty visitors at once on loopback, each speaking Streamlit's own protocol as a browser does."""
+"""Thirty visitors at once, each with seeds of their own."""
 
 import asyncio
 import subprocess
 import sys
-import time
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import psutil
-import websockets
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import imfea
 from benchmarks.server import STREAMLIT, running_app
+from benchmarks.visitor import Visitor
 from benchmarks.watch import megabytes
 from imfea.teaching.setup import Setup
 
 VISITORS, TURNS, RUNS_A_TURN = 30, 5, 2
-
-
-class Visitor:
-    def __init__(self, socket: websockets.ClientConnection) -> None:
-        self.socket = socket
-        self.cached: dict[str, ForwardMsg] = {}
-
-    async def run(self, seed: int) -> tuple[float, int]:
-        """The wait for a default run with this seed, and the makespan that the page shows."""
-        request = BackMsg()
-        request.rerun_script.query_string = f"seed={seed}"
-        request.rerun_script.cached_message_hashes.extend(self.cached)
-        began, makespan = time.perf_counter(), -1
-        await self.socket.send(request.SerializeToString())
-        while True:
-            message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
-            if message.metadata.cacheable and len(self.cached) < 2:
-                self.cached[message.hash] = message
-            element = message.delta.new_element
-            if element.HasField("exception") or element.alert.format == element.alert.ERROR:
-                raise RuntimeError(f"the page showed an error: {element}")
-            if element.metric.label == "Makespan":
-                makespan = int(element.metric.body.split()[0])
-            if message.HasField("script_finished") and makespan >= 0:
-                return time.perf_counter() - began, makespan
 
 
 async def wave(visitors: list[Visitor], seeds: Iterable[int]) -> list[float]:
@@ -56,10 +28,9 @@ async def wave(visitors: list[Visitor], seeds: Iterable[int]) -> list[float]:
 
     async def visit(visitor: Visitor, own: list[int]) -> None:
         for seed in own:
-            wait, makespan = await visitor.run(seed)
-            if makespan != expected[seed]:
-                raise RuntimeError(f"seed {seed} showed {makespan}, not {expected[seed]}")
-            waits.append(wait)
+            waits.append(await visitor.open("", f"seed={seed}"))
+            if visitor.result != expected[seed]:
+                raise RuntimeError(f"seed {seed} showed {visitor.result}, not {expected[seed]}")
 
     await asyncio.gather(
         *(visit(one, listed[n :: len(visitors)]) for n, one in enumerate(visitors))
@@ -68,14 +39,7 @@ async def wave(visitors: list[Visitor], seeds: Iterable[int]) -> list[float]:
 
 
 async def arrive(url: str) -> list[Visitor]:
-    address = url.replace("http", "ws") + "/_stcore/stream"
-    options = {
-        "subprotocols": ["streamlit"],
-        "max_size": None,
-        "proxy": None,
-        "ping_interval": None,
-    }
-    visitors = [Visitor(await websockets.connect(address, **options)) for _ in range(VISITORS)]
+    visitors = [await Visitor.arrive(url) for _ in range(VISITORS)]
     await wave(visitors[:1], [0])
     await asyncio.sleep(8)  # the other algorithms' kernels load in the background
     return visitors
