@@ -170,7 +170,7 @@ def test_a_lesson_opens_the_very_run_that_it_shows():
     app = open_app("lessons")
     choose_lesson(app, "8-local-search")
     finish(click(app, "Run the experiment"), "lesson_8-local-search")
-    shown = app.session_state["lesson_8-local-search_job"].result.experiment.typical[0]
+    shown = app.session_state["lesson_8-local-search_job"].result.presentation.experiment.typical[0]
     finish(click(app, f"Explore: {shown.label}"), "explore")
     assert app.session_state["explore_job"].result.run is shown.run
 
@@ -305,9 +305,17 @@ def test_stepping_through_a_change_on_islands_that_differ():
         assert words in seen
 
 
-def luck(app):
-    assert app.session_state["luck_job"].done.wait(120)
-    return app.session_state["luck_job"].result["verdict"]
+def wish(app, **wished):
+    """As the player does."""
+    run = finish(app, "explore").session_state["explore_job"].result.replay.id
+    app.session_state["player"] = {"wish": {"id": run, "views": [], **wished}}
+    assert not app.run().exception
+    return app
+
+
+def luck(app, how="begin"):
+    assert wish(app, luck=how).session_state["luck_job"].done.wait(120)
+    return app.session_state["luck_job"].result["text"]
 
 
 def test_the_luck_verdict_is_that_of_a_comparison():
@@ -318,10 +326,11 @@ def test_the_luck_verdict_is_that_of_a_comparison():
     )
     figures = (
         both.verdicts[0]
-        .replace("imfea-refined", "This setup")
+        .replace("imfea-refined", "this setup")
         .replace("imfea-static", "the previous")
     )
-    assert luck(app).startswith(f"Not luck. {figures}") and "budgets" not in luck(app)
+    assert luck(app).startswith(f"Not luck. Averaged over 20 seeds, {figures}")
+    assert "budgets" not in luck(app)
     assert "the same, so it was luck" in luck(app.number_input(key="seed").set_value(2).run())
     assert "budgets differ" in luck(app.slider(key="islands").set_value(3).run())
 
@@ -329,8 +338,8 @@ def test_the_luck_verdict_is_that_of_a_comparison():
 def test_for_longer_runs_luck_is_a_button(monkeypatch):
     monkeypatch.setattr("imfea.ui.explore.luck._UNASKED_SECONDS", 0)
     app = open_app().slider(key="islands").set_value(3).run()
-    assert "luck_job" not in app.session_state
-    assert "the previous" in luck(click(app, "Was it luck?"))
+    assert "luck_job" not in wish(app, luck="begin").session_state
+    assert "in 20 seeds" in luck(app, "ask")
 
 
 def test_a_pinned_run_stays_while_the_other_changes():
@@ -415,3 +424,31 @@ def test_compare_races_to_a_target_and_adds_a_tuned_rival():
     labels = app.session_state["compare_job"].result.table()["variant"].unique()
     assert labels[2].startswith("One population") and labels[3].startswith("Tuned")
     assert app.query_params["tuned_rival"] == "true" and not app.info and not app.warning
+
+
+def shown(app):
+    return finish(app, "explore").session_state["explore_job"].result
+
+
+def test_visitors_share_a_run_unless_it_is_timed_or_of_an_upload():
+    assert shown(open_app(seed="5")).run is shown(open_app(seed="5")).run
+    timed = {"algorithm": "ga", "time_limit": "0.01"}
+    assert shown(open_app(**timed)).run is not shown(open_app(**timed)).run
+
+    def with_upload(name):
+        app = open_app()
+        app.session_state["own_instances"] = {"mine": replace(imfea.read(name), name="mine")}
+        return shown(app.run().selectbox(key="instance").set_value("mine").run()).run
+
+    first, same, other = map(with_upload, ("bakery", "bakery", "print-shop"))
+    assert first is not same
+    assert other.instance.fingerprint == imfea.read("print-shop").fingerprint
+
+
+def test_visitors_share_a_lesson():
+    def result(name="4-takeover"):
+        choose_lesson(app := open_app("lessons"), name)
+        finish(click(app, "Run the experiment"), f"lesson_{name}")
+        return app.session_state[f"lesson_{name}_job"].result
+
+    assert result() is result()

@@ -1,11 +1,13 @@
 import threading
 
+import numpy as np
 import pytest
 
 from imfea import InputError
 from imfea.teaching.setup import Setup
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Job, Pool
+from imfea.ui.server.results import Results
 from imfea.ui.text import plain
 
 PATIENCE = 30
@@ -83,3 +85,39 @@ def test_a_bad_link_falls_back_with_a_notice(query):
 
 def test_markdown_is_escaped():
     assert plain("**a** [b](c) <i> $1") == r"\*\*a\*\* \[b\](c) \<i\> \$1"
+
+
+def test_jobs_with_one_key_are_one_computation_that_outlives_a_visitor_who_stops():
+    pool, release, calls = Pool(slots=2, cache_bytes=10_000), threading.Event(), []
+
+    def ask():
+        def work(job):
+            calls.append(job)
+            return release.wait(PATIENCE) and "answer"
+
+        return pool.submit(Job(work, 5, 1000, key="same"))
+
+    impatient, patient = ask(), ask()
+    pool.stop(impatient)
+    assert impatient.done.is_set() and impatient.result is None
+    release.set()
+    assert patient.done.wait(PATIENCE)
+    assert (patient.result, ask().result, len(calls)) == ("answer", "answer", 1)
+
+
+def test_stopped_work_is_not_kept():
+    pool, (job, running) = Pool(slots=1, cache_bytes=10_000), endless(key="same")
+    pool.submit(job)
+    assert running.wait(PATIENCE)
+    pool.stop(job)
+    assert job.done.wait(PATIENCE) and pool.results.get("same") is None
+
+
+def test_the_cache_drops_what_was_used_longest_ago():
+    results = Results(2_500)
+    for key in "ab":
+        results.put(key, bytes(1_000))
+    results.get("a")
+    results.put("c", {"within": [np.zeros(1_000, np.uint8)]})
+    results.put("too large", bytes(3_000))
+    assert [key for key in ("a", "b", "c", "too large") if results.get(key)] == ["a", "c"]
