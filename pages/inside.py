@@ -20,7 +20,7 @@ LANDSCAPES = ("trap-12-k4", "rastrigin-6", "schwefel-6", "sphere-6", "rosenbrock
 SPANS = {"islands": (2, 4, 1), "population": (3, 8, 1), "overlap": (0, 3, 1)}
 START = Setup(
     "three-by-three",
-    changes={"islands": 3, "population": 4, "migration_rate": 0.25, "generations": 10},
+    changes={"islands": 3, "population": 4, "migration_rate": 0.25, "generations": 10, "seed": 3},
 )
 
 

@@ -42,6 +42,20 @@ def go_to(name: str) -> None:
     st.session_state["lesson_is_new"] = True
 
 
+def offer_next(key: str) -> None:
+    if not (following := course[course.index(name) + 1 :]):
+        st.page_link(page("explore"), label="Next: try your own questions in Explore")
+    elif st.button(
+        plain(f"Next: {lessons[following[0]].title}"),
+        type="primary" if jobs.current(slot) else "secondary",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        key=key,
+    ):
+        go_to(following[0])
+        st.rerun()
+
+
 enter_through_app()
 files, lessons = {name: (path, path.stat().st_mtime) for name, path in lesson_files().items()}, {}
 for name, file in files.items():
@@ -98,22 +112,13 @@ if st.button(
 ):
     remember(slot, recall(slot, -1) + 1)
     experiments.start(slot, lesson, recall(slot), files[name])
+    st.session_state["result_is_new"] = True
+    st.rerun()  # for the button's label
 if job := jobs.current(slot):
-    jobs.follow(job, partial(show_outcome, prediction), bar_only_seconds=30.0)
-if following := course[course.index(name) + 1 :]:
-    st.button(
-        plain(f"Next: {lessons[following[0]].title}"),
-        type="primary" if job else "secondary",
-        icon=":material/arrow_forward:",
-        icon_position="right",
-        on_click=go_to,
-        args=(following[0],),
-        key="next_lesson",
-    )
-else:
-    st.page_link(page("explore"), label="Next: try your own questions in Explore")
+    jobs.follow(job, partial(show_outcome, prediction, offer_next), bar_only_seconds=30.0)
+offer_next("next_lesson")
 if st.session_state.pop("lesson_is_new", False):
-    experiments.scroll_to_top(name)
+    experiments.scroll(name)
 load_vega()
 experiments.prepare(lesson, files[name])
 note_vega_delivered()

@@ -114,7 +114,9 @@ def ancestry_panel(run: Run) -> Panel:
             "listed": [origins[at] for at in sorted(foremost) if present[at]],
         },
         moving={"shares": Moving(range(len(shares)), table)},
-        caption="A row is an island, coloured by where its ancestors lived." + "".join(letters),
+        caption="A row is an island, coloured by where its ancestors lived."
+        + f" The key has the {_MOST_IN_A_LEGEND} largest." * bool(present.sum() > _MOST_IN_A_LEGEND)
+        + "".join(letters),
     )
 
 

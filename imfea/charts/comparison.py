@@ -20,6 +20,11 @@ if TYPE_CHECKING:
     from imfea.study.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
+_SHORT_LABEL = 30  # characters
+_BRACKETS_BELOW = (
+    f"length(datum.label) > {_SHORT_LABEL} ? split(replace(datum.label, ' (', '\\n('), '\\n') "
+    ": datum.label"
+)
 _AXIS_TITLES = {
     "generations": "Generation",
     "evaluations": "Evaluations",
@@ -39,8 +44,8 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
     legend = alt.Legend(
         title=None,
         orient="bottom",
-        columns=2,
-        labelLimit=230,
+        columns=1 if max(map(len, comparison.labels)) > _SHORT_LABEL else 2,
+        labelLimit=360,
         symbolType="stroke",
         symbolSize=500,
         symbolStrokeWidth=2.5,
@@ -93,7 +98,7 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
         "variant:N",
         title=None,
         scale=alt.Scale(domain=labels),
-        axis=alt.Axis(labelLimit=260, ticks=False, labelPadding=6),
+        axis=alt.Axis(labelLimit=260, ticks=False, labelPadding=6, labelExpr=_BRACKETS_BELOW),
     )
     x = alt.X(
         "value:Q",

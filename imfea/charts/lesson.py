@@ -55,15 +55,16 @@ def opening_figure(lesson: Lesson) -> Figure | None:
 def _evidence(experiment: Experiment, at: int) -> list[Figure]:
     lesson, study = experiment.lesson, experiment.study
     runs = lesson.valued(experiment.table, at)
-    better = "Higher" if lesson.highest_wins else "Lower"
-    key = f"A dot is one run, with other random choices. {better} wins."
+    key = "A dot is one run. Each has its own seed, the number that fixes its random choices."
     figures = [Figure.of(dots(runs, study.plan.variants, "value", lesson.measure_title), key)]
     comparison = Comparison(replace(study, instances=[study.instances[at]]), runs)
     if racing.races(study.plan):
         with suppress(InputError):
             figures.append(Figure.of(speed_up(comparison), f"{racing.RULE} {CAVEAT}"))
     elif set(lesson.measure_of.values()) <= set(OBJECTIVES):
-        key = "The best so far, as the runs go on. A band holds the middle half of the runs."
+        key = (
+            "The best so far. A line is the middle run, not the mean; its band holds half the runs."
+        )
         figures.append(Figure.of(median_convergence(comparison), key))
     return figures
 
@@ -71,11 +72,13 @@ def _evidence(experiment: Experiment, at: int) -> list[Figure]:
 def _finding(experiment: Experiment, at: int) -> Finding:
     plan, outcome = experiment.study.plan, experiment.lesson.outcome(experiment.table, at)
     means = "; ".join(
-        f"{label} {number(mean if abs(mean) < 100 else round(mean, 1))}"
+        f"{number(mean if abs(mean) < 100 else round(mean, 1))} for “{label}”"
         for label, mean in outcome.means.items()
     )
     sentences = [f"On average: {means}."]
     sentences += [one.sentence(relative=False) for one in outcome.differences]
+    if any(one.clear and one.amount.low != one.amount.high for one in outcome.differences):
+        sentences.append("An interval is where the true difference very likely lies.")
     runs = f"seeds {plan.first_seed} to {plan.first_seed + plan.seeds - 1}"
     answer = f"{outcome.answer} ({plan.seeds} runs each, with {runs})."
     verdict = f"On {experiment.study.instances[at].name} it says: {outcome.answer}."

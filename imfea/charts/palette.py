@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 
 from imfea.charts.text import inert
-from imfea.study.design import Variant
+from imfea.study.design import TUNED, Variant
 
 INK = "currentColor"  # the page's text colour, in a light theme or a dark one
 GREY = "#8a8f98"
@@ -60,7 +60,8 @@ ALGORITHMS = {
     "memetic": "#CC79A7",
 }
 TALLIES = ["#009E73", "#D55E00", "#2B83C6"]
-_SPARE = ["#8870D8", "#A5A520", "#44AA99", "#A0714F", "#EE6677"]
+_RIVAL = "#8870D8"
+_SPARE = ["#A5A520", "#44AA99", "#A0714F", "#EE6677"]
 DASHES = [[1, 0], [7, 3], [2, 2], [10, 3, 2, 3], [4, 5], [14, 4], [1, 5]]
 
 
@@ -86,5 +87,8 @@ def island_values(islands: int) -> dict[str, Any]:
 def variant_scale(variants: Sequence[Variant]) -> alt.Scale:
     """The first variant of an algorithm has that algorithm's colour; later ones get spares."""
     unused, spare = dict(ALGORITHMS), cycle(_SPARE)
-    colours = [unused.pop(variant.algorithm, "") or next(spare) for variant in variants]
+    colours = [
+        _RIVAL if one.label.startswith(TUNED) else unused.pop(one.algorithm, "") or next(spare)
+        for one in variants
+    ]
     return alt.Scale(domain=[inert(variant.label) for variant in variants], range=colours)

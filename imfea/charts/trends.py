@@ -169,7 +169,7 @@ def _convergence_key(run: Run, lines: list[str], modelled: bool) -> str:
     if settings.island_count > 1:
         parts.append("Colours: each island's best.")
     if GLOBAL in lines:
-        parts.append("The global solution is what they build together.")
+        parts.append("The global solution joins their parts, which may fit badly.")
     if any(at < run.generations for at in settings.at):
         parts.append("Upright line: a change.")
     return " ".join(parts)

@@ -242,7 +242,9 @@ class Sweep(Results):
             return f"{what} makes no clear difference in {sample}.{self._caveats}"
         others = ", ".join(means.drop(best).sort_values().index)
         close = f" Not clearly worse: {', '.join(best[1:])}." * (len(best) > 1)
-        verdict = f"{what}: {best[0]} did best, and is clearly better than {others}.{close}"
+        verdict = (
+            f"{what}: the value {best[0]} did best, and is clearly better than {others}.{close}"
+        )
         return verdict + self._caveats
 
     def __repr__(self) -> str:

@@ -24,6 +24,7 @@ from imfea.words import LANDSCAPE, Words
 MOST_RUNS = 100_000_000
 MOST_COMBINATIONS = 50_000
 _OVERHEAD_SECONDS = 4e-4
+TUNED = "Tuned single population"  # how a rival's label begins
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,11 @@ import pandas as pd
 from imfea.errors import InputError
 from imfea.search.settings.declared import BUDGETS, MODEL, Settings
 from imfea.study import statistics
-from imfea.study.design import Plan, Study, Variant
+from imfea.study.design import TUNED, Plan, Study, Variant
 from imfea.study.measures import OBJECTIVES
 from imfea.study.results import Results
 from imfea.study.speed_up import races
 
-TUNED = "Tuned single population"
 POPULATIONS, MUTATION_RATES = (4, 16, 64, 256, 1024), (0.5, 1.0, 2.0, 4.0)
 FIRST_SEEDS, FINALISTS, FINAL_SEEDS = 3, 4, 10
 _ALIKE = ("starts", "crossover", "crossover_rate", "tournament", "tabu_depth")

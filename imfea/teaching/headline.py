@@ -1,20 +1,17 @@
-"""One sentence on what is being solved and how, made from the settings."""
+"""What is being solved and how, made from the settings."""
 
 from imfea.kinds import AnyInstance
 from imfea.search.settings.declared import Settings
 from imfea.shop.instance import Instance
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+from imfea.words import counted
 
 
 def _aim(instance: AnyInstance) -> str:
     if isinstance(instance, Instance):
-        jobs, machines = _counted(instance.jobs, "job"), _counted(instance.machines, "machine")
-        return f"To finish {jobs} on {machines} as early as possible"
-    variables = _counted(instance.size, "bit" if instance.bits else "number")
-    return f"To find the {variables} with the lowest fitness (a score)"
+        jobs, machines = counted(instance.jobs, "job"), counted(instance.machines, "machine")
+        return f"Finish {jobs} on {machines} as early as possible"
+    variables = counted(instance.size, "bit" if instance.bits else "number")
+    return f"Find the {variables} with the lowest fitness (a score)"
 
 
 def _migration(settings: Settings) -> str:
@@ -45,17 +42,16 @@ def _method(settings: Settings, solution: str) -> str:
             if group == "swarm"
             else "evolves by breeding its best"
         )
-        return f"one {group} of {_counted(settings.individuals, solution)} {does}"
+        pooled = " (islands × population)" * (settings.islands > 1)
+        return f"One {group} of {counted(settings.individuals, solution)}{pooled} {does}"
     kinds = "populations or swarms" if len(optimisers) > 1 else f"{group}s"
     doings = [one for one in (_migration(settings), _cooperation(settings)) if one]
     verb = "search" if "swarm" in optimisers else "evolve"
     does = " and ".join([", ".join([f"{verb} side by side", *doings[:-1]]), *doings[-1:]])
     alone = "" if doings else ", and exchange nothing"
-    return (
-        f"{settings.island_count} islands, which are separate {kinds} of {solution}s, {does}{alone}"
-    )
+    return f"{settings.island_count} islands (separate {kinds} of {solution}s) {does}{alone}"
 
 
 def headline(instance: AnyInstance, settings: Settings) -> str:
     tabu = ", with a local search polishing the children" if settings.uses_tabu else ""
-    return f"{_aim(instance)}, {_method(settings, instance.words.solution)}{tabu}."
+    return f"{_aim(instance)}. {_method(settings, instance.words.solution)}{tabu}."

@@ -10,6 +10,7 @@ import pandas as pd
 from imfea.errors import InputError, quoted
 from imfea.formats.library import read
 from imfea.paths import PACKAGE, user_folder
+from imfea.search.settings.descriptions import applies
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.results import Results
@@ -92,6 +93,7 @@ class Lesson:
     watch: list[str]  # the charts of the typical runs
     side_by_side: list[str]  # their variants
     warnings: tuple[str, ...] = ()  # what was assumed about the file
+    tuned_answer: str = ""  # the variant that is the tuned rival already
 
     @property
     def measure_title(self) -> str:
@@ -139,6 +141,11 @@ class Lesson:
         return next(iter(differences(valued[valued["variant"].isin(pair)], _tested(valued))), None)
 
     def rival_verdict(self, runs: pd.DataFrame) -> str:
+        if self.tuned_answer:
+            return (
+                f"“{self.tuned_answer}” is a fair rival: of the sizes and rates of mutation that "
+                "we tried beforehand, tuning chose these."
+            )
         if self.rival is None or (found := self.against_rival(runs)) is None:
             return ""
         standing = "does about as well"
@@ -171,6 +178,18 @@ def _rival(plan: Plan, given: dict[str, Any]) -> Variant:
     return rival(plan, given["population"], given["mutation_rate"])
 
 
+def _like_the_last(plan: Plan) -> str:
+    """The label of an earlier variant that makes the same search, if there is one."""
+
+    def search(at: int) -> dict[str, Any]:
+        settings = plan.trial(at).settings
+        used = {name: one for name, one in settings.as_dict().items() if applies(name, settings)}
+        return used | {"islands": settings.island_count, "population": settings.individuals}
+
+    *earlier, last = map(search, range(len(plan.variants)))
+    return plan.variants[earlier.index(last)].label if last in earlier else ""
+
+
 def read_lesson(path: Path) -> Lesson:
     try:
         document, assumed = load_toml(path, _KEYS, VERSION)
@@ -196,8 +215,11 @@ def read_lesson(path: Path) -> Lesson:
             measures=measures,
             details=True,
         )
+        tuned_answer = ""
         if "rival" in document:
-            plan = replace(plan, variants=[*variants, _rival(plan, document["rival"])])
+            with_rival = replace(plan, variants=[*variants, _rival(plan, document["rival"])])
+            tuned_answer = _like_the_last(with_rival)
+            plan = plan if tuned_answer else with_rival
         instances = [instance, *([read(document["contrast"])] if "contrast" in document else [])]
         if len({one.words for one in instances}) > 1:
             raise InputError(f"contrast must be a {instance.words.kind} too")
@@ -217,6 +239,7 @@ def read_lesson(path: Path) -> Lesson:
             watch=_among("watch", document.get("watch", ["convergence"]), WATCHABLE),
             side_by_side=playing[: MOST_SIDE_BY_SIDE // len(instances)],
             warnings=tuple(assumed),
+            tuned_answer=tuned_answer,
         )
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None

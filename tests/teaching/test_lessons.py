@@ -23,8 +23,8 @@ ANSWERS = {
     "islands-pay": ("Linked after generation 100", "better still"),
     "3-migration": ("Rare migration", "better still"),
     "4-takeover": ("Fully connected", ""),
-    "why-time": ("A ring of 16 islands", "does worse"),
-    "5-dynamic-rates": ("Mixed islands, dynamic rates", "better still"),
+    "why-time": ("A ring of 16 islands", "tuning chose"),
+    "5-dynamic-rates": ("Mixed islands, dynamic migration", "better still"),
     "why-commitment": ("Rare migration", "does worse"),
     "coupling": ("IM-FEA", "does"),
     "6-factors": ("Overlap 5", "does"),
@@ -37,7 +37,7 @@ TERMS = (
     *("schedule", "operation", "makespan", "critical path", "population", "individual"),
     *("generation", "crossover", "mutation", "evaluation", "island", "migrant", "variety"),
     *("fitness", "sealed", "ring", "topology", "takeover", "core", "latency", "parallel time"),
-    *("dynamic rate", "factor", "term", "global solution", "coupled", "overlap", "IM-FEA"),
+    *("dynamic migration", "factor", "term", "global solution", "coupled", "overlap", "IM-FEA"),
     *("swarm", "particle", "hitchhiker", "OSI", "tabu search", "trap"),
 )
 
@@ -147,7 +147,7 @@ def test_the_ring_pays_a_tenth_as_often_and_has_no_lead_without_latency():
 
 def test_mixed_islands_are_insurance_and_the_worst_is_drained():
     found = means("5-dynamic-rates")
-    assert found["Mixed islands, static rates"] < found["One population, guessing 20"] / 5
+    assert found["Mixed islands, static migration"] < found["One population, guessing 20"] / 5
     assert typical("5-dynamic-rates")[1].trace.measure("size")[-1, -1] <= 5
 
 

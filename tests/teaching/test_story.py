@@ -70,7 +70,7 @@ def test_the_words_say_only_what_the_run_does(name, algorithm):
     trace, said = run.trace, headline(instance, run.settings)
     migrated, rates_moved = trace.migrants.any(), np.ptp(trace.measure("rate")) > 0
     assert ("migrants" in said) == migrated
-    assert ("islands" in said) == (trace.islands.shape[1] > 1)
+    assert ("islands (" in said) == (trace.islands.shape[1] > 1)
     assert ("global solution" in said) == (trace.global_row[-1] >= 0)
     assert ("swarm" in said) == (algorithm in ("pso", "osi"))
     assert ("jobs" in said, "fitness" in said) == (name == "bakery", name != "bakery")

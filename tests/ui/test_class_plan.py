@@ -40,7 +40,7 @@ def student(page, url):
 
 
 def test_the_first_class(student, page):
-    student.sees("To finish 10 jobs on 8 machines")
+    student.sees("Finish 10 jobs on 8 machines")
     student.press("Play")
     page.wait_for_function("document.querySelector('.imfea-player').dataset.generation < 99")
     student.press("Start the course", "link")
@@ -55,9 +55,9 @@ def test_the_first_class(student, page):
     page.get_by_label("Timeline").fill("20")
     student.press("Change from here")
     student.sees("Changing from generation 20")
-    link = page.locator(".slot-migration").last.locator("line[stroke-width='14']").first
-    link.scroll_into_view_if_needed()
-    link.click(force=True)
+    graph = page.locator(".slot-migration").last
+    graph.scroll_into_view_if_needed()
+    graph.locator("line[stroke-width='14']").first.click(force=True)
     student.sees("After generation 20 · Cut")
 
     student.press("Lessons", "link")
@@ -65,7 +65,7 @@ def test_the_first_class(student, page):
     student.lesson("Too little and too much", "Rare migration", run=False)
     student.lesson("Topology and takeover", "Fully connected", "ancestry")
     student.lesson("For time", "A ring of 16 islands", "cores")
-    student.lesson("For not knowing the settings", "Mixed islands, dynamic rates", run=False)
+    student.lesson("For not knowing the settings", "Mixed islands, dynamic migration", run=False)
     student.lesson("punish an early commitment", "Rare migration", run=False)
     expect(page.get_by_role("heading", name="When factors pay")).to_be_visible()
 

@@ -86,11 +86,13 @@ def _verdict(comparison: Any, results_are_equal: bool) -> str:
         sentence += " The budgets differ."
     elif spent.max() > 1.05 * spent.min() and not variants[0].settings["time_limit"]:
         sentence += (
-            f" The budgets differ: {spent.iloc[0]:,.0f} evaluations against {spent.iloc[1]:,.0f}."
+            f" The budgets differ: on average {spent.iloc[0]:,.0f} evaluations "
+            f"against {spent.iloc[1]:,.0f}."
         )
-    opening = "Not luck. " if difference.clear else "May be luck. "
-    if difference.identical or (results_are_equal and not difference.clear):
-        opening = ""  # there is nothing to explain
+    if difference.clear:
+        return f"Not luck. Averaged over {SEEDS} seeds, {sentence}"
+    # Equal results leave nothing to explain.
+    opening = "" if difference.identical or results_are_equal else "May be luck. "
     return f"{opening}{sentence[0].upper()}{sentence[1:]}"
 
 

@@ -27,18 +27,19 @@ def sources(step: Step, crossed: NDArray, mother: NDArray, father: NDArray) -> l
 def show_birth(before: Step, after: Step, worst_cost: float) -> None:
     brood, instance = after.brood, after.instance
     most_mixed = int(after.bred[np.abs(brood.from_mother[after.bred] - 0.5).argmin()])
+    children = {after.name_of(int(brood.child[at])): at for at in after.bred.tolist()}
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("##### The making of", width="content")
-        index = remembered(
+        name = remembered(
             "selectbox",
             "Child",
             "inside_child",
-            most_mixed,
-            options=after.bred.tolist(),
-            format_func=lambda at: after.name_of(int(brood.child[at])),
+            after.name_of(int(brood.child[most_mixed])),
+            options=list(children),
             label_visibility="collapsed",
             width=110,
         )
+    index = children[name]
     parents = (brood.mother[index], brood.father[index])
     mother, father = (before.population.genes[row] for row in parents)
     genes, costs = before_mutation(before, after)
@@ -71,7 +72,7 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
     }
     drawn = [key for colour, key in keys.items() if colour != BOTH or colour in colours]
     label = (
-        "A bar has its job's name."
+        "Here, colours show parents, and a bar has its job's name."
         if element == "operation"
         else "A bar has its variable's number."
     )

@@ -16,9 +16,13 @@ from imfea.ui.server.pool import Job
 from imfea.ui.widgets import studies
 from imfea.ui.widgets.player import Reel
 
-_TO_TOP = """
-export default function () {
-  document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
+_SCROLL = """
+export default function ({ data }) {
+  const page = document.querySelector('[data-testid="stMain"]');
+  const target = data.to && document.querySelector(`.st-key-${data.to}`);
+  if (page.scrolledFor === data.occasion) return;
+  page.scrolledFor = data.occasion;
+  page.scrollTo(0, target ? page.scrollTop + target.getBoundingClientRect().top - 70 : 0);
 }
 """
 
@@ -60,6 +64,7 @@ def prepare(lesson: Lesson, file: Hashable) -> None:
             start("lesson_ahead", lesson, 0, file)
 
 
-def scroll_to_top(name: str) -> None:
-    """Next is at the foot of a long page."""
-    st.components.v2.component("imfea_to_top", js=_TO_TOP)(key="unseen_top", data=name)
+def scroll(occasion: str, to: str = "") -> None:
+    """Once for each occasion, to the element with this key or else to the top."""
+    data = {"occasion": occasion, "to": to}
+    st.components.v2.component("imfea_scroll", js=_SCROLL)(key=f"unseen_scroll_{to}", data=data)

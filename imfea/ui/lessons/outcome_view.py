@@ -1,5 +1,6 @@
 """A lesson's experiment: the answer, the evidence, why, and typical runs side by side."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
@@ -10,6 +11,7 @@ from imfea.teaching.running import Ran
 from imfea.ui.compare import variants
 from imfea.ui.directory import page
 from imfea.ui.explore.runs import put_on_show
+from imfea.ui.lessons.experiments import scroll
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw
@@ -41,7 +43,7 @@ def _onward(experiment: Experiment) -> None:
             st.switch_page(page("compare"))
 
 
-def show_outcome(prediction: str | None, job: Job) -> None:
+def show_outcome(prediction: str | None, offer_next: Callable[[str], None], job: Job) -> None:
     if job.result is None:
         if job.done.is_set() and not job.error:
             st.info("Stopped. An answer needs all the runs, so none is given.")
@@ -55,6 +57,7 @@ def show_outcome(prediction: str | None, job: Job) -> None:
         st.info(plain(shown.rival), icon=":material/balance:")
     st.subheader("Why", anchor=False)
     st.markdown(shown.experiment.lesson.explanation, width=900)
+    offer_next("next_after_why")
     for at, (heading, figures) in enumerate(shown.marked.items()):
         st.markdown(f"**{plain(heading)}**, in a typical run")
         draw.figures(figures, f"marked_{at}")
@@ -62,3 +65,5 @@ def show_outcome(prediction: str | None, job: Job) -> None:
         st.caption(TYPICAL)
         player(reel)
     _onward(shown.experiment)
+    if st.session_state.pop("result_is_new", False):
+        scroll(str(id(job)), to="run_lesson")
