@@ -46,8 +46,10 @@ def _x(axis: str) -> alt.X:
     return alt.X("x:Q", title=AXES[axis], scale=scale, axis=ticks)
 
 
-def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: str) -> alt.Chart:
+def _island_lines(x: alt.X, y: alt.Y, axis: str, width: float, legend: str) -> alt.Chart:
     lines = data("islands").transform_filter(_SO_FAR)
+    if axis == "generation":  # see _per_island
+        lines = lines.transform_calculate(x="min(datum.x, generation)")
     return lines.mark_line(
         strokeWidth=width, opacity=expr(SELECTED_OPACITY), aria=False, strokeJoin="round"
     ).encode(
@@ -59,7 +61,7 @@ def _island_lines(x: alt.X, y: alt.Y, title: str, width: float, legend: str) -> 
             scale=palette.island_scale(),
             legend=island_legend(legend) if legend else None,
         ),
-        tooltip=[alt.Tooltip("island:N", title="Island"), alt.Tooltip("value:Q", title=title)],
+        tooltip=[alt.Tooltip("island:N", title="Island")],
     )
 
 
@@ -89,6 +91,7 @@ def _convergence_template(legend: str, axis: str, objective: str) -> Template:
         .mark_line(
             color=palette.INK,
             clip=True,
+            aria=False,
             strokeJoin="round",
             strokeWidth=expr(f"datum.series == '{BEST}' ? 3 : datum.series == '{GLOBAL}' ? 1 : 2"),
             opacity=expr(
@@ -100,10 +103,7 @@ def _convergence_template(legend: str, axis: str, objective: str) -> Template:
         x=x,
         y=y,
         strokeDash=alt.StrokeDash("series:N", scale=dashes, legend=key),
-        tooltip=[
-            alt.Tooltip("series:N", title="Line"),
-            alt.Tooltip("value:Q", title=objective.title()),
-        ],
+        tooltip="series:N",
     )
     now = data("overall").transform_filter(
         f"datum.series == '{BEST}' && datum.generation == generation"
@@ -112,7 +112,7 @@ def _convergence_template(legend: str, axis: str, objective: str) -> Template:
     shade = expr(f"datum.previous ? '{palette.GREY}' : '{palette.ISLANDS[0]}'")
     bands = data("bands").mark_area(color=shade, opacity=0.3, clip=True, aria=False)
     bands = bands.encode(x=x, y=y, y2="high:Q", detail="previous:N")
-    islands = _island_lines(x, y, f"Best {objective}", 1.0, legend)
+    islands = _island_lines(x, y, axis, 1.0, legend)
     changes = data("changes").mark_rule(color=palette.CHANGE, strokeWidth=2, aria=False)
     changes = changes.encode(x=x, tooltip=[alt.Tooltip("title:N", title="Change")])
     return Template(alt.layer(bands, changes, islands, overall, dot))
@@ -128,7 +128,7 @@ def _trend_template(legend: str, measure: str) -> Template:
     y = alt.Y(
         "value:Q", title=TRENDS[measure], scale=alt.Scale(domain=expr("[0, highest]")), axis=axis
     )
-    return Template(_island_lines(_x("generation"), y, TRENDS[measure], 1.6, legend))
+    return Template(_island_lines(_x("generation"), y, "generation", 1.6, legend))
 
 
 def spread_frames(run: Run, most: int = 400) -> list[int]:
@@ -145,12 +145,21 @@ def _along(run: Run, axis: str) -> Any:
 
 
 def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Columns:
-    trace, islands = run.trace, run.settings.island_count
+    """By generation, a level stretch needs only its ends, which saves most of the drawing.
+
+    Its far end then shows as soon as it begins, and the chart holds it at the present generation.
+    """
+    shown, generation = significant(values[frames]), run.trace.generation[frames]
+    moves, always = shown[1:] != shown[:-1], np.ones((1, shown.shape[1]), bool)
+    begins, ends = np.vstack([always, moves]), np.vstack([moves, always])
+    if axis != "generation":
+        begins[:] = True
+    frame, island = np.nonzero(begins | ends)
     return {
-        "generation": trace.generation[frames].repeat(islands),
-        "x": _along(run, axis)[frames].repeat(islands),
-        "island": np.tile(np.arange(1, islands + 1), len(frames)),
-        "value": significant(values[frames].ravel()),
+        "generation": np.maximum.accumulate(begins * generation[:, None])[frame, island],
+        "x": _along(run, axis)[frames][frame],
+        "island": island + 1,
+        "value": shown[frame, island],
     }
 
 
@@ -276,7 +285,7 @@ def _tally_template(title: str) -> Template:
                 axis=alt.Axis(format=",d", tickCount=4, tickMinStep=1),
             ),
             color=alt.Color("series:N", scale=colours, legend=key),
-            tooltip=[alt.Tooltip("series:N", title="Line"), alt.Tooltip("value:Q", title=title)],
+            tooltip="series:N",
         )
     )
 

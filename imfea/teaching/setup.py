@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from imfea.errors import InputError, quoted
@@ -61,6 +62,10 @@ class Setup:
         return LANDSCAPE if library.is_landscape(self.instance) else SHOP
 
     def settings(self) -> Settings:
+        return self._settings
+
+    @cached_property
+    def _settings(self) -> Settings:
         chosen = {name: value for name, value in self.changes.items() if name not in BUDGETS}
         tabu = settings_for(self.algorithm, **chosen).uses_tabu
         default = {"time_limit": TABU_SECONDS} if tabu else {"generations": DEFAULT_GENERATIONS}

@@ -29,6 +29,8 @@ _STYLE = """<style>
 .st-key-point { background: #2B83C622; }
 :is(.st-key-title, .st-key-point) a p { text-decoration: underline; font-weight: 600; }
 :is(.st-key-title, .st-key-point, .st-key-changing) > :first-child { flex: 1 1 300px; }
+/* Fading whatever awaits a new run costs the browser more time than the run takes. */
+[data-stale="true"] { opacity: 1 !important; transition: none !important; }
 /* A closed sidebar says what it holds. */
 [data-testid="stExpandSidebarButton"] { width: auto; }
 [data-testid="stExpandSidebarButton"]::after { content: "Menu and sliders"; font-weight: 600; }

@@ -16,14 +16,16 @@ export class Luck {
 
   /** The state is "due", "offered", "running", "done", or "none" for a run with no other. */
   show(status) {
-    clearTimeout(this.timer);
+    clearInterval(this.timer);
     this.status = status;
     this.root.hidden = !status;
     const { state, text = "" } = status ?? {};
     this.text.textContent = text;
     this.button.hidden = !["offered", "running"].includes(state);
     this.button.textContent = state === "running" ? "Stop" : "Was it luck?";
-    if (state === "running") this.timer = setTimeout(() => this.wish("poll"), POLL_MILLISECONDS);
+    // Until the status changes: an answer like the last one does not reach the player.
+    if (state === "running") this.timer = setInterval(() => this.wish("poll"), POLL_MILLISECONDS);
+    if (state === "due") this.timer = setInterval(() => this.begin(), 6 * POLL_MILLISECONDS);
   }
 
   /** Call once the charts are drawn, as its runs would slow them. */

@@ -223,8 +223,8 @@ export class Player {
     const best = columns.map((column) => column.best[frame]).join(" and ");
     this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
     if (playing) this.ask();
-    await this.draw();
     const shown = [...this.slots.values()].filter((slot) => slot.onScreen());
+    await this.draw();
     // A new run counts as drawn once its first charts are.
     await this.ready(frame === this.run.opening ? [] : shown);
     await Promise.all(shown.map((slot) => slot.drawing));

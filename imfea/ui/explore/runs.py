@@ -21,6 +21,7 @@ from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf, state
 
 PAGE = "explore"
+_SHORT_SECONDS = 0.25
 
 
 def on_show(job: Job) -> Shown | None:
@@ -128,6 +129,15 @@ def current_job(instance: AnyInstance) -> Job:
     if job is None or st.session_state.get("requested") != _request(instance):
         job = _start(instance)
     return job
+
+
+def is_ready_at_once() -> bool:
+    """Starts the run. Waiting for a short one lets the browser lay the page out only once."""
+    try:
+        job = current_job(shelf.get(state.setup().instance))
+    except InputError:  # the page says why, in its place
+        return False
+    return job.done.wait(_SHORT_SECONDS * (job.expected_seconds < _SHORT_SECONDS))
 
 
 def improve(shown: Shown) -> None:
