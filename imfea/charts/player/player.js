@@ -146,7 +146,6 @@ export class Player {
       this.selected = 0;
     }
     this.islands.hidden = run.colours.length < 2;
-    this.fit();
     this.timeline.setLength(run.generations.length);
     await this.timeline.jump(run.opening);
     if (this.run.id !== run.id) return;
@@ -223,6 +222,7 @@ export class Player {
     const best = columns.map((column) => column.best[frame]).join(" and ");
     this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
     if (playing) this.ask();
+    else this.fit();
     const shown = [...this.slots.values()].filter((slot) => slot.onScreen());
     await this.draw();
     // A new run counts as drawn once its first charts are.

@@ -178,17 +178,16 @@ def status(shown: Shown | None, wish: str) -> dict[str, Any]:
     run = shown and shown.replay.id
     if st.session_state.get("luck_of") != run or wish == "stop":
         jobs.abandon(PAGE, 0)
-    st.session_state["luck_of"] = run
+        st.session_state.update(luck_of=run, luck_wished=False)
+    was_wished = st.session_state["luck_wished"] = bool(wish or st.session_state.get("luck_wished"))
+    if shown and shown.before and not (was_wished or jobs.current(PAGE)) and jobs.is_quiet():
+        return {"state": "due"}  # whether it is can wait until the charts are drawn
     if shown is None or (study := _study(shown)) is None:
         return {"state": "none"}
-    question, job = _Question(shown, study), jobs.current(PAGE)
-    is_due = (
-        job is None and wish != "stop" and jobs.is_quiet() and question.seconds < _UNASKED_SECONDS
-    )
-    if wish == "ask" or (wish == "begin" and is_due):
+    question = _Question(shown, study)
+    may_begin = wish == "begin" and not jobs.current(PAGE) and jobs.is_quiet()
+    if wish == "ask" or (may_begin and question.seconds < _UNASKED_SECONDS):
         question.start(asked=wish == "ask")
-    elif is_due:
-        return {"state": "due"}
     job = jobs.current(PAGE)
     if job and not job.done.is_set():
         return {"state": "running", "text": job.note or "Was it luck?"}

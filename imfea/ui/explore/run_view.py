@@ -106,42 +106,48 @@ def _pin_button(shown: Shown, finished: bool) -> None:
         st.rerun()
 
 
+def _toolbar(job: Job, shown: Shown | None, finished: bool) -> None:
+    if shown:
+        _figures(shown.run)
+    if finished and job.cancel.is_set() and st.button("Run again", icon=":material/replay:"):
+        runs.run_again()
+        st.rerun()
+    if (
+        shown
+        and "memetic" in presets_for(shown.run.instance.words.kind)
+        and st.button(
+            "Improve this schedule",
+            icon=":material/auto_fix_high:",
+            help="Continue from it for a few seconds with the memetic algorithm (ours).",
+            disabled=not finished
+            or shown.run.optimal
+            or state.setup().improve == MOST_IMPROVEMENTS,
+        )
+    ):
+        runs.improve(shown)
+        st.rerun()
+    if shown:
+        _pin_button(shown, finished)
+        _export(shown.run, finished)
+
+
 def show_run(job: Job) -> None:
+    """The player is sent first, as it takes the browser longest."""
     finished, shown = job.done.is_set(), runs.on_show(job)
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        if shown:
-            _figures(shown.run)
-        if finished and job.cancel.is_set() and st.button("Run again", icon=":material/replay:"):
-            runs.run_again()
-            st.rerun()
-        if (
-            shown
-            and "memetic" in presets_for(shown.run.instance.words.kind)
-            and st.button(
-                "Improve this schedule",
-                icon=":material/auto_fix_high:",
-                help="Continue from it for a few seconds with the memetic algorithm (ours).",
-                disabled=not finished
-                or shown.run.optimal
-                or state.setup().improve == MOST_IMPROVEMENTS,
-            )
-        ):
-            runs.improve(shown)
-            st.rerun()
-        if shown:
-            _pin_button(shown, finished)
-            _export(shown.run, finished)
-    if shown is None:
-        return
-    run = shown.run
-    st.container(key="story").markdown(plain(shown.story))
-    is_settled = finished and shown is job.result and not job.cancel.is_set()
-    player(
-        shown.reel,
-        state.changing_from(),
-        partial(changing.obey, run=run),
-        partial(luck.status, shown if is_settled else None),
-    )
-    algorithm = shown.remark or f"{PRESETS[run.algorithm].title}: {PRESETS[run.algorithm].summary}"
-    effort = f"{run.evaluations:,} evaluations took {run.seconds:.2f} s."
-    st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm} {effort}"))
+    toolbar = st.container(horizontal=True, vertical_alignment="center", gap="small")
+    if shown:
+        run, story = shown.run, st.container(key="story")
+        is_settled = finished and shown is job.result and not job.cancel.is_set()
+        player(
+            shown.reel,
+            state.changing_from(),
+            partial(changing.obey, run=run),
+            partial(luck.status, shown if is_settled else None),
+        )
+        story.markdown(plain(shown.story))
+        preset = PRESETS[run.algorithm]
+        algorithm = shown.remark or f"{preset.title}: {preset.summary}"
+        effort = f"{run.evaluations:,} evaluations took {run.seconds:.2f} s."
+        st.caption(plain(f"{run.instance.name}: {run.instance.describe()} {algorithm} {effort}"))
+    with toolbar:
+        _toolbar(job, shown, finished)
