@@ -77,7 +77,7 @@ def main() -> None:
             page.goto(url)
             page.wait_for_function(DRAWN, arg=None, timeout=120_000)
             page.wait_for_timeout(10_000)
-        for _ in range(2 * ROUNDS):
+        for _ in range(3 * ROUNDS):
             for control in ("Migration rate", "Islands"):
                 for name, page in pages.items():
                     slider(page, control, "ArrowRight", waits[name])

@@ -13,21 +13,15 @@ from imfea.ui.text import plain
 from imfea.ui.widgets import address, shelf, state
 from imfea.ui.widgets.player import load_vega, note_vega_delivered
 
-
-def controls() -> None:
-    with st.sidebar:
-        main_controls()
-    state.write_link()
-
-
 enter_through_app()
 luck.give_way()
 st.session_state.setdefault("setup", OPENING)
 with st.container(key="notices"):
     address.follow(state.adopt_link)
-# What changes most goes first: the charts if the run is there at once, and else the controls.
-if not (charts_first := runs.is_ready_at_once()):
-    controls()
+runs.start_early()
+with st.sidebar:
+    main_controls()
+state.write_link()
 
 setup = state.setup()
 instance, _ = shelf.require([setup.instance, (state.pinned() or setup).instance])
@@ -50,8 +44,6 @@ with st.container(key="status_changing"):
 try:
     jobs.follow(runs.current_job(instance), show_run)
 finally:  # whatever is out of sight comes last
-    if charts_first:
-        controls()
     load_vega()
     with st.sidebar:
         folded_controls()

@@ -2,12 +2,14 @@ import json
 import re
 from html import unescape
 
+import numpy as np
+import pandas as pd
 import pytest
 import vl_convert
 
 import imfea
 from imfea import charts
-from imfea.charts import palette
+from imfea.charts import palette, trends
 from imfea.charts.player.payload import Replay, payload
 from imfea.charts.text import abbreviations
 from tests.reference import INPUTS
@@ -164,3 +166,15 @@ def test_an_ancestry_lists_only_what_it_draws():
         charts.ancestry(imfea.solve(imfea.read("bakery"), "im-static", census=True, generations=5))
     )
     assert "Island 1" in svg and ">Global solution<" not in svg and ">Fresh draws<" not in svg
+
+
+def test_level_stretches_are_drawn_by_their_ends_and_never_ahead_of_time():
+    run = imfea.solve(imfea.read("bakery"), "im-static", generations=60)
+    rows = pd.DataFrame(trends.convergence_panel(run, range(61), "generation").tables["islands"])
+    assert len(rows) < 61 * 6 / 2
+    for (island, now), best in run.island_history.set_index(["island", "generation"])[
+        "best"
+    ].items():
+        line = rows[(rows["island"] == island) & (rows["generation"] <= now)]
+        assert line["x"].max() >= now
+        assert np.interp(now, line["x"].clip(upper=now), line["value"]) == best

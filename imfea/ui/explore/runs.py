@@ -1,6 +1,7 @@
 """Starts Explore's runs, and keeps the one on show and the one before it."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -21,7 +22,6 @@ from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf, state
 
 PAGE = "explore"
-_SHORT_SECONDS = 0.25
 
 
 def on_show(job: Job) -> Shown | None:
@@ -131,13 +131,10 @@ def current_job(instance: AnyInstance) -> Job:
     return job
 
 
-def is_ready_at_once() -> bool:
-    """Starts the run. Waiting for a short one lets the browser lay the page out only once."""
-    try:
-        job = current_job(shelf.get(state.setup().instance))
-    except InputError:  # the page says why, in its place
-        return False
-    return job.done.wait(_SHORT_SECONDS * (job.expected_seconds < _SHORT_SECONDS))
+def start_early() -> None:
+    """So that it runs while the browser lays out the controls."""
+    with suppress(InputError):  # the page says why, in its place
+        current_job(shelf.get(state.setup().instance))
 
 
 def improve(shown: Shown) -> None:

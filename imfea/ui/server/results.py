@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_LEAF_BYTES, _SAMPLE, _DEEPEST = 40, 20, 9
+_LEAF_BYTES, _SAMPLE, _DEEPEST = 40, 6, 9
 _WAIT_SECONDS = 0.05
 
 
