@@ -55,6 +55,7 @@ def change_from_here(page: Any, waits: dict[str, list[float]]) -> None:
     for _ in range(4 * ROUNDS):
         slider(page, "Migration rate", "ArrowRight", own)
         page.get_by_label("Timeline").fill("100")  # it would go on playing
+        page.wait_for_timeout(1200)
     waits["a change from here to charts"] = own["slider to charts"]
 
 

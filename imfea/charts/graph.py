@@ -225,11 +225,11 @@ def graph_panel(
     spread = np.ptp(halves, axis=1, keepdims=True)
     behind = (halves - halves.min(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
     per_island = {
-        "size": sizes.astype(int).tolist(),
-        "rim": rims.tolist(),
-        "mean": significant(means).tolist(),
-        "quality": np.where(spread > 0, 1 - behind, 0.5).round(2).tolist(),
-        "rate": rates.round(4).tolist(),
+        "size": sizes.astype(int),
+        "rim": rims,
+        "mean": significant(means),
+        "quality": np.where(spread > 0, 1 - behind, 0.5).round(2),
+        "rate": rates.round(4),
     }
 
     def flows(frame: int) -> Columns:
@@ -254,7 +254,7 @@ def graph_panel(
     labelled = bool(with_rates or (legend_tags(settings).title and islands <= _MOST_LABELLED))
 
     def nodes(frame: int) -> Columns:
-        columns = {name: values[frame] for name, values in per_island.items()}
+        columns = {name: values[frame].tolist() for name, values in per_island.items()}
         if labelled:
             shown = columns["rate"] if with_rates else [None] * islands
             columns["label"] = list(map(_label, shown, tags[stage_at[frame]]))

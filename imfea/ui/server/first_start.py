@@ -3,6 +3,7 @@
 This module imports nothing slow, so that the notice appears at once.
 """
 
+import gc
 import subprocess
 import sys
 import threading
@@ -49,6 +50,7 @@ def solver_ready() -> threading.Event:
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
         import_module("imfea.search.warmup").warm_presets()
         import_module("imfea.study.comparison")  # SciPy, for the first verdict
+        gc.freeze()  # or every full collection would stop all visitors to scan these libraries
 
     threading.Thread(target=work, daemon=True).start()
     return can_open

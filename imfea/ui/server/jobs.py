@@ -106,7 +106,7 @@ def follow(
     matters when a whole class is queuing.
     """
     status, bar = st.empty(), None
-    while not job.done.wait(_PATIENCE_SECONDS):
+    while not job.done.wait(_PATIENCE_SECONDS * (3 if pool().place_in_queue(job) else 1)):
         started = job.source.started
         young = started is None or time.monotonic() < started + bar_only_seconds
         if job.lane > 1 or (job.lane == 1 and not (young and bar_only_seconds)):
