@@ -3,11 +3,16 @@ import threading
 import numpy as np
 import pytest
 
+import imfea
 from imfea import InputError
+from imfea.study import batch
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.runner import Where, table_of
 from imfea.teaching.setup import Setup
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Job, Pool
 from imfea.ui.server.results import Results
+from imfea.ui.server.shared_rows import stream_shared
 from imfea.ui.text import plain
 
 PATIENCE = 30
@@ -121,3 +126,33 @@ def test_the_cache_drops_what_was_used_longest_ago():
     results.put("c", {"within": [np.zeros(1_000, np.uint8)]})
     results.put("too large", bytes(3_000))
     assert [key for key in ("a", "b", "c", "too large") if results.get(key)] == ["a", "c"]
+
+
+def _study(*algorithms, **plan):
+    variants = [Variant(name, name) for name in algorithms]
+    instances = [imfea.read("bakery"), imfea.read("bicycle-works")]
+    return Study(instances, Plan(variants, {"generations": 3}, **{"seeds": 3, **plan}))
+
+
+def test_a_variant_that_was_run_is_not_run_again_and_gives_the_same_rows(monkeypatch):
+    kept, searched, search = Results(2**20), [], batch.search
+    monkeypatch.setattr(
+        batch,
+        "search",
+        lambda *given, **named: searched.append(given[1]) or search(*given, **named),
+    )
+
+    def table(study, cancelled=lambda: False):
+        searched.clear()
+        rows = [row for some in stream_shared(study, Where(1), kept, cancelled) for row in some]
+        return table_of(study, rows).drop(columns="seconds")
+
+    table(_study("im-static", "ga"))
+    wider = _study("ga", "im-dynamic", "im-static")
+    shared = table(wider)
+    assert searched == ["im-dynamic"] * 6
+    assert shared.equals(imfea.run_study(wider, workers=1).drop(columns="seconds"))
+
+    other_seeds = _study("ga", first_seed=9)
+    assert len(table(other_seeds, lambda: len(searched) > 2)) == 2
+    assert len(table(other_seeds)) == len(searched) == 6

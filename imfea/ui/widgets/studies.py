@@ -25,6 +25,8 @@ from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
+from imfea.ui.server.results import Results
+from imfea.ui.server.shared_rows import stream_shared
 from imfea.ui.text import plain
 from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
@@ -188,10 +190,14 @@ def _seconds(study: Study, tuned: bool) -> float:
     return wall_seconds(study) + (2 * wall_seconds(first_round(study)) if tuned else 0)
 
 
-def fill(found: Rows, where: Where, job: Job, doing: str = "") -> Rows:
-    study = found.study
+def fill(found: Rows, where: Where, job: Job, doing: str = "", kept: Results | None = None) -> Rows:
+    study, cancelled = found.study, job.cancel.is_set
     job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
-    for rows in stream(study, where, cancelled=job.cancel.is_set):
+    for rows in (
+        stream_shared(study, where, kept, cancelled)
+        if kept
+        else stream(study, where, None, cancelled)
+    ):
         found.rows.extend(rows)
         job.progress = len(found.rows) / len(study)
         job.note = f"{doing}{len(found.rows):,} of {len(study):,} runs"
@@ -217,18 +223,19 @@ def start(page: str, study: Study, *, tuned: bool = False) -> Job:
     jobs.abandon(page)
     seconds = _seconds(study, tuned)
     where = where_to_run(study, seconds)
+    kept = jobs.pool().results if can_be_shared(study) else None
 
     def work(job: Job) -> Rows:
         def tuning(heat: Study) -> pd.DataFrame:
-            found = fill(Rows(heat, []), where, job, "Tuning the rival: ")
+            found = fill(Rows(heat, []), where, job, "Tuning the rival: ", kept)
             if not found.complete:
                 raise InputError("stopped while the rival was being tuned")
             return found.table()
 
         job.partial = Rows(with_tuned_rival(study, tuning), [], study) if tuned else Rows(study, [])
-        return fill(job.partial, where, job)
+        return fill(job.partial, where, job, kept=kept)
 
-    key = (study.description(), tuned) if can_be_shared(study) else None
+    key = (study.description(), tuned) if kept else None
     return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds, key)
 
 
