@@ -8,12 +8,16 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
+import pandas as pd
 import psutil
 
 import imfea
 from benchmarks.server import STREAMLIT, running_app
 from benchmarks.visitor import Visitor
 from benchmarks.watch import megabytes
+from imfea.study.comparison import Comparison
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.rival import with_tuned_rival
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from imfea.teaching.running import ran_for
 from imfea.teaching.scenes import OPENING, SCENES
@@ -26,6 +30,8 @@ LESSONS = {name: read_lesson(path) for name, path in lesson_files().items()}
 COURSE = [name for name in in_order(LESSONS) if LESSONS[name].path == "islands"]
 SCENE = SCENES["Sealed or a ring"]
 seen: dict[str, list] = defaultdict(list)  # by address or lesson
+verdicts: list[tuple[str, str]] = []  # Compare starts from each visitor's own change
+heats: dict[str, pd.DataFrame] = {}  # the rival's tuning, which is the same for all
 
 
 async def explore(visitor: Visitor, setup: Setup, pinned: Setup | None = None) -> float:
@@ -52,9 +58,9 @@ async def plan(visitor: Visitor, rng: random.Random) -> AsyncIterator[tuple[str,
             cut = f"{rng.randrange(5, 40)}:cut={island}-{island + 1}"
             changed = SCENE.setup.with_change("at", cut)
             yield "a change of one's own", await explore(visitor, changed, SCENE.pinned)
-    yield "Compare", await visitor.open("compare", "", "95% interval")
-    yield "a tuned rival", await visitor.press("Add a tuned", "than Tuned single population")
-    seen["compare"].append(visitor.text[visitor.text.rindex("than Tuned single") :][:90])
+    yield "Compare", await visitor.open("compare", "", "a dot per run")
+    yield "a tuned rival", await visitor.press("Add a tuned", "a dot per run")
+    verdicts.append((visitor.query, visitor.text))
 
 
 async def main(url: str, server: psutil.Process) -> None:
@@ -88,13 +94,32 @@ def is_right(asked: str, shown: list) -> bool:
         best = outcome.means.iloc[0]
         wanted = (outcome.answer, number(best if abs(best) < 100 else round(best, 1)))
         return all(plain(part) in text for text in shown for part in wanted)
-    if asked == "compare":
-        return len(set(shown)) == 1
     setup, _ = Setup.read_query(dict(parse_qsl(asked)))
     return set(shown) == {ran_for(imfea.read(setup.instance), setup).run.fitness}
+
+
+def verdict_is_right(query: str, shown: str) -> bool:
+    changed = {"topology": "ring", "at": dict(parse_qsl(query))["a.at"]}
+    variants = [
+        Variant("A (IM, static)", "im-static", changed),
+        Variant("B (IM, dynamic)", "im-dynamic", changed),
+    ]
+    budget = {"generations": None, "evaluations": 6000}
+    study = Study([imfea.read(OPENING.instance)], Plan(variants, budget, measures=["makespan"]))
+    study = with_tuned_rival(study, heat_table)
+    return all(plain(line) in shown for line in Comparison(study, imfea.run_study(study)).verdicts)
+
+
+def heat_table(heat: Study) -> pd.DataFrame:
+    if (key := heat.description()) not in heats:
+        heats[key] = imfea.run_study(heat)
+    return heats[key]
 
 
 if __name__ == "__main__":
     with running_app(STREAMLIT, Path.cwd()) as (address, process):
         asyncio.run(main(address, psutil.Process(process.pid)))
     print("wrong results:", [asked for asked, shown in seen.items() if not is_right(asked, shown)])
+    print(
+        "wrong verdicts:", [query for query, text in verdicts if not verdict_is_right(query, text)]
+    )
