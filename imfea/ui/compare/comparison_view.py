@@ -1,11 +1,16 @@
 """The results of a comparison: the verdict first, then the evidence."""
 
+from collections.abc import Callable
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from imfea import charts
+from imfea.charts.figure import Figure
 from imfea.charts.pictures import solution_panel
 from imfea.errors import InputError
+from imfea.kinds import AnyInstance
 from imfea.search.parallel_time import CAVEAT
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
@@ -49,20 +54,29 @@ def _tests(comparison: Comparison) -> None:
     st.dataframe(summary.style.format(number, summary.columns[1:]), hide_index=True)
 
 
-def _best_solutions(comparison: Comparison) -> None:
+def _best_figures(comparison: Comparison, instance: AnyInstance) -> dict[str, Figure]:
+    solutions = comparison.best_solutions(instance)
+    return {
+        f"{label}: {instance.words.objective} {instance.show(best.fitness)}": Figure.of_panel(
+            *solution_panel(best, list(solutions.values()))
+        )
+        for label, best in solutions.items()
+    }
+
+
+def _best_solutions(comparison: Comparison, found: studies.Rows) -> None:
     ran = set(comparison.finished["instance"])
     instances = {shop.name: shop for shop in comparison.study.instances if shop.name in ran}
     name = (
         st.selectbox("Instance", list(instances), key="best_of") if len(instances) > 1 else min(ran)
     )
-    instance = instances[name]
-    solutions = comparison.best_solutions(instance)
-    for index, (label, best) in enumerate(solutions.items()):
+    figures = found.once(f"best of {name}", lambda: _best_figures(comparison, instances[name]))
+    for index, (heading, figure) in enumerate(figures.items()):
         if index % 2 == 0:
             columns = st.columns(2)
         with columns[index % 2]:
-            st.markdown(plain(f"{label}: {instance.words.objective} {instance.show(best.fitness)}"))
-            draw.panel(*solution_panel(best, list(solutions.values())), f"best_{index}")
+            st.markdown(plain(heading))
+            draw.figure(figure, f"best_{index}")
 
 
 def _open_a_run(comparison: Comparison) -> None:
@@ -114,10 +128,14 @@ def show_comparison(job: Job, setup: Study) -> None:
     if not (so_far := studies.results_so_far(job, setup)):
         return
     found, table = so_far
-    comparison = Comparison(found.study, table)
     if not job.done.is_set():
-        draw.chart(charts.distribution(comparison), "arriving")
+        draw.chart(charts.distribution(Comparison(found.study, table)), "arriving")
         return
+    comparison = found.once("comparison", lambda: Comparison(found.study, found.table()))
+
+    def show(chart: Callable[[Comparison], Any]) -> None:
+        draw.figure(found.once(chart.__name__, lambda: Figure.of(chart(comparison))))
+
     with st.container(border=True, key="verdict"):
         st.subheader(f"Verdict: {comparison.value_title.lower()}", anchor=False)
         st.markdown(
@@ -126,20 +144,20 @@ def show_comparison(job: Job, setup: Study) -> None:
     left, right = st.columns(2)
     with left:
         st.markdown("**Convergence**: the median, and the middle half of the runs")
-        draw.chart(charts.median_convergence(comparison))
+        show(charts.median_convergence)
     with right:
         st.markdown("**Final results**: a dot per run")
-        draw.chart(charts.distribution(comparison))
+        show(charts.distribution)
     settings = found.study.plan.trial(0).settings
     if races(found.study.plan):
         show_speed_up(comparison)
     if settings.paper_stop or settings.patience:  # under a fixed budget it says nothing
         st.markdown("**Generations to stop**")
-        draw.chart(charts.run_lengths(comparison))
+        show(charts.run_lengths)
     with st.expander("The tests behind the verdict"):
         _tests(comparison)
     st.subheader(f"The best {comparison.study.words.solution} of each", anchor=False)
-    _best_solutions(comparison)
+    _best_solutions(comparison, found)
     st.subheader("Look at one run", anchor=False)
     _open_a_run(comparison)
     studies.runs_download(table)

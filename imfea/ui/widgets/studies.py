@@ -1,7 +1,8 @@
 """What the pages that run studies share: budgets, estimates, and the run itself."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -32,6 +33,8 @@ from imfea.ui.widgets import controls, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
 from imfea.words import Words, duration
 
+Made = TypeVar("Made")
+
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
     "generations": "Equal generations",
@@ -59,13 +62,22 @@ class Rows:
     study: Study
     rows: list[Row]
     asked: Study | None = None  # if a tuned rival was added to it
+    _made: dict[str, Any] = field(default_factory=dict)
 
     @property
     def complete(self) -> bool:
         return len(self.rows) == len(self.study)
 
+    def once(self, name: str, make: Callable[[], Made]) -> Made:
+        """What is made of complete rows serves every rerun, and every visitor who shares them."""
+        if not self.complete:
+            return make()
+        if name not in self._made:
+            self._made[name] = make()
+        return self._made[name]
+
     def table(self) -> pd.DataFrame:
-        return table_of(self.study, list(self.rows))
+        return self.once("table", lambda: table_of(self.study, list(self.rows)))
 
 
 def instance_picker(page: str) -> list[str]:
