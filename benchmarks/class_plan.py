@@ -8,7 +8,6 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
-import pandas as pd
 import psutil
 
 import imfea
@@ -30,8 +29,7 @@ LESSONS = {name: read_lesson(path) for name, path in lesson_files().items()}
 COURSE = [name for name in in_order(LESSONS) if LESSONS[name].path == "islands"]
 SCENE = SCENES["Sealed or a ring"]
 seen: dict[str, list] = defaultdict(list)  # by address or lesson
-verdicts: list[tuple[str, str]] = []  # Compare starts from each visitor's own change
-heats: dict[str, pd.DataFrame] = {}  # the rival's tuning, which is the same for all
+verdicts: list[str] = []
 
 
 async def explore(visitor: Visitor, setup: Setup, pinned: Setup | None = None) -> float:
@@ -58,9 +56,10 @@ async def plan(visitor: Visitor, rng: random.Random) -> AsyncIterator[tuple[str,
             cut = f"{rng.randrange(5, 40)}:cut={island}-{island + 1}"
             changed = SCENE.setup.with_change("at", cut)
             yield "a change of one's own", await explore(visitor, changed, SCENE.pinned)
+            yield "taking it back", await explore(visitor, SCENE.setup, SCENE.pinned)
     yield "Compare", await visitor.open("compare", "", "a dot per run")
     yield "a tuned rival", await visitor.press("Add a tuned", "a dot per run")
-    verdicts.append((visitor.query, visitor.text))
+    verdicts.append(visitor.text)
 
 
 async def main(url: str, server: psutil.Process) -> None:
@@ -98,28 +97,19 @@ def is_right(asked: str, shown: list) -> bool:
     return set(shown) == {ran_for(imfea.read(setup.instance), setup).run.fitness}
 
 
-def verdict_is_right(query: str, shown: str) -> bool:
-    changed = {"topology": "ring", "at": dict(parse_qsl(query))["a.at"]}
+def are_verdicts_right() -> bool:
     variants = [
-        Variant("A (IM, static)", "im-static", changed),
-        Variant("B (IM, dynamic)", "im-dynamic", changed),
+        Variant("A (IM, static)", "im-static", {"topology": "ring"}),
+        Variant("B (IM, dynamic)", "im-dynamic", {"topology": "ring"}),
     ]
-    budget = {"generations": None, "evaluations": 6000}
-    study = Study([imfea.read(OPENING.instance)], Plan(variants, budget, measures=["makespan"]))
-    study = with_tuned_rival(study, heat_table)
-    return all(plain(line) in shown for line in Comparison(study, imfea.run_study(study)).verdicts)
-
-
-def heat_table(heat: Study) -> pd.DataFrame:
-    if (key := heat.description()) not in heats:
-        heats[key] = imfea.run_study(heat)
-    return heats[key]
+    plan = Plan(variants, {"evaluations": 6000}, measures=["makespan"])
+    study = with_tuned_rival(Study([imfea.read(SCENE.setup.instance)], plan), imfea.run_study)
+    wanted = Comparison(study, imfea.run_study(study)).verdicts
+    return all(plain(line) in shown for shown in verdicts for line in wanted)
 
 
 if __name__ == "__main__":
     with running_app(STREAMLIT, Path.cwd()) as (address, process):
         asyncio.run(main(address, psutil.Process(process.pid)))
     print("wrong results:", [asked for asked, shown in seen.items() if not is_right(asked, shown)])
-    print(
-        "wrong verdicts:", [query for query, text in verdicts if not verdict_is_right(query, text)]
-    )
+    print("the verdicts of Compare are right:", are_verdicts_right())

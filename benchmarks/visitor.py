@@ -20,7 +20,7 @@ class Visitor:
     def __init__(self, socket: websockets.ClientConnection) -> None:
         self.socket = socket
         self.cached: set[str] = set()
-        self.page = self.query = self.text = ""
+        self.page = self.page_hash = self.query = self.text = ""
         self.buttons: dict[str, str] = {}
         self.player: tuple[str, str] = ("", "")  # its widget and its fragment
         self.data, self.run = b"", b""  # what it was last sent, and last with a run
@@ -49,6 +49,8 @@ class Visitor:
             self.player = element.bidi_component.id, delta.fragment_id
             self.data = element.bidi_component.bytes
             self.run = self.run if self.data.startswith(b'{"run":null') else self.data
+        if message.HasField("navigation"):
+            self.page_hash = message.navigation.page_script_hash
         if message.HasField("page_info_changed"):
             self.query = message.page_info_changed.query_string
 
@@ -58,6 +60,7 @@ class Visitor:
         while True:
             rerun = request.rerun_script
             rerun.page_name, rerun.query_string = self.page, self.query
+            rerun.page_script_hash = self.page_hash
             rerun.cached_message_hashes.extend(self.cached)
             await self.socket.send(request.SerializeToString())
             while True:
@@ -79,6 +82,7 @@ class Visitor:
 
     async def open(self, page: str, query: str, until: str = "") -> float:
         self.page, self.query, self.result, self.buttons = page, query, None, {}
+        self.page_hash = ""
         return await self._act(
             BackMsg(), lambda: until in self.text and bool(page or self.result is not None)
         )
