@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from imfea.kinds import own_function_of
-from imfea.landscape.behaviour import FEWEST_CHECKS, difference, witnesses
+from imfea.landscape.behaviour import FEWEST_CHECKS, alike, difference, witnesses
 from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import Settings
 from imfea.study.batch import Row, columns
@@ -18,6 +18,13 @@ Repeat = Callable[[Flags], Iterator[list[Row]]]
 
 def _has_rule(settings: Settings) -> bool:
     return any(map(callable, settings.values_of("rate_rule")))
+
+
+def _same(one: object, other: object) -> bool:
+    """Another processor may round the user's sums differently."""
+    if isinstance(one, float) and isinstance(other, float):
+        return alike(one, other)
+    return one == other
 
 
 def _repeat(
@@ -36,11 +43,11 @@ def _repeat(
             if not all_of_them and chosen.sum() == FEWEST_CHECKS:
                 break
     names = columns(plan, study.objective)
-    exact = [at for at, name in enumerate(names) if name not in ("seconds", "curve")]
+    repeatable = [at for at, name in enumerate(names) if name not in ("seconds", "curve")]
     for rows in repeat(chosen) if chosen.any() else ():
         for row in rows:
             stored = store.row(row[0])
-            if any(row[at] != stored[at] for at in exact):
+            if not all(_same(row[at], stored[at]) for at in repeatable):
                 raise store.another_study(f"its {what}")
     if not all_of_them:
         return []

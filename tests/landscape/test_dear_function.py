@@ -142,13 +142,14 @@ def test_stored_work_is_reused_only_for_a_function_that_answers_alike(tmp_path):
         imfea.resume(tmp_path / "run", generations=5)
 
 
-def test_a_folder_of_0_2_0_is_verified_by_its_runs(tmp_path):
+@pytest.mark.parametrize("rounding", [1, 1 + 2**-51])
+def test_a_folder_of_0_2_0_is_verified_by_its_runs(tmp_path, rounding):
     shutil.copytree(FIXTURES / "study-v1-function", tmp_path, dirs_exist_ok=True)
     stored = imfea.load_study(tmp_path)
     with pytest.raises(InputError, match="its function"):
         imfea.run_study(study_of(lambda x: 2 * (x @ x)), tmp_path)
     for _ in range(2):
-        assert imfea.run_study(study_of(lambda x: x @ x), tmp_path).equals(stored)
+        assert imfea.run_study(study_of(lambda x: rounding * (x @ x)), tmp_path).equals(stored)
 
 
 def test_a_noisy_study_warns_once_and_can_be_resumed(tmp_path):
