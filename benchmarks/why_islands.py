@@ -30,12 +30,13 @@ def compared(study: imfea.Study) -> Comparison:
 
 
 def commitment() -> None:
-    study = study_of("why-commitment")
-    rare = study.plan.variants[-1]
+    study = study_of("why-commitment", evaluations=160_000)
+    *extremes, rare = study.plan.variants
     intervals = [
-        replace(rare, label=f"Every {n}", settings={"migration_interval": n}) for n in (50, 1600)
+        replace(rare, label=f"Every {n}", settings={"migration_interval": n})
+        for n in (50, 400, 1600)
     ]
-    study = replace(study, plan=replace(study.plan, variants=[*study.plan.variants, *intervals]))
+    study = replace(study, plan=replace(study.plan, variants=[*extremes, *intervals]))
     runs = compared(with_tuned_rival(study, imfea.run_study, care=2)).finished
     table = runs.assign(solved=runs["value"] == 0).groupby("variant", sort=False)[
         ["value", "solved"]
