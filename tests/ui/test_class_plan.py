@@ -59,6 +59,8 @@ def test_the_first_class(student, page):
     graph.scroll_into_view_if_needed()
     graph.locator("line[stroke-width='14']").first.click(force=True)
     student.sees("After generation 20 · Cut")
+    student.press("Remove: After generation 20 · Cut")
+    expect(page.get_by_text("After generation 20 · Cut")).to_have_count(0)
 
     student.press("Lessons", "link")
     # Their results are in tests/teaching, and take long.
