@@ -44,6 +44,9 @@ function writeAddress(values) {
   }
 }
 
+const placeOf = (text, values) =>
+  text ? values.findIndex((one) => one === text.toLowerCase() || Number(one) === Number(text)) : -1;
+
 function addSlider({ title, help, labels, isChoice }, onChange) {
   const label = element("label", byId("sliders"), { title: help });
   const caption = element("span", label);
@@ -61,16 +64,20 @@ function addSlider({ title, help, labels, isChoice }, onChange) {
 
 function explore({ sliders, cells }) {
   const player = new Player(byId("player"));
-  const widgets = sliders.map((slider) => addSlider(slider, show));
+  const widgets = sliders.map((slider) => addSlider(slider, move));
+  const places = () => widgets.map(({ input }) => Number(input.value));
   let wanted;
 
+  function move() {
+    writeAddress(places().map((place, at) => [sliders[at].name, sliders[at].values[place]]));
+    byId("ignored").hidden = true;
+    show();
+  }
+
   async function show() {
-    const places = widgets.map(({ input }) => Number(input.value));
     for (const widget of widgets) widget.describe();
-    if (wanted && sliders.length)
-      writeAddress(sliders.map(({ name, values }, at) => [name, values[places[at]]]));
     const key =
-      cells[places.reduce((cell, place, at) => cell * sliders[at].values.length + place, 0)];
+      cells[places().reduce((cell, place, at) => cell * sliders[at].values.length + place, 0)];
     wanted = key;
     const run = await runOf(key).catch(() => null);
     if (key !== wanted) return;
@@ -86,10 +93,20 @@ function explore({ sliders, cells }) {
   }
 
   function followAddress() {
+    const asked = address();
     for (const [at, { name, values, start }] of sliders.entries()) {
-      const place = values.indexOf(address().get(name));
+      const place = placeOf(asked.get(name), values);
       widgets[at].input.value = place < 0 ? start : place;
+      if (place >= 0) asked.delete(name);
     }
+    // Course sites add queries of their own.
+    const isOurs = (name) => location.hash || sliders.some((one) => one.name === name);
+    const ignored = [...asked]
+      .filter(([name, value]) => value && isOurs(name))
+      .map((pair) => pair.join("="));
+    byId("ignored").hidden = !ignored.length;
+    byId("ignored").textContent =
+      `This page has no run for ${ignored.join(", ")}, so that part of its address is ignored.`;
     show();
   }
 
@@ -139,9 +156,16 @@ function lesson(form) {
     result.focus();
     change();
   };
-  form.elements.prediction.value = address().get("prediction");
-  result.hidden = !address().has("result");
-  update();
+
+  function followAddress() {
+    form.reset();
+    form.elements.prediction.value = address().get("prediction");
+    result.hidden = !address().has("result");
+    update();
+  }
+
+  window.addEventListener("hashchange", followAddress);
+  followAddress();
 }
 
 for (const figure of document.querySelectorAll("figure")) drawFigure(figure);

@@ -48,6 +48,23 @@ def test_a_student_uses_the_site_from_disk(page, site):
     assert all(one.startswith(site.as_uri()) for one in requests)
 
 
+def test_pages_follow_an_edited_address_and_say_what_they_lack(page, site):
+    explore, lesson = (site / "explore.html").as_uri(), site / "lesson-1-critical-path.html"
+    page.goto(f"{explore}#islands=2.0")
+    expect(page.locator("#commands")).to_contain_text("--islands 2")
+    expect(page.get_by_role("alert")).to_be_hidden()
+    page.goto(f"{explore}#islands=7&seed=3")
+    expect(page.get_by_role("alert")).to_contain_text("no run for islands=7, seed=3")
+    page.get_by_role("slider", name="Islands").press("ArrowLeft")
+    expect(page.get_by_role("alert")).to_be_hidden()
+
+    page.goto(f"{lesson.as_uri()}#prediction=1&result=shown")
+    expect(page.locator("#result")).to_be_visible()
+    page.goto(f"{lesson.as_uri()}#")
+    expect(page.locator("#result")).to_be_hidden()
+    expect(page.locator(":checked")).to_have_count(0)
+
+
 def test_explore_exports_an_uploaded_shop_with_a_slider(page, url, tmp_path):
     page.goto(f"{url}/instances")
     page.get_by_role("tab", name="Upload").click()
