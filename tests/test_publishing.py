@@ -68,6 +68,11 @@ def test_the_commands_repeat_the_runs(tmp_path, address):
         assert column["best"] == [run.instance.show(best[at]) for at in column["generations"]]
 
 
+def test_a_pinned_run_is_on_the_same_instance_unless_it_names_one(tmp_path):
+    [published] = publish(tmp_path, f"{ADDRESS}&pin.algorithm=ga")
+    assert [shlex.split(one)[2] for one in published["commands"]] == ["print-shop"] * 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [

@@ -13,7 +13,7 @@ from imfea.publishing.grid import Grid, values_for
 from imfea.publishing.packing import packed_runs
 from imfea.publishing.rendering import GENERATOR, downloads, render, script, style
 from imfea.teaching.scenes import OPENING, SCENES, scene_of
-from imfea.teaching.setup import PINNED, Setup
+from imfea.teaching.setup import PINNED, Setup, pinned_query
 
 Progress = Callable[[int, int], None]  # done, in all
 MOST_MEGABYTES, MOST_SECONDS = 50, 600
@@ -39,10 +39,8 @@ def grid_of(address: str, vary: Sequence[str]) -> Grid:
         for name in list(query)
         if name.startswith(PINNED)
     }
-    setup, pinned = (
-        _setup(query) if query or beside else OPENING,
-        _setup(beside) if beside else None,
-    )
+    setup = _setup(query) if query or beside else OPENING
+    pinned = _setup(pinned_query(beside, setup)) if beside else None
     sliders = {}
     for name, _, given in (one.partition("=") for one in vary):
         if (name := name.replace("-", "_")) in sliders:

@@ -34,6 +34,11 @@ def ignored(problem: object) -> str:
     return f"Part of the link was ignored, so its default is used: {problem}."
 
 
+def pinned_query(given: Mapping[str, str], beside: Setup) -> dict[str, str]:
+    """A pinned run that names no instance is on that of the run beside it."""
+    return {"instance": beside.instance, **given}
+
+
 @dataclass(frozen=True)
 class Setup:
     """`changes` holds only what was set on purpose. A budget of 0 is switched off."""

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.search.settings.declared import MODEL
-from imfea.teaching.setup import PINNED, Setup
+from imfea.teaching.setup import PINNED, Setup, pinned_query
 from imfea.ui.directory import page
 from imfea.ui.widgets import address, controls, shelf
 
@@ -53,7 +53,7 @@ def pin(chosen: Setup | None) -> None:
 def adopt_link(query: address.Query) -> list[str]:
     beside, own = address.take(query, PINNED), address.take(query)
     linked, notices = Setup.from_query(own, shelf.check_name)
-    other, more = Setup.from_query(beside, shelf.check_name)
+    other, more = Setup.from_query(pinned_query(beside, linked), shelf.check_name)
     adopt(linked)
     pin(other if beside else None)
     return notices + more
