@@ -1,3 +1,5 @@
+import base64
+import re
 import shlex
 import shutil
 
@@ -66,6 +68,22 @@ def test_the_commands_repeat_the_runs(tmp_path, address):
         run = imfea.load_run(tmp_path / "again.imfea")
         best = run.history.set_index("generation")["best"]
         assert column["best"] == [run.instance.show(best[at]) for at in column["generations"]]
+
+
+def test_two_shops_of_one_name_get_a_file_each(tmp_path):
+    for duration in (3, 7):
+        (tmp_path / str(duration)).mkdir()
+        table = f"job,operation,machine,duration\nA,1,Saw,{duration}\nB,1,Saw,1\n"
+        (tmp_path / str(duration) / "flow.csv").write_text(table)
+    [published] = publish(
+        tmp_path, "/?instance=3/flow.csv&algorithm=ga&pin.instance=7/flow.csv&pin.algorithm=ga"
+    )
+    page = (tmp_path / "one.html").read_text("utf-8")
+    files = dict(re.findall(r'download="([^"]+)" href="data:text/csv;base64,([^"]+)"', page))
+    shops = [
+        imfea.parse(base64.b64decode(files[shlex.split(one)[2]])) for one in published["commands"]
+    ]
+    assert [imfea.solve(shop, "ga", generations=1).makespan for shop in shops] == [8, 4]
 
 
 def test_a_pinned_run_is_on_the_same_instance_unless_it_names_one(tmp_path):

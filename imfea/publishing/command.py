@@ -1,14 +1,37 @@
 """The command that repeats a published run."""
 
+import re
 import shlex
+from collections.abc import Iterable
+from itertools import chain, count
 
+from imfea.formats import library
 from imfea.kinds import AnyInstance
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
 from imfea.teaching.running import stages_of
 from imfea.teaching.setup import Setup
 
-_BETWEEN = "run.imfea"
+_BETWEEN = "before-improving.imfea"
+
+
+def own_files(instances: Iterable[AnyInstance]) -> dict[str, AnyInstance]:
+    """The shops that other people's imfea would not know by name, each under a file name."""
+    files: dict[str, AnyInstance] = {}
+    for one in instances:
+        if library.is_landscape(one.name) or (one.reference and one.reference.name == one.name):
+            continue
+        stem = re.sub(r"[^\w.-]+", "-", one.name).strip("-.") or "shop"
+        names = chain([f"{stem}.csv"], (f"{stem}-{number}.csv" for number in count(2)))
+        files[next(name for name in names if name not in files)] = one
+    return files
+
+
+def _source_of(instance: AnyInstance, among: Iterable[AnyInstance]) -> str:
+    for name, one in own_files(among).items():
+        if (one.name, one.fingerprint) == (instance.name, instance.fingerprint):
+            return name
+    return instance.name
 
 
 def _options(algorithm: str, settings: Settings) -> list[str]:
@@ -26,9 +49,9 @@ def _options(algorithm: str, settings: Settings) -> list[str]:
     return words
 
 
-def command_for(instance: AnyInstance, setup: Setup, source: str) -> str:
-    """`source` is the instance's name or file."""
-    stages, lines = stages_of(instance, setup), []
+def command_for(instance: AnyInstance, setup: Setup, among: Iterable[AnyInstance]) -> str:
+    """`among` holds all the instances of its page, whose files must differ in name."""
+    stages, source, lines = stages_of(instance, setup), _source_of(instance, among), []
     for at, stage in enumerate(stages):
         words = ["imfea", "solve", source, *_options(*stage)]
         words += ["--start-from", _BETWEEN] if at else []

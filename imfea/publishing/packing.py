@@ -3,13 +3,10 @@
 import base64
 import gzip
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from imfea.charts.staging import replay_of
-from imfea.formats import library
-from imfea.kinds import AnyInstance
 from imfea.publishing.command import command_for
 from imfea.publishing.grid import Grid
 from imfea.search.settings.presets import PRESETS
@@ -26,24 +23,12 @@ def pack(content: Any) -> str:
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 
 
-def own_file(instance: AnyInstance) -> str | None:
-    """A name for the file of a shop that other people's imfea would not know by its name."""
-    known = instance.reference
-    if library.is_landscape(instance.name) or (known and known.name == instance.name):
-        return None
-    return (re.sub(r"[^\w.-]+", "-", instance.name).strip("-.") or "shop") + ".csv"
-
-
-def source_of(instance: AnyInstance) -> str:
-    return own_file(instance) or instance.name
-
-
 def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
     """In the order of its setups."""
-    count, instances = worker_count(workers), grid.instances
-    pinned = ran_for(instances[grid.pinned.instance], grid.pinned, count) if grid.pinned else None
+    workers, instances = worker_count(workers), grid.instances
+    pinned = ran_for(instances[grid.pinned.instance], grid.pinned, workers) if grid.pinned else None
     for setup in grid.setups:
-        now = ran_for(instances[setup.instance], setup, count)
+        now = ran_for(instances[setup.instance], setup, workers)
         run, replay = now.run, replay_of(now, pinned, pinned=bool(pinned), frames=FRAMES)
         yield pack(
             {
@@ -51,7 +36,7 @@ def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
                 "headline": headline(run.instance, setup.settings()),
                 "story": story(run, now.improved_from),
                 "commands": [
-                    command_for(one.run.instance, one.setup, source_of(one.run.instance))
+                    command_for(one.run.instance, one.setup, instances.values())
                     for one in (pinned, now)
                     if one
                 ],

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from imfea.charts.player import assets
 from imfea.formats.writer import WRITERS
 from imfea.kinds import AnyInstance, shop_for
-from imfea.publishing.packing import own_file
+from imfea.publishing.command import own_files
 from imfea.vega import vega_script
 from imfea.version import __version__
 
@@ -45,8 +45,7 @@ def downloads(instances: Iterable[AnyInstance]) -> dict[str, str]:
     return {
         name: "data:text/csv;base64,"
         + base64.b64encode(WRITERS["csv"].write(shop_for("a file", one))).decode()
-        for one in instances
-        if (name := own_file(one))
+        for name, one in own_files(instances).items()
     }
 
 

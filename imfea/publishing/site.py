@@ -13,7 +13,7 @@ from imfea.charts.lesson import TYPICAL, opening_figure, present
 from imfea.formats import library
 from imfea.publishing.command import command_for
 from imfea.publishing.grid import ALGORITHM, Grid
-from imfea.publishing.packing import pack, packed_runs, source_of
+from imfea.publishing.packing import pack, packed_runs
 from imfea.publishing.rendering import downloads, render, script, style
 from imfea.search.parallel_time import CAVEAT
 from imfea.study.batch import Row
@@ -96,7 +96,7 @@ class Site:
             key, file, content = _run_file(pack({"player": shown.replay.payload()}))
             yield file, content
         commands = {
-            one.heading: command_for(one.run.instance, one.setup, source_of(one.run.instance))
+            one.heading: command_for(one.run.instance, one.setup, lesson.study.instances)
             for one in found.typical
         }
         yield (

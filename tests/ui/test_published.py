@@ -74,6 +74,7 @@ def test_explore_exports_an_uploaded_shop_with_a_slider(page, url, tmp_path):
     page.get_by_role("button", name="Pin this run").click()
     expect(page.locator(".slot-gantt")).to_have_count(2)
     page.get_by_role("button", name="Export").click()
+    expect(page.get_by_text("will contain your data: script-name.csv")).to_be_visible()
     page.get_by_role("combobox", name="with sliders for").click()
     page.get_by_role("option", name="Islands", exact=True).click()
     page.get_by_role("combobox", name="with sliders for").press("Tab")

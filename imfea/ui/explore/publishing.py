@@ -4,13 +4,14 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
+from imfea.publishing.command import own_files
 from imfea.publishing.grid import ALGORITHM, Grid, values_for
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import applies, title_of
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.text import file_stem, show_error
+from imfea.ui.text import file_stem, plain, show_error
 from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.binding import remembered
 from imfea.words import counted, duration
@@ -72,6 +73,8 @@ def controls(instance: AnyInstance) -> None:
         grid = _grid()
         if st.session_state.get("published_grid") != (grid.setup, grid.pinned, grid.vary):
             jobs.abandon(PAGE, 0)
+        if shops := own_files(grid.instances.values()):
+            st.caption(plain(f"The page will contain your data: {', '.join(shops)}."))
         runs = counted(len(grid.setups), "run")
         label = f"Make the page: {runs}, {duration(grid.estimated_seconds())}"
         if st.button(label, key="make_page"):
