@@ -86,6 +86,19 @@ def test_two_shops_of_one_name_get_a_file_each(tmp_path):
     assert [imfea.solve(shop, "ga", generations=1).makespan for shop in shops] == [8, 4]
 
 
+def test_a_slider_without_effect_stays_out_of_the_command(tmp_path):
+    _, single = publish(tmp_path, ADDRESS, "--vary=algorithm=im-static,ga", "--vary=topology=ring")[
+        1:
+    ]
+    assert single["commands"] == ["imfea solve print-shop --algorithm ga --generations 30"]
+    assert single["idle"] == ["topology"]
+
+
+def test_a_position_that_loses_a_change_says_so(tmp_path):
+    runs = publish(tmp_path, f"{ADDRESS}&islands=4&at=10:restart=4", "--vary", "islands=2,4,5")
+    assert ["left out" in one["story"] for one in runs] == [True, False, False]
+
+
 def test_a_pinned_run_is_on_the_same_instance_unless_it_names_one(tmp_path):
     [published] = publish(tmp_path, f"{ADDRESS}&pin.algorithm=ga")
     assert [shlex.split(one)[2] for one in published["commands"]] == ["print-shop"] * 2
@@ -95,6 +108,7 @@ def test_a_pinned_run_is_on_the_same_instance_unless_it_names_one(tmp_path):
     ("arguments", "said"),
     [
         (["/?islands=0"], "in the address"),
+        (["--vary", "generations=0,5"], "cannot switch generations off"),
         (["/compare"], "an address of Explore"),
         (["--vary", "island"], "no setting 'island'"),
         (["--vary", "islands", "--vary", "islands"], "twice"),

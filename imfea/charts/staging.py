@@ -14,6 +14,7 @@ def replay_of(
     pinned: bool = False,
     opens_at: int | None = None,
     frames: int = MOST_FRAMES,
+    names: tuple[str, str] = ("Pinned", "Now"),
 ) -> Replay:
     looks: dict[str, Any] = {"most_frames": frames, "opens_at": opens_at}
     if now.setup.shows_parallel_time:
@@ -24,8 +25,8 @@ def replay_of(
         looks["opens_at"] = scene.opens_at if opens_at is None else opens_at
     if before and pinned:
         runs = {
-            f"Pinned: {before.setup.heading(now.setup)}": before.run,
-            f"Now: {now.setup.heading(before.setup)}": now.run,
+            f"{names[0]}: {before.setup.heading(now.setup)}": before.run,
+            f"{names[1]}: {now.setup.heading(before.setup)}": now.run,
         }
         return Replay(runs, **looks)
     return Replay({"": now.run}, before.run if before else None, **looks)

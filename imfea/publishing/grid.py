@@ -11,7 +11,8 @@ from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.kinds import AnyInstance
 from imfea.search.effort import completed, estimated_seconds
-from imfea.search.settings.declared import SETTINGS
+from imfea.search.settings.changes import ACTIONS
+from imfea.search.settings.declared import BUDGETS, SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS
 from imfea.search.settings.setting import from_text
@@ -40,6 +41,8 @@ def values_for(setup: Setup, name: str, given: str = "") -> list[Any]:
     values = [setting.checked(name, from_text(one)) for one in given.split(",")] if given else usual
     if not values:
         raise InputError(f"{name} has no usual values, so give some, as in {name}=1,2,3")
+    if name in BUDGETS and 0 in values:
+        raise InputError(f"a slider cannot switch {name} off, so leave out the 0")
     allowed = [one for one in values if given or setting.allows(one, setup.words.kind)]
     listed = [one for one in dict.fromkeys([*allowed, _value(setup, name)]) if one is not None]
     return listed if any(isinstance(one, str) for one in listed) else sorted(listed)
@@ -52,15 +55,15 @@ class Grid:
     pinned: Setup | None = None
     vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
-    def _at(self, values: Sequence[Any]) -> Setup:
-        setup, pairs = self.setup, zip(self.vary, values, strict=True)
+    def _at(self, position: Mapping[str, Any]) -> Setup:
+        setup = self.setup
         try:
-            for name, value in sorted(pairs, key=lambda pair: pair[0] != ALGORITHM):
+            for name, value in sorted(position.items(), key=lambda pair: pair[0] != ALGORITHM):
                 if value != _value(setup, name):
                     setup = setup.with_change(name, value)
             completed(self.instances[setup.instance], setup.settings())
         except InputError as error:
-            where = ", ".join(f"{k}={v}" for k, v in zip(self.vary, values, strict=True))
+            where = ", ".join(f"{k}={v}" for k, v in position.items())
             raise InputError(f"at {where}: {error}" if where else str(error)) from None
         return replace(setup, improve=self.setup.improve)
 
@@ -74,6 +77,14 @@ class Grid:
             and (name in settings.per_island or not applies(name, settings, setup.words))
         ]
 
+    def loses_changes(self, setup: Setup) -> bool:
+        """Whether it lacks islands that the changes in mid-run name."""
+        return any(
+            name not in setup.at.get(at, {}) or (name in ACTIONS and setup.at[at][name] != value)
+            for at, entry in self.setup.at.items()
+            for name, value in entry.items()
+        )
+
     @cached_property
     def _layout(self) -> tuple[list[Setup], list[int]]:
         count = math.prod(map(len, self.vary.values()))
@@ -82,11 +93,12 @@ class Grid:
         setups: list[Setup] = []
         cells = []
         for values in product(*self.vary.values()):
-            idle = self.idle(setup := self._at(values))
-            key = tuple(
-                None if name in idle else one for name, one in zip(self.vary, values, strict=True)
-            )
-            if key not in numbers:
+            setup = self._at(position := dict(zip(self.vary, values, strict=True)))
+            for name in self.vary:  # one at a time, as two can each make the other idle
+                if name in self.idle(setup):
+                    del position[name]
+                    setup = self._at(position)
+            if (key := tuple(position.items())) not in numbers:
                 numbers[key] = len(setups)
                 setups.append(setup)
             cells.append(numbers[key])

@@ -16,6 +16,8 @@ from imfea.teaching.running import ran_for
 from imfea.teaching.story import story
 
 FRAMES = 101
+_NAMES = ("A", "B")  # of two runs side by side, as a reader has pinned neither
+_LOST = " Changes in mid-run that need other islands are left out."
 
 
 def pack(content: Any) -> str:
@@ -27,14 +29,18 @@ def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
     """In the order of its setups."""
     workers, instances = worker_count(workers), grid.instances
     pinned = ran_for(instances[grid.pinned.instance], grid.pinned, workers) if grid.pinned else None
+    label = f"{_NAMES[1]}: " if pinned else ""
     for setup in grid.setups:
         now = ran_for(instances[setup.instance], setup, workers)
-        run, replay = now.run, replay_of(now, pinned, pinned=bool(pinned), frames=FRAMES)
+        run, replay = (
+            now.run,
+            replay_of(now, pinned, pinned=bool(pinned), frames=FRAMES, names=_NAMES),
+        )
         yield pack(
             {
-                "title": f"{run.instance.name} · {PRESETS[setup.algorithm].title}",
+                "title": f"{label}{run.instance.name} · {PRESETS[setup.algorithm].title}",
                 "headline": headline(run.instance, setup.settings()),
-                "story": story(run, now.improved_from),
+                "story": label + story(run, now.improved_from) + _LOST * grid.loses_changes(setup),
                 "commands": [
                     command_for(one.run.instance, one.setup, instances.values())
                     for one in (pinned, now)
