@@ -10,6 +10,7 @@ from imfea.charts import palette
 from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
 from imfea.search.parallel_time import CAVEAT, TITLE, Clock
 from imfea.search.record.run import Run
+from imfea.words import counted
 
 STATES = {"Working": "#009E73", "Waiting": "#8a8f9840", "Exchanging": palette.CHANGE}
 WORKING, WAITING, EXCHANGING = range(3)
@@ -29,7 +30,9 @@ def _template() -> Template:
         "top:Q",
         title="Core",
         scale=rows,
-        axis=alt.Axis(grid=False, format="d", tickMinStep=1, tickCount=4),
+        axis=alt.Axis(
+            grid=False, labelExpr="datum.value % 1 ? '' : datum.value", tickMinStep=1, tickCount=4
+        ),
     )
     colours = alt.Scale(domain=list(STATES), range=list(STATES.values()))
     spans = data("spans").transform_calculate(
@@ -105,9 +108,8 @@ def cores_panel(run: Run) -> Panel:
         return {"state": state, "core": core, "begin": begin, "end": end}
 
     split = ", ".join(f"{name.lower()} {share:.0%}" for name, share in shares(run).items())
-    summary = (
-        f"{settings.cores:,} cores, latency {settings.latency:g}. Over the whole run: {split}."
-    )
+    machine = f"{counted(settings.cores, 'core')}, latency {settings.latency:g}"
+    summary = f"{machine}. Over the whole run: {split}."
     cut = f" Showing {_MOST_CORES} cores." if settings.cores > _MOST_CORES else ""
     return Panel(
         _template(),

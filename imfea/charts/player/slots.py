@@ -17,7 +17,7 @@ _TRENDS = {
     "diversity": ("Diversity within islands", "How far its individuals are from its leader."),
     "between": (
         "Distance between islands",
-        "How far each island's leader is from a distant island's.",
+        "From each leader to one across the circle. Opposite islands share a line.",
     ),
     "size": ("Island sizes", "Migrants move, so islands grow and shrink."),
     "rate": ("Incoming rates", "The chance that a would-be migrant is let in."),
