@@ -1,5 +1,6 @@
 """The app in a real browser, use case by use case."""
 
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -45,6 +46,20 @@ def test_moving_a_slider_and_playing_a_run(page, url):
     page.wait_for_function("document.querySelector('.imfea-player').dataset.generation > 5")
     page.get_by_role("button", name="Pause").click()
     assert drawing.evaluate("svg => svg.isConnected"), "the chart was drawn anew, which flickers"
+
+
+def test_playback_goes_on_in_the_next_run(page, url):
+    player = page.locator(".imfea-player")
+    page.goto(url)
+    expect(player).to_have_attribute("data-generation", "200")
+    page.get_by_role("button", name="Play", exact=True).click()
+    page.get_by_role("slider", name="Islands").press("ArrowRight")
+    expect(player).to_have_attribute("data-ran", re.compile('"islands":7'))
+    reached = int(player.get_attribute("data-generation"))
+    page.wait_for_function(
+        f"document.querySelector('.imfea-player').dataset.generation > {reached + 10}"
+    )
+    page.get_by_role("button", name="Pause").click()
 
 
 def test_selecting_an_island_and_exporting(page, url):

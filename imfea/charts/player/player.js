@@ -29,6 +29,10 @@ export class Player {
       this.catchUp();
     };
     window.addEventListener("resize", this.refit);
+    this.drawAll = () => {
+      for (const slot of this.slots.values()) if (slot.behind) slot.draw();
+    };
+    window.addEventListener("beforeprint", this.drawAll);
   }
 
   addOptions() {
@@ -51,6 +55,11 @@ export class Player {
       ariaLabel: "Highlight an island",
       onchange: () => this.select(this.islands.selectedIndex),
     });
+    menu.onkeydown = ({ key }) => {
+      if (key !== "Escape") return;
+      menu.open = false;
+      menu.firstElementChild.focus();
+    };
     menu.ontoggle = () => {
       this.pictures?.remove();
       if (menu.open && !this.run.inExplore) this.pictures = this.pictureControls(list);
@@ -133,7 +142,16 @@ export class Player {
     };
   }
 
-  async load(run, luck = null) {
+  get generation() {
+    return this.run.generations[this.timeline.frame];
+  }
+
+  /** Opens at `generation`, if given. A playback under way goes on, unless the run has a start. */
+  async load(run, luck = null, generation = null) {
+    const last = run.generations.length - 1;
+    const goesOn = this.timeline.playing && run.opening === last;
+    const from = goesOn ? this.generation : generation;
+    const frame = from === null ? run.opening : run.generations.findLastIndex((at) => at <= from);
     this.run = run;
     this.luck.show(luck);
     this.changes.load(run);
@@ -147,7 +165,7 @@ export class Player {
     }
     this.islands.hidden = run.colours.length < 2;
     this.timeline.setLength(run.generations.length);
-    await this.timeline.jump(run.opening);
+    await (goesOn ? this.timeline.show(frame) : this.timeline.jump(frame));
     if (this.run.id !== run.id) return;
     Object.assign(this.root.dataset, { run: run.id, ran: JSON.stringify(run.ran) });
     if (run.plays) this.timeline.play(); // a changed run goes on from its change
@@ -236,6 +254,7 @@ export class Player {
     clearTimeout(this.asking);
     this.luck.show(null);
     window.removeEventListener("resize", this.refit);
+    window.removeEventListener("beforeprint", this.drawAll);
     window.removeEventListener("scroll", this.catchUp, true);
     for (const slot of this.slots.values()) slot.close();
     this.root.remove();

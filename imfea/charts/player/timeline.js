@@ -55,12 +55,16 @@ export class Timeline {
 
   async play() {
     const turn = Symbol();
-    const interval = Math.min((1000 * PLAY_SECONDS) / (this.last || 1), LONGEST_FRAME_MILLISECONDS);
     this.playing = turn;
     setIcon(this.playButton, "pause", "Pause");
     let frame = this.frame === this.last ? 0 : this.frame + 1;
     while (this.playing === turn && frame <= this.last) {
-      await Promise.all([this.show(frame++), sleep(interval)]);
+      const interval = Math.min(
+        (1000 * PLAY_SECONDS) / (this.last || 1),
+        LONGEST_FRAME_MILLISECONDS,
+      );
+      await Promise.all([this.show(frame), sleep(interval)]);
+      frame = this.frame + 1; // another run may have been loaded meanwhile
     }
     if (this.playing === turn) this.pause();
   }
