@@ -2,6 +2,7 @@ import { element } from "../charts/player/dom.js";
 import { Player } from "../charts/player/player.js";
 
 const MOST_UNPACKED = 12;
+const VIEW = "view.";
 const byId = (id) => document.getElementById(id);
 const arriving = new Map();
 const unpacked = new Map();
@@ -56,7 +57,9 @@ function addSlider({ title, help, labels, isChoice }, onChange) {
   if (isChoice) input.append(...labels.map((text, at) => new Option(text, at)));
   input.oninput = onChange;
   const describe = () => {
-    caption.textContent = isChoice ? title : `${title}: ${labels[input.value]}`;
+    const isIdle = label.classList.contains("idle");
+    const value = isIdle ? "no effect" : isChoice ? "" : labels[input.value];
+    caption.textContent = value ? `${title}: ${value}` : title;
     input.ariaValueText = labels[input.value];
   };
   return { label, input, describe };
@@ -66,12 +69,29 @@ function explore({ sliders, cells }) {
   const player = new Player(byId("player"));
   const widgets = sliders.map((slider) => addSlider(slider, move));
   const places = () => widgets.map(({ input }) => Number(input.value));
+  const viewName = ({ name, column }) => `${VIEW}${name}${column || ""}`;
   let wanted;
+  let generation = null; // until the reader chooses one
+
+  function remember() {
+    const picked = [...player.slots.values()].filter((slot) => slot.picked);
+    writeAddress([
+      ...places().map((place, at) => [sliders[at].name, sliders[at].values[place]]),
+      ...(generation === null ? [] : [["generation", generation]]),
+      ...picked.map((slot) => [viewName(slot), slot.chooser.value]),
+    ]);
+  }
 
   function move() {
-    writeAddress(places().map((place, at) => [sliders[at].name, sliders[at].values[place]]));
+    remember();
     byId("ignored").hidden = true;
     show();
+  }
+
+  function followPlayer() {
+    const { playing, frame } = player.timeline;
+    generation = playing || frame === player.run.opening ? null : player.generation;
+    remember();
   }
 
   async function show() {
@@ -87,28 +107,39 @@ function explore({ sliders, cells }) {
     byId("title").textContent = `${run.title}.`;
     byId("headline").textContent = run.headline;
     byId("commands").textContent = run.commands.join("\n");
-    for (const [at, { label }] of widgets.entries())
+    for (const [at, { label, describe }] of widgets.entries()) {
       label.classList.toggle("idle", run.idle.includes(sliders[at].name));
-    await player.load({ ...run.player, fits: true });
+      describe();
+    }
+    await player.load({ ...run.player, fits: true }, null, generation);
   }
 
-  function followAddress() {
+  async function followAddress() {
     const asked = address();
     for (const [at, { name, values, start }] of sliders.entries()) {
       const place = placeOf(asked.get(name), values);
       widgets[at].input.value = place < 0 ? start : place;
       if (place >= 0) asked.delete(name);
     }
+    generation = /^\d+$/.test(asked.get("generation")) ? Number(asked.get("generation")) : null;
+    if (generation !== null) asked.delete("generation");
     // Course sites add queries of their own.
     const isOurs = (name) => location.hash || sliders.some((one) => one.name === name);
     const ignored = [...asked]
-      .filter(([name, value]) => value && isOurs(name))
+      .filter(([name, value]) => value && isOurs(name) && !name.startsWith(VIEW))
       .map((pair) => pair.join("="));
     byId("ignored").hidden = !ignored.length;
     byId("ignored").textContent =
       `This page has no run for ${ignored.join(", ")}, so that part of its address is ignored.`;
-    show();
+    await show();
+    for (const slot of player.slots.values()) {
+      slot.picked = asked.has(viewName(slot));
+      slot.choose(asked.get(viewName(slot)) ?? slot.views[0].label);
+    }
+    player.draw();
   }
+
+  for (const kind of ["change", "click"]) byId("player").addEventListener(kind, followPlayer);
 
   window.addEventListener("hashchange", followAddress);
   followAddress();
@@ -132,6 +163,7 @@ function lesson(form) {
 
   async function update() {
     const chosen = form.querySelector(":checked");
+    form.querySelector("fieldset").disabled = !result.hidden;
     if (verdict)
       verdict.textContent =
         verdict.dataset[chosen && "right" in chosen.dataset ? "predicted" : "otherwise"];
@@ -158,13 +190,15 @@ function lesson(form) {
   };
 
   function followAddress() {
-    form.reset();
     form.elements.prediction.value = address().get("prediction");
     result.hidden = !address().has("result");
     update();
   }
 
-  window.addEventListener("hashchange", followAddress);
+  window.addEventListener("hashchange", () => {
+    form.reset(); // not on arrival, as the reader may have chosen before this script came
+    followAddress();
+  });
   followAddress();
 }
 

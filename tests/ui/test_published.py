@@ -60,9 +60,32 @@ def test_pages_follow_an_edited_address_and_say_what_they_lack(page, site):
 
     page.goto(f"{lesson.as_uri()}#prediction=1&result=shown")
     expect(page.locator("#result")).to_be_visible()
+    expect(page.get_by_role("radio").last).to_be_disabled()
     page.goto(f"{lesson.as_uri()}#")
     expect(page.locator("#result")).to_be_hidden()
     expect(page.locator(":checked")).to_have_count(0)
+
+
+def test_the_generation_and_view_outlast_a_slider_and_a_reload(page, site):
+    page.goto((site / "explore.html").as_uri())
+    expect(page.locator(".readout")).to_contain_text("Generation 200")
+    page.get_by_label("Timeline").fill("30")
+    page.get_by_label("Convergence view").select_option("By evaluations")
+    page.get_by_role("slider", name="Islands").press("ArrowLeft")
+    best = imfea.solve(imfea.read("bicycle-works"), "imfea-refined", islands=2).history["best"]
+    for _ in range(2):
+        expect(page.locator(".readout")).to_have_text(f"Generation 60 of 200 · best {best[60]}")
+        expect(page.get_by_label("Convergence view")).to_have_value("By evaluations")
+        expect(page.get_by_role("alert")).to_be_hidden()
+        page.reload()
+
+
+def test_printing_draws_the_charts_out_of_sight(page, site):
+    page.goto((site / "scene-1.html").as_uri())
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    expect(page.locator(".slot").last.locator("svg")).to_have_count(0)
+    page.pdf()
+    expect(page.locator(".slot:not(:has(svg))")).to_have_count(0)
 
 
 def test_explore_exports_an_uploaded_shop_with_a_slider(page, url, tmp_path):
