@@ -52,7 +52,7 @@ def anytime_chart(
         "gap",
         title="Median gap to the best known (%)",
         scale=alt.Scale(type="symlog"),
-        axis=alt.Axis(values=[0, 0.5, 1, 2, 5, 10, 20, 50, 100], format="~g"),
+        axis=alt.Axis(values=[0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200], format="~f"),
     )
     legend = alt.Legend(orient="top", title=None, labelLimit=300)
     return (
