@@ -1,4 +1,5 @@
 import { element } from "./dom.js";
+import { frameAt } from "./timeline.js";
 
 /** A run's changes as marks on the timeline, and the buttons that ask the app for more. */
 export class Changes {
@@ -34,12 +35,8 @@ export class Changes {
     return Boolean(this.offers) && Number.isInteger(this.changingFrom);
   }
 
-  frameOf(generation) {
-    return this.generations.findLastIndex((one) => one <= generation);
-  }
-
   mark(generation, className = "") {
-    const share = this.frameOf(generation) / Math.max(this.generations.length - 1, 1);
+    const share = frameAt(this.generations, generation) / Math.max(this.generations.length - 1, 1);
     element("i", this.marks, { className }).style.left = `${100 * share}%`;
   }
 
@@ -50,7 +47,7 @@ export class Changes {
     const chip = element("span", this.list);
     element("button", chip, {
       textContent: text,
-      onclick: () => this.timeline.jump(this.frameOf(generation)),
+      onclick: () => this.timeline.jump(frameAt(this.generations, generation)),
     });
     if (!this.offers) return;
     element("button", chip, {

@@ -3,7 +3,7 @@ import { element, sleep } from "./dom.js";
 import { Luck } from "./luck.js";
 import { pictureControls } from "./picture.js";
 import { Slot } from "./slot.js";
-import { Timeline } from "./timeline.js";
+import { frameAt, Timeline } from "./timeline.js";
 
 const PATIENCE_MILLISECONDS = 10_000;
 
@@ -151,7 +151,7 @@ export class Player {
     const last = run.generations.length - 1;
     const goesOn = this.timeline.playing && run.opening === last;
     const from = goesOn ? this.generation : generation;
-    const frame = from === null ? run.opening : run.generations.findLastIndex((at) => at <= from);
+    const frame = from === null ? run.opening : frameAt(run.generations, from);
     this.run = run;
     this.luck.show(luck);
     this.changes.load(run);

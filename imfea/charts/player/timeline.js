@@ -3,6 +3,11 @@ import { element, setIcon, sleep } from "./dom.js";
 const PLAY_SECONDS = 14;
 const LONGEST_FRAME_MILLISECONDS = 170;
 
+/** The last frame at or before a generation. */
+export function frameAt(generations, generation) {
+  return generations.findLastIndex((one) => one <= generation);
+}
+
 /** Play, step and scrub through frames. `onFrame` resolves once a frame is drawn. */
 export class Timeline {
   constructor(parent, onFrame) {
