@@ -1,6 +1,7 @@
 """Where things live, in a checkout and once installed."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,10 @@ from imfea.errors import InputError
 PACKAGE = Path(__file__).resolve().parent
 APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app" / "app.py").exists() else PACKAGE.parent
 BUILT_IN_INSTANCES = APP_ROOT / "instances"
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "shop"
 
 
 def user_folder(kind: str) -> Path:

@@ -1,12 +1,12 @@
 """The command that repeats a published run."""
 
-import re
 import shlex
 from collections.abc import Iterable
 from itertools import chain, count
 
 from imfea.formats import library
 from imfea.kinds import AnyInstance
+from imfea.paths import file_stem
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import settings_for
 from imfea.teaching.running import stages_of
@@ -21,7 +21,7 @@ def own_files(instances: Iterable[AnyInstance]) -> dict[str, AnyInstance]:
     for one in instances:
         if library.is_landscape(one.name) or (one.reference and one.reference.name == one.name):
             continue
-        stem = re.sub(r"[^\w.-]+", "-", one.name).strip("-.") or "shop"
+        stem = file_stem(one.name)
         names = chain([f"{stem}.csv"], (f"{stem}-{number}.csv" for number in count(2)))
         files[next(name for name in names if name not in files)] = one
     return files

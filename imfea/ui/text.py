@@ -1,4 +1,4 @@
-"""Users' text in Streamlit's Markdown, and in file names."""
+"""Users' text in Streamlit's Markdown."""
 
 import re
 
@@ -15,7 +15,3 @@ def plain(text: object) -> str:
 
 def show_error(error: object) -> None:
     st.error(plain(error), icon=":material/error:")
-
-
-def file_stem(name: str) -> str:
-    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "shop"

@@ -4,6 +4,7 @@ import streamlit as st
 
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
+from imfea.paths import file_stem
 from imfea.publishing.command import own_files
 from imfea.publishing.grid import ALGORITHM, Grid, values_for
 from imfea.search.settings.declared import SETTINGS
@@ -11,7 +12,7 @@ from imfea.search.settings.descriptions import applies, title_of
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.text import file_stem, plain, show_error
+from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.binding import remembered
 from imfea.words import counted, duration

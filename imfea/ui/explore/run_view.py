@@ -7,6 +7,7 @@ import streamlit as st
 
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
+from imfea.paths import file_stem
 from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
@@ -15,7 +16,7 @@ from imfea.teaching.setup import MOST_IMPROVEMENTS
 from imfea.ui.explore import changing, luck, publishing, runs
 from imfea.ui.explore.shown import Shown
 from imfea.ui.server.pool import Job
-from imfea.ui.text import file_stem, plain
+from imfea.ui.text import plain
 from imfea.ui.widgets import state
 from imfea.ui.widgets.player import picture_controls, player
 from imfea.words import LANDSCAPE, SHOP

@@ -10,8 +10,9 @@ from imfea.errors import InputError
 from imfea.formats import fetch
 from imfea.formats.schedules import check_schedule
 from imfea.formats.writer import WRITERS
+from imfea.paths import file_stem
 from imfea.shop.instance import Instance
-from imfea.ui.text import file_stem, plain, show_error
+from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import draw, shelf, state
 from imfea.ui.widgets.binding import remember, remembered
 

@@ -18,9 +18,10 @@ from imfea.formats.choices import (
 )
 from imfea.formats.reader import parse_noting
 from imfea.formats.writer import WRITERS
+from imfea.paths import file_stem
 from imfea.shop.instance import Instance
 from imfea.shop.reading import Reading
-from imfea.ui.text import file_stem, plain, show_error
+from imfea.ui.text import plain, show_error
 from imfea.ui.widgets.binding import bound
 
 _MOST_COLUMNS, _COLUMNS_ABREAST, _MOST_ROUTES, _MOST_STEPS = 42, 6, 5, 12
