@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 from imfea import limits
@@ -39,6 +40,15 @@ _COLUMNS = (
     *(f"{name}_limit" for name in NAMES),
 )
 TUNED = "Tuned single population"  # how a rival's label begins
+
+
+def few(name: str, values: Iterable[Any]) -> list[Any]:
+    """A grid's values. An endless supply is refused without being read."""
+    if not is_list(values):
+        raise InputError(f"the values of {name} must be in a list, not {quoted(values)}")
+    if len(listed := list(islice(values, MOST_COMBINATIONS + 1))) > MOST_COMBINATIONS:
+        raise InputError(f"too many values of {name}: the limit is {MOST_COMBINATIONS:,}")
+    return listed
 
 
 @dataclass(frozen=True)
@@ -135,6 +145,9 @@ class Plan:
         ]
 
     def check(self) -> None:
+        for name, values in self.grid.items():
+            few(name, values)
+        limits.require_within(self.combinations, MOST_COMBINATIONS, "variants × grid points")
         for name, least in (("seeds", 1), ("first_seed", 0)):
             value = getattr(self, name)
             if type(value) is not int or not least <= value < 2**60:
@@ -153,7 +166,6 @@ class Plan:
             for given in (self.settings, self.grid, *(v.settings for v in self.variants))
         ):
             raise InputError("a study chooses each run's seed: set seeds and first_seed instead")
-        limits.require_within(self.combinations, MOST_COMBINATIONS, "variants × grid points")
         limits.require_within(self.seeds, MOST_RUNS, "seeds")
         for number in range(self.combinations):
             try:

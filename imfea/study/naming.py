@@ -1,12 +1,12 @@
 """Names for users' functions and lists, as labels, cells and columns. No two may be alike."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
 from imfea.errors import InputError
-from imfea.functions import hashable, map_functions, name_of
+from imfea.functions import as_typed, hashable, map_functions, name_of
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.factor_lists import factor_lists
@@ -35,6 +35,23 @@ def distinct_names(named: Iterable[tuple[Any, str]], taken: Collection[str] = ()
 
 def function_names(value: Any, taken: Collection[str] = ()) -> dict[Any, str]:
     return distinct_names(((one, name_of(one)) for one in functions_in(value)), taken)
+
+
+def differences_in(settings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """For each, as `name=value`, what it has that some other lacks."""
+
+    def plain(value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        return as_typed(map_functions(value.tolist() if hasattr(value, "tolist") else value, _same))
+
+    texts = [[f"{name}={plain(value)}" for name, value in one.items()] for one in settings]
+    common = set(texts[0]).intersection(*texts)
+    return [[text for text in own if text not in common] for own in texts]
+
+
+def _same(function: Callable[..., Any]) -> Callable[..., Any]:
+    return function
 
 
 def column_names(value: Any, taken: Collection[str]) -> dict[Any, str]:

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -20,8 +21,8 @@ from imfea.landscape.landscape import Landscape
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.factor_lists import factor_lists
 from imfea.shop.instance import Instance
-from imfea.study.design import Plan, Study, Variant
-from imfea.study.naming import distinct_names, function_names, functions_in
+from imfea.study.design import Plan, Study, Variant, few
+from imfea.study.naming import differences_in, distinct_names, function_names, functions_in
 
 VERSION = 2  # adds choices for reading an instance, which `study_toml` never needs
 _PLAN_KEYS = {
@@ -108,28 +109,33 @@ def variant_from(entry: Any) -> Variant:
 
 
 def variants_from(entries: Iterable[Any]) -> list[Variant]:
-    """One that has no label is named after its functions and its list of factors, if any."""
+    """One that has no label is named after its functions, its list of factors, and whatever
+    else tells it from another of that name."""
     if isinstance(entries, str) or (isinstance(entries, Mapping) and "algorithm" in entries):
         raise InputError("put the variants in a list, even if there is only one")
-    entries = list(entries)
+    entries = few("variants", entries)
     variants = list(map(variant_from, entries))
-    labels = [one.label for one in variants]
     names = function_names([one.settings for one in variants])
     lists = [one.settings.get("factors") for one in variants]
     lists = [factor_lists(one) if is_list(one) else None for one in lists]
     names |= distinct_names((one, "own_factors") for one in lists if one)
-
-    def labelled(entry: Any, variant: Variant, listed: Any) -> Variant:
-        parts = [*functions_in(variant.settings), *([listed] if listed else [])]
-        # In 0.3 a rate rule left the label as it was, and so it does where that is clear.
-        is_clear = parts == functions_in(variant.settings.get("rate_rule")) and (
-            labels.count(variant.label) == 1
-        )
-        if not parts or is_clear or isinstance(entry, Variant) or "label" in entry:
-            return variant
-        return replace(variant, label=f"{variant.label} ({', '.join(names[k] for k in parts)})")
-
-    return list(map(labelled, entries, variants, lists))
+    parts = {
+        at: [names[k] for k in (*functions_in(one.settings), *filter(None, [lists[at]]))]
+        for at, (entry, one) in enumerate(zip(entries, variants, strict=True))
+        if isinstance(entry, str) or (isinstance(entry, dict) and "label" not in entry)
+    }
+    namesakes = defaultdict(list)
+    for at, own in parts.items():
+        namesakes[variants[at].label, *own].append(at)
+    for group in namesakes.values():
+        for at, own in zip(
+            group, differences_in([variants[k].settings for k in group]), strict=True
+        ):
+            parts[at] += own
+    return [
+        replace(one, label=f"{one.label} ({', '.join(parts[at])})") if parts.get(at) else one
+        for at, one in enumerate(variants)
+    ]
 
 
 def _instance(entry: Any, folder: Path) -> AnyInstance:
