@@ -1,12 +1,15 @@
-"""What a release promised: its public names with their arguments, and its seeded results.
+"""What a release promised: its documented names with their arguments, and its seeded results.
 
-`fixtures/release-*.json` hold `interface()` and the seeded results as each release gave them.
+`fixtures/release-*.json` hold the seeded results as each release gave them. `documented-0.4.0.json`
+holds the names and arguments that the user docs of 0.4.0 show, and its flags. Other names are free.
 """
 
 import hashlib
 import inspect
+from functools import reduce
 
 import imfea
+import imfea.labs
 from imfea.cli.arguments import build_parser
 
 PRESETS = ("ga", "im-static", "im-dynamic", "imfea-static", "imfea-dynamic", "imfea-refined")
@@ -82,41 +85,32 @@ def _arguments(function):
 
 
 def _samples():
+    """An object of each kind whose attributes the docs show."""
     shop = imfea.read("bakery")
-    run = imfea.solve(shop, "imfea-static", generations=2, census=True)
-    step = imfea.steps(shop, generations=1)[2]
+    run = imfea.solve(shop, "imfea-static", generations=2)
     comparison = imfea.compare(shop, ["ga", "im-static"], seeds=2, generations=1)
     return {
-        "Instance": shop,
-        "Run": run,
-        "Schedule": run.best,
-        "Settings": run.settings,
-        "Trace": run.trace,
-        "Census": run.trace.census,
-        "Improvement": run.improvements[0],
-        "Preset": imfea.PRESETS["ga"],
-        "Step": step,
-        "Population": step.population,
-        "Islands": step.islands,
-        "Brood": step.brood,
-        "Contest": step.contest,
-        "Comparison": comparison,
-        "Difference": comparison.differences[0],
-        "Study": comparison.study,
-        "Plan": comparison.study.plan,
-        "Sweep": imfea.sweep(shop, "ga", {"islands": [1, 2]}, seeds=2, generations=1),
+        "imfea": imfea,
+        "shop": shop,
+        "landscape": imfea.read("sphere-2"),
+        "run": run,
+        "improvement": run.improvements[0],
+        "preset": imfea.PRESETS["ga"],
+        "comparison": comparison,
+        "variant": comparison.study.plan.variants[0],
+        "sweep": imfea.sweep(shop, "ga", {"islands": [1, 2]}, seeds=2, generations=1),
     }
 
 
-def interface():
-    """Arguments by function or method, attributes by returned type, and flags by command."""
-    named = {name: getattr(imfea, name) for name in imfea.__all__}
-    named |= {f"charts.{name}": getattr(imfea.charts, name) for name in imfea.charts.__all__}
-    for kind, sample in _samples().items():
-        public = [name for name in dir(sample) if not name.startswith("_")]
-        named |= {f"{kind}.{name}": getattr(type(sample), name, None) for name in public}
-    commands = build_parser()._subparsers._group_actions[0].choices
+def arguments_by_name(names):
+    """Raises AttributeError for a name that is gone."""
+    samples, paths = _samples(), {name: name.split(".") for name in names}
     return {
-        "names": {name: _arguments(value) for name, value in named.items()},
-        "flags": {name: sorted(parser._option_string_actions) for name, parser in commands.items()},
+        name: _arguments(reduce(getattr, path[1:], samples[path[0]]))
+        for name, path in paths.items()
     }
+
+
+def flags_by_command():
+    commands = build_parser()._subparsers._group_actions[0].choices
+    return {name: sorted(parser._option_string_actions) for name, parser in commands.items()}

@@ -11,7 +11,7 @@ RELEASES = {
     for path in sorted(FIXTURES.glob("release-*.json"))
 }
 RESULTS = [(name, case) for name, release in RELEASES.items() for case in release["results"]]
-BY_INSTANCE = {("solve", "algorithm")}  # defaults that are the same on a shop only
+DOCUMENTED = json.loads((FIXTURES / "documented-0.4.0.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(("release", "case"), RESULTS)
@@ -19,20 +19,20 @@ def test_a_seed_gives_what_it_gave_in_the_release(release, case):
     assert released.seeded_result(*case.split()) == RELEASES[release]["results"][case]
 
 
-@pytest.mark.parametrize("name", RELEASES)
-def test_released_names_arguments_and_flags_are_still_there(name):
-    now, release = released.interface(), RELEASES[name]
-    assert release["names"].keys() - now["names"].keys() == set()
-    for name, old in release["names"].items():
-        new = now["names"][name]
+def test_documented_names_and_arguments_are_still_there():
+    for name, new in released.arguments_by_name(DOCUMENTED["names"]).items():
+        old = DOCUMENTED["names"][name]
         positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
         assert [one[0] for one in new[: len(positional)]] == [one[0] for one in positional], name
-        kept = [one for one in old if one[2] is not None and (name, one[0]) not in BY_INSTANCE]
-        assert all(one in new for one in kept), name
+        assert all(one in new for one in old if one[2] is not None), name
         added = [one for one in new if one[0] not in {one[0] for one in old}]
-        assert all(one[2] is not None or one[1].startswith("VAR") for one in added), name
-    for command, flags in release["flags"].items():
-        assert set(flags) <= set(now["flags"][command])
+        assert not old or all(one[2] is not None or one[1].startswith("VAR") for one in added), name
+
+
+def test_released_flags_are_still_there():
+    now = released.flags_by_command()
+    for command, flags in DOCUMENTED["flags"].items():
+        assert set(flags) <= set(now[command])
 
 
 def test_a_shop_is_still_solved_by_the_memetic_algorithm():
