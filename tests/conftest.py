@@ -1,18 +1,34 @@
 import gc
+import os
 import signal
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import kernels
+
 settings.register_profile(
     "quick",
-    max_examples=40,
+    max_examples=60,
     deadline=None,
     derandomize=True,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    hidden = str(Path(__file__).parent / "hidden")
+    sys.path.insert(0, hidden)
+    if hasattr(config, "workerinput"):
+        return
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [hidden, os.getenv("PYTHONPATH")]))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin in every new process
+    if config.getoption("numprocesses"):  # a single process compiles only what its tests need
+        kernels.compile_once()
 
 
 def pytest_collection_modifyitems(items):
