@@ -5,6 +5,8 @@ from imfea.study.paper.summary import shipped_summary
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.paper.paper_view import (
     PAGE,
+    adopt_link,
+    is_own,
     rerun_form,
     show_landscapes,
     show_parallel_time,
@@ -12,6 +14,7 @@ from imfea.ui.paper.paper_view import (
 )
 from imfea.ui.server import jobs
 from imfea.ui.server.pool import Job
+from imfea.ui.widgets import address
 
 
 def show_own(job: Job) -> None:
@@ -22,10 +25,11 @@ def show_own(job: Job) -> None:
 
 
 enter_through_app()
+address.follow(adopt_link)
 st.header("Does the paper's experiment hold up?", anchor=False)
 st.markdown(experiment.CITATION)
 with (
-    st.expander("Run it yourself", expanded=jobs.current(PAGE) is not None),
+    st.expander("Run it yourself", expanded=is_own()),
     st.container(width=420),
 ):
     rerun_form()

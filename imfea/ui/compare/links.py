@@ -70,8 +70,10 @@ def adopt_shared(page: str, query: address.Query) -> list[str]:
     return notices
 
 
-def shared(names: list[str], seeds: int, measure: str, settings: dict[str, Any]) -> dict[str, Any]:
+def shared(
+    page: str, names: list[str], seeds: int, measure: str, settings: dict[str, Any]
+) -> dict[str, Any]:
     texts = {name: str(value).lower().removesuffix(".0") for name, value in settings.items()}
-    if "time_limit" in settings:
+    if "time_limit" in settings or rejoining.was_stopped(page):
         texts[rejoining.MEASUREMENT] = rejoining.measurement()
     return {"instance": names, "seeds": str(seeds), "measure": measure} | texts

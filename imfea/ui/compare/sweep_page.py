@@ -120,20 +120,18 @@ def show() -> None:
     for name in grid:
         if _is_idle(name, setup.in_a_study(budget), grid):
             st.warning(f"{title_of(name)} makes no difference to this algorithm, as it is set.")
-    if "generations" in budget and grid.keys() & {"islands", "population"} and not total:
-        st.warning(
-            "Not quite fair. In equal generations, a larger population does more work.",
-            icon=":material/balance:",
-        )
 
     base = Setup(setup.instance, setup.algorithm, setup.without_stop_rules()).to_query()
     varied = {name: ",".join(map(str, values)) for name, values in grid.items()}
     held = {"equal_population": str(recall("sweep_equal", True)).lower()}
     address.write(
-        base | links.shared(names, seeds, measure, shared) | held | address.prefixed(VARIED, varied)
+        base
+        | links.shared(PAGE, names, seeds, measure, shared)
+        | held
+        | address.prefixed(VARIED, varied)
     )
     variant = Variant(setup.algorithm, setup.algorithm, setup.without_stop_rules())
-    plan = Plan([variant], shared | total, grid, seeds, measures=[measure])
+    plan = Plan([variant], shared | total, grid, seeds, details=True, measures=[measure])
     study = Study(studies.require_instances(names), plan)
     load_vega()
     studies.run_controls(PAGE, study, "Run the sweep")

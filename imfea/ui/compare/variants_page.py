@@ -55,7 +55,7 @@ def show() -> None:
     plan = with_spread_rival(Plan(listed, shared, seeds=seeds, details=True, measures=[measure]))
     choices = {"equal_population": str(equal_population).lower()}
     choices |= {"tuned_rival": "true"} if tuned else {}
-    address.write(links.shared(names, seeds, measure, shared) | choices | variants.to_query())
+    address.write(links.shared(PAGE, names, seeds, measure, shared) | choices | variants.to_query())
     study = Study(studies.require_instances(names), plan)
     for warning in unfairness(plan):
         st.warning(f"Not quite fair. {warning}", icon=":material/balance:")

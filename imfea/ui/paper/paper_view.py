@@ -2,7 +2,9 @@
 
 import json
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -15,15 +17,19 @@ from imfea.study.paper import claims, experiment, landscapes, parallel, summary
 from imfea.study.paper.conduct import conduct
 from imfea.study.runner import Where
 from imfea.study.spec import study_toml
+from imfea.ui.compare import links
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
-from imfea.ui.widgets import draw, shelf, studies
-from imfea.ui.widgets.binding import remembered
+from imfea.ui.widgets import address, draw, rejoining, shelf, studies
+from imfea.ui.widgets.binding import forget, recall, remember, remembered
 from imfea.words import duration
 
-PAGE = "paper"
+PAGE, _LINKED, _ADDRESS = "paper", "paper_linked", "paper_address"
+_RUN, _MOST_SEEDS = "Run the experiment", 10
+_SOURCES = ["Built in", "The paper's sets"]
+_FORM = {"source": _SOURCES[0], "count": 30, "full": False, "seeds": experiment.SEEDS}
 _BADGES = {
     claims.HOLDS: ":green-badge[:material/check: holds]",
     claims.FAILS: ":red-badge[:material/close: does not hold]",
@@ -129,11 +135,37 @@ def show_parallel_time() -> None:
     )
 
 
+def adopt_link(query: address.Query) -> list[str]:
+    """The address names the experiment on show, so that a reload finds it again."""
+    notices: list[str] = []
+    allowed: dict[str, Callable[[Any], bool]] = {
+        "source": _SOURCES.__contains__,
+        "count": lambda n: type(n) is int and 2 <= n <= len(public(experiment.FAMILIES)),
+        "full": lambda value: type(value) is bool,
+        "seeds": lambda n: type(n) is int and 1 <= n <= _MOST_SEEDS,
+    }
+    if measurement := query.get(rejoining.MEASUREMENT):
+        jobs.abandon(PAGE)
+        remember(rejoining.MEASUREMENT, measurement[-1][:32])
+        remember(_LINKED, True)
+        for name in _FORM:
+            with links.noting(notices):
+                links.remember_choice(query, name, f"paper_{name}", allowed[name])
+    return notices
+
+
+def is_own() -> bool:
+    return bool(jobs.current(PAGE) or recall(_LINKED))
+
+
+def _leave() -> None:
+    jobs.abandon(PAGE)
+    address.write({})
+
+
 def rerun_form() -> None:
-    sources = ["Built in", "The paper's sets"]
-    use_public = (
-        remembered("radio", "Instances", "paper_source", sources[0], options=sources) != sources[0]
-    )
+    source = remembered("radio", "Instances", "paper_source", _FORM["source"], options=_SOURCES)
+    use_public = source != _SOURCES[0]
     if use_public:
         names = [reference.name for reference in public(experiment.FAMILIES)]
         if absent := sum(map(shelf.is_absent, names)):
@@ -144,7 +176,7 @@ def rerun_form() -> None:
             "slider",
             "How many",
             "paper_count",
-            30,
+            _FORM["count"],
             min_value=2,
             max_value=len(names),
             help="Evenly spaced through the sets.",
@@ -161,11 +193,11 @@ def rerun_form() -> None:
         "paper_seeds",
         experiment.SEEDS,
         min_value=1,
-        max_value=10,
+        max_value=_MOST_SEEDS,
         help="Runs per algorithm, instance and setting.",
     )
     designs = experiment.studies(instances, full_grid=full, seeds=seeds)
-    seconds = studies.wall_seconds(*designs.values())
+    seconds = sum(map(studies.wall_seconds, designs.values()))
     st.caption(f"{sum(map(len, designs.values())):,} runs, {duration(seconds)}.")
 
     def work(job: Job) -> summary.Summary | None:
@@ -182,9 +214,19 @@ def rerun_form() -> None:
                 job.cancel.is_set,
             )
 
-    if st.button("Run the experiment", type="primary", icon=":material/play_arrow:"):
+    key = (PAGE, *map(rejoining.identity, designs.values()))
+    is_linked = recall(_LINKED) and not jobs.current(PAGE)
+    pressed = st.button(
+        _RUN, type="primary", icon=":material/play_arrow:", on_click=rejoining.measure_anew
+    )
+    if pressed or (is_linked and rejoining.is_known(key)):
         studies.admit(designs[experiment.MAIN], host().max_study_runs)
-        jobs.start(PAGE, work, max(seconds, 1.0), host().max_study_seconds)
+        rejoining.start(PAGE, work, seconds, key)
+        form = {name: str(recall(f"paper_{name}", usual)) for name, usual in _FORM.items()}
+        remember(_ADDRESS, form | {rejoining.MEASUREMENT: rejoining.measurement()})
+        forget(_LINKED)
+    elif is_linked:
+        st.info(rejoining.not_here(_RUN))
     st.download_button(
         "Setup as TOML",
         lambda: study_toml(designs[experiment.MAIN]),
@@ -193,4 +235,5 @@ def rerun_form() -> None:
         icon=":material/download:",
     )
     if jobs.current(PAGE):
-        st.button("Back to the full results", on_click=jobs.abandon, args=(PAGE,))
+        address.write(recall(_ADDRESS, {}))
+        st.button("Back to the full results", on_click=_leave)

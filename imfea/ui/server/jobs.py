@@ -63,6 +63,7 @@ def start(
     limit_seconds: float,
     key: Hashable | None = None,
     reload_seconds: float = 0.0,
+    stopped_key: Hashable | None = None,
 ) -> Job:
     """Replaces the page's earlier job. The job ends if the visitor's tab closes.
 
@@ -80,6 +81,7 @@ def start(
     job = st.session_state[f"{page}_job"] = Job(
         work, expected_seconds, limit_seconds, tab_is_open, key, reload_seconds
     )
+    job.stopped_key = stopped_key
     return pool().submit(job)
 
 

@@ -10,7 +10,7 @@ import threading
 import time
 from bisect import bisect
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 from imfea.errors import InputError
 from imfea.ui.server.results import Results
@@ -19,6 +19,10 @@ LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
 _WATCH_SECONDS = 0.25
 _SHORT_SECONDS, _LONG_QUEUE = 0.2, 3
+
+
+class Stopped(NamedTuple):
+    result: Any
 
 
 class Job:
@@ -39,6 +43,7 @@ class Job:
     ) -> None:
         self.key, self.expected_seconds = key, expected_seconds
         self.reload_seconds = reload_seconds
+        self.stopped_key: Hashable | None = None  # under which a reload finds what Stop left
         self.source: Job = self
         self.followers: list[Job] = []
         self.work: Callable[[Job], Any] | None = work
@@ -91,6 +96,10 @@ class Pool:
         with self._changed:
             if job.key is None:
                 self._waiting.append(job)
+            elif stopped := self.results.get(job.stopped_key):
+                job.result = stopped.result
+                job.cancel.set()
+                job.finish()
             elif (result := self.results.get(job.key)) is not None:
                 job.result = result
                 job.finish()
@@ -126,7 +135,7 @@ class Pool:
             if any(other is not job and other.wanted() for other in source.followers):
                 source.followers.remove(job)
                 job.result = source.partial
-                job.finish()
+                self._finish(job)
             else:
                 source.cancel.set()
 
@@ -164,7 +173,13 @@ class Pool:
             self.results.put(job.key, job.result)
         with self._changed:
             self._running.remove(job)
-            job.finish()
+            self._finish(job)
+
+    def _finish(self, job: Job) -> None:
+        for one in job.followers or [job]:
+            if one.stopped_key and one.cancel.is_set():
+                self.results.put(one.stopped_key, Stopped(job.result))
+        job.finish()
 
     def _watch(self) -> None:
         while True:
@@ -184,4 +199,4 @@ class Pool:
                     job.cancel.set()
                 if job.started is None and job.cancel.is_set():
                     self._waiting.remove(job)
-                    job.finish()
+                    self._finish(job)

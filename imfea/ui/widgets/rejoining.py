@@ -2,9 +2,13 @@
 
 import json
 import secrets
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 from imfea.study.design import Study
+from imfea.ui.server import jobs
+from imfea.ui.server.host import host
+from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf
 from imfea.ui.widgets.binding import recall, remember
 
@@ -13,7 +17,7 @@ RELOAD_SECONDS = 30.0
 
 
 def measurement() -> str:
-    """A timed study is another each time, so its address names the one that is meant."""
+    """A timed or stopped study is another each time, so its address names the one that is meant."""
     if not recall(MEASUREMENT):
         measure_anew()
     return recall(MEASUREMENT)
@@ -46,3 +50,25 @@ def job_key(study: Study, *, tuned: bool) -> Hashable | None:
     if is_private(study):
         return None
     return identity(study), tuned, measurement() if is_timed(study) else None
+
+
+def is_known(key: Hashable | None) -> bool:
+    """Whether the server has its result or what Stop left of it, or is working on it."""
+    return bool(key) and any(map(jobs.pool().has, (key, (key, measurement()))))
+
+
+def start(page: str, work: Callable[[Job], Any], seconds: float, key: Hashable | None) -> Job:
+    """A job that a reloaded page finds again, if it has a key."""
+    stays = (RELOAD_SECONDS, (key, measurement())) if key else (0.0, None)
+    return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds, key, *stays)
+
+
+def was_stopped(page: str) -> bool:
+    return bool((job := jobs.current(page)) and job.cancel.is_set())
+
+
+def not_here(button: str) -> str:
+    return (
+        "The server has no result for this address, and is not working on one. It drops work "
+        f"whose tab was closed for over {RELOAD_SECONDS:g} seconds. Press “{button}” to start."
+    )
