@@ -6,7 +6,8 @@ import streamlit as st
 from imfea.charts.figure import Figure
 from imfea.charts.lesson import opening_figure
 from imfea.errors import InputError
-from imfea.teaching.lesson import NO_DIFFERENCE, PATHS, Lesson, in_order, lesson_files, read_lesson
+from imfea.teaching.lesson import PATHS, Lesson, in_order, lesson_files, read_lesson
+from imfea.teaching.outcome import NO_DIFFERENCE
 from imfea.teaching.sources import Source
 from imfea.ui.directory import page
 from imfea.ui.lessons import experiments

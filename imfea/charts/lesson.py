@@ -17,11 +17,9 @@ from imfea.search.wiring import search
 from imfea.study import speed_up as racing
 from imfea.study.comparison import Comparison
 from imfea.study.measures import OBJECTIVES, TAKEOVER_TIME
-from imfea.study.results import Results
 from imfea.teaching.experiment import Experiment
 from imfea.teaching.lesson import Lesson
 from imfea.teaching.problems import in_words
-from imfea.words import number
 
 _FRAMES = 101
 TYPICAL = "A typical run of each: the one with the middle result among its dots. Press ▶."
@@ -78,15 +76,11 @@ def _evidence(experiment: Experiment, at: int) -> list[Figure]:
 
 def _finding(experiment: Experiment, at: int) -> Finding:
     plan, outcome = experiment.study.plan, experiment.lesson.outcome(experiment.table, at)
-    means = "; ".join(
-        f"{number(mean if abs(mean) < 100 else round(mean, 1))} for “{label}”"
-        for label, mean in outcome.means.dropna().items()
-    )
-    sentences = [f"{experiment.lesson.measure_title}, on average: {means}."] if means else []
-    sentences += [one.sentence(relative=False) for one in outcome.differences]
-    if any(one.clear and one.amount.low != one.amount.high for one in outcome.differences):
+    sentences = [*outcome.averages(experiment.lesson.measure_title)]
+    sentences += outcome.said_of(relative=False)
+    if any(one.clear and one.amount.low != one.amount.high for one in outcome.deciding.differences):
         sentences.append("An interval is where the true difference very likely lies.")
-    sentences += Results(experiment.study, outcome.runs).misses if racing.races(plan) else []
+    sentences += outcome.misses
     runs = f"seeds {plan.first_seed} to {plan.first_seed + plan.seeds - 1}"
     answer = f"{outcome.answer} ({plan.seeds} runs each, with {runs})."
     verdict = f"On this problem it says: {outcome.answer}."

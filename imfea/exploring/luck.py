@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from imfea.exploring.running import Ran
-from imfea.search.settings.declared import BUDGETS
 from imfea.study.batch import Batch, Row
 from imfea.study.design import Plan, Study, Variant
+from imfea.study.effort import uncounted_work
 from imfea.study.runner import table_of
 from imfea.words import duration, number
 
@@ -19,7 +19,6 @@ SEEDS = 20
 UNASKED_SECONDS = 2.5  # a quicker verdict needs no click
 NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
 _UNCHANGED = "the same without the change"
-_EQUAL_BUDGETS = 1.05  # the greatest ratio of evaluations that counts as equal
 
 
 class Kept(Protocol):
@@ -42,25 +41,6 @@ def _variant(label: str, ran: Ran) -> Variant:
     return Variant(label, ran.setup.algorithm, {k: v for k, v in settings.items() if k != "seed"})
 
 
-def _budgets(comparison: "Comparison") -> str:
-    """A sentence, if they differ."""
-    variants = comparison.study.plan.variants
-    own, other = ([one.settings[name] for name in BUDGETS] for one in variants)
-    # Evaluations do not measure the effort of a run that has a time limit or tabu search.
-    uncounted = any(one.settings["time_limit"] or one.settings["tabu_depth"] for one in variants)
-    if uncounted and own != other:
-        return " The budgets differ."
-    spent = comparison.finished.groupby("variant", sort=False)["evaluations"].mean()
-    if spent.max() <= _EQUAL_BUDGETS * spent.min() or variants[0].settings["time_limit"]:
-        return ""
-    [difference] = comparison.differences
-    first, second = difference.lower, difference.higher
-    return (
-        f" The budgets differ: {first} has {spent[first]:,.0f} evaluations on average, and "
-        f"{second} {spent[second]:,.0f}."
-    )
-
-
 def _verdict(comparison: "Comparison", results_are_equal: bool) -> str:
     if len(comparison.study.plan.variants) == 1:
         values = comparison.finished["value"]
@@ -68,13 +48,14 @@ def _verdict(comparison: "Comparison", results_are_equal: bool) -> str:
         if least == most:
             return f"The seed makes no difference here: all {SEEDS} give {least}."
         return f"The settings are the same, so it was luck: {SEEDS} seeds give {least} to {most}."
-    [difference] = comparison.differences
-    sentence = difference.sentence(relative=comparison.in_percent) + _budgets(comparison)
-    if difference.clear:
-        return f"Not luck. Averaged over {SEEDS} seeds, {sentence}"
+    said = [*comparison.said_of(), *uncounted_work(comparison.study.plan)]
+    text = " ".join(said) or "too few runs finished."
+    found = next(iter(comparison.differences), None)
+    if found and found.clear:
+        return f"Not luck. Averaged over {SEEDS} seeds, {text[0].lower()}{text[1:]}"
     # Equal results leave nothing to explain.
-    opening = "" if difference.identical or results_are_equal else "May be luck. "
-    return f"{opening}{sentence[0].upper()}{sentence[1:]}"
+    needs_no_word = not found or found.identical or results_are_equal or comparison.imbalance
+    return f"{'' if needs_no_word else 'May be luck. '}{text[0].upper()}{text[1:]}"
 
 
 @dataclass(frozen=True)
@@ -150,10 +131,12 @@ class Question:
             return rows
 
         labelled: list[Row] = []
-        for key, alone in self._alone().items():
+        count = len(study.plan.variants)
+        for at, (key, alone) in enumerate(self._alone().items()):
             if not (rows := kept.once(key, partial(rows_of, alone, len(labelled)), cancelled)):
                 return None
-            labelled += [(*row[:2], alone.plan.variants[0].label, *row[3:]) for row in rows]
+            label = alone.plan.variants[0].label
+            labelled += [(row[0] * count + at, row[1], label, *row[3:]) for row in rows]
         comparison = Comparison(study, table_of(study, labelled))
         return Answer(
             _verdict(comparison, self.now.run.fitness == self.before.run.fitness), comparison

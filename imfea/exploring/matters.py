@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.kinds import AnyInstance
+from imfea.search.settings.declared import BUDGETS, STOP_RULES
 from imfea.search.settings.descriptions import title_of
 from imfea.search.settings.presets import TOTAL, beyond_preset
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.matters.survey import MOST_RUNS, Survey
+from imfea.study.matters.survey import MOST_RUNS, SEEDS_FOR_AN_INTERVAL, Survey
 
 if TYPE_CHECKING:  # they bring in SciPy
     from imfea.study.matters.best import Best
@@ -20,23 +22,10 @@ if TYPE_CHECKING:  # they bring in SciPy
 ASK, ASK_HELP = "What matters?", "Vary each setting alone, over many seeds and at equal effort."
 USE = "Use the best"
 USE_HELP = "Combine the clear gains, check them on fresh seeds, and apply them."
-HOW_TO_APPLY = "Click a point to apply that value to the run on show."
+HOW_TO_APPLY = "Click a point to run the setup that it measured."
 HOW_TO_APPLY_TWO = "Click a cell to apply both values."
 MOVED_ON = "These curves are for the setup as it was when you asked."
 _MAP_SEEDS = 20
-
-
-def _survey(instance: AnyInstance, setup: Setup) -> Survey:
-    return Survey(instance, setup.algorithm, beyond_preset(setup.algorithm, setup.settings()))
-
-
-def _with(setup: Setup, survey: Survey, values: Mapping[str, Any]) -> Setup:
-    """A timed setup stays timed, though without tabu search the default budget is generations."""
-    changed = setup.with_changes(survey.to_apply(values))
-    for name in ("time_limit", "generations") if "time_limit" in survey.budget else ():
-        if (before := getattr(setup.settings(), name)) != getattr(changed.settings(), name):
-            changed = changed.with_change(name, before or 0)
-    return changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +33,15 @@ class Inquiry:
     instance: AnyInstance
     setup: Setup
     most_runs: int = MOST_RUNS
+    shown: Ran | None = None
 
     @cached_property
     def survey(self) -> Survey:
-        return replace(_survey(self.instance, self.setup), most_runs=self.most_runs)
+        setup, shown = self.setup, self.shown
+        given = beyond_preset(setup.algorithm, setup.settings())
+        known = shown.run if shown and shown.setup == setup else None
+        survey = Survey(self.instance, setup.algorithm, given, most_runs=self.most_runs)
+        return replace(survey, known_run=known)
 
     def is_about(self, setup: Setup) -> bool:
         """Its curves say nothing of another instance or algorithm."""
@@ -58,27 +52,28 @@ class Inquiry:
         own = self.setup.settings()
         return own == replace(setup.settings(), seed=own.seed)
 
+    def measured(self, values: Mapping[str, Any]) -> Setup:
+        """The setup that was asked about, with these values and the survey's budget."""
+        survey, own = self.survey, self.setup.settings()
+        unused = {name: 0 if name in BUDGETS else None for name in STOP_RULES if getattr(own, name)}
+        # Without tabu search the default budget is generations, and with it a time limit.
+        budget = {"generations": 0, "time_limit": 0} if "time_limit" in survey.budget else {}
+        budget = unused | budget | survey.budget | {"stop_at_bound": None, "target": None}
+        return self.setup.with_changes(survey.changes_for(values) | budget)
+
     def apply(self, session: Session, values: Mapping[str, Any]) -> None:
-        """To the setup on show, and as they were measured: at an equal total and equal effort."""
-        setup = sized = session.portable
-        now, asked = setup.settings(), self.survey.present
-        shared_out = self.survey.changes_for({"islands": now.islands})["population"]
-        if "islands" in values and now.population == shared_out:  # or roundings would add up
-            sized = setup.with_changes({"islands": asked.islands, "population": asked.population})
-        session.go_to(_with(setup, _survey(self.instance, sized), values))
+        """The run that was measured, with the seed and the census that are on show."""
+        setup = self.measured(values).with_choices_of(session.setup, ["seed"])
+        session.go_to(setup.with_change("census", session.setup.census))
 
     def apply_point(self, session: Session, point: Mapping[str, Any]) -> None:
         """A point of the curves, as the chart gives it."""
-        name, changes = point["setting"], {one.label: one for one in self.survey.changes}
-        change = changes.get(point["variant"])
-        self.apply(session, {name: change.value if change else getattr(self.survey.present, name)})
+        changes = [one for one in self.survey.changes if one.label == point["variant"]]
+        self.apply(session, {one.setting: one.value for one in changes})
 
     def use(self, session: Session, best: "Best") -> None:
-        """The setup that was checked, with the seed and the census that are on show."""
         if best.values:
-            checked = _with(self.setup, self.survey, best.values)
-            checked = checked.with_choices_of(session.setup, ["seed"])
-            session.go_to(checked.with_change("census", session.setup.census))
+            self.apply(session, best.values)
 
     def heat_map(self, findings: "Findings") -> Study | None:
         """Of the top two settings, on seeds that took no part in choosing them."""
@@ -91,12 +86,11 @@ class Inquiry:
         seeds = survey.study.plan.seeds
         variants = [Variant(survey.algorithm, survey.algorithm)]
         plan = Plan(variants, start, grid, min(seeds, _MAP_SEEDS), survey.first_seed + seeds)
-        return Study([self.instance], plan)
+        return Study([self.instance], replace(plan, details=True))
 
 
 def runs_of_first_picture(study: Study) -> int:
-    """An interval needs two seeds."""
-    return 2 * study.plan.combinations
+    return SEEDS_FOR_AN_INTERVAL * study.plan.combinations
 
 
 def is_worth_drawing(runs: int, drawn: int, study: Study) -> bool:

@@ -223,7 +223,7 @@ class Explorer(ipywidgets.VBox):
         if shown:
             finished = is_current and not self._is_working
             found += toolbar.buttons(self.session, shown.now, finished=finished)
-            inquiry = Inquiry(shown.run.instance, self.session.portable)
+            inquiry = Inquiry(shown.run.instance, self.session.portable, shown=shown.now)
             ask = partial(self._matters.ask, inquiry)
             found.append(Button(ASK, ask, ASK_HELP, disabled=not finished))
         return found

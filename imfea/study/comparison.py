@@ -27,10 +27,11 @@ from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study import statistics, tables
 from imfea.study.batch import column_of
-from imfea.study.design import Plan, Study, Variant
+from imfea.study.design import Plan, Study, Variant, few
+from imfea.study.effort import CURVE_COLUMNS, uncounted_work
 from imfea.study.growth import Growth, growths_in
-from imfea.study.identical import Identical, identical_groups
 from imfea.study.measures import PARALLEL_TIME
+from imfea.study.ranking import Ranking
 from imfea.study.results import Results
 from imfea.study.rival import TUNED, with_tuned_rival
 from imfea.study.runner import run_or_raise, run_study
@@ -39,13 +40,12 @@ from imfea.study.speed_up import races, speed_ups, with_spread_rival
 from imfea.study.sweep_finding import measure_in_words, sweep_finding
 from imfea.study.two_settings import two_settings_finding
 from imfea.study.unused import usable_settings
-from imfea.study.verdicts import Difference, differences, differences_table
+from imfea.study.verdicts import Difference, differences_table
 from imfea.words import Words, counted, joined, number
 
 Source = AnyInstance | str | os.PathLike[str]
 
 AXES = ("generations", "evaluations", "seconds")
-_IN_A_CURVE = {"generations": 0, "evaluations": 1, "seconds": 2, PARALLEL_TIME: 4}
 CURVE_POINTS = 60
 DEFAULT_EVALUATIONS = DEFAULT_GENERATIONS * Settings().individuals // 2
 _MOST_GROUPS = 2
@@ -89,30 +89,15 @@ def unfairness(plan: Plan) -> list[str]:
         found.append("The variants have different stop rules, so some get more effort than others.")
     elif settings[0].paper_stop or settings[0].patience:
         found.append("This stop rule ends each run at a different point, so effort is not equal.")
-    if (
-        len({(*sorted(one.values_of("tabu_depth"), key=str), one.tabu_scope) for one in settings})
-        > 1
-        and not timed
-    ):
-        found.append("Tabu moves are not counted as evaluations. Give the variants equal time.")
+    found += uncounted_work(plan)
     modelled = settings[0].parallel_time or PARALLEL_TIME in plan.measures
     if modelled and len({(one.cores, one.latency) for one in settings}) > 1:
         found.append("The variants have different cores or latency.")
     lengths = [(max(one.at), one.generations) for one in settings if one.at and one.generations]
     if late := [change for change, length in lengths if change >= length]:
         found.append(f"The runs end before the change after generation {late[0]:,} can act.")
-    shares = {max(method.evaluated for method in one.methods("optimiser")) for one in settings}
     if len(sizes) > 1 and not timed:
-        consequence = " In equal generations the larger does more work." * bool(
-            settings[0].generations and len(shares) == 1
-        )
-        found.append(f"Total populations differ, from {sizes[0]} to {sizes[-1]}.{consequence}")
-    has_cells = any(method.has_cells for one in settings for method in one.methods("optimiser"))
-    if has_cells and len(shares) > 1 and settings[0].generations:
-        found.append(
-            "A generation evaluates every cell, but only half of a GA's population. Give the "
-            "variants equal evaluations."
-        )
+        found.append(f"Total populations differ, from {sizes[0]} to {sizes[-1]}.")
     return found
 
 
@@ -125,21 +110,10 @@ class _Reported(Results, CellValue):
 
 
 class Comparison(_Reported):
-    @cached_property
-    def identical(self) -> list[Identical]:
-        plan = self.study.plan
-        settings = {label: plan.trial(at).settings for at, label in enumerate(self.labels)}
-        return identical_groups(self.finished, settings, self.study.words)
-
-    @cached_property
+    @property
     def differences(self) -> list[Difference]:
-        def explained(one: Difference) -> Difference:
-            for group in self.identical:
-                if {one.lower, one.higher} <= set(group.labels):
-                    return replace(one, why_identical=group.reason)
-            return one
-
-        return list(map(explained, differences(self.finished, self.tested_column)))
+        """Of every pair, at equal effort."""
+        return self.judged.ranking.differences
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -148,7 +122,10 @@ class Comparison(_Reported):
     @cached_property
     def summary(self) -> pd.DataFrame:
         """Best first, or else lowest. A race lists the costs of the runs that arrived, and is
-        ranked by `per_arrival`: the cost of all runs, divided by how many arrived."""
+        ranked by `per_arrival`: the cost of all runs, divided by how many arrived.
+
+        Where efforts differ, the order and `clearly_beats` go by the mean `at_equal_effort`.
+        """
         runs, race = self.finished, races(self.study.plan)
         groups = runs.groupby("variant", sort=False)
         values = runs[self.measure].astype(float).where(runs["reached"]) if race else runs["value"]
@@ -166,15 +143,13 @@ class Comparison(_Reported):
             table = table.assign(
                 arrived=groups["reached"].sum(), per_arrival=groups["value"].agg(statistics.mean)
             ).sort_values("arrived", ascending=False, kind="stable")
-        order, ascending = "per_arrival" if race else "mean", not self.higher_is_better
-        table = table.join(spreads).sort_values(order, ascending=ascending, kind="stable")
-        beaten = [self._beaten_by(label, list(table.index)) for label in table.index]
+        ranking = self.judged.ranking
+        if self.at_equal_effort:
+            table = table.assign(at_equal_effort=ranking.means)
+        ranked = ranking.means.dropna().index
+        table = table.join(spreads).loc[[*ranked, *table.index.drop(ranked)]]
+        beaten = [tuple(ranking.beaten_by(label)) for label in table.index]
         return table.assign(clearly_beats=beaten).reset_index()
-
-    def _beaten_by(self, label: str, order: list[str]) -> tuple[str, ...]:
-        pairs = [(one.lower, one.higher) for one in self.differences if one.clear]
-        pairs = [pair[::-1] for pair in pairs] if self.higher_is_better else pairs
-        return tuple(other for other in order if (label, other) in pairs)
 
     @property
     def shown_summary(self) -> pd.DataFrame:
@@ -203,20 +178,17 @@ class Comparison(_Reported):
 
     @property
     def _table_caption(self) -> str:
-        race = [tables.RACE_KEY] * races(self.study.plan)
-        return " ".join([f"{self.title_of(self.measure)}.", self.caption, *race, *self.warnings])
+        keys = [tables.RACE_KEY] * races(self.study.plan)
+        if self.imbalance and self.at_equal_effort:
+            keys.append(f"{self.imbalance.at_level}, {tables.EFFORT_KEY}")
+        return " ".join([f"{self.title_of(self.measure)}.", self.caption, *keys, *self.warnings])
 
     @property
     def verdicts(self) -> list[str]:
         """The summary's first variant against each of the others."""
-        leader = self.summary["variant"].iloc[0] if len(self.summary) else None
-        tested = [one for one in self.differences if leader in (one.lower, one.higher)]
-        told = {one.lower for one in tested if one.why_identical}
+        told = {one.lower for one in self.ranking.against_leader if one.why_identical}
         return [
-            *(
-                one.sentence(relative=self.in_percent, upwards=self.higher_is_better)
-                for one in tested
-            ),
+            *self.said_of(),
             *(
                 f"{joined(group.labels)} made identical runs. {group.reason}"
                 for group in self.identical
@@ -236,7 +208,8 @@ class Comparison(_Reported):
 
     @property
     def warnings(self) -> list[str]:
-        return unfairness(self.study.plan)
+        effort = [self.imbalance.warning] if self.imbalance else []
+        return [*unfairness(self.study.plan), *effort]
 
     @property
     def budget_axis(self) -> str:
@@ -244,6 +217,8 @@ class Comparison(_Reported):
         settings = plan.trial(0).settings
         if settings.parallel_time or self.measure == PARALLEL_TIME:
             return PARALLEL_TIME
+        if self.imbalance:
+            return self.imbalance.axis
         if settings.evaluations or plan.trial(len(plan.variants) - 1).settings.evaluations:
             return "evaluations"
         return "seconds" if settings.time_limit and not settings.generations else "generations"
@@ -261,7 +236,7 @@ class Comparison(_Reported):
         parts = []
         for label, own in runs.groupby("variant", sort=False):
             curves = [np.array(json.loads(curve)) for curve in own["curve"]]
-            along = [curve[:, _IN_A_CURVE[axis]] for curve in curves]
+            along = [curve[:, CURVE_COLUMNS[axis]] for curve in curves]
             grid = np.linspace(np.median([x[0] for x in along]), end, CURVE_POINTS)
             values = np.array(
                 [
@@ -298,13 +273,11 @@ class Comparison(_Reported):
             for label, genes, result in best[["variant", "genes", objective]].to_numpy()
         }
 
-    best_schedules = best_solutions  # the name in 0.1
-
     @property
     def findings(self) -> list[str]:
         """The verdicts, with whatever qualifies them."""
         named = [] if self.measure == self.study.objective else [f"Measure: {self.value_title}."]
-        return [*named, *self.verdicts, *self.warnings, *self.study.left_out]
+        return [*named, *self.verdicts, *unfairness(self.study.plan), *self.study.left_out]
 
     def __repr__(self) -> str:
         table = self.shown_summary.to_string(index=False, float_format=number)
@@ -339,11 +312,13 @@ class Sweep(_Reported):
         return pd.Series(points, runs.index, dtype=object)
 
     @cached_property
-    def identical(self) -> list[Identical]:
-        plan, runs = self.study.plan, self.finished.assign(variant=self.entrants)
-        trials = runs.groupby("variant", sort=False)["trial"].first() % len(plan)
-        settings = {str(label): plan.trial(int(at)).settings for label, at in trials.items()}
-        return identical_groups(runs, settings, self.study.words)
+    def ranking(self) -> Ranking:
+        """Points whose runs were identical are tested as one."""
+        runs = self._by_entrant
+        for first, *others in (group.labels for group in self.identical):
+            runs = runs[~runs["variant"].isin(others)]
+            runs = runs.replace({"variant": {first: " = ".join([first, *others])}})
+        return Ranking(runs, self.tested_column, self.higher_is_better, all_pairs=False)
 
     @property
     def _caveats(self) -> str:
@@ -374,24 +349,31 @@ class Sweep(_Reported):
     def verdict(self) -> str:
         """Which values are clearly lower or, of two settings, which matters."""
         what = " with ".join(map(title_of, self.study.plan.grid)).capitalize()
-        runs = self.finished.assign(variant=self.entrants)
-        if runs.empty:
+        if self.finished.empty:
             return f"{what}: no run finished."
-        if self.some_missed and not runs["reached"].any():
+        if self.some_missed and not self.finished["reached"].any():
             return f"{what}: no run reached the target."
-        if len(self.swept) == 2 and min(map(len, self.study.plan.grid.values())) > 1:
-            finding = two_settings_finding(self, runs, measure_in_words(self))
-            return f"{finding}{self._repeats}{self._caveats}"
+        is_map = len(self.swept) == 2 and min(map(len, self.study.plan.grid.values())) > 1
         alike = "".join(
             f" The runs at {joined(group.labels)} were identical. {group.reason}"
             for group in self.identical
         )
-        for group in self.identical:  # each is tested as one value
-            runs = runs[~runs["variant"].isin(group.labels[1:])]
-            runs = runs.replace({"variant": {group.labels[0]: " = ".join(group.labels)}})
-        if alike and runs["variant"].nunique() == 1:
+        if alike and not is_map and len(self.ranking.means) == 1:
             return f"{what} changed nothing.{alike}{self._caveats}"
-        return f"{what}: {sweep_finding(self, runs)}{alike}{self._caveats}"
+
+        def finding(result: Sweep) -> str:
+            if is_map:
+                return two_settings_finding(result, measure_in_words(self))
+            return sweep_finding(result, result.ranking)
+
+        sentences = [finding(self) if is_map else f"{what}: {finding(self)}", *self.unjudged]
+        if self.imbalance and (equal := self.at_equal_effort):
+            first = [f"{self.imbalance.at_level}: {finding(equal)}"] * (
+                equal.entrants.nunique() > 1
+            )
+            last = f"At the end, {self.imbalance.between()}: {finding(self)}"
+            sentences = [*[f"{what}."] * (not is_map), *first, *self.unjudged, last]
+        return f"{' '.join(sentences)}{self._repeats if is_map else alike}{self._caveats}"
 
     def __repr__(self) -> str:
         return f"{self.verdict}\n{self.summary.to_string(index=False, float_format=number)}"
@@ -443,7 +425,10 @@ def compare(
         study = with_tuned_rival(study, partial(run_study, workers=workers))
     for warning in unfairness(plan):
         warnings.warn(warning, stacklevel=2)
-    return Comparison(study, run_or_raise(study, workers))
+    found = Comparison(study, run_or_raise(study, workers))
+    if found.imbalance:
+        warnings.warn(found.imbalance.warning, stacklevel=2)
+    return found
 
 
 @takes_settings
@@ -464,12 +449,11 @@ def sweep(
     """
     if len(vary) not in (1, 2):
         raise InputError("a sweep varies one or two settings; for more, use run_study")
-    grid = {name: [_as_run(name, value) for value in values] for name, values in vary.items()}
+    grid = {name: [_as_run(name, one) for one in few(name, vary[name])] for name in vary}
     variants = [Variant(algorithm, algorithm)]
     first_point = {name: values[0] for name, values in grid.items() if values}
     shared = with_fair_budget([Variant(algorithm, algorithm, first_point)], settings)
-    study = Study(
-        _instances(instances),
-        Plan(variants, shared, grid, seeds, first_seed, measures=[measure] if measure else []),
-    )
+    measures = [measure] if measure else []
+    plan = Plan(variants, shared, grid, seeds, first_seed, details=True, measures=measures)
+    study = Study(_instances(instances), plan)
     return Sweep(study, run_or_raise(study, workers))

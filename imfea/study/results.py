@@ -1,7 +1,8 @@
 """A study's finished runs, each with the value that it is judged by."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import pandas as pd
 
@@ -12,8 +13,12 @@ from imfea.study import statistics
 from imfea.study.arrivals import arrivals
 from imfea.study.batch import column_of
 from imfea.study.design import Study
-from imfea.study.measures import MEASURES, OBJECTIVES, Measure
+from imfea.study.effort import Imbalance, imbalance_of
+from imfea.study.identical import Identical, identical_groups
+from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, SUCCESS, Measure
+from imfea.study.ranking import Ranking
 from imfea.study.speed_up import races, reached
+from imfea.study.verdicts import Difference
 from imfea.words import LANDSCAPE, SHOP, joined
 
 _MOST_NAMED = 6
@@ -27,6 +32,7 @@ _GAP_TITLES = {
 class Results:
     study: Study
     runs: pd.DataFrame
+    cut_from: "Results | None" = None  # if these are its runs at equal effort
 
     @cached_property
     def finished(self) -> pd.DataFrame:
@@ -70,13 +76,91 @@ class Results:
         return self.finished["variant"]
 
     @property
+    def _by_entrant(self) -> pd.DataFrame:
+        return self.finished.assign(variant=self.entrants)
+
+    @cached_property
+    def identical(self) -> list[Identical]:
+        plan, runs = self.study.plan, self._by_entrant
+        trials = runs.groupby("variant", sort=False)["trial"].first() % len(plan)
+        settings = {str(label): plan.trial(int(at)).settings for label, at in trials.items()}
+        return identical_groups(runs, settings, self.study.words)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        """At the end of the runs. A verdict rests on that of `judged`."""
+        return Ranking(self._by_entrant, self.tested_column, self.higher_is_better, self.identical)
+
+    @cached_property
+    def imbalance(self) -> Imbalance | None:
+        """None where the efforts are equal, or are themselves what is measured."""
+        if self.cut_from or self.measure in (*COSTS, "generations"):
+            return None
+        return imbalance_of(self.study.plan, self._by_entrant)
+
+    @cached_property
+    def at_equal_effort(self) -> Self | None:
+        """The same runs, cut short where efforts differ. Only a result has a curve to cut."""
+        objective = self.study.objective
+        if not (
+            self.imbalance and self.study.plan.details and self.measure in (objective, SUCCESS)
+        ):
+            return None
+        runs = self.finished[self.runs.columns.drop("value", errors="ignore")]
+        runs = runs.assign(**{objective: self.imbalance.results(runs, objective)})
+        runs = runs[runs[objective].notna().groupby(self.entrants).transform("all")]
+        if self.measure == SUCCESS:
+            runs = runs.assign(**{SUCCESS: reached(self.study.plan, runs).astype(float)})
+        return replace(self, runs=runs, cut_from=self)
+
+    @property
+    def judged(self) -> Self:
+        return self.at_equal_effort or self
+
+    @property
+    def unjudged(self) -> list[str]:
+        """Sentences on what could not be compared at equal effort."""
+        if not (imbalance := self.imbalance):
+            return []
+        if not (equal := self.at_equal_effort):
+            return [imbalance.warning]
+        missing = self.entrants[~self.entrants.isin(equal.entrants)].unique().tolist()
+        return [imbalance.too_large(missing)] if missing else []
+
+    def said_of(self, *pair: str, relative: bool = True) -> list[str]:
+        """A sentence on these two, or else on the leader and each other entrant.
+
+        Where efforts differ, each is said first at equal effort, and then at the end.
+        """
+
+        def said(results: Results) -> list[tuple[Difference, str]]:
+            ranking, in_percent = results.ranking, relative and self.in_percent
+            found = [ranking.between(*pair)] if pair else ranking.against_leader
+            return [
+                (one, one.sentence(relative=in_percent, upwards=self.higher_is_better))
+                for one in found
+                if one
+            ]
+
+        if not (imbalance := self.imbalance) or not (equal := self.at_equal_effort):
+            return [*self.unjudged, *(sentence for _, sentence in said(self))]
+        return [
+            *(f"{imbalance.at_level}, {sentence}" for _, sentence in said(equal)),
+            *self.unjudged,
+            *(
+                f"At the end, {imbalance.between(one.lower, one.higher)}, {sentence}"
+                for one, sentence in said(self)
+            ),
+        ]
+
+    @property
     def some_missed(self) -> bool:
         return races(self.study.plan) and not self.finished["reached"].all()
 
     @property
     def misses(self) -> list[str]:
         """Sentences, if some runs of a race missed the target."""
-        return arrivals(self.finished.assign(variant=self.entrants)) if self.some_missed else []
+        return arrivals(self._by_entrant) if self.some_missed else []
 
     @property
     def lower_is_better(self) -> bool:

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from imfea.errors import InputError
-from imfea.search.settings.declared import BUDGETS, MODEL, Settings
+from imfea.search.settings.declared import BUDGETS, MODEL
 from imfea.search.settings.presets import settings_for
-from imfea.study import statistics
 from imfea.study.design import TUNED, Plan, Study, Variant
+from imfea.study.effort import UNEQUAL
 from imfea.study.measures import OBJECTIVES
 from imfea.study.naming import distinct_names
+from imfea.study.ranking import Ranking
 from imfea.study.results import Results
 from imfea.study.single_populations import Way, ways_of
 from imfea.study.speed_up import races
@@ -30,46 +31,32 @@ METHOD = (
 )
 
 
-def forecast_evaluations(settings: Settings) -> int:
-    """A forecast, for use before any run. Offers, restarts and tiny islands make more."""
-    if not settings.generations:
-        return settings.evaluations or 0
-    each = settings.individuals * max(one.evaluated for one in settings.methods("optimiser"))
-    each += settings.compete * (settings.island_count + 1) / settings.compete_every
-    bred = int(settings.individuals + settings.generations * each)
-    return min(bred, settings.evaluations or bred)
-
-
-def counted_evaluations(study: Study, run: Callable[[Study], pd.DataFrame]) -> int:
-    """The most that any variant makes in its generations, or 0 if none is limited by them."""
+def counted_evaluations(study: Study, run: Callable[[Study], pd.DataFrame]) -> pd.Series:
+    """By variant: the most that a run makes. Empty, if none is limited by generations."""
     plan = study.plan
     if not any(plan.trial(at).settings.generations for at in range(len(plan.variants))):
-        return 0
+        return pd.Series(dtype=int)
     # A run that ends early, at its goal, does not show what it was allowed to spend.
     no_goal = {"target": None, "stop_at_bound": False}
     variants = [replace(one, settings={**one.settings, **no_goal}) for one in plan.variants]
     seeds = min(plan.seeds, FINAL_SEEDS)
     counting = replace(plan, variants=variants, seeds=seeds, details=False, measures=())
-    return int(max(run(replace(study, plan=counting))["evaluations"].dropna(), default=0))
+    runs = run(replace(study, plan=counting))
+    return runs.groupby("variant")["evaluations"].max().dropna().astype(int)
 
 
 def budget_of(plan: Plan, spent: int = 0) -> dict[str, Any]:
-    """The largest that any variant has. Generations become evaluations, as populations differ.
-
-    `spent` is from `counted_evaluations`. Without it, they are only forecast.
-    """
+    """The largest that any variant has. Once they are counted, the evaluations that were `spent`
+    take the place of generations, as populations differ."""
     if plan.measures and plan.measures[0] not in OBJECTIVES and not races(plan):
         raise InputError(
             "a rival is tuned for the result, or for the parallel time or evaluations to a target"
         )
     each = [plan.trial(number).settings for number in range(len(plan.variants))]
-
-    def most(name: str) -> Any:
-        return max(getattr(one, name) or 0 for one in each) or None
-
-    budget = {name: most(name) for name in ("time_limit", "parallel_time")}
-    uncounted = [one for one in each if not (spent and one.generations)]
-    budget["evaluations"] = max([spent, *map(forecast_evaluations, uncounted)]) or None
+    names = ("generations", "evaluations", "time_limit", "parallel_time")
+    budget = {name: max(getattr(one, name) or 0 for one in each) or None for name in names}
+    if spent:
+        budget |= {"generations": None, "evaluations": spent}
     if not any(budget.values()):
         raise InputError("a rival is tuned at a budget of evaluations, generations or time")
     shared = {name: getattr(each[0], name) for name in ("target", *MODEL)}
@@ -139,15 +126,19 @@ def _best(study: Study, runs: pd.DataFrame, count: int) -> list[Variant]:
         finished = finished[~unreliable]
     if finished.empty:
         raise InputError("no rival could be tuned, as none of its runs finished")
-    means = finished.groupby("variant", sort=False)["value"].agg(statistics.mean)
-    labels = means.sort_values(kind="stable").index[:count]
+    labels = Ranking(finished).means.index[:count]
     return [one for one in study.plan.variants if one.label in labels]
 
 
 def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: int = 1) -> Study:
-    """`care` multiplies the seeds that it is tuned on."""
+    """`care` multiplies the seeds that it is tuned on.
+
+    It is tuned for the effort at which the verdict is given, and then runs as long as any variant.
+    """
     budget_of(study.plan)  # refuses what cannot be tuned, before any run
-    heats = first_round(study, counted_evaluations(study, run))
+    counted = counted_evaluations(study, run)
+    least, most = int(min(counted, default=0)), int(max(counted, default=0))
+    heats = first_round(study, least if most > UNEQUAL * least else most)
     plan = replace(heats.plan, seeds=care * FIRST_SEEDS)
     finalists = _best(heats, run(replace(heats, plan=plan)), FINALISTS)
     later = plan.first_seed + plan.seeds
@@ -155,4 +146,11 @@ def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: i
         heats, plan=replace(plan, variants=finalists, seeds=care * FINAL_SEEDS, first_seed=later)
     )
     [winner] = _best(final, run(final), 1)
+    winner = replace(winner, settings={**winner.settings, **budget_of(study.plan, most)})
     return replace(study, plan=replace(study.plan, variants=[*study.plan.variants, winner]))
+
+
+def tuning_seconds(study: Study) -> float:
+    """Roughly: each of its runs takes as long as one of the study's."""
+    runs = len(first_round(study).plan) + FINALISTS * FINAL_SEEDS
+    return runs * sum(study.seconds_per_run())

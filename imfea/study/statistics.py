@@ -111,6 +111,33 @@ def signed_rank(differences: Floats) -> float:
     return min(2 * float(chance_of_sum[: smaller_sum + 1].sum()), 1.0)
 
 
+def rank_sums(samples: list[Floats], baseline: Floats) -> list[float]:
+    """Mann and Whitney's p for each. Those of one length go together, which is far quicker."""
+    found = np.ones(len(samples))
+    for length in set(map(len, samples)):
+        places = [at for at, one in enumerate(samples) if len(one) == length]
+        alike = [samples[at] for at in places]
+        found[places] = stats.mannwhitneyu(alike, [baseline], axis=1, method="asymptotic").pvalue
+    return np.nan_to_num(found, nan=1.0).tolist()  # where all are equal
+
+
+def interaction(cube: Floats) -> float:
+    """The F-test's p for unit × row × column, with each unit, such as a seed, as a block.
+
+    Cells differ in their spread, and neighbours are alike on one seed. Greenhouse and Geisser's
+    correction allows for both.
+    """
+    cube = cube / unit_of(cube)
+    for axis in (1, 2):
+        cube = cube - cube.mean(axis=axis, keepdims=True)
+    units, residuals = len(cube), (cube - cube.mean(axis=0)).reshape(len(cube), -1)
+    shared, noise = units * (cube.mean(axis=0) ** 2).sum(), (residuals**2).sum()
+    if units < 2 or noise < 1e-20:
+        return 1.0
+    freedom = (np.linalg.svd(residuals / noise**0.5, compute_uv=False) ** 4).sum() ** -1
+    return float(stats.f.sf(shared * (units - 1) / noise, freedom, freedom * (units - 1)))
+
+
 def chance_lower(values: Floats, baseline: Floats) -> float:
     """Vargha and Delaney's A: how often a value is below a baseline value, ties counting half."""
     ranks = stats.rankdata(np.concatenate([baseline, values]))[: len(baseline)]

@@ -1,11 +1,8 @@
 """Says which values of a sweep are clearly best, by the tests of a comparison."""
 
-import pandas as pd
-
-from imfea.study import statistics
 from imfea.study.measures import MEASURES
+from imfea.study.ranking import Ranking
 from imfea.study.results import Results
-from imfea.study.verdicts import differences, leaders
 
 
 def measure_in_words(result: Results) -> str:
@@ -13,25 +10,23 @@ def measure_in_words(result: Results) -> str:
     return title[0].lower() + title[1:] if result.measure in MEASURES else title
 
 
-def sweep_finding(result: Results, runs: pd.DataFrame) -> str:
-    """In `runs`, each `variant` is a point of the grid. The text follows a colon."""
+def sweep_finding(result: Results, ranking: Ranking) -> str:
+    """Each entrant is a point of the grid. The text follows a colon."""
     measure = measure_in_words(result)
-    means = runs.groupby("variant")["value"].agg(statistics.mean).dropna()
-    means = means.sort_values(ascending=not result.higher_is_better)
-    if result.some_missed and len(means) < min(2, runs["variant"].nunique()):
+    if result.some_missed and ranking.means.count() < min(2, len(ranking.means)):
         return "too few values reached the target to compare their times."
-    if not (found := differences(runs, result.tested_column, means.index[0])):
+    if not (found := ranking.against_leader):
         return "there are too few values or runs to compare."
     sample, unit = found[0].sample, found[0].unit
     if all(one.identical for one in found):
         return f"every value gave the same {measure} in {sample}."
-    first, *close = leaders(means.index[0], found)
+    first, *close = ranking.leaders
     extreme, ahead = ("highest", "higher") if result.higher_is_better else ("lowest", "lower")
     finding = f"the value {first} gave the {extreme} {measure}"
     has_a_best = result.lower_is_better or result.higher_is_better
     lower, higher = ("better", "worse") if has_a_best else ("lower", "higher")
     undecided = [one.higher if one.lower == first else one.lower for one in found if one.needs_more]
-    if beaten := ", ".join(means.drop([first, *close]).index):
+    if beaten := ", ".join(ranking.beaten_by(first)):
         finding += f", and is clearly {lower} than {beaten}."
     elif undecided:
         finding += "."

@@ -13,6 +13,7 @@ _HEADINGS = {
     "runs": "Runs",
     "arrived": "Arrived",
     "per_arrival": "Per arrival",
+    "at_equal_effort": "At equal effort",
     "mean": "Mean",
     "std": "SD",
     "best": "Best",
@@ -32,6 +33,7 @@ KEY = (
     "SD is the standard deviation, and Q1 and Q3 are the quartiles. A difference is clear at "
     "p < 0.05, after Holm's correction."
 )
+EFFORT_KEY = "the means give the order and the clear differences. All else is at the end."
 RACE_KEY = (
     "Per arrival is the cost of all runs, divided by how many reached the target. The columns "
     "from Mean to Worst are of only those that did."

@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 import pandas as pd
-from scipy import stats
 
 from imfea.search.settings.descriptions import quoted_title, value_title
 from imfea.study import statistics
 from imfea.study.batch import column_of
+from imfea.study.ranking import Ranking
 from imfea.study.results import Results
-from imfea.study.verdicts import SIGNIFICANCE, differences, leaders
-from imfea.words import counted
+from imfea.study.verdicts import SIGNIFICANCE
+from imfea.words import counted, joined
 
 _ALIKE = 1.5  # the ratio of two effects below which neither is called the larger
 
@@ -25,28 +25,40 @@ class Effect(NamedTuple):
 
 def _effect(result: Results, runs: pd.DataFrame, name: str) -> Effect:
     by_value = runs.assign(variant=runs[column_of(name)].astype(str))
-    means = by_value.groupby("variant")["value"].agg(statistics.mean)
-    pairs = differences(by_value, result.tested_column)
+    ranking = Ranking(by_value, result.tested_column)
+    means, pairs = ranking.means, ranking.differences
     is_clear = any(2 * one.percent.p < SIGNIFICANCE for one in pairs)  # two settings are asked
     return Effect(quoted_title(name), float(means.max() - means.min()), is_clear)
 
 
 def _act_together(result: Results, runs: pd.DataFrame) -> bool:
-    """The F-test of their interaction, with each seed or instance as a block."""
     unit = "instance" if result.several_instances else "seed"
     keys = [runs[unit], *(runs[column_of(name)].astype(str) for name in result.study.plan.grid)]
     means = runs.groupby(keys)["value"].agg(statistics.mean)
     cube = means.to_numpy(float).reshape(means.index.remove_unused_levels().levshape)
-    cube = cube / statistics.unit_of(cube)
-    for axis in (1, 2):
-        cube = cube - cube.mean(axis=axis, keepdims=True)
-    units, freedom = len(cube), (cube.shape[1] - 1) * (cube.shape[2] - 1)
-    shared, noise = units * (cube.mean(axis=0) ** 2).sum(), ((cube - cube.mean(axis=0)) ** 2).sum()
-    if units < 2 or not freedom or noise < 1e-20:
-        return False
-    return bool(
-        stats.f.sf(shared * (units - 1) / noise, freedom, freedom * (units - 1)) < SIGNIFICANCE
-    )
+    return statistics.interaction(cube) < SIGNIFICANCE
+
+
+def _where_both_act(result: Results, runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Without the values at which the other setting does nothing, and with each repeat once.
+
+    One island sends no migrants, so its column says nothing of how islands and migration compare.
+    """
+    same = {label: group.labels[0] for group in result.identical for label in group.labels}
+    cells, words = runs.assign(variant=runs["variant"].replace(same)), result.study.words
+    names, keeps, left_out = list(result.study.plan.grid), pd.Series(True, runs.index), []
+    for name, other in (names, names[::-1]):
+        ordered = cells.sort_values(column_of(other), key=lambda values: values.astype(str))
+        lines = ordered.groupby(column_of(name), sort=False)["variant"].unique().map(tuple)
+        is_idle = lines.map(len) == 1
+        if len(acting := lines[~is_idle].drop_duplicates()):
+            keeps &= runs[column_of(name)].isin(acting.index)
+            if idle := [value_title(name, one, words) for one in lines.index[is_idle].tolist()]:
+                left_out.append(
+                    f"That leaves out {quoted_title(name)} {joined(idle)}, where "
+                    f"{quoted_title(other)} does nothing."
+                )
+    return runs[keeps], left_out
 
 
 def _which_matters(effects: list[Effect], measure: str, sample: str) -> str:
@@ -65,11 +77,10 @@ def _which_matters(effects: list[Effect], measure: str, sample: str) -> str:
     return f"{first.title} matters most. {both}"
 
 
-def _best_cell(result: Results, runs: pd.DataFrame) -> str:
-    means = runs.groupby("variant")["value"].agg(statistics.mean).dropna()
-    best = means.idxmax() if result.higher_is_better else means.idxmin()
-    close = leaders(best, differences(runs, result.tested_column, best))[1:]
-    row = runs[runs["variant"] == best].to_dict("records")[0]  # with Python's own booleans
+def _best_cell(result: Results) -> str:
+    ranking = result.ranking
+    means, (best, *close) = ranking.means.dropna(), ranking.leaders
+    row = ranking.runs[ranking.runs["variant"] == best].to_dict("records")[0]  # Python's booleans
     words = result.study.words
     cell = " with ".join(
         f"{quoted_title(name)} {value_title(name, row[column_of(name)], words)}"
@@ -84,23 +95,25 @@ def _best_cell(result: Results, runs: pd.DataFrame) -> str:
     return f"The {extreme} mean is at {cell}; {standing}."
 
 
-def two_settings_finding(result: Results, runs: pd.DataFrame, measure: str) -> str:
-    """In `runs`, each `variant` is a cell of the grid."""
+def two_settings_finding(result: Results, measure: str) -> str:
     unit = "instance" if result.several_instances else "seed"
-    runs = runs[runs["value"].notna()]
+    runs = result.finished.assign(variant=result.entrants).dropna(subset="value")
     if runs[unit].nunique() < 2:
         return f"One {unit} is too few to tell the values apart."
     # A setting's values can be compared only where each has met all of the other's.
     cells = runs.groupby(unit)["variant"].transform("nunique")
     whole = runs[cells == result.study.plan.points]
     if whole[unit].nunique() < 2:
-        return (
-            f"Some cells have no result, so the settings are not ranked. {_best_cell(result, runs)}"
-        )
-    effects = [_effect(result, whole, name) for name in result.study.plan.grid]
-    sentences = [_which_matters(effects, measure, counted(whole[unit].nunique(), unit))]
-    if together := _act_together(result, whole):
+        return f"Some cells have no result, so the settings are not ranked. {_best_cell(result)}"
+    acting, left_out = _where_both_act(result, whole)
+    effects = []
+    for name in result.study.plan.grid:
+        has_several = acting[column_of(name)].nunique() > 1
+        effects.append(_effect(result, acting if has_several else whole, name))
+        left_out = left_out if has_several else []
+    sentences = [_which_matters(effects, measure, counted(whole[unit].nunique(), unit)), *left_out]
+    if together := _act_together(result, acting):
         sentences.append("They act together: the effect of one depends on the other.")
-    if together or any(one.clear for one in effects):
-        sentences.append(_best_cell(result, runs))
+    if together or left_out or any(one.clear for one in effects):
+        sentences.append(_best_cell(result))
     return " ".join(sentences)

@@ -34,6 +34,10 @@ class Difference:
     why_identical: str = ""  # if the whole runs were
 
     @property
+    def pair(self) -> set[str]:
+        return {self.lower, self.higher}
+
+    @property
     def clear(self) -> bool:
         return self.percent.p < SIGNIFICANCE
 
@@ -131,12 +135,6 @@ def _difference(pair: pd.DataFrame, unit: str) -> Difference:
         amount=gap,
         always_lower=bool((gaps > 0).all()),
     )
-
-
-def leaders(best: str, against_others: list[Difference]) -> list[str]:
-    """The best, and those that it does not clearly beat."""
-    close = [name for one in against_others if not one.clear for name in (one.lower, one.higher)]
-    return list(dict.fromkeys([best, *close]))
 
 
 def differences_table(found: list[Difference]) -> pd.DataFrame:

@@ -12,19 +12,14 @@ from imfea.errors import InputError, InputWarning, quoted
 from imfea.formats.library import locate, read
 from imfea.paths import user_folder
 from imfea.search.settings.descriptions import applies
-from imfea.search.settings.sameness import why_identical
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
-from imfea.study.results import Results
 from imfea.study.rival import budget_of, counted_evaluations, rival
 from imfea.study.spec import load_toml, variant_from
-from imfea.study.statistics import mean
-from imfea.study.verdicts import Difference, differences, leaders
+from imfea.teaching.outcome import Outcome
 from imfea.teaching.sources import BUILT_IN_LESSONS, Source, find_shop, replaces_a_built_in
 
 VERSION = 3  # version 2 lacks rival; 1 also path, order, contrast, watch and side_by_side
-TOO_FEW = "Too few seeds to tell"
-NO_DIFFERENCE = "No clear winner"
 PATHS = {"islands": "Islands", "factors": "Factors and the paper", "": "Your own"}
 _EARLIER_PATHS = {"short": "islands", "long": "factors"}
 WATCHABLE = (
@@ -67,32 +62,6 @@ _KEYS: dict[str, type] = {
 
 
 @dataclass(frozen=True)
-class Outcome:
-    runs: pd.DataFrame  # with the lesson's measure as `value`
-    means: pd.Series  # per variant, the winner first
-    differences: list[Difference]  # of the first against each of the others
-
-    @property
-    def winners(self) -> list[str]:
-        """The first, and those that it does not clearly beat."""
-        if self.means.isna().all():  # a race in which nobody arrived
-            return [NO_DIFFERENCE]
-        found = leaders(str(self.means.index[0]), self.differences)
-        if len(found) < len(self.means):
-            return found
-        return [TOO_FEW if any(one.needs_more for one in self.differences) else NO_DIFFERENCE]
-
-    @property
-    def answer(self) -> str:
-        return " or ".join(self.winners)
-
-    def typical_trial(self, label: str) -> int:
-        """That variant's median run."""
-        own = self.runs[self.runs["variant"] == label].sort_values(["value", "seed"])
-        return int(own["trial"].iloc[len(own) // 2])
-
-
-@dataclass(frozen=True)
 class Lesson:
     title: str
     introduction: str
@@ -129,55 +98,31 @@ class Lesson:
         last = self.study.plan.variants[-1]
         return None if last.label in self.measure_of else last
 
+    def _results(self, runs: pd.DataFrame, instance: int) -> Outcome:
+        """Of the variants in `runs`, on one instance."""
+        study = replace(self.study, instances=[self.study.instances[instance]])
+        own = runs[runs["instance"] == study.instances[0].name]
+        return Outcome(study, own, measure_of=self.measure_of, highest_wins=self.highest_wins)
+
     def valued(self, runs: pd.DataFrame, instance: int = 0) -> pd.DataFrame:
         """Those of one instance, the rival's too, each with its variant's measure as `value`."""
-        study = replace(self.study, instances=[self.study.instances[instance]])
-        runs = Results(study, runs[runs["instance"] == study.instances[0].name]).finished
-        if len(study.plan.measures) == 1:
-            return runs
-        values = [row[self.measure_of[row["variant"]]] for row in runs.to_dict("records")]
-        return runs.assign(value=pd.to_numeric(values))
+        return self._results(runs, instance).finished
 
     def outcome(self, runs: pd.DataFrame, instance: int = 0) -> Outcome:
         """The question is about the first instance. A second is there for contrast."""
-        valued = self.valued(runs, instance)
-        runs = valued[valued["variant"].isin(list(self.measure_of))]
-        means = (
-            runs.groupby("variant")["value"].agg(mean).sort_values(ascending=not self.highest_wins)
-        )
-        found = [
-            self._explained(one)
-            for one in differences(runs, _tested(runs))
-            if means.index[0] in (one.lower, one.higher)
-        ]
-        return Outcome(runs, means, found)
-
-    def _explained(self, found: Difference) -> Difference:
-        if not found.identical or self.measure_of[found.lower] != self.measure_of[found.higher]:
-            return found
-        plan = self.study.plan
-        settings = {one.label: plan.trial(at).settings for at, one in enumerate(plan.variants)}
-        why = why_identical(settings[found.lower], settings[found.higher], self.study.words)
-        return replace(found, why_identical=why)
+        return self._results(runs[runs["variant"].isin(list(self.measure_of))], instance)
 
     def with_counted_rival(self, run: Callable[[Study], pd.DataFrame]) -> Self:
         """Where the answers are limited by generations, it gets the evaluations that they make."""
         if self.rival is None:
             return self
         answers = replace(self.study.plan, variants=self.study.plan.variants[:-1])
-        if not (spent := counted_evaluations(replace(self.study, plan=answers), run)):
+        counts = counted_evaluations(replace(self.study, plan=answers), run)
+        if not (spent := int(max(counts, default=0))):
             return self
         counted = replace(self.rival, settings={**self.rival.settings, **budget_of(answers, spent)})
         plan = replace(answers, variants=[*answers.variants, counted])
         return replace(self, study=replace(self.study, plan=plan))
-
-    def against_rival(self, runs: pd.DataFrame, instance: int = 0) -> Difference | None:
-        """Between the best of the answers and the rival."""
-        if self.rival is None:
-            return None
-        valued = self.valued(runs, instance)
-        pair = [self.outcome(runs, instance).means.index[0], self.rival.label]
-        return next(iter(differences(valued[valued["variant"].isin(pair)], _tested(valued))), None)
 
     def rival_verdict(self, runs: pd.DataFrame, instance: int = 0) -> str:
         """The rival was tuned on the first instance."""
@@ -186,25 +131,23 @@ class Lesson:
                 f"“{self.tuned_answer}” is a fair rival: of the sizes and rates of mutation that "
                 "we tried beforehand, tuning chose these."
             )
-        if self.rival is None or (found := self.against_rival(runs, instance)) is None:
+        if self.rival is None:
+            return ""
+        pair = [str(self.outcome(runs, instance).deciding.leader), self.rival.label]
+        both = self._results(runs[runs["variant"].isin(pair)], instance)
+        if (found := both.judged.ranking.between(*pair)) is None:
             return ""
         standing = "cannot be judged on so few seeds" if found.needs_more else "does about as well"
         if found.clear:
-            winner = found.higher if self.highest_wins else found.lower
-            standing = "does better still" if winner == self.rival.label else "does worse"
+            has_won = both.ranking.winner_of(found) == self.rival.label
+            standing = "does better still" if has_won else "does worse"
+        evidence = " ".join(both.said_of(*pair, relative=False))
         if instance:
-            return (
-                f"The same rival, not tuned again for this problem, {standing} here. "
-                f"{found.sentence(relative=False)}"
-            )
+            return f"The same rival, not tuned again for this problem, {standing} here. {evidence}"
         return (
             "A fair rival: one population, whose size and rate of mutation we tuned beforehand, "
-            f"{standing} with the same effort. {found.sentence(relative=False)}"
+            f"{standing} with the same effort. {evidence}"
         )
-
-
-def _tested(runs: pd.DataFrame) -> str:
-    return "tested" if "tested" in runs else "value"
 
 
 def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:

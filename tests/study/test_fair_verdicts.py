@@ -54,7 +54,7 @@ def made_up(study, results, times=None):
         row |= {"parallel_time": times[combination] + seed if times else 0, **trial.point}
         rows.append(row)
     same = dict.fromkeys(["generations", "evaluations", "seconds", "islands", "population"], 1)
-    return pd.DataFrame(rows).assign(error=None, best_known=None, **same)
+    return pd.DataFrame(rows).assign(error=None, best_known=None, stop_reason="generations", **same)
 
 
 def test_too_few_seeds_is_not_no_difference():

@@ -19,11 +19,12 @@ def invented(study, result):
     plan = study.plan
     trials = [plan.trial(at) for at in range(len(plan.variants))]
     rows = [
-        (trial.variant.label, plan.first_seed + repeat, result(trial.settings))
+        (at, trial.variant.label, plan.first_seed + repeat, result(trial.settings))
         for repeat in range(plan.seeds)
-        for trial in trials
+        for at, trial in enumerate(trials)
     ]
-    table = pd.DataFrame(rows, columns=["variant", "seed", study.objective])
+    table = pd.DataFrame(rows, columns=["trial", "variant", "seed", study.objective])
+    table = table.assign(stop_reason="evaluations")
     return table.assign(error=None, instance=study.instances[0].name, evaluations=1, generations=1)
 
 
@@ -126,13 +127,6 @@ def test_the_best_is_better_on_other_seeds():
         for chosen in ({"evaluations": 1000}, found.best)
     )
     assert after < 0.97 * before
-
-
-def test_an_applied_value_brings_the_budget_only_if_generations_would_buy_another():
-    survey = Survey(SHOP, "im-static", {"generations": 100})
-    assert survey.to_apply({"islands": 4}) == {"islands": 4, "population": 30}
-    expected = {"population": 5, "evaluations": 6120, "generations": 0}
-    assert survey.to_apply({"population": 5}) == expected
 
 
 def test_one_very_bad_value_does_not_flatten_the_other_curves():

@@ -27,7 +27,7 @@ def load_aware_helps(study):
     [
         ({"generations": 10**6, "time_limit": 0.1}, {"time_limit": 0.1}),
         ({"evaluations": 10**9, "parallel_time": 500}, {"parallel_time": 500}),
-        ({"generations": 10, "parallel_time": 10**7, "time_limit": 60}, {"evaluations": 720}),
+        ({"generations": 10, "parallel_time": 10**7, "time_limit": 60}, {"evaluations": 708}),
     ],
 )
 def test_of_several_budgets_the_one_that_ends_a_run_is_kept(given, budget):
@@ -125,7 +125,7 @@ def test_clicks_on_islands_lead_back_to_the_same_setup():
     setup = Setup(SHOP.name, "pso")
     assert after_clicks(setup, {"islands": 12}, {"islands": 1}).population == 40
     resized = after_clicks(setup, {"population": 20}, {"islands": 4})
-    assert (resized.islands, resized.population) == (4, 5)
+    assert (resized.islands, resized.population) == (4, 10)  # the point's own setup, and no mixture
 
 
 def test_using_the_best_keeps_the_seed_and_the_census():
@@ -134,7 +134,8 @@ def test_using_the_best_keeps_the_seed_and_the_census():
     for name, value in {"seed": 7, "census": True, "tournament": 4}.items():
         session.choose(name, value)
     inquiry.use(session, SimpleNamespace(values={"starts": "load-aware"}))
-    assert session.setup == Setup(SHOP.name, "ga", {"starts": "load-aware", "seed": 7}, census=True)
+    changes = {"starts": "load-aware", "seed": 7, "generations": 0, "evaluations": 12_120}
+    assert session.setup == Setup(SHOP.name, "ga", changes, census=True)
 
 
 @pytest.mark.parametrize("dies_at", [0, 2, 5])

@@ -85,7 +85,7 @@ def test_compare_and_sweep_report_the_runs_that_solve_makes():
     comparison = imfea.compare(shop, ["ga", "imfea-static"], seeds=3, generations=9)
     assert comparison.runs.query("variant == 'ga'")["makespan"].tolist() == alone
     assert comparison.curves().query("variant == 'ga'")["median"].iloc[-1] == np.median(alone)
-    assert comparison.best_schedules(shop)["ga"].makespan == min(alone)
+    assert comparison.best_solutions(shop)["ga"].makespan == min(alone)
     swept = imfea.sweep(shop, "ga", {"islands": np.array([2, 6])}, seeds=3, generations=9)
     assert swept.summary["mean"].iloc[1] == pytest.approx(np.mean(alone))
 
@@ -103,9 +103,8 @@ def test_a_sweep_says_which_values_are_clearly_better():
     def verdict(vary):
         return imfea.sweep("bicycle-works", "im-static", vary, seeds=8, generations=30).verdict
 
-    assert (
-        verdict({"population": [2, 40]})
-        == "Population per island: the value 40 gave the lowest makespan, "
+    assert verdict({"population": [2, 40]}).endswith(
+        "times the evaluations of 2: the value 40 gave the lowest makespan, "
         "and is clearly better than 2."
     )
     assert verdict({"overlap": [1, 2]}).startswith("Overlap changed nothing. The runs at 1 and 2")

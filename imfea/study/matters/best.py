@@ -13,7 +13,6 @@ from imfea.study.design import TUNED, Study
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import PRESENT, Survey
 from imfea.study.rival import with_tuned_rival
-from imfea.study.verdicts import Difference
 
 COMBINED = "the combination"
 _MOST_CANDIDATES = 5
@@ -28,10 +27,6 @@ class Best:
     comparison: Comparison  # on fresh seeds
     was_stopped: bool = False  # the survey, which may then have missed a gain
 
-    def _difference(self, one: str, other: str) -> Difference | None:
-        pairs = self.comparison.differences
-        return next((pair for pair in pairs if {pair.lower, pair.higher} == {one, other}), None)
-
     @property
     def _has_failed(self) -> bool:
         runs = self.comparison.runs
@@ -40,7 +35,7 @@ class Best:
     @property
     def values(self) -> dict[str, Any]:
         """Those that were tried, unless they failed or did no better on the fresh seeds."""
-        difference = self._difference(COMBINED, PRESENT)
+        difference = self.comparison.judged.ranking.between(COMBINED, PRESENT)
         is_better = difference and difference.lower == COMBINED and difference.amount.value > 0
         return self.tried if is_better and not self._has_failed else {}
 
@@ -59,8 +54,7 @@ class Best:
             opening += " The curves are unfinished, so they may have missed a gain."
         rival = next(label for label in self.comparison.labels if label.startswith(TUNED))
         pairs = [(COMBINED, PRESENT), (COMBINED if self.values else PRESENT, rival)]
-        found = filter(None, (self._difference(*pair) for pair in pairs))
-        sentences = [one.sentence(relative=self.comparison.in_percent) for one in found]
+        sentences = [one for pair in pairs for one in self.comparison.said_of(*pair)]
         sentences = [one[0].upper() + one[1:] for one in sentences]
         if self._has_failed:
             sentences.append(f"Runs of {COMBINED} failed.")

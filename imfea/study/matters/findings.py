@@ -9,48 +9,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from imfea.cell_value import CellValue
 from imfea.search.compiled.types import Floats
 from imfea.search.settings.descriptions import budget_in_words, quoted_title, value_title
 from imfea.study import statistics
-from imfea.study.matters.survey import FEWEST_SEEDS, PRESENT, Change, Survey
-from imfea.study.verdicts import SIGNIFICANCE
+from imfea.study.matters.survey import FEWEST_SEEDS, PRESENT, SEEDS_FOR_AN_INTERVAL, Change, Survey
+from imfea.study.ranking import HELPS, HURTS, UNCLEAR, can_be_clear, effects_on
 from imfea.words import counted, digits_for, joined, number
 
-HELPS, HURTS, UNCLEAR = "helps", "hurts", "unclear"
 _IDLE = "idle"
 INTERACTIONS = (
     "Each curve changes one setting and keeps the others, so it cannot show how two settings act "
     "together."
 )
 _MOST_NAMED = 4
-_FEWEST_RUNS = 2
 
 
 class Gain(NamedTuple):
     change: Change
     amount: float  # by how much its mean is below the present one
-
-
-def _rank_p(samples: list[Floats], present: Floats) -> list[float]:
-    """Mann and Whitney's test of each. Those of one length go together, which is far quicker."""
-    found = np.ones(len(samples))
-    for length in set(map(len, samples)):
-        places = [at for at, one in enumerate(samples) if len(one) == length]
-        alike = [samples[at] for at in places]
-        found[places] = stats.mannwhitneyu(alike, [present], axis=1, method="asymptotic").pvalue
-    return np.nan_to_num(found, nan=1.0).tolist()  # where all are equal
-
-
-def _effect(values: Floats, present: Floats) -> str:
-    """Of a change whose ranks clearly differ. Its mean must agree."""
-    means = statistics.welch(values, present)
-    is_lower = statistics.chance_lower(values, present) > 0.5
-    if means.p >= SIGNIFICANCE or is_lower != (means.value < 0):
-        return UNCLEAR
-    return HELPS if is_lower else HURTS
 
 
 def _some(names: list[str]) -> str:
@@ -76,7 +54,7 @@ class Findings(CellValue):
         found = {
             str(label): values[rows]
             for label, rows in self.runs.groupby("variant", sort=False).indices.items()
-            if len(rows) >= _FEWEST_RUNS and not has_failed[rows].any()
+            if len(rows) >= SEEDS_FOR_AN_INTERVAL and not has_failed[rows].any()
         }
         return found if PRESENT in found else {}
 
@@ -93,10 +71,8 @@ class Findings(CellValue):
 
     @property
     def _has_too_few_seeds(self) -> bool:
-        """Whether even a change that won on every seed would not pass the corrected test."""
-        ranks = np.arange(float(self._seeds))
-        [least] = _rank_p([ranks], ranks + len(ranks))
-        return least * len(self.survey.changes) >= SIGNIFICANCE and not self.ranking["clear"].any()
+        is_possible = can_be_clear(self._seeds, len(self.survey.changes))
+        return not (is_possible or self.ranking["clear"].any())
 
     @property
     def _measured(self) -> list[Change]:
@@ -104,16 +80,9 @@ class Findings(CellValue):
 
     @cached_property
     def _effects(self) -> dict[str, str]:
-        """Clear only if the ranks differ after Holm's correction, and the means agree with them."""
-        changes, results = self._measured, self.results
-        untested = [1.0] * (len(self.survey.changes) - len(changes))
-        tested = _rank_p([results[one.label] for one in changes], results.get(PRESENT, np.zeros(0)))
-        return {PRESENT: UNCLEAR} | {
-            one.label: _effect(results[one.label], results[PRESENT])
-            if p < SIGNIFICANCE
-            else UNCLEAR
-            for one, p in zip(changes, statistics.holm([*tested, *untested]), strict=False)
-        }
+        changes = {one.label: self.results[one.label] for one in self._measured}
+        present = self.results.get(PRESENT, np.zeros(0))
+        return {PRESENT: UNCLEAR} | effects_on(present, changes, len(self.survey.changes))
 
     def _points(self, name: str) -> list[Change]:
         """With the present value, and numbers in their order."""

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 from imfea.errors import InputError
 from imfea.kinds import AnyInstance
-from imfea.search.effort import DEFAULT_GENERATIONS, completed
+from imfea.search.effort import completed
+from imfea.search.record.run import Run
 from imfea.search.settings.declared import MODEL, SETTINGS, STOP_RULES, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import TOTAL, settings_for
 from imfea.search.settings.sameness import why_identical
 from imfea.study.comparison import DEFAULT_SECONDS
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.rival import FEWEST_GENERATIONS, forecast_evaluations
+from imfea.study.rival import FEWEST_GENERATIONS
+from imfea.study.runner import run_or_raise
 from imfea.words import duration
 
 PRESENT = "the starting setup"
@@ -25,6 +27,9 @@ MOST_SEEDS, FEWEST_SEEDS = 40, 10
 SLOW_SECONDS = 40  # a longer one gives its estimate first
 _PATIENCE_SECONDS = 240  # a slower survey gets fewer seeds
 _EQUAL_EFFORT = 1.05
+SEEDS_FOR_AN_INTERVAL = 2
+_SPENDING = ("generations", "evaluations", "time_limit", "parallel_time")
+_EQUAL_FOR_ALL = [{name} for name in _SPENDING[1:]]
 VARIED = tuple(
     name
     for name, one in SETTINGS.items()
@@ -53,6 +58,7 @@ class Survey:
     seeds: int | None = None
     first_seed: int = 1
     most_runs: int = MOST_RUNS  # a host may allow fewer
+    known_run: Run | None = None  # of the given setup, which then need not be made again
 
     @cached_property
     def _as_given(self) -> Settings:
@@ -67,34 +73,41 @@ class Survey:
         ] * self._as_given.lists_factors
         return own | {name: getattr(self._as_given, name) for name in implied}
 
-    def _seconds_with(self, budget: dict[str, Any]) -> float:
-        variant = Variant(PRESENT, self.algorithm, self._without_budget | budget)
-        return self.study_of([variant], 1).estimated_seconds()
+    def _own_run(self) -> Any:
+        """The given setup's run, or its row."""
+        if self.known_run:
+            return self.known_run
+        given = {name: value for name, value in self.given.items() if name != "seed"}
+        plan = Plan([Variant(PRESENT, self.algorithm, given)], {}, {}, 1, self._as_given.seed)
+        [row] = run_or_raise(Study([self.instance], plan), 1).itertuples()
+        if isinstance(row.error, str):
+            raise InputError(f"a run of {PRESENT} failed: {row.error}")
+        return row
 
     @cached_property
     def budget(self) -> dict[str, Any]:
-        """Generations become evaluations, as a larger population would do more in them.
+        """What the given setup spends. Of several budgets, it is the one that ends its run.
 
-        Of several budgets it takes the one that ends a run first, as the others may be vast.
+        Any other stop rule becomes the evaluations that the run counted, as a larger population
+        would do more under it. With tabu search it becomes the seconds that the run took.
         """
         given = self._as_given
-        if given.uses_tabu and not given.parallel_time:  # its moves are not evaluations
-            return {"time_limit": given.time_limit or DEFAULT_SECONDS}
-        amounts = {
-            "evaluations": forecast_evaluations(given),
-            "parallel_time": given.parallel_time,
-            "time_limit": given.time_limit,
-        }
-        budgets = [{name: amount} for name, amount in amounts.items() if amount]
-        if len(budgets) > 1:
-            return min(budgets, key=self._seconds_with)
-        by_default = replace(given, generations=DEFAULT_GENERATIONS)
-        return budgets[0] if budgets else {"evaluations": forecast_evaluations(by_default)}
+        amounts = {name: getattr(given, name) for name in _SPENDING if getattr(given, name)}
+        if given.uses_tabu and not amounts:
+            return {"time_limit": DEFAULT_SECONDS}
+        if amounts.keys() in ([{"time_limit"}] if given.uses_tabu else _EQUAL_FOR_ALL):
+            return amounts
+        run = self._own_run()
+        if given.uses_tabu and run.stop_reason != "time_limit":
+            return {"time_limit": float(f"{run.seconds:.2g}")}
+        if run.stop_reason in _SPENDING[1:]:
+            return {run.stop_reason: amounts[run.stop_reason]}
+        return {"evaluations": run.evaluations}
 
     @property
     def unused_stop_rules(self) -> list[str]:
         """Those that might have ended a run of the given setup, but end none of these."""
-        kept = {*self.budget, *["generations"] * ("evaluations" in self.budget), "stop_at_bound"}
+        kept = {*self.budget, "generations", "stop_at_bound"}
         values = {name: getattr(self._as_given, name) for name in STOP_RULES if name not in kept}
         return [name for name, one in values.items() if one is not None and one is not False]
 
@@ -113,21 +126,6 @@ class Survey:
             return dict(values)
         total = self.present.islands * values.get("population", self.present.population)
         return {**values, "population": max(round(total / values["islands"]), 1)}
-
-    def to_apply(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """For a setup that counts generations: with this budget too, if they would buy another."""
-        changes = self.changes_for(values)
-        changed = settings_for(self.algorithm, **{**self.given, **changes})
-        if not changed.has_stop_rule:
-            changed = replace(changed, generations=DEFAULT_GENERATIONS)
-        spent, meant = forecast_evaluations(changed), self.budget.get("evaluations")
-        if (
-            not meant
-            or not changed.generations
-            or 1 / _EQUAL_EFFORT < spent / meant < _EQUAL_EFFORT
-        ):
-            return changes
-        return changes | self.budget | {"generations": 0}
 
     def fair_settings(self, values: Mapping[str, Any]) -> Settings | None:
         """None if they cannot run, or would get more than the budget."""

@@ -27,7 +27,7 @@ from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
-from imfea.ui.widgets import studies
+from imfea.ui.widgets import rejoining, studies
 from imfea.ui.widgets.binding import attempt
 from imfea.ui.widgets.clickable import clickable, picked
 from imfea.words import duration
@@ -51,6 +51,7 @@ def _start(page: str, study: Study) -> None:
 def ask(inquiry: Inquiry) -> None:
     """A slow one first gives its estimate."""
     close()
+    rejoining.measure_anew()  # or it would find the curves that Stop left
     inquiry = replace(inquiry, most_runs=host().max_study_runs)
     studies.admit(study := inquiry.survey.study)
     st.session_state["inquiry"] = inquiry

@@ -84,7 +84,7 @@ def _buttons(session: Session, shown: Shown, finished: bool) -> None:
     if st.button(ASK, icon=":material/tune:", help=ASK_HELP, disabled=not finished):
         from imfea.ui.explore import matters  # brings in SciPy
 
-        attempt(matters.ask, Inquiry(shown.run.instance, session.portable))
+        attempt(matters.ask, Inquiry(shown.run.instance, session.portable, shown=shown.now))
         st.rerun()
     _export(shown.now, finished)
 

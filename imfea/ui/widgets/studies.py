@@ -19,7 +19,7 @@ from imfea.study.batch import DETAILS, Row
 from imfea.study.comparison import DEFAULT_SECONDS
 from imfea.study.design import Study
 from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, PARALLEL_TIME, SUCCESS
-from imfea.study.rival import first_round, with_tuned_rival
+from imfea.study.rival import tuning_seconds, with_tuned_rival
 from imfea.study.runner import LONGEST_BATCH_SECONDS, Where, stream, table_of
 from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
@@ -106,12 +106,9 @@ def seeds_input(page: str, default: int) -> int:
 
 
 def _explores_budgets() -> dict[str, Any]:
-    """What its run spends, the fairest kind first. Generations are also counted as evaluations."""
+    """The fairest kind first."""
     settings = state.setup().settings()
-    share = max(one.evaluated for one in settings.methods("optimiser"))
-    bred = settings.generations and int(settings.individuals * (1 + share * settings.generations))
-    amounts = {name: getattr(settings, name) for name in AMOUNTS}
-    return {k: v for k, v in (amounts | {"evaluations": settings.evaluations or bred}).items() if v}
+    return {name: amount for name in AMOUNTS if (amount := getattr(settings, name))}
 
 
 def budget_input(page: str, *, timed: bool, like_explore: bool = False) -> dict[str, Any]:
@@ -184,8 +181,12 @@ def require_instances(chosen: list[str]) -> list[AnyInstance]:
     return shelf.require(chosen)
 
 
-def wall_seconds(*studies: Study) -> float:
-    return sum(study.estimated_seconds() for study in studies) / (0.3 + 0.7 * worker_count(None))
+def _on_this_server(seconds: float) -> float:
+    return seconds / (0.3 + 0.7 * worker_count(None))
+
+
+def wall_seconds(study: Study) -> float:
+    return _on_this_server(study.estimated_seconds())
 
 
 def admit(study: Study, most_runs: int = _MOST_RUNS_IN_MEMORY) -> None:
@@ -199,8 +200,7 @@ def admit(study: Study, most_runs: int = _MOST_RUNS_IN_MEMORY) -> None:
 
 
 def _seconds(study: Study, tuned: bool) -> float:
-    """The second round of tuning is about as long as the first."""
-    return wall_seconds(study) + (2 * wall_seconds(first_round(study)) if tuned else 0)
+    return _on_this_server(study.estimated_seconds() + (tuning_seconds(study) if tuned else 0))
 
 
 def fill(
@@ -248,15 +248,12 @@ def where_to_run(study: Study, seconds: float) -> Where:
 
 
 def is_known(study: Study, *, tuned: bool = False) -> bool:
-    """Whether the server has its result, or is working on it."""
-    key = rejoining.job_key(study, tuned=tuned)
-    return bool(key) and jobs.pool().has(key)
+    return rejoining.is_known(rejoining.job_key(study, tuned=tuned))
 
 
 def start(page: str, study: Study, *, tuned: bool = False, where: Where | None = None) -> Job:
     """With `tuned`, a single population is tuned first, and joins the variants."""
-    for each in (study, first_round(study)) if tuned else (study,):
-        admit(each)
+    admit(study)
     jobs.abandon(page)
     seconds = _seconds(study, tuned)
     where = where or where_to_run(study, seconds)
@@ -264,6 +261,7 @@ def start(page: str, study: Study, *, tuned: bool = False, where: Where | None =
 
     def work(job: Job) -> Rows:
         def tuning(heat: Study) -> pd.DataFrame:
+            admit(heat)
             found = fill(Rows(heat, []), where, job, "Tuning the rival: ", kept)
             if not found.complete:
                 raise InputError("stopped while the rival was being tuned")
@@ -273,9 +271,7 @@ def start(page: str, study: Study, *, tuned: bool = False, where: Where | None =
         return fill(found, where, job, kept=kept, live=True)
 
     forget(f"{page}_linked")
-    key = rejoining.job_key(study, tuned=tuned)
-    reload_seconds = rejoining.RELOAD_SECONDS if key else 0.0
-    return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds, key, reload_seconds)
+    return rejoining.start(page, work, seconds, rejoining.job_key(study, tuned=tuned))
 
 
 def setup_download(page: str, study: Study) -> None:
@@ -313,11 +309,7 @@ def run_controls(page: str, study: Study, label: str, *, tuned: bool = False) ->
     if pressed or seconds < _UNASKED_SECONDS or is_known(study, tuned=tuned):
         start(page, study, tuned=tuned)
     elif recall(f"{page}_linked"):
-        st.info(
-            "The server has no result for this address, and is not working on one. It does not "
-            "keep work that was stopped, or whose tab was closed for over "
-            f"{rejoining.RELOAD_SECONDS:g} seconds. Press “{label}” to start."
-        )
+        st.info(rejoining.not_here(label))
 
 
 def results_so_far(job: Job, setup: Study | None = None) -> tuple[Rows, pd.DataFrame] | None:
