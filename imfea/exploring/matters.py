@@ -57,8 +57,8 @@ class Inquiry:
         survey, own = self.survey, self.setup.settings()
         unused = {name: 0 if name in BUDGETS else None for name in STOP_RULES if getattr(own, name)}
         # Without tabu search the default budget is generations, and with it a time limit.
-        budget = {"generations": 0, "time_limit": 0} if "time_limit" in survey.budget else {}
-        budget = unused | budget | survey.budget | {"stop_at_bound": None, "target": None}
+        unused |= {"generations": 0, "time_limit": 0} if "time_limit" in survey.budget else {}
+        budget = unused | {"target": None} | survey.budget
         return self.setup.with_changes(survey.changes_for(values) | budget)
 
     def apply(self, session: Session, values: Mapping[str, Any]) -> None:

@@ -63,7 +63,7 @@ class Imbalance:
         def at_level(curve: str, level: float) -> float:
             steps = np.array(json.loads(curve))
             along = steps[:, CURVE_COLUMNS[self.axis]]
-            last = max(np.searchsorted(along, level, "right") - 1, 0)
+            last = max(int(np.searchsorted(along, level, "right")) - 1, 0)
             return steps[last, CURVE_COLUMNS["result"]] if along[0] <= UNEQUAL * level else math.nan
 
         levels = runs["instance"].map(self.levels).fillna(math.inf)

@@ -52,6 +52,7 @@ def current(page: str) -> Job | None:
 
 def abandon(page: str, patience_seconds: float = 0.3) -> None:
     if job := st.session_state.pop(f"{page}_job", None):
+        job.stopped_key = None  # nobody will come back for it
         pool().stop(job)
         job.done.wait(patience_seconds)
 
