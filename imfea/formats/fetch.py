@@ -1,13 +1,13 @@
 """Downloads the public instances, when asked to, into the user's instance folder."""
 
+import hashlib
 import os
-import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from imfea.errors import InputError, quoted
 from imfea.formats.text import natural_order
-from imfea.paths import user_folder
+from imfea.paths import user_folder, write_atomically
 from imfea.shop.catalogue import BUILT_IN, JOB_SHOPS, Reference, catalogue
 
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
@@ -15,6 +15,7 @@ UPSTREAM = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}"
 ALL_JOB_SHOPS = "jobshop"
 TIMEOUT_SECONDS = 15
 RETRIES, BACKOFF_SECONDS, LONGEST_WAIT_SECONDS = 4, 1.0, 60
+_BUSY = (429, *range(500, 600))
 
 
 class FetchError(InputError):
@@ -38,31 +39,33 @@ def public(names: Iterable[str] = ()) -> list[Reference]:
     return sorted(chosen, key=lambda reference: natural_order(reference.name))
 
 
-def _download(url: str, target: str, *_: object) -> None:
+def _download(url: str) -> bytes:
     """A busy or failing server is asked again, after the wait that it names or a growing one."""
     import requests
+    from urllib3 import Retry
 
-    for attempt in range(RETRIES + 1):
-        response = requests.get(url, timeout=TIMEOUT_SECONDS)
-        if attempt == RETRIES or not _is_passing(response.status_code):
-            break
-        asked = response.headers.get("Retry-After", "")
-        wait = int(asked) if asked.isdecimal() else BACKOFF_SECONDS * 2**attempt
-        time.sleep(min(wait, LONGEST_WAIT_SECONDS))
+    retry = Retry(
+        RETRIES,
+        connect=0,
+        read=0,
+        other=0,
+        status_forcelist=_BUSY,
+        backoff_factor=BACKOFF_SECONDS,
+        retry_after_max=LONGEST_WAIT_SECONDS,
+        raise_on_status=False,
+    )
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, requests.adapters.HTTPAdapter(max_retries=retry))
+        response = session.get(url, timeout=TIMEOUT_SECONDS)
     response.raise_for_status()
-    Path(target).write_bytes(response.content)
-
-
-def _is_passing(status: int) -> bool:
-    return status == 429 or status >= 500
+    return response.content
 
 
 def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) -> list[Path]:
     """Download families or single instances, keeping files that are already there and correct."""
-    import pooch  # slow to import, and rarely needed
-    import requests
+    import requests  # slow to import, and rarely needed
 
-    pooch.get_logger().setLevel("WARNING")
     mirror = os.environ.get("IMFEA_BENCHMARK_URL", "").rstrip("/") or UPSTREAM
     references = public(names)
     paths, failures = [], []
@@ -70,21 +73,21 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
         suffix = ".txt" if reference.family in JOB_SHOPS else ".fjs"
         path = user_folder("instances") / reference.family / f"{reference.name}{suffix}"
         try:
-            if path.exists() and pooch.file_hash(str(path)) != reference.sha256:
-                failures.append(f"{path} differs from the public file and was left as it is")
+            is_new, url = not path.exists(), f"{mirror}/{reference.upstream_path}"
+            content = _download(url) if is_new else path.read_bytes()
+            if hashlib.sha256(content).hexdigest() != reference.sha256:
+                failures.append(
+                    f"{reference.name}: the download has the wrong checksum"
+                    if is_new
+                    else f"{path} differs from the public file and was left as it is"
+                )
                 continue
-            # pooch checks a temporary file, and only then moves it into place.
-            pooch.retrieve(
-                f"{mirror}/{reference.upstream_path}",
-                f"sha256:{reference.sha256}",
-                path.name,
-                path.parent,
-                downloader=_download,
-            )
+            if is_new:
+                write_atomically(path, content)
             paths.append(path)
         except requests.HTTPError as error:
             status = getattr(error.response, "status_code", 0)
-            if _is_passing(status):
+            if status in _BUSY:
                 failures.insert(0, f"{mirror} keeps answering {status}; try again later")
                 break
             failures.append(f"{reference.name}: the server answered {status}")
@@ -100,10 +103,8 @@ def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) ->
         except requests.RequestException:
             failures.insert(0, f"cannot reach {mirror}: offline, or the connection was cut")
             break
-        except ValueError:
-            failures.append(f"{reference.name}: the download has the wrong checksum")
-        except OSError as error:
-            failures.insert(0, f"cannot write to {path.parent}: {error.strerror or error}")
+        except (InputError, OSError) as error:  # of the folder
+            failures.insert(0, str(error))
             break
         finally:
             if on_progress:

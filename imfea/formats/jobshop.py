@@ -53,7 +53,8 @@ def write(instance: Instance) -> bytes:
     if instance.options > instance.operations:
         raise InputError("the job-shop format cannot hold operations with a choice of machines")
     lines = [f"{instance.jobs} {instance.machines}"]
+    base = int(instance.option_machine.min() > 0)  # a reader counts from 0 only if it meets a 0
     for job in instance.to_jobs():
-        pairs = (f"{m} {format_number(d)}" for options in job for m, d in options.items())
+        pairs = (f"{m + base} {format_number(d)}" for step in job for m, d in step.items())
         lines.append("  ".join(pairs))
     return ("\n".join(lines) + "\n").encode()

@@ -17,6 +17,7 @@ from imfea.kinds import AnyInstance
 from imfea.landscape.names import FEATURED, is_landscape_name, named
 from imfea.paths import BUILT_IN_INSTANCES, user_folder
 from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
+from imfea.shop.instance import Instance
 
 SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".jsp")
 OWN = "your folder"
@@ -141,9 +142,18 @@ def holds(instance: AnyInstance) -> bool:
     """Whether its name alone gives this very instance."""
     try:
         check_name(instance.name)
-        return load(locate(instance.name)).fingerprint == instance.fingerprint
+        namesake = load(locate(instance.name))
     except InputError:
         return False
+    if isinstance(instance, Instance) and isinstance(namesake, Instance):
+        return instance.is_same_as(namesake)
+    return namesake.fingerprint == instance.fingerprint
+
+
+@lru_cache(maxsize=32)  # a page asks for each of its runs
+def is_known_everywhere(shop: Instance) -> bool:
+    """Whether its name gives this very shop in other people's imfea too."""
+    return shop.reference is not None and shop.reference.name == shop.name and holds(shop)
 
 
 def read(source: str | os.PathLike[str], format: str | None = None, **choices: Any) -> Any:

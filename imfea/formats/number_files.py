@@ -9,10 +9,15 @@ from imfea.errors import InputError
 from imfea.formats import fjs, jobshop, misfits, numeric, taillard
 from imfea.formats.choices import Notes, option
 from imfea.formats.numeric import NumericFile
+from imfea.formats.text import narrow
 from imfea.shop.instance import Instance
 
 Result = TypeVar("Result")
 _SEPARATED_HEADER = re.compile(r"\A\s*[0-9]+([,;])[0-9]+(\1[0-9.]*)*[ \t]*\n")
+_JOBS, _MACHINES = (
+    re.compile(rf"(?i){word}s?\s*[:=]\s*([0-9]{{1,9}})|([0-9]{{1,9}})\s*{word}s?\b(?!\s*[:=])")
+    for word in ("job", "machine")
+)
 
 
 def _attempt(read: Callable[[], Result]) -> Result | InputError:
@@ -67,12 +72,7 @@ def _detect(file: NumericFile, notes: Notes) -> tuple[str, Instance]:
     return "jobshop", uneven
 
 
-def parse(text: str, format: str | None, notes: Notes) -> Instance:
-    if several := numeric.instances_in(text):
-        skipped, text = list(several.values())[notes.choose_instance(list(several))]
-        text = "\n" * skipped + text
-    if separated := _SEPARATED_HEADER.match(text):  # saved from a spreadsheet
-        text = text.replace(separated[1], " ")
+def _read(text: str, format: str | None, notes: Notes) -> Instance:
     file = numeric.split(text)
     if format is None:
         notes.reading.format, instance = _detect(file, notes)
@@ -81,3 +81,38 @@ def parse(text: str, format: str | None, notes: Notes) -> Instance:
     if format == "taillard":
         return taillard.parse(file, notes)
     return fjs.parse(file) if format == "fjs" else jobshop.parse(file)
+
+
+def _under_words(text: str, refusal: InputError, format: str | None, notes: Notes) -> Instance:
+    """The first line of numbers is no header, so a line of words above it may be."""
+    first = numeric.first_numbers(text)
+    if first is None or len(first.words) in (2, 3):
+        raise refusal
+    lines = text.split("\n", first.number - 1)
+    counting = [at for at, line in enumerate(lines[:-1]) if re.search(r"\d\D+\d", line)]
+    file = _attempt(partial(numeric.split, text))
+    if not counting or (isinstance(file, NumericFile) and taillard.fits(file)):
+        raise refusal
+    at = counting[-1]
+    jobs, machines = _JOBS.search(lines[at]), _MACHINES.search(lines[at])
+    problem = f"line {at + 1} seems to be the header, in words; write it as 'jobs machines'"
+    if jobs and machines:
+        lines[at] = f"{jobs[1] or jobs[2]} {machines[1] or machines[2]}"
+        if isinstance(shop := _attempt(partial(_read, "\n".join(lines), format, notes)), Instance):
+            return shop
+        problem = (
+            f"line {at + 1} gives the numbers of jobs and machines, but what follows is not a "
+            "layout that imfea knows; .fjs and job shops have one line for each job"
+        )
+    raise InputError(problem)
+
+
+def parse(text: str, format: str | None, notes: Notes) -> Instance:
+    text = narrow(text)
+    if several := numeric.instances_in(text):
+        skipped, text = list(several.values())[notes.choose_instance(list(several))]
+        text = "\n" * skipped + text
+    if separated := _SEPARATED_HEADER.match(text):  # saved from a spreadsheet
+        text = text.replace(separated[1], " ")
+    shop = _attempt(partial(_read, text, format, notes))
+    return shop if isinstance(shop, Instance) else _under_words(text, shop, format, notes)

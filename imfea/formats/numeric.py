@@ -87,14 +87,27 @@ def instances_in(text: str) -> dict[str, tuple[int, str]]:
     return found
 
 
-def split(text: str) -> NumericFile:
-    """Drop comments and title lines, and read the header."""
-    lines = (
+def _lines(text: str) -> Iterator[Line]:
+    return (
         Line(number, words)
         for number, line in enumerate(_without_comments(text).split("\n"), 1)
         if (words := line.split()) and not _RULE.fullmatch(words[0])
     )
-    header = next((line for line in lines if all(map(_is_number, line.words[:4]))), None)
+
+
+def _past_titles(lines: Iterator[Line]) -> Line | None:
+    return next((line for line in lines if all(map(_is_number, line.words[:4]))), None)
+
+
+def first_numbers(text: str) -> Line | None:
+    """The line that `split` takes for the header."""
+    return _past_titles(_lines(text))
+
+
+def split(text: str) -> NumericFile:
+    """Drop comments and title lines, and read the header."""
+    lines = _lines(text)
+    header = _past_titles(lines)
     if header is None:
         raise InputError(
             "found no shop: expected a line 'jobs machines', or a table with the columns "

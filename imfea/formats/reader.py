@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -23,21 +23,35 @@ from imfea.formats.tables.header import KEYS, Table, text_sheet
 from imfea.formats.tables.roles import is_total
 from imfea.formats.text import decode, decode_guessing, encoding_of, name_key
 from imfea.formats.workbook import is_workbook
+from imfea.shop import machine_list
 from imfea.shop.instance import OWN_NAMES, Instance
 
 _JSON_OPENING = re.compile(r"\s*(\{|\[\s*[\[{])")
 _BARE_HEADER = re.compile(r"(?m)^[ \t]*[0-9]+[ \t]+[0-9]+([ \t]+[0-9.,]+)?[ \t]*$")
 
 
-def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     try:
         with Path(path).open("rb") as file:
-            content = file.read(limit + 1)
+            yield file
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    if len(content) > limit:
-        raise InputError(f"{path} is too large: the limit is {limit // 2**20} MB")
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    with opened(path) as file:
+        content = file.read(limits.FILE_BYTES + 1)
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(f"{path} is too large: the limit is {limits.FILE_BYTES // 2**20} MB")
     return content
+
+
+def holds_saved_run(path: str | os.PathLike[str]) -> bool:
+    with opened(path) as file:
+        return is_saved_run(file.read(1024))
 
 
 def is_saved_run(content: bytes) -> bool:
@@ -87,7 +101,8 @@ def from_table(frame: pd.DataFrame, name: str = "shop", **choices: Any) -> Insta
     if not titles:
         raise InputError("the table is empty")
     rows = list(filter(any, body))
-    table = Table(titles, rows, numbers, "row ", 0)
+    listed = frame.attrs.get(machine_list.ATTRIBUTE, "").splitlines()
+    table = Table(titles, rows, numbers, "row ", 0, machine_list=listed)
     if not notes.choices.columns and OWN_NAMES in frame.attrs:
         table = _as_our_own(table, frame.attrs[OWN_NAMES].split("\n"))
     return _finished(shop_of(table, notes), name, notes)
@@ -145,7 +160,7 @@ def _detect_and_parse(data: bytes, notes: Notes) -> Instance:
     text = (
         decode(data, choices.encoding)
         if choices.encoding
-        else decode_guessing(data, notes.warn, "give --encoding")
+        else decode_guessing(data, notes.warn, "give --encoding", reading.encoding)
     )
     if not text.strip():
         raise InputError("the file is empty")

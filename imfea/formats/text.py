@@ -4,98 +4,72 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable
-from contextlib import suppress
 from decimal import Decimal
+
+import chardet
 
 from imfea import limits
 from imfea.errors import InputError, quoted
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _NOT_TEXT = "the file is neither text nor a workbook"
-_FOREIGN_RUN = 1.9  # bytes above ASCII in a row, on average
-_CHINESE_HEADERS = ("工件", "工序", "机器", "设备", "时间", "作业", "订单")
-_LEGACY_ENCODINGS = ["gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253", "cp1250", "cp1252"]
-_NOT_IN_CP1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+_NARROW = str.maketrans("０１２３４５６７８９．：－−", "0123456789.:--")
 THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MARKED_NUMBER = re.compile(r"(?<![0-9])[0-9]*+[.,][0-9]+")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 
 
-def _legacy_encoding(content: bytes) -> str:
-    """Accents stand alone among ASCII letters. Other scripts fill whole words, and are detected."""
-    runs = re.findall(rb"[\x80-\xff]+", content[:100_000])
-    if sum(map(len, runs)) < _FOREIGN_RUN * len(runs):
-        return "cp1252"
-    with suppress(UnicodeDecodeError):
-        # A detector needs more text than a small table has, so common headers decide first.
-        if any(word in content.decode("gb18030") for word in _CHINESE_HEADERS):
-            return "gb18030"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(content, cp_isolation=_LEGACY_ENCODINGS).best()
-    return best.encoding if best else "cp1252"
-
-
 def encoding_of(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    if b"\0" in content[:200]:
-        little = content[1:200:2].count(0) > content[0:200:2].count(0)
-        return "utf-16-le" if little else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        if (encoding := _legacy_encoding(content)) == "gb18030":
-            return encoding
-        _refuse_mixed_encodings(content, error.start)
-        return "latin-1" if encoding == "cp1252" and _NOT_IN_CP1252.search(content) else encoding
-    return "utf-8"
+    found = chardet.detect(
+        content, encoding_era=chardet.EncodingEra.MODERN_WEB, max_bytes=len(content) + 1
+    )
+    return codecs.lookup(found["encoding"] or "utf-8").name  # none for control characters
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
+def decode(content: bytes, encoding: str) -> str:
     try:
-        text = content.decode(encoding or encoding_of(content))
+        text = content.decode(encoding)
     except LookupError:
         raise InputError(f"there is no encoding {quoted(encoding)}") from None
     except UnicodeError:
-        raise InputError(
-            f"{_NOT_TEXT}, or its encoding is not {encoding or 'recognised'}"
-        ) from None
+        raise InputError(f"{_NOT_TEXT}, or its encoding is not {encoding}") from None
     text = text.rstrip("\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
+    if control := CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"line {line} holds a control character, so {_NOT_TEXT}")
     return unicodedata.normalize("NFC", text)
 
 
 def decode_guessing(
-    content: bytes, warn: Callable[[str], None], remedy: str = "save it as UTF-8"
+    content: bytes,
+    warn: Callable[[str], None],
+    remedy: str = "save it as UTF-8",
+    guess: str | None = None,
 ) -> str:
     """Only Unicode can be told from the bytes, so any other encoding gets a warning."""
-    encoding = encoding_of(content)
+    encoding = guess or encoding_of(content)
     text = decode(content, encoding)
-    if not encoding.startswith("utf"):
+    if not encoding.startswith(("utf", "ascii")):
+        if len(text) >= len(content.replace(b"\r\n", b"\n")):  # Asian text can resemble UTF-8
+            _refuse_mixed_encodings(content)
         warn(f"the encoding is guessed to be {encoding}; if names look wrong, {remedy}")
     return text
 
 
-def _refuse_mixed_encodings(content: bytes, position: int) -> None:
-    """Reading mostly valid UTF-8 as Western would spell one name in two ways."""
+def _refuse_mixed_encodings(content: bytes) -> None:
+    """No one encoding fits such a file: it would spell one name in two ways."""
     text = content.decode(errors="replace")
     broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) - broken > broken:
-        line = content.count(b"\n", 0, position) + 1
+    if len(text) - len(text.encode("ascii", "ignore")) - broken > broken > 0:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(
             f"line {line} is not valid UTF-8, though most of the file is; save it again"
         )
+
+
+def narrow(text: str) -> str:
+    """With ASCII for the full-width digits and signs that Chinese and Japanese keyboards type."""
+    return text if text.isascii() else text.translate(_NARROW)
 
 
 def name_key(name: str) -> str:
@@ -105,7 +79,7 @@ def name_key(name: str) -> str:
 
 def parse_number(text: str) -> Decimal | None:
     """A number written with a decimal point or a decimal comma; None for anything else."""
-    text = text.replace("−", "-")
+    text = narrow(text)
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 

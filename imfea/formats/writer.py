@@ -4,16 +4,19 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unicodedata import normalize
 
+from imfea import limits
 from imfea.errors import InputError, quoted
 from imfea.formats import fjs, fjsplib, grid, jobshop
 from imfea.formats.choices import DIRECTIVE
 from imfea.formats.reader import parse
 from imfea.formats.tables.rows_out import long_rows, matrix_rows
+from imfea.formats.text import CONTROL
 from imfea.kinds import shop_for
 from imfea.paths import write_atomically
 from imfea.shop.instance import Instance, Label
@@ -25,25 +28,23 @@ class Writer(NamedTuple):
     write: Callable[[Instance], bytes]
 
 
-def _by_name(shop: Instance) -> list[list[dict[str, Any]]]:
-    names = [grid.cell_text(name) for name in shop.machine_names]
-    return [[{names[m]: d for m, d in step.items()} for step in job] for job in shop.to_jobs()]
-
-
-def _reads_back(content: bytes, shop: Instance) -> bool:
-    """Tables sort machines by name, so they are compared by name."""
+def _reads_back(content: bytes, shop: Instance, is_like: Callable[..., bool]) -> bool:
     with suppress(InputError):
         again = parse(content)
-        return not again.warnings and (
-            again.fingerprint == shop.fingerprint or _by_name(again) == _by_name(shop)
-        )
+        return not again.warnings and is_like(again, shop)
     return False
 
 
+def _as_read(names: Sequence[Label]) -> tuple[Label, ...]:
+    """A table holds no control characters, and spaces do not count there."""
+    spaced = (grid.cell_text(name).replace("\u200b", "") for name in names)
+    tidy = (normalize("NFC", grid.cell_text(CONTROL.sub("", name))) for name in spaced)
+    return tuple(new if isinstance(old, str) else old for old, new in zip(names, tidy, strict=True))
+
+
 def _require_distinct(what: str, names: Sequence[Label]) -> None:
-    """A table knows its jobs and machines by name alone, and spaces do not count there."""
-    written = [normalize("NFC", grid.cell_text(name).replace("\u200b", "")) for name in names]
-    for name, count in Counter(written).items():
+    """A table knows its jobs and machines by name alone."""
+    for name, count in Counter(map(str, names)).items():
         if count > 1 or not name:
             raise InputError(
                 f"a table needs a name of its own for each {what}, but {count} have the name "
@@ -57,16 +58,24 @@ def _table(
     """A table that a reader could take in another way says that it is exact."""
 
     def write_table(shop: Instance) -> bytes:
+        shop = replace(
+            shop,
+            job_names=_as_read(shop.job_names),
+            operation_names=_as_read(shop.operation_names),
+            machine_names=_as_read(shop.machine_names),
+        )
         _require_distinct("job", shop.job_names)
         _require_distinct("machine", shop.machine_names)
-        return to_bytes(rows(shop, not _reads_back(grid.write_csv(rows(shop, False)), shop)))
+        is_clear = _reads_back(grid.write_csv(rows(shop, False)), shop, Instance.is_same_as)
+        return to_bytes(rows(shop, not is_clear))
 
     return write_table
 
 
 def _job_shop(shop: Instance) -> bytes:
     content = jobshop.write(shop)
-    return content if _reads_back(content, shop) else f"{DIRECTIVE}jobshop\n".encode() + content
+    is_clear = _reads_back(content, shop, Instance.runs_like)
+    return content if is_clear else f"{DIRECTIVE}jobshop\n".encode() + content
 
 
 _excel = partial(grid.write_workbook, "Shop")
@@ -89,4 +98,20 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
         raise InputError(
             f"format must be one of {', '.join(WRITERS)}, not {quoted(format or suffix)}"
         )
-    write_atomically(path, WRITERS[format].write(shop_for("writing a file", instance)))
+    content = WRITERS[format].write(shop_for("writing a file", instance))
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(
+            f"as {format}, this shop is over the {limits.FILE_BYTES >> 20} MB that imfea can read "
+            "back; .fjs is the smallest format"
+        )
+    write_atomically(path, content)
+
+
+def as_text(shop: Instance) -> str:
+    """To go inside another file. It keeps the names, if there are any and a table can hold them."""
+    numbers = fjs.write(shop)
+    if not _reads_back(numbers, shop, Instance.is_same_as):
+        with suppress(InputError):
+            if len(table := WRITERS["csv-matrix"].write(shop)) < limits.FILE_BYTES // 2:
+                return table.decode("utf-8-sig")
+    return numbers.decode()

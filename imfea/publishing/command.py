@@ -11,15 +11,16 @@ from imfea.kinds import AnyInstance
 from imfea.paths import file_stem
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import beyond_preset
+from imfea.shop.instance import Instance
 
 _BETWEEN = "before-improving.imfea"
 
 
-def own_files(instances: Iterable[AnyInstance]) -> dict[str, AnyInstance]:
+def own_files(instances: Iterable[AnyInstance]) -> dict[str, Instance]:
     """The shops that other people's imfea would not know by name, each under a file name."""
-    files: dict[str, AnyInstance] = {}
+    files: dict[str, Instance] = {}
     for one in instances:
-        if library.is_landscape(one.name) or (one.reference and one.reference.name == one.name):
+        if not isinstance(one, Instance) or library.is_known_everywhere(one):
             continue
         stem = file_stem(one.name)
         names = chain([f"{stem}.csv"], (f"{stem}-{number}.csv" for number in count(2)))
@@ -29,7 +30,11 @@ def own_files(instances: Iterable[AnyInstance]) -> dict[str, AnyInstance]:
 
 def _source_of(instance: AnyInstance, among: Iterable[AnyInstance]) -> str:
     for name, one in own_files(among).items():
-        if (one.name, one.fingerprint) == (instance.name, instance.fingerprint):
+        if (
+            one.name == instance.name
+            and isinstance(instance, Instance)
+            and one.is_same_as(instance)
+        ):
             return name
     return instance.name
 

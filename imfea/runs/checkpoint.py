@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 
 from imfea.errors import InputError, InputWarning, quoted
-from imfea.formats.reader import is_saved_run
+from imfea.formats.reader import holds_saved_run
 from imfea.paths import remove_drafts, require_writable, write_atomically
 from imfea.runs.saved_run import load_run, save_run
 from imfea.search.record.run import Run
@@ -17,11 +17,8 @@ CHECKPOINT_SECONDS = 10.0
 _UNFINISHED = ("running", "cancelled", "interrupted")
 
 
-def _holds_something_else(path: Path) -> bool:
-    if not path.is_file() or not path.stat().st_size:
-        return False
-    with path.open("rb") as file:
-        return not is_saved_run(file.read(1024))
+def _has_content(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
 
 
 def _progress(run: Run) -> tuple:
@@ -29,7 +26,7 @@ def _progress(run: Run) -> tuple:
 
 
 def _would_lose_work(path: Path, resuming: Run | None) -> bool:
-    if not path.is_file() or not path.stat().st_size:
+    if not _has_content(path):
         return False
     try:
         stored = load_run(path)
@@ -62,7 +59,7 @@ class Checkpoint:
         self.every: float = every
         self.due: float = 0.0
         require_writable(self.path)
-        if _holds_something_else(self.path):
+        if _has_content(self.path) and not holds_saved_run(self.path):
             raise InputError(f"the checkpoint would overwrite {path}, which is not a saved run")
         remove_drafts(self.path)
         if _would_lose_work(self.path, resuming):

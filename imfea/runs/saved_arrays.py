@@ -1,6 +1,7 @@
 """The arrays of a saved run. Kernels do not check their indices, so loading checks everything."""
 
 import zipfile
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -27,22 +28,31 @@ def require_within(array: NDArray, least: int, end: int, name: str) -> None:
     require(((array >= least) & (array < end)).all(), f"{name} is out of range")
 
 
+def arrays_of(prefix: str, record: Any) -> dict[str, NDArray]:
+    """Those among a dataclass's fields."""
+    named = fields(record) if record is not None else ()
+    found = {f"{prefix}/{field.name}": getattr(record, field.name) for field in named}
+    return {name: array for name, array in found.items() if isinstance(array, np.ndarray)}
+
+
 class Archive(zipfile.ZipFile):
     def _member(self, name: str) -> str:
         return f"{_STORED_AS.get(name, name)}.npy"
 
-    def add_arrays(self, prefix: str, record: Any) -> None:
-        """Those among a dataclass's fields."""
-        for field in fields(record) if record is not None else ():
-            if isinstance(array := getattr(record, field.name), np.ndarray):
-                self.add_array(f"{prefix}/{field.name}", array)
-
     def add_array(self, name: str, array: NDArray) -> None:
-        with self.open(self._member(name), "w") as member:
+        with self.open(self._member(name), "w", force_zip64=array.nbytes > 2**30) as member:
             np.save(member, array, allow_pickle=False)
+
+    @property
+    def unpacked_bytes(self) -> int:
+        return sum(entry.file_size for entry in self.infolist())
 
     def has(self, name: str) -> bool:
         return self._member(name) in self.namelist()
+
+    def require_arrays(self, names: Iterable[str]) -> None:
+        for name in names:
+            require(self.has(name), f"it has lost {name}")
 
     def any_array(self, name: str) -> NDArray:
         with self.open(self._member(name)) as member:

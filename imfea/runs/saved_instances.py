@@ -11,7 +11,7 @@ from imfea.formats import fjs, numeric
 from imfea.landscape.landscape import OWN, Landscape
 from imfea.landscape.names import name_of, named
 from imfea.landscape.point import Point
-from imfea.runs.saved_arrays import Archive, require, require_within
+from imfea.runs.saved_arrays import Archive, arrays_of, require, require_within
 from imfea.shop.feasibility import faults
 from imfea.shop.instance import Instance
 from imfea.shop.schedule import Schedule
@@ -20,8 +20,11 @@ _NAMES = ("job_names", "operation_names", "machine_names")
 
 
 class SavedShop:
-    def write(self, shop: Instance, archive: Archive) -> None:
-        archive.writestr("instance.fjs", fjs.write(shop))
+    def texts(self, shop: Instance) -> dict[str, bytes]:
+        return {"instance.fjs": fjs.write(shop)}
+
+    def arrays(self, shop: Instance) -> dict[str, NDArray]:
+        return {}
 
     def header(self, best: Schedule) -> dict[str, Any]:
         return {key: getattr(best.instance, key) for key in ("name", "file_sha256", *_NAMES)}
@@ -54,8 +57,11 @@ def _unsaved_function(_: Any) -> NoReturn:
 
 
 class SavedLandscape:
-    def write(self, landscape: Landscape, archive: Archive) -> None:
-        archive.add_arrays("landscape", landscape)
+    def texts(self, landscape: Landscape) -> dict[str, bytes]:
+        return {}
+
+    def arrays(self, landscape: Landscape) -> dict[str, NDArray]:
+        return arrays_of("landscape", landscape)
 
     def header(self, best: Point) -> dict[str, Any]:
         facts = {key: getattr(best.instance, key) for key in ("name", "family", "bits", "coupling")}

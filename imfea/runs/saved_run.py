@@ -4,17 +4,19 @@ import io
 import json
 import os
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imfea import limits
 from imfea.errors import InputError
-from imfea.formats.reader import read_bytes
+from imfea.formats.reader import opened
 from imfea.functions import Unsaved, map_functions, name_of
 from imfea.kinds import AnyInstance
 from imfea.paths import write_atomically
-from imfea.runs.saved_arrays import Archive, require, require_within
+from imfea.runs.saved_arrays import Archive, arrays_of, require, require_within
+from imfea.runs.saved_earlier import expected_arrays
 from imfea.runs.saved_instances import SAVED
 from imfea.search.archipelago import Improvement
 from imfea.search.problem_kinds import problem_of
@@ -38,48 +40,67 @@ from imfea.search.stop import REASONS
 from imfea.version import __version__
 from imfea.words import SHOP
 
-# Version 3 lacks the residents, 2 also the population, and 1 has only shops and fewer arrays.
-VERSION = 4
+# Version 4 lacks the list of its arrays, 3 also the residents, 2 also the population, and 1 has
+# only shops and fewer arrays.
+VERSION = 5
+_MOST_PACKING = 20  # a file may unpack to the usual limit, or else to this many times its size
 _MOST_STATE_BYTES = limits.UNPACKED_BYTES // 2
 SUFFIX = ".imfea"
 _FORMAT, _CUSTOM = "imfea run", "custom"
 _COUNTS = ("generations", "evaluations", "tabu_moves", "global_leads")
 
 
+def _arrays(run: Run, state: Kept) -> dict[str, NDArray]:
+    arrays = SAVED[run.instance.words.kind].arrays(run.instance)
+    arrays |= arrays_of("best", run.best) | arrays_of("trace", run.recorded)
+    if run.ledger is not None:
+        link_gaps = np.array(run.link_gaps, np.int64).reshape(-1, 2)
+        arrays |= {"ledger": run.ledger, "link_gaps": link_gaps}
+    for part in ("census", "crowd", "residents"):
+        arrays |= arrays_of(part, getattr(run.recorded, part, None))
+    return arrays | {f"state/{path}": array for path, array in state.items()}
+
+
+def _most_unpacked(file_bytes: int) -> int:
+    return max(limits.UNPACKED_BYTES, _MOST_PACKING * file_bytes)
+
+
+def _packed(texts: dict[str, bytes], arrays: dict[str, NDArray], compression: int) -> bytes:
+    content = io.BytesIO()
+    with Archive(content, "w", compression) as archive:
+        for name, text in texts.items():
+            archive.writestr(name, text)
+        for name, array in arrays.items():
+            archive.add_array(name, array)
+    if archive.unpacked_bytes > _most_unpacked(content.tell()):  # loading would refuse it
+        return _packed(texts, arrays, zipfile.ZIP_STORED)
+    return content.getvalue()
+
+
 def run_bytes(run: Run) -> bytes:
-    settings, kind, trace = _stored_settings(run.settings), run.instance.words.kind, run.recorded
+    kind, trace = run.instance.words.kind, run.recorded
     state, because = run.state or {}, run.stateless_because
     if sum(array.nbytes for array in state.values()) > _MOST_STATE_BYTES:
         state, because = {}, f"its population was too large to save ({_MOST_STATE_BYTES >> 20} MB)"
-    content = io.BytesIO()
-    with Archive(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        header = {
-            "format": _FORMAT,
-            "version": VERSION,
-            "imfea_version": __version__,
-            "kind": kind,
-            "instance": SAVED[kind].header(run.best),
-            "has_trace": trace is not None,
-            "has_census": trace is not None and trace.census is not None,
-            "algorithm": run.algorithm,
-            "settings": settings,
-            "state": list(state),
-            "stateless_because": because,
-            **{k: getattr(run, k) for k in (*_COUNTS, "seconds", "stop_reason", "improvements")},
-        }
-        # First, as readers go by that.
-        archive.writestr("run.json", json.dumps(header))
-        SAVED[kind].write(run.instance, archive)
-        archive.add_arrays("best", run.best)
-        archive.add_arrays("trace", trace)
-        if run.ledger is not None:
-            archive.add_array("ledger", run.ledger)
-            archive.add_array("link_gaps", np.array(run.link_gaps, np.int64).reshape(-1, 2))
-        for part in ("census", "crowd", "residents"):
-            archive.add_arrays(part, getattr(trace, part, None))
-        for path, array in state.items():
-            archive.add_array(f"state/{path}", array)
-    return content.getvalue()
+    arrays = _arrays(run, state)
+    header = {
+        "format": _FORMAT,
+        "version": VERSION,
+        "imfea_version": __version__,
+        "kind": kind,
+        "instance": SAVED[kind].header(run.best),
+        "has_trace": trace is not None,
+        "has_census": trace is not None and trace.census is not None,
+        "algorithm": run.algorithm,
+        "settings": _stored_settings(run.settings),
+        "arrays": list(arrays),
+        "state": list(state),
+        "stateless_because": because,
+        **{k: getattr(run, k) for k in (*_COUNTS, "seconds", "stop_reason", "improvements")},
+    }
+    # The header is first, as readers go by that.
+    texts = {"run.json": json.dumps(header).encode()} | SAVED[kind].texts(run.instance)
+    return _packed(texts, arrays, zipfile.ZIP_DEFLATED)
 
 
 def save_run(run: Run, path: str | os.PathLike[str]) -> None:
@@ -89,24 +110,34 @@ def save_run(run: Run, path: str | os.PathLike[str]) -> None:
 
 def load_run(path: str | os.PathLike[str]) -> Run:
     """Open a run that `save_run`, a checkpoint or the app saved, with any release of imfea."""
-    content = read_bytes(path, limits.UNPACKED_BYTES)
-    try:
-        return parse_run(content)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with opened(path) as file:
+        try:
+            return _read(file, _most_unpacked(os.fstat(file.fileno()).st_size))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
 
 def parse_run(content: bytes) -> Run:
+    """For uploads, which share a server's memory, so their limit does not grow with them."""
+    remedy = "; open it in Python, with imfea.load_run"
+    return _read(io.BytesIO(content), limits.UNPACKED_BYTES, remedy)
+
+
+def _read(file: IO[bytes], most_bytes: int, remedy: str = "") -> Run:
     try:
-        with Archive(io.BytesIO(content)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-            limits.require_within(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked")
-            header = json.loads(archive.read("run.json"))
-            require(header["format"] == _FORMAT, "its format is another")
-            if header["version"] <= VERSION:
-                return _run(header, archive)
+        with Archive(file) as archive:
+            if (unpacked := archive.unpacked_bytes) <= most_bytes:
+                header = json.loads(archive.read("run.json"))
+                require(header["format"] == _FORMAT, "its format is another")
+                if header["version"] <= VERSION:
+                    return _run(header, archive)
+    except MemoryError:
+        raise InputError("there is not enough memory to open this run") from None
     except Exception as error:  # zipfile, zlib, json and numpy each have their own
         raise InputError(f"this is not a saved run, or it is damaged ({error})") from None
+    if unpacked > most_bytes:
+        sizes = f"{unpacked >> 20:,} MB, and the limit is {most_bytes >> 20:,} MB"
+        raise InputError(f"this file is too large: unpacked it has {sizes}{remedy}")
     raise InputError(f"this run has format version {header['version']}, which needs a newer imfea")
 
 
@@ -135,6 +166,10 @@ def _with_stand_ins(stored: Any, setting: str = "") -> Any:
 def _run(header: dict[str, Any], archive: Archive) -> Run:
     best = SAVED[header.get("kind", SHOP.kind)].read(header["instance"], archive)
     settings = Settings(**_with_stand_ins(header["settings"]))
+    is_listed = header["version"] >= 5
+    archive.require_arrays(
+        header["arrays"] if is_listed else expected_arrays(header, archive, settings)
+    )
     if settings.lists_factors:
         problem_of(best.instance).factors(settings)  # checks their names
     too_old = f"it was saved by imfea {header['imfea_version']}, which did not keep the population"

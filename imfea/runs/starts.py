@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from imfea import limits
 from imfea.errors import InputError, quoted
-from imfea.formats.reader import is_saved_run, read_bytes
+from imfea.formats.reader import holds_saved_run
 from imfea.formats.schedules import check
 from imfea.kinds import AnyInstance, Solution, shop_for
 from imfea.landscape.landscape import Landscape
@@ -21,7 +20,7 @@ from imfea.search.record.run import Run
 def _solution(instance: AnyInstance, start: Any) -> Any:
     if not isinstance(start, str | os.PathLike):
         return start.best if isinstance(start, Run) else start
-    if is_saved_run(read_bytes(start, limits.UNPACKED_BYTES)):
+    if holds_saved_run(start):
         return load_run(start).best
     result = check(shop_for("starting from a schedule file", instance), start)
     if result.faults or result.schedule is None:

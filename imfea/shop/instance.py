@@ -21,6 +21,7 @@ from imfea import limits
 from imfea.cell_value import CellValue
 from imfea.errors import InputError, quoted
 from imfea.frames import data_frame
+from imfea.shop import machine_list
 from imfea.shop.bounds import lower_bound_ticks
 from imfea.shop.catalogue import BUILT_IN, Reference, by_fingerprint
 from imfea.shop.reading import Reading
@@ -268,7 +269,26 @@ class Instance(CellValue):
             first = self.first_operation[self.operation_job[self.option_operation]]
             table["sequence"] = self.option_operation - first + 1
         table.attrs[OWN_NAMES] = "\n".join(map(str, self.job_names + self.machine_names))
+        table.attrs[machine_list.ATTRIBUTE] = "\n".join(self.listed_machines())
         return table
+
+    def listed_machines(self) -> list[str]:
+        return machine_list.lines(self.machine_names, set(self.option_machine.tolist()))
+
+    def runs_like(self, other: Instance) -> bool:
+        """The same problem with its machines in the same places, so a seed gives the same run."""
+        own, others = (
+            (one.fingerprint, one.machines, one.layout_checksum) for one in (self, other)
+        )
+        return own == others
+
+    def is_same_as(self, other: Instance) -> bool:
+        """It runs alike, and its jobs, operations and machines have the same names."""
+        own, others = (
+            list(map(str, one.job_names + one.operation_names + one.machine_names))
+            for one in (self, other)
+        )
+        return self.runs_like(other) and own == others
 
     def describe(self) -> str:
         size = f"{self.jobs} jobs, {self.machines} machines, {self.operations:,} operations."

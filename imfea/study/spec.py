@@ -13,9 +13,10 @@ from typing import Any
 import tomli_w
 
 from imfea.errors import InputError, InputWarning, quoted
-from imfea.formats import fjs, library
+from imfea.formats import library
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import decode_guessing
+from imfea.formats.writer import as_text
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
 from imfea.search.settings.changes import is_list
@@ -189,12 +190,9 @@ def study_toml(study: Study) -> str:
     def entry(instance: AnyInstance) -> Any:
         if isinstance(instance, Landscape):
             return instance.function or instance.name  # a function is refused below
-        if (known := instance.reference) and (known.name, known.machines) == (
-            instance.name,
-            instance.machines,
-        ):
+        if library.is_known_everywhere(instance):
             return instance.name
-        return {"name": instance.name, "content": fjs.write(instance).decode()}
+        return {"name": instance.name, "content": as_text(instance)}
 
     def given(settings: Any) -> dict[str, Any]:
         """TOML has no None, and its keys are text."""

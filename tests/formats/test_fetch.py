@@ -1,5 +1,4 @@
 from dataclasses import replace
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
@@ -63,13 +62,13 @@ def test_an_unknown_family():
 
 def test_a_busy_server_is_asked_again_after_growing_waits(mirror, monkeypatch):
     waits = []
-    monkeypatch.setattr(fetch, "time", SimpleNamespace(sleep=waits.append))
+    monkeypatch.setattr("urllib3.util.retry.time", Mock(sleep=waits.append))
     mirror.statuses = [503] * 5
     with pytest.raises(fetch.FetchError, match="keeps answering 503"):
         imfea.fetch("toy")
     mirror.statuses = [429, 500]
     assert len(imfea.fetch("good")) == 1
-    assert waits == [1, 2, 4, 8, 1, 2]
+    assert waits == [2, 4, 8, 2]  # the first retry is at once
 
 
 def test_a_failed_handshake_is_not_called_offline(mirror, monkeypatch):

@@ -28,6 +28,10 @@ def by_name(shop):
     ]
 
 
+def names_of(shop):
+    return list(map(str, shop.machine_names))
+
+
 def advice_in(refusal):
     """Each option that can be typed as it stands."""
     found = re.findall(r"--([a-z]+) ('[^']*'|[^ )]+)", str(refusal.value))
@@ -98,8 +102,10 @@ def test_any_shop_reads_back_from_every_table(shop):
     for format in ("csv", "csv-matrix", "xlsx", "xlsx-matrix"):
         again = imfea.parse(WRITERS[format].write(shop))
         assert (by_name(again), again.warnings) == (by_name(shop), ()), format
+        assert again.runs_like(shop) and names_of(again) == names_of(shop), format
     for again in (imfea.from_table(shop.table()), edited_copy(shop, editable(shop))):
         assert (by_name(again), again.warnings) == (by_name(shop), ())
+        assert again.runs_like(shop) and names_of(again) == names_of(shop)
 
 
 def test_an_edited_table_keeps_its_order_and_one_spelling():

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 from operator import itemgetter
 
 from imfea.errors import InputError, quoted
 from imfea.formats.choices import NO_MARK, Notes, option
-from imfea.formats.tables import durations, layouts
+from imfea.formats.tables import cells, durations, layouts
 from imfea.formats.tables.advice import advised
 from imfea.formats.tables.header import KEYS, Table
 from imfea.formats.tables.jobs import Jobs, Operation, gather, one_spelling, require_chains
@@ -17,11 +18,13 @@ from imfea.formats.tables.rules import assign
 from imfea.formats.tables.summaries import without_summaries
 from imfea.formats.tables.unusable import unusable_marks
 from imfea.formats.tables.vocabulary import meaning
-from imfea.formats.text import natural_order, parse_number
+from imfea.formats.text import narrow, natural_order, parse_number
 from imfea.formats.workbook import is_failure, require_value
+from imfea.shop import machine_list
 from imfea.shop.instance import Duration, Instance, Label
 
 _SAMPLE_ROWS = 8
+_WIDE_DIGIT = re.compile("[０-９]")
 
 
 def _unusable_in_rows(operations: list[Operation], roles: Roles) -> set[str]:
@@ -85,7 +88,8 @@ def _machines(table: Table, roles: Roles, used: list[str]) -> tuple[list[str], d
     spelled = one_spelling(table, columns + written).__getitem__
     if len(set(map(spelled, columns))) < len(columns):
         raise InputError(f"{table.header}: two machine columns have the same name")
-    machines = columns or sorted(dict.fromkeys(map(spelled, used)), key=natural_order)
+    by_name = sorted(dict.fromkeys(map(spelled, used)), key=natural_order)
+    machines = columns or machine_list.arranged(by_name, table.machine_list, spelled)
     index = {name: at for at, name in enumerate(machines)}
     return machines, {name: index[spelled(name)] for name in used}
 
@@ -145,8 +149,26 @@ def _read(table: Table, notes: Notes) -> Instance:
     )
 
 
+def _with_narrow_digits(table: Table) -> Table:
+    """In numbers, durations and routes. A name keeps its spelling."""
+    if not any(_WIDE_DIGIT.search("".join(row)) for row in table.rows):
+        return table
+
+    def narrowed(cell: str) -> str:
+        plain = narrow(cell)
+        is_numbers = durations.is_duration(plain) or not any(map(str.isalpha, plain))
+        return plain if plain != cell and (is_numbers or cells.route(plain)) else cell
+
+    names = [table.exact and title in (*KEYS, "machine") for title in table.titles]
+    rows = [
+        [cell if is_name else narrowed(cell) for cell, is_name in zip(row, names, strict=False)]
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
+
+
 def shop_of(table: Table, notes: Notes) -> Instance:
-    table = _one_instance(table, notes)
+    table = _one_instance(_with_narrow_digits(table), notes)
     notes.reading.header_row, notes.reading.sample = table.header_row, table.rows[:_SAMPLE_ROWS]
     try:
         return _read(table, notes)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from imfea.formats.tables.vocabulary import names_a_machine
-from imfea.formats.text import parse_number
+from imfea.formats.text import narrow, parse_number
 
 NOT_ELIGIBLE = {"", "--", "---", "——", "[]", *"-–—x×/∞", "na", "n/a", "nan", "none", "null", "inf"}
 TICKS = {"x", "1", "y", "yes", "true", "✓", "✔", "√"}
@@ -27,6 +27,11 @@ Step = list[tuple[str, str]]  # its machines, each with a duration
 
 def is_blank(cell: str) -> bool:
     return cell.casefold() in NOT_ELIGIBLE
+
+
+def names_no_step(cell: str) -> bool:
+    """In a column of predecessors."""
+    return is_blank(cell) or cell.casefold() in ("0", "-1", "start")
 
 
 def is_bracketed(cell: str) -> bool:
@@ -70,10 +75,13 @@ def route(cell: str) -> list[Step] | None:
     return None
 
 
-def split_labels(labels: Sequence[str]) -> list[tuple[str, str]] | None:
-    """O2,1 or j0201 as a job and a step, if every job's steps then count up from the same start."""
+def split_labels(labels: Sequence[str], *, one_step: bool = False) -> list[tuple[str, str]] | None:
+    """O2,1 or j0201 as a job and a step, if every job's steps then count up from the same start.
+
+    Some job must have a second step, unless `one_step` is given.
+    """
     distinct = list(dict.fromkeys(labels))
-    numbers = [re.findall(r"[0-9]{1,9}", label) for label in distinct]
+    numbers = [re.findall(r"[0-9]{1,9}", narrow(label)) for label in distinct]
     tries: list[tuple[list[list[str]], tuple[int, ...]]] = []
     if all(len(found) == 2 for found in numbers):
         tries.append((numbers, (0, 1)))
@@ -86,8 +94,8 @@ def split_labels(labels: Sequence[str]) -> list[tuple[str, str]] | None:
         firsts = {min(own) for own in steps.values()}
         gapless = all(len(own) == len({*own}) == max(own) - min(own) + 1 for own in steps.values())
         counted = gapless and len(firsts) == 1 and firsts <= set(starts)
-        several = len(steps) > 1 or len(starts) > 1
-        if counted and several and "" not in steps and len(steps) < len(distinct):
+        several = len(steps) > 1 or (len(starts) > 1 and not one_step)
+        if counted and several and "" not in steps and (one_step or len(steps) < len(distinct)):
             split = dict(zip(distinct, pairs, strict=True))
             return [(str(int(job)), step) for job, step in map(split.__getitem__, labels)]
     return None

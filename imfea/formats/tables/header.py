@@ -1,7 +1,7 @@
 """Finds a sheet's header row, and gives the rows below it as columns."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
@@ -31,6 +31,7 @@ class Table:
     separator: str = ""
     exact: bool = False  # written by imfea, so nothing is to be guessed
     short: Collection[int] = ()  # the numbers of text rows that were padded
+    machine_list: Sequence[str] = ()  # see imfea.shop.machine_list
 
     @property
     def header(self) -> str:
@@ -136,6 +137,15 @@ def _beside_side_tables(table: Table, notes: Notes) -> Table:
     return table.keeping([at for at, row in enumerate(table.rows) if any(row)])
 
 
+def _uncommented(lines: Iterator[Line], directives: list[str]) -> Iterator[Line]:
+    """Our own comments are added to `directives`."""
+    for number, cells in lines:
+        if cells[0][:1] != "#" or any(cells[1:]):
+            yield number, cells
+        elif cells[0].startswith(DIRECTIVE):
+            directives.append(cells[0].removeprefix(DIRECTIVE))
+
+
 def table_of(sheet: Sheet, notes: Notes) -> Table:
     head, wanted = opening(sheet), notes.choices.header_row
     if not head:
@@ -160,9 +170,8 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
     limits.require_within(len(titles), grid.MOST_COLUMNS, "columns")
 
     rows, numbers, short, width = [], [], set(), len(titles)
-    for number, cells in _within_limits(lines, titles, sheet.where, notes):
-        if cells[0][:1] == "#" and not any(cells[1:]):
-            continue
+    listed: list[str] = []
+    for number, cells in _within_limits(_uncommented(lines, listed), titles, sheet.where, notes):
         if len(cells) != width:
             if any(cells[width:]):
                 raise InputError(
@@ -175,7 +184,7 @@ def table_of(sheet: Sheet, notes: Notes) -> Table:
         if cells != titles or exact:
             rows.append(cells)
             numbers.append(number)
-    table = Table(titles, rows, numbers, sheet.where, wanted, sheet.separator, exact, short)
+    table = Table(titles, rows, numbers, sheet.where, wanted, sheet.separator, exact, short, listed)
     return table if all(titles) or not wanted else _beside_side_tables(table, notes)
 
 

@@ -13,8 +13,6 @@ from imfea.formats.tables.steps import is_counted, ordered, step_label
 from imfea.formats.text import name_key
 from imfea.shop.instance import Label
 
-_NO_STEP = ("0", "-1", "start")
-
 
 @dataclass(slots=True)
 class Operation:
@@ -50,7 +48,8 @@ def _keys(table: Table, roles: Roles, jobs: list[str]) -> tuple[list[str], list[
     names = next(map(table.column, roles.having("operation")), [])
     steps = next(map(table.column, roles.having("order")), names)
     may_be_joined = not (jobs and steps) and roles.notes.choices.layout is None
-    if may_be_joined and (joined := cells.split_labels(jobs or filled_down(steps))):
+    labels = jobs or filled_down(steps)
+    if may_be_joined and (joined := cells.split_labels(labels, one_step=not jobs)):
         label, (job, step) = quoted((jobs or steps)[0]), joined[0]
         roles.notes.warn(f"a label such as {label} is read as job {job}, step {int(step)}")
         jobs, names = (list(part) for part in zip(*joined, strict=True))
@@ -120,7 +119,7 @@ def gather(table: Table, roles: Roles) -> tuple[Table, Jobs]:
 def require_chains(table: Table, roles: Roles, at: int, jobs: Jobs) -> None:
     """A column of predecessors may only repeat the order that the steps have anyway."""
     column = table.column(at)
-    is_first = [cells.is_blank(cell) or cell.casefold() in _NO_STEP for cell in column]
+    is_first = list(map(cells.names_no_step, column))
     for own in () if all(is_first) else jobs.values():
         previous: list[list[Label]] = []
         for key, operation in own.items():

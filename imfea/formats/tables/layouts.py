@@ -1,5 +1,6 @@
 """What each row offers, whatever the layout: one or more steps, each with machines and times."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from imfea.errors import InputError, quoted
@@ -7,10 +8,12 @@ from imfea.formats.choices import option
 from imfea.formats.tables import cells
 from imfea.formats.tables.cells import TICKS, Step, is_blank
 from imfea.formats.tables.header import EXACT, Table
-from imfea.formats.tables.roles import Roles
+from imfea.formats.tables.roles import Roles, is_whole
 from imfea.formats.tables.unusable import unusable_marks
 from imfea.formats.tables.vocabulary import names_a_machine, names_a_step, unit_by_name, words_of
 from imfea.formats.text import name_key, parse_number
+
+_OPERATION_LABEL = re.compile(r"(?i)op?[\W_]*\d.*|j\d{2,}01|j\d+[\W_]*op?\d+")  # O11, j0101, J1O1
 
 
 def _units(roles: Roles) -> dict[int, str]:
@@ -56,6 +59,14 @@ def _in_sequence(roles: Roles, one_row_a_job: bool, likely: bool | None, what: s
     return bool(likely) if layout is None else layout != "choice"
 
 
+def _is_likely_a_flow_shop(table: Table, roles: Roles, grid: list[list[str]]) -> bool | None:
+    """None if it cannot be told. Labels that each name a job's first step speak against it."""
+    labels = next(map(table.column, roles.having("job")), [])
+    if not is_whole(labels) and cells.split_labels(labels, one_step=True):
+        return False if all(map(_OPERATION_LABEL.fullmatch, labels)) else None
+    return None if any(map(is_blank, set().union(*grid))) else True
+
+
 def _matrix(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[Step]]:
     columns, notes = roles.having("times"), roles.notes
     if table.short and (short := set(table.short).intersection(table.numbers)):
@@ -69,7 +80,7 @@ def _matrix(table: Table, roles: Roles, one_row_a_job: bool) -> Iterator[list[St
             yield [[(name, time) for at, name, _ in machines if row[at].casefold() in TICKS]]
         return
     grid = [[row[at] for at in columns] for row in table.rows]
-    likely = None if any(map(is_blank, set().union(*grid))) else True
+    likely = _is_likely_a_flow_shop(table, roles, grid) if one_row_a_job else False
     flow = len(columns) > 1 and _in_sequence(roles, one_row_a_job, likely, "a row's machines")
     if flow and notes.choices.layout is None:
         if any(names_a_step(name) for _, name, _ in machines):

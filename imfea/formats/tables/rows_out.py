@@ -5,7 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from imfea import limits
+from imfea.formats.choices import DIRECTIVE
 from imfea.formats.tables.header import EXACT, KEYS
+from imfea.formats.text import natural_order
 from imfea.shop.instance import Instance, Label
 
 
@@ -20,12 +22,22 @@ def _opening(exact: bool, *titles: Label) -> list[list[Any]]:
     return [[EXACT], ["job", "sequence", "operation", *titles]] if exact else [[*KEYS, *titles]]
 
 
+def _machine_list(instance: Instance) -> list[list[Any]]:
+    """None if the reader would find the same machines anyway, as it sorts them by name."""
+    names = list(map(str, instance.machine_names))
+    used = [names[at] for at in dict.fromkeys(instance.option_machine.tolist())]
+    if sorted(used, key=natural_order) == names:
+        return []
+    return [[DIRECTIVE + line] for line in instance.listed_machines()]
+
+
 def long_rows(instance: Instance, exact: bool) -> list[list[Any]]:
-    return _opening(exact, "machine", "duration") + [
+    options = [
         [*keys, instance.machine_names[machine], duration]
         for keys, options in _operations(instance, exact)
         for machine, duration in options.items()
     ]
+    return _opening(exact, "machine", "duration") + options + _machine_list(instance)
 
 
 def matrix_rows(instance: Instance, exact: bool) -> list[list[Any]]:

@@ -4,7 +4,7 @@ import re
 
 from imfea.errors import InputError, quoted
 from imfea.formats.choices import SINGLE_ROLES, Notes
-from imfea.formats.tables import cells, keys, literal, matrices, work
+from imfea.formats.tables import cells, keys, links, literal, matrices, work
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.roles import Roles
 from imfea.formats.text import name_key, parse_number
@@ -73,6 +73,7 @@ RULES = (
     keys.job_by_title,
     keys.job_in_first_column,
     keys.steps_by_title,
+    links.refuse_precedences_by_content,
     keys.parts_of_jobs,
     keys.refuse_lines_of_orders,
     keys.refuse_rival_orders,

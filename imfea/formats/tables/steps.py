@@ -4,7 +4,7 @@ import re
 
 from imfea.errors import InputError, quoted
 from imfea.formats.choices import Notes
-from imfea.formats.text import parse_number
+from imfea.formats.text import narrow, parse_number
 from imfea.shop.instance import Label
 
 _COUNTED = re.compile(
@@ -23,11 +23,12 @@ def step_label(text: str) -> Label:
 
 def is_counted(step: Label) -> bool:
     """Whether a label numbers its step, as "Op 10" does and "Drill 8mm" does not."""
-    return isinstance(step, int) or parse_number(step) is not None or bool(_COUNTED.match(step))
+    text = narrow(str(step))
+    return parse_number(text) is not None or bool(_COUNTED.match(text))
 
 
 def numbers_in(step: Label) -> list[int]:
-    return list(map(int, re.findall(r"[0-9]{1,15}", str(step))))
+    return list(map(int, re.findall(r"[0-9]{1,15}", narrow(str(step)))))
 
 
 def ordered(job: str, steps: list[Label], notes: Notes) -> list[Label]:
@@ -45,7 +46,7 @@ def ordered(job: str, steps: list[Label], notes: Notes) -> list[Label]:
     numbers = [tuple(numbers_in(step)) for step in steps]
     if all(numbers) and numbers == sorted(set(numbers)):
         return steps
-    prefixes = {re.split("[0-9]", str(step))[0].casefold().strip(" ._#-") for step in steps}
+    prefixes = {re.split(r"\d", str(step))[0].casefold().strip(" ._#-") for step in steps}
     if all(map(is_counted, steps)) and len(prefixes) == 1:
         if len(set(numbers)) < len(steps):
             raise unclear
