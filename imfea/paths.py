@@ -4,7 +4,7 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -90,6 +90,23 @@ def refuse_overwriting(source: Path | None, target: Path) -> None:
     with suppress(OSError):
         if source is not None and source.samefile(target):
             raise InputError(f"writing {target} would overwrite the instance; choose another name")
+
+
+def refuse_replacing_others(path: Path, is_ours: Callable[[bytes], bool]) -> None:
+    """For a file whose name the user did not choose. `is_ours` gets the file's beginning."""
+    require_writable(path)
+    try:
+        with path.open("rb") as file:
+            beginning = file.read(2**16)
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise InputError(f"cannot check what {path} holds: {error.strerror or error}") from None
+    if beginning and not is_ours(beginning):
+        raise InputError(
+            f"imfea would overwrite {path}, which it did not write in this form; "
+            "rename that file, or choose another folder"
+        )
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:

@@ -1,6 +1,7 @@
 """Commands that run studies. Their imports wait, as SciPy and Altair are slow to load."""
 
 import json
+import re
 import sys
 from argparse import Namespace
 from importlib import import_module
@@ -11,12 +12,22 @@ from imfea.cli.instances import read_instance
 from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.errors import InputError
-from imfea.paths import require_writable, write_atomically
+from imfea.paths import refuse_replacing_others, require_writable, write_atomically
 from imfea.search.settings.declared import NAMES
 from imfea.study.paper import experiment
 from imfea.study.runner import Where, load_study, run_into, workers_starting
 from imfea.study.spec import read_study
 from imfea.study.store import open_store
+
+_SUMMARY_OPENING = re.compile(rb'{\s*"version": [0-9]+,\s*"imfea_version"')
+
+
+def _is_summary(beginning: bytes) -> bool:
+    return bool(_SUMMARY_OPENING.match(beginning))
+
+
+def _is_report(beginning: bytes) -> bool:
+    return b"IM-FEA experiment, repeated</title>" in beginning
 
 
 def _report_failures(folder: Path) -> int:
@@ -60,6 +71,7 @@ def what_matters(arguments: Namespace) -> int:
 def _side_experiment(arguments: Namespace, part: str) -> int:
     module = import_module(f"imfea.study.paper.{part}")
     out, tables = arguments.out, {}
+    refuse_replacing_others(out / f"{part}.json", _is_summary)
     for name, design in module.studies(3 if arguments.quick else module.SEEDS).items():
         with counting("runs") as show:
             run_into(out / name, design, Where(arguments.workers, arguments.scheduler), show)
@@ -79,6 +91,8 @@ def paper(arguments: Namespace) -> int:
     if arguments.landscapes or arguments.parallel:
         return _side_experiment(arguments, "landscapes" if arguments.landscapes else "parallel")
     quick, out = arguments.quick, arguments.out
+    refuse_replacing_others(out / "summary.json", _is_summary)
+    refuse_replacing_others(out / "report.html", _is_report)
     instances = experiment.built_in_instances() if quick else experiment.public_instances()
     command = f"imfea paper{' --quick' * quick} --out DIR"
     where = Where(arguments.workers, arguments.scheduler, processes=True)

@@ -16,7 +16,7 @@ from imfea.errors import InputError
 from imfea.formats.grid import csv_encoding, csv_lines
 from imfea.kinds import own_function_of
 from imfea.landscape.behaviour import Witness
-from imfea.paths import replacing
+from imfea.paths import refuse_replacing_others, replacing
 from imfea.search.compiled.types import Flags
 from imfea.search.settings.declared import NAMES, SETTINGS
 from imfea.study.batch import DETAILS, Row, column_of, columns
@@ -31,7 +31,7 @@ from imfea.study.search_versions import (
 from imfea.version import __version__
 
 VERSION = 2  # version 1 lacks the column search_version, and the table witnesses
-FILE_NAME = "study.sqlite"
+FILE_NAME, TABLE_NAME = "study.sqlite", "runs.csv"
 _APPLICATION_ID = 0x494D4645  # "IMFE"
 _CHUNK = 20_000
 _MOST_WITNESSES = 1_000  # of each function
@@ -93,6 +93,19 @@ class Store:
         if differing:
             raise self.another_study(", ".join(differing))
         self._migrate()
+        self._refuse_another_table()
+
+    def _columns(self) -> list[str]:
+        return [row[1] for row in self.database.execute("PRAGMA table_info(runs)")]
+
+    def _refuse_another_table(self) -> None:
+        """Ours has only the store's columns. With one more, it holds somebody's notes."""
+
+        def is_ours(beginning: bytes) -> bool:
+            header = beginning.splitlines()[0].decode("utf-8-sig", "replace").split(",")
+            return header[:1] == ["trial"] and set(header) <= set(self._columns())
+
+        refuse_replacing_others(self.folder / TABLE_NAME, is_ours)
 
     def _format_version(self) -> int:
         return self.database.execute("PRAGMA user_version").fetchone()[0]
@@ -263,10 +276,11 @@ class Store:
 
     def export_csv(self) -> Path:
         """Streams, so that memory does not grow with the study."""
-        stored = [row[1] for row in self.database.execute("PRAGMA table_info(runs)")]
+        self._refuse_another_table()
+        stored = self._columns()
         kept = [at for at, name in enumerate(stored) if name not in DETAILS]
         cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
-        path = self.folder / "runs.csv"
+        path = self.folder / TABLE_NAME
         grid = map(column_of, self._stored_description()["grid"])
         worded = ["instance", "variant", "error", *(name for name in grid if name in NAMES)]
         listed = ", ".join(f'"{name}"' for name in worded)
@@ -298,6 +312,8 @@ def open_store(folder: Path, study: Study | None = None) -> Iterator[Store]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot use the folder {folder}: {error.strerror}") from None
+    if not path.exists():  # so a table here is the only copy of whatever it holds
+        refuse_replacing_others(folder / TABLE_NAME, lambda _: False)
     try:
         with closing(sqlite3.connect(path, timeout=60)) as database:
             store = Store(database, folder)
