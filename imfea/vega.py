@@ -6,10 +6,12 @@ where that is not allowed. This module imports nothing slow, as that process run
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -19,6 +21,46 @@ from imfea.paths import PACKAGE, cache_folder, write_atomically
 
 _IDLE_SECONDS = 30  # after which the engine ends, and gives back its memory
 _bundling = threading.Lock()  # it takes seconds, so a second caller waits for the first
+_transforming = threading.RLock()  # Altair has one data transformer for all threads
+_ENOUGH_ADDRESS_SPACE = 2**37
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_CONTROL_PICTURES = 0x2400  # Unicode's visible signs for the control characters
+
+
+def _sign_for(found: re.Match[str]) -> str:
+    return chr(_CONTROL_PICTURES + ord(found[0])) if found[0] < " " else "\ufffd"
+
+
+def printable(part: Any) -> Any:
+    """A text or a specification, without the characters that would abort the engine."""
+    if isinstance(part, str):
+        return part if part.isprintable() else _NOT_IN_XML.sub(_sign_for, part)
+    if isinstance(part, dict):
+        return {printable(key): printable(one) for key, one in part.items()}
+    return list(map(printable, part)) if isinstance(part, list | tuple) else part
+
+
+@contextmanager
+def whole_data() -> Iterator[None]:
+    """Charts keep all their rows inside them, whichever data transformer the user has enabled."""
+    import altair as alt
+
+    with _transforming, alt.data_transformers.enable("default", max_rows=None):
+        yield
+
+
+def spec_of(chart: Any) -> dict[str, Any]:
+    """Not validated, only for speed: the tests validate every chart."""
+    with whole_data():
+        return chart.to_dict(validate=False)
+
+
+def _lacks_address_space() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return 0 <= resource.getrlimit(resource.RLIMIT_AS)[0] < _ENOUGH_ADDRESS_SPACE
 
 
 class _Engine:
@@ -49,14 +91,15 @@ class _Engine:
             self.process.stdin.write(request)
             self.process.stdin.flush()
         if not (answer := self.process.stdout.readline()).endswith(b"\n"):
+            cause = "; it cannot start under a limit on address space, such as ulimit -v"
             raise InputError(
-                f"the chart engine (vl-convert) stopped with status {self.process.wait()}; it "
-                "cannot start under a limit on address space, such as ulimit -v"
+                f"the chart engine (vl-convert) stopped with status {self.process.wait()}"
+                + cause * _lacks_address_space()
             )
         return answer
 
     def call(self, function: str, arguments: list[list[Any]]) -> list[str]:
-        request = f"{json.dumps([function, arguments])}\n".encode()
+        request = f"{json.dumps([function, printable(arguments)])}\n".encode()
         with self._in_use:
             self._idle.cancel()
             try:
@@ -67,7 +110,9 @@ class _Engine:
             self._idle = threading.Timer(_IDLE_SECONDS, self.end)
             self._idle.daemon = True
             self._idle.start()
-        return json.loads(answer)
+        if isinstance(made := json.loads(answer), str):
+            raise InputError(f"the chart engine (vl-convert) could not draw this: {made}")
+        return made
 
 
 @cache
@@ -99,7 +144,7 @@ def _bundle() -> str:
 
 
 def svgs(charts: list[Any]) -> list[str]:
-    return _call("vegalite_to_svg", [[chart.to_dict(validate=False)] for chart in charts])
+    return _call("vegalite_to_svg", [[spec_of(chart)] for chart in charts])
 
 
 def svg(spec: dict[str, Any]) -> bytes:
@@ -115,5 +160,8 @@ if __name__ == "__main__":
 
     for line in sys.stdin:  # it ends with the parent
         name, calls = json.loads(line)
-        made = [getattr(vl_convert, name)(*arguments) for arguments in calls]
-        print(json.dumps(made, default=bytes.hex), flush=True)
+        try:
+            reply: Any = [getattr(vl_convert, name)(*arguments) for arguments in calls]
+        except ValueError as error:
+            reply = " ".join(str(error).split())[:300]
+        print(json.dumps(reply, default=bytes.hex), flush=True)

@@ -12,6 +12,8 @@ from typing import Any
 
 import altair as alt
 
+from imfea.vega import printable, whole_data
+
 _EXPRESSIONS = ("expr", "filter", "calculate", "labelExpr", "test")
 _PLACES = ("x", "y")  # apart in charts that stand side by side, and shared in layers
 _LOOKS = ("color", "fill", "stroke", "strokeDash", "shape", "size", "opacity")
@@ -76,10 +78,12 @@ class _Combinable(alt.LayerChart):
             )
             return plain.to_dict(validate, **options)
         context = options.get("context") or {}
-        spec = super().to_dict(validate=False, **options)
+        with whole_data():
+            spec = printable(super().to_dict(validate=False, **options))
         meta = dict(spec.pop("usermeta", {}))
         spec = _renamed(spec, meta.pop(_NAMES, {}), {})
         if not context.get("top_level", True):
+            context["datasets"] |= printable(context["datasets"])
             return _as_a_part(spec, context["datasets"])
         spec |= {"usermeta": meta} if meta else {}
         if validate:

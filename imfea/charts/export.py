@@ -1,6 +1,5 @@
 """A chart as a file that stands alone, for a paper or a thesis."""
 
-import re
 import textwrap
 from typing import Any
 
@@ -9,16 +8,6 @@ from imfea.vega import pdf, svg
 
 FORMATS = {"svg": svg, "pdf": pdf}
 _WIDTH, _LETTER_WIDTH = 520, 5.6
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-def _printable(part: Any) -> Any:
-    """A control character in any name would abort the chart engine."""
-    if isinstance(part, dict):
-        return {key: _printable(one) for key, one in part.items()}
-    if isinstance(part, list | tuple):
-        return list(map(_printable, part))
-    return _NOT_IN_XML.sub("\ufffd", part) if isinstance(part, str) else part
 
 
 def exported(figure: Figure, caption: str, kind: str) -> bytes:
@@ -37,4 +26,4 @@ def exported(figure: Figure, caption: str, kind: str) -> bytes:
             "config": figure.spec["config"] | paper,
         }
     )
-    return FORMATS[kind](_printable(spec))
+    return FORMATS[kind](spec)

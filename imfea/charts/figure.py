@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from imfea.charts.panel import PAGE_STYLE, Panel
+from imfea.vega import spec_of
 
 
 def _for_a_page(spec: dict[str, Any]) -> dict[str, Any]:
@@ -22,7 +23,7 @@ class Figure(NamedTuple):
 
     @staticmethod
     def of(chart: Any, caption: str = "") -> "Figure":
-        return Figure(_for_a_page(chart.to_dict(validate=False)), chart.description, caption)
+        return Figure(_for_a_page(spec_of(chart)), chart.description, caption)
 
     @staticmethod
     def of_panel(panel: Panel, height: int) -> "Figure":

@@ -18,6 +18,7 @@ import numpy as np
 
 from imfea.charts.combining import combinable
 from imfea.charts.palette import INK
+from imfea.vega import spec_of
 
 Columns = dict[str, Any]  # name → list or array
 
@@ -82,8 +83,7 @@ class Template:
 
     @cached_property
     def spec(self) -> dict[str, Any]:
-        # Only for speed: the tests validate every chart.
-        spec = self.chart.to_dict(validate=False)
+        spec = spec_of(self.chart)
         spec.pop("config", None)
         return spec
 

@@ -29,7 +29,9 @@ def _key(growths: dict[str, Growth], runs: str) -> list[str]:
     if any(one.recurrence is not None for one in growths.values()):
         key.append("Rings: the share that theory expects in one population.")
     if any(one.crossing for one in growths.values()):
-        key.append("Vertical line: diameter × interval, when the best can reach the last island.")
+        key.append(
+            "Vertical line: diameter × interval, the soonest the best can be on every island."
+        )
     if len(key) == 1:
         key.append("No formula applies to these settings, so none is drawn.")
     return key
@@ -94,8 +96,9 @@ def takeover(result: Run | Comparison) -> Any:
     """The share of individuals that are as good as the best so far, in a run or a comparison.
 
     With no crossover and no mutation, the theory is drawn too: a recurrence for one population, and
-    diameter × interval for islands that copy their best. A comparison's first 30 runs of each
-    variant are made again to record this, or fewer if they are slow.
+    diameter × interval for islands that copy their best, if no run can be sooner and most are on
+    time. A comparison's first 30 runs of each variant are made again to record this, or fewer if
+    they are slow.
     """
     from imfea.study.comparison import Comparison  # SciPy, which the first page must not wait for
     from imfea.study.growth import growth_of

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from imfea.vega import printable
+
 _WORD_JOINER = "\u2060"  # invisible
 _ENDS_A_SCRIPT = re.compile(r"<(?=/?script|!--)", re.IGNORECASE)
 _IN_EVERY_OBJECT = re.compile(
@@ -13,7 +15,7 @@ _IN_EVERY_OBJECT = re.compile(
 
 def inert(name: object) -> str:
     """Looks the same, but means nothing to JavaScript. It survives layering and saving."""
-    text = str(name)
+    text = printable(str(name))
     if _IN_EVERY_OBJECT.fullmatch(text):
         return text + _WORD_JOINER
     return _ENDS_A_SCRIPT.sub(f"<{_WORD_JOINER}", text) if "<" in text else text

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
 from imfea.errors import InputError
-from imfea.search.compiled.types import Floats, Integers
+from imfea.search.compiled.types import Flags, Floats, Integers
 from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
@@ -21,7 +21,7 @@ from imfea.study.design import Study
 MOST_SEEDS = 30
 _MOST_SECONDS = 3.0  # by the estimate, for making one variant's runs again
 _MOST_POINTS = 400
-_LEAST_CHANCE_OF_A_LINK = 2 / 3  # that one migration uses it
+_LEAST_CHANCE_ON_TIME, _TRIALS = 0.6, 2_000  # over a half, so that the middle run is on time
 
 
 class Growth(NamedTuple):
@@ -59,6 +59,16 @@ def recurrence(settings: Settings, first_share: float, generations: int) -> Floa
     return np.array(shares)
 
 
+def _chance_on_time(links: Flags, migrants: int, migrations: int) -> float:
+    """That the best gets everywhere in so many migrations. A migrant is from a random neighbour."""
+    draw = np.random.default_rng(0)
+    reached = np.eye(len(links), dtype=bool)[np.arange(_TRIALS) % len(links)]
+    from_whom = links / links.sum(axis=0)
+    for _ in range(migrations):
+        reached |= draw.random(reached.shape) >= (1 - reached @ from_whom) ** migrants
+    return float(reached.all(axis=1).mean())
+
+
 def crossing(settings: Settings, first_share: float) -> int | None:
     """Diameter × interval. One founder is the best, and each migration takes it one link on."""
     sends_its_best = (settings.migrants, settings.replaces) == ("best", "worst")
@@ -66,14 +76,15 @@ def crossing(settings: Settings, first_share: float) -> int | None:
     if settings.island_count == 1 or not (_only_copies(settings) and sends_its_best and is_steady):
         return None
     links = settings.links_after(0)
-    distances = shortest_path(links, unweighted=True)
-    if np.isinf(distances).any() or first_share * settings.individuals > 1.5:
+    farthest = shortest_path(links, unweighted=True).max(axis=1)
+    # Where islands differ in this, as on a star, a best that starts near the middle is earlier.
+    if np.isinf(farthest).any() or np.ptp(farthest) or first_share * settings.individuals > 1.5:
         return None
-    # Each migrant comes from a random neighbour.
+    diameter = int(farthest[0])
     migrants = int(min(settings.first_rate * settings.population + 1e-9, settings.population // 2))
-    if 1 - (1 - 1 / links.sum(axis=0).max()) ** migrants < _LEAST_CHANCE_OF_A_LINK:
+    if _chance_on_time(links, migrants, diameter) < _LEAST_CHANCE_ON_TIME:
         return None
-    return int(distances.max()) * settings.migration_interval
+    return diameter * settings.migration_interval
 
 
 def _shares(run: Run) -> tuple[Integers, Floats]:
@@ -89,9 +100,8 @@ def _growth(settings: Settings, runs: Sequence[tuple[Integers, Floats]]) -> Grow
     shares = [own[np.searchsorted(times, along, "right") - 1] for times, own in runs]
     low, median, high = np.percentile(shares, (25, 50, 75), axis=0)
     curve = pd.DataFrame({"generation": along, "median": median, "low": low, "high": high})
-    first = float(median[0])
-    expected = recurrence(settings, first, int(along[-1]))
-    return Growth(curve, expected, crossing(settings, first), len(runs))
+    expected = recurrence(settings, float(median[0]), int(along[-1]))
+    return Growth(curve, expected, crossing(settings, max(own[0] for own in shares)), len(runs))
 
 
 def growth_of(run: Run) -> Growth:

@@ -5,6 +5,7 @@ import pytest
 
 import imfea
 from imfea import InputError
+from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.presets import settings_for
 from imfea.study.growth import crossing, growth_of, recurrence
 
@@ -116,3 +117,23 @@ def test_slow_runs_are_not_all_made_again_and_the_chart_says_so(monkeypatch):
     result = imfea.compare("sphere-5", ["ga", "im-classic"], generations=3, seeds=4, workers=1)
     assert [one.runs for one in result.growths.values()] == [2, 2]
     assert "each variant's first 2." in imfea.charts.takeover(result).title.text[0]
+
+
+@pytest.mark.parametrize("migrants", [2, 4])
+@pytest.mark.parametrize("islands", [5, 9, 16])
+@pytest.mark.parametrize("topology", SETTINGS["topology"].choices)
+def test_wherever_the_line_is_drawn_no_run_is_sooner_and_most_are_on_time(
+    topology, islands, migrants
+):
+    chosen = COPYING | {"topology": topology, "islands": islands, "migration_interval": 10}
+    chosen["migrant_count"] = migrants
+    line = crossing(settings_for("im-classic", **chosen), 1 / (16 * islands))
+    if topology == "star" or (topology, islands) == ("hypercube", 9):
+        assert line is None
+    if (topology, islands, migrants) == ("ring", 16, 2):
+        assert line is None
+    if line is not None:
+        chosen["generations"] = line + 9
+        runs = (imfea.solve(SPHERE, "im-classic", seed=seed, **chosen) for seed in range(21))
+        shares = np.array([run.trace.best_share for run in runs])
+        assert (shares[:, line - 1] < 1).all() and np.median(shares[:, -1]) == 1
