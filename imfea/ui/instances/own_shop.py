@@ -1,6 +1,7 @@
 """Ways to bring a shop: upload, paste, generate or edit."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import PurePath
 
@@ -23,20 +24,27 @@ _MOST_EDITABLE_OPTIONS = 20_000
 _EXAMPLE = "job,operation,machine,duration\nDoor,1,Saw,30\nDoor,1,Router,45\nDoor,2,Press,15"
 
 
-def _add(make: Callable[[], Instance]) -> Instance | None:
-    """Returns it as it is on the shelf, if it was added."""
+def _shelve(make: Callable[[], Instance]) -> tuple[Instance | None, str]:
+    """The shop as it is on the shelf, if it got there, and what to say about that."""
+    earlier = set(shelf.own())
     try:
         instance = shelf.add(make())
     except InputError as error:
         show_error(error)
-        return None
+        return None, ""
     remember(CHOSEN, instance.name)
-    st.success(
-        plain(
-            f"Added {instance.name}. Only you can see it, and it lasts until you close or "
-            "reload this tab."
-        )
+    if instance.name in earlier:
+        return instance, plain(f"You already have this shop, as {instance.name}.")
+    return instance, plain(
+        f"Added {instance.name}. Only you can see it, and it lasts until you close or "
+        "reload this tab."
     )
+
+
+def _add(make: Callable[[], Instance]) -> Instance | None:
+    instance, notice = _shelve(make)
+    if instance:
+        st.success(notice)
     return instance
 
 
@@ -147,7 +155,8 @@ def editable(instance: Instance) -> pd.DataFrame:
 
 def edited_copy(instance: Instance, edited: pd.DataFrame) -> Instance:
     edited.attrs = instance.table().attrs  # which the editor need not keep
-    return from_table(edited, f"{instance.name.removesuffix('-edited')}-edited", unusable="none")
+    original = re.sub(r"-edited(-[0-9]+)?$", "", instance.name)
+    return from_table(edited, f"{original}-edited", unusable="none")
 
 
 def editor(instance: Instance) -> None:
@@ -162,9 +171,16 @@ def editor(instance: Instance) -> None:
             "can use."
         )
     )
-    table = editable(instance)
+    # Streamlit keeps edits by key, and they belong to one shop and one save.
+    saves = st.session_state.get("editor_saves", 0)
+    key = f"editor_{saves}_{instance.name}_{instance.fingerprint}"
     edited = st.data_editor(
-        table, num_rows="dynamic", hide_index=True, height=280, key=f"editor_{instance.fingerprint}"
+        editable(instance), num_rows="dynamic", hide_index=True, height=280, key=key
     )
     if st.button("Save as a new instance", type="primary"):
-        _add(lambda: edited_copy(instance, edited))
+        saved, notice = _shelve(lambda: edited_copy(instance, edited))
+        if saved:
+            st.session_state.update(editor_saves=saves + 1, editor_notice=notice)
+            st.rerun()  # or the next change would go into the old shop's table, and be lost
+    if notice := st.session_state.pop("editor_notice", ""):
+        st.success(notice)

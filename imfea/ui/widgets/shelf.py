@@ -45,7 +45,7 @@ def add(instance: Instance) -> Instance:
     wanted = instance.name[:60] or "shop"
     name, number, taken = wanted, 1, names(wanted)
     while name in taken:
-        if name in own() and own()[name].table().equals(instance.table()):
+        if name in own() and own()[name].is_same_as(instance):
             return own()[name]
         number += 1
         name = f"{wanted}-{number}"
@@ -65,15 +65,13 @@ def _is_in_library(shop: Instance) -> bool:
         namesake = get(shop.name)
     except InputError:
         return False
-    return isinstance(namesake, Instance) and namesake.table().equals(shop.table())
+    return isinstance(namesake, Instance) and namesake.is_same_as(shop)
 
 
 def take_in(instance: AnyInstance) -> AnyInstance:
     """The instance of a saved run or a lesson, as one that the pickers know."""
     if isinstance(instance, Instance):
-        known = instance.reference
-        listed = known and known.name == instance.name and not is_absent(known.name)
-        return get(instance.name) if listed or _is_in_library(instance) else add(instance)
+        return get(instance.name) if _is_in_library(instance) else add(instance)
     if instance.function or not is_landscape(instance.name):
         raise InputError(f"{instance.name} is not a landscape of this app; open the run in Python")
     return instance
