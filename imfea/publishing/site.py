@@ -26,12 +26,12 @@ from imfea.study.runner import Where, stream
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import (
     BUILT_IN_LESSONS,
-    NO_DIFFERENCE,
     PATHS,
     in_order,
     lesson_files,
     read_lesson,
 )
+from imfea.teaching.outcome import NO_DIFFERENCE
 
 SLIDERS: dict[str, list[Any]] = {
     ALGORITHM: [
