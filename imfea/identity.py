@@ -31,23 +31,28 @@ def is_our_file(file: str) -> bool:
     return file.startswith(_OUR_FOLDER)
 
 
+def described(rule: Callable[..., Any], with_caches: bool = False) -> str:
+    """Its code and the values that it reaches, or nothing if that cannot be told."""
+    try:
+        return repr(_Describer(getattr(rule, "__module__", None), with_caches)(rule))
+    except Exception:  # it reaches something with no value to speak of, such as an open file
+        return ""
+
+
 def rule_identity(rule: Callable[..., Any], with_caches: bool = False) -> str:
     """Up to 0.3 it was `with_caches`: with all that a shop had worked out about itself so far."""
-    try:
-        text = repr(_Describer(getattr(rule, "__module__", None), with_caches)(rule))
-    except Exception:  # it reaches something with no value to speak of, such as an open file
-        return UNKNOWN
-    return PREFIX + hashlib.sha256(text.encode()).hexdigest()
+    text = described(rule, with_caches)
+    return PREFIX + hashlib.sha256(text.encode()).hexdigest() if text else UNKNOWN
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from names_in(constant)
 
 
-def _is_installed(value: Any) -> bool:
+def is_installed(value: Any) -> bool:
     """Libraries go by their names. Only the user's own code is looked into."""
     module = value if isinstance(value, ModuleType) else inspect.getmodule(value)
     if module is None or module.__name__ == "__main__":
@@ -103,7 +108,7 @@ class _Describer:
         if isinstance(value, property):
             return [self(value.fget)]
         if isinstance(value, ModuleType):
-            return [value.__name__] if _is_installed(value) else self._used(vars(value))
+            return [value.__name__] if is_installed(value) else self._used(vars(value))
         if isinstance(value, FunctionType):
             return self._function(value)
         if isinstance(value, type):
@@ -120,16 +125,16 @@ class _Describer:
 
     def _function(self, function: FunctionType) -> list[Any]:
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
-        if _is_installed(function) and function.__module__ != self.home:
+        if is_installed(function) and function.__module__ != self.home:
             return [function.__module__, function.__qualname__, self(cells)]
-        outer, self.names = self.names, set(_names(function.__code__))
+        outer, self.names = self.names, set(names_in(function.__code__))
         own = (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
         parts = [self(own), self(cells), *self._used(function.__globals__)]
         self.names = outer
         return parts
 
     def _class(self, kind: type) -> list[Any]:
-        if _is_installed(kind) and kind.__module__ != self.home:
+        if is_installed(kind) and kind.__module__ != self.home:
             return [kind.__module__, kind.__qualname__]
         members = {
             name: member

@@ -11,10 +11,10 @@ from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MODEL, PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
-from imfea.search.wiring import search
+from imfea.search.wiring import on_its_own, search
 
 IMPROVE_SECONDS = 3.0
-COUNTING = ("generations", "time_limit", "evaluations")
+COUNTING = ("generations", "time_limit", "evaluations", "paced")
 REPEATING = (*COUNTING, "tabu_depth")  # what `Setup.counted` sets
 
 
@@ -43,7 +43,7 @@ def repeatable(ran: Ran) -> dict[str, Any]:
     if ran.setup.improve or not run.generations:
         return {}
     if ran.was_stopped or run.stop_reason == "time_limit":
-        return ran.setup.counted(run.generations, run.settings.tabu_depth)
+        return ran.setup.counted(run.generations, run.settings.tabu_depth, run.generations)
     return {}
 
 
@@ -95,17 +95,19 @@ def ran_for(
         return replace(ran, setup=setup, run=run)
     for algorithm, settings in stages[ran.setup.improve + 1 if ran else 0 :]:
         began_at = (ran.improved_from or ran.run.fitness) if ran else None
-        run = (solver or search)(
-            instance,
-            algorithm,
-            settings,
-            workers=workers,
-            trace=True,
-            census=setup.census,
-            start_from=[ran.run.best] if ran else [],
-            cancelled=cancelled,
-            on_generation=partial(watch, improved_from=began_at) if watch else None,
-        )
+        with on_its_own(instance, settings):
+            run = (solver or search)(
+                instance,
+                algorithm,
+                settings,
+                workers=workers,
+                trace=True,
+                census=setup.census,
+                repeatable=True,
+                start_from=[ran.run.best] if ran else [],
+                cancelled=cancelled,
+                on_generation=partial(watch, improved_from=began_at) if watch else None,
+            )
         ran = Ran(setup, run, began_at)
     assert ran is not None
     return ran

@@ -53,7 +53,7 @@ class Session:
     def portable(self) -> Setup:
         """For another instance, algorithm or page: without what was fixed for this run only."""
         setup, loans = _given_back(replace(self.setup, improve=0), self.loans)
-        return setup.with_choices_of(loans[0].original, ["tabu_depth"]) if loans else setup
+        return setup.with_choices_of(loans[0].original, ["tabu_depth", "paced"]) if loans else setup
 
     @property
     def originals(self) -> list[Setup]:
@@ -91,7 +91,7 @@ class Session:
     def choose_for_whole_run(self, name: str, value: Any) -> None:
         setup, loans = self.setup, self.loans
         if name in ("instance", "algorithm", *REPEATING):
-            setup = self.portable
+            setup = self.portable.with_change("paced", None)
         setup = setup.with_change(name, value)
         if name == "algorithm":
             setup = setup.with_changes(self.given)
@@ -151,7 +151,7 @@ class Session:
         if generation == length or repeatable(shown) or self.setup.settings().time_limit:
             # Both futures must share their past, so the clock cannot end them.
             more = max(generation, _SHORTEST_FUTURE) if generation == length else 0
-            budget = self.setup.counted(length + more, shown.run.settings.tabu_depth)
+            budget = self.setup.counted(length + more, shown.run.settings.tabu_depth, length)
         self.changing_from, self._future = generation, budget
 
     def finish_changing(self) -> None:

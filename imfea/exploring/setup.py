@@ -13,6 +13,7 @@ from imfea.errors import InputError, quoted
 from imfea.exploring.fitting import IN_PARTS, parts_in_words, usable, with_unused
 from imfea.formats import library
 from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.settings.budgets import Budget, earlier_budgets
 from imfea.search.settings.changes import CUT, LINK, RESTART, Changes, changes_of
 from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, setting_title
@@ -24,7 +25,13 @@ DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
 MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
-OF_A_STUDY = (*STOP_RULES, *MODEL, "target", "seed")  # it chooses these for all its variants
+OF_A_STUDY = (
+    *STOP_RULES,
+    *MODEL,
+    "target",
+    "seed",
+    "paced",
+)  # it chooses these for all its variants
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 DEFINING = ("pooled", "compete", "competition", "optimiser", "ranking", "rate_rule")
 _ON_ANY_PROBLEM = "im-static"
@@ -125,11 +132,20 @@ class Setup:
                 setup = setup.with_change(name, value)
         return setup
 
-    def counted(self, generations: int, tabu_depth: int | str) -> dict[str, Any]:
-        """The changes that make this many generations its only budget, at an unchanged depth."""
+    def counted(self, generations: int, tabu_depth: int | str, past: int) -> dict[str, Any]:
+        """The changes that make this many generations its only budget, and keep the `past` ones."""
         settings = self.settings()
         changes: dict[str, Any] = {"generations": generations}
         changes |= {name: 0 for name in ("time_limit", "evaluations") if getattr(settings, name)}
+        budget = settings.budget_in(past)
+        plans_by_it = any(stage.spacing for stage in settings.stages) or (
+            budget.time_limit and settings.uncounted_work
+        )
+        is_kept = past <= max(changes_of(settings.paced), default=-1)
+        if plans_by_it and not is_kept:
+            # A run with no such budget, as under the paper's stop rule, never uses any up.
+            part = (budget if any(budget) else Budget(evaluations=10**15)).until(past)
+            changes["paced"] = earlier_budgets(f"{settings.paced};{part}")
         # An automatic depth would follow the budget.
         return changes | ({"tabu_depth": tabu_depth} if settings.tabu_depth == "auto" else {})
 

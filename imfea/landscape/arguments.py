@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.calling import call
 from imfea.errors import InputWarning
-from imfea.landscape.calling import ONE_AT_A_TIME
 
 
 def _fits(function: Callable[..., Any], args: tuple) -> bool:
@@ -24,8 +24,7 @@ def _fits(function: Callable[..., Any], args: tuple) -> bool:
 
 def _works(function: Callable[..., Any], x: NDArray, argument: Any) -> bool:
     try:
-        with ONE_AT_A_TIME:
-            return np.size(function(x, argument)) == 1
+        return np.size(call(function, x, argument)) == 1
     except Exception:
         return False
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from imfea.calling import afresh, call
 from imfea.errors import InputError, InputWarning
 from imfea.landscape.families import Floats
 from imfea.landscape.landscape import Landscape
@@ -78,7 +79,7 @@ def watched_call(landscape: Landscape, values: ArrayLike) -> tuple[float, bool]:
     def keeping(x: NDArray, *args: Any) -> Any:
         assert landscape.function is not None
         given.append(x)
-        return landscape.function(x, *args)
+        return call(landscape.function, x, *args)
 
     fitness = replace(landscape, function=keeping).fitness(values)
     return fitness, not np.array_equal(given[0].ravel(), values)
@@ -87,11 +88,12 @@ def watched_call(landscape: Landscape, values: ArrayLike) -> tuple[float, bool]:
 def call_seconds(landscape: Landscape) -> float:
     """Of one evaluation. The first call may load things, so the second counts."""
     seconds = 0.0
-    for point in landscape.random_points(2):
-        began = time.perf_counter()
-        with suppress(InputError):
-            landscape.fitness(point)
-        seconds = time.perf_counter() - began
+    with afresh([], landscape.function, landscape.args):
+        for point in landscape.random_points(2):
+            began = time.perf_counter()
+            with suppress(InputError):
+                landscape.fitness(point)
+            seconds = time.perf_counter() - began
     return seconds
 
 

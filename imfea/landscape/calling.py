@@ -1,7 +1,6 @@
-"""Calls to a user's function, and what its answers must be."""
+"""What the answers of a user's objective must be."""
 
 import math
-import threading
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
@@ -9,12 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.calling import call
 from imfea.errors import InputError, quoted
 from imfea.landscape.families import Floats
-
-# A function may reuse a work array, so a process never has two calls in flight.
-# Re-entrant, as a function may itself call `solve`.
-ONE_AT_A_TIME = threading.RLock()
 
 
 def _at(x: NDArray) -> str:
@@ -45,11 +41,10 @@ def _not_finite(name: str, answer: float, x: NDArray) -> InputError:
     )
 
 
-def call(name: str, function: Callable[..., Any], args: tuple, x: NDArray) -> float:
+def fitness_of(name: str, function: Callable[..., Any], args: tuple, x: NDArray) -> float:
     """The function gets a copy, which it may keep or alter."""
     try:
-        with ONE_AT_A_TIME:
-            answer = function(x.copy(), *args)
+        answer = call(function, x.copy(), args=args)
     except InputError:
         raise
     except Exception as error:
@@ -65,12 +60,11 @@ def call(name: str, function: Callable[..., Any], args: tuple, x: NDArray) -> fl
     return float(answer)
 
 
-def call_vectorized(name: str, function: Callable[..., Any], args: tuple, rows: NDArray) -> Floats:
+def fitnesses_of(name: str, function: Callable[..., Any], args: tuple, rows: NDArray) -> Floats:
     """The function gets variables × points, as in SciPy."""
     given = f"an array of {rows.shape[1]} variables × {len(rows)} points"
     try:
-        with ONE_AT_A_TIME:
-            answer = function(rows.T.copy(), *args)
+        answer = call(function, rows.T.copy(), args=args)
     except InputError:
         raise
     except Exception as error:

@@ -17,7 +17,7 @@ from imfea.cell_value import CellValue
 from imfea.errors import InputError, quoted
 from imfea.landscape.arguments import arguments_of
 from imfea.landscape.bounds import box_of, check_box, narrowed, whole_variables
-from imfea.landscape.calling import call, call_vectorized
+from imfea.landscape.calling import fitness_of, fitnesses_of
 from imfea.landscape.families import FAMILIES, Floats
 from imfea.words import LANDSCAPE, Words, number
 
@@ -178,12 +178,12 @@ class Landscape(CellValue):
         x = self.as_values(values)
         if self.vectorized:
             return self.fitnesses(x[None]).item()
-        return call(self.name, self.function, self.args, x)
+        return fitness_of(self.name, self.function, self.args, x)
 
     def fitnesses(self, points: ArrayLike) -> Floats:
         """Of rows of values."""
         if self.function is not None and self.vectorized:
-            return call_vectorized(self.name, self.function, self.args, self.as_values(points))
+            return fitnesses_of(self.name, self.function, self.args, self.as_values(points))
         return np.array([self.fitness(x) for x in self.as_values(points)])
 
     def value(self, cost: Any) -> Any:

@@ -15,10 +15,10 @@ import cloudpickle
 import numpy as np
 from numpy.typing import ArrayLike
 
+from imfea.calling import ONE_AT_A_TIME
 from imfea.errors import InputError
 from imfea.identity import is_library_file
 from imfea.landscape.behaviour import Witness, alike
-from imfea.landscape.calling import ONE_AT_A_TIME
 from imfea.landscape.families import Floats
 from imfea.processes import leave_with_the_parent
 

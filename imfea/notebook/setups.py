@@ -11,7 +11,7 @@ from imfea.kinds import AnyInstance
 from imfea.search.effort import DEFAULT_GENERATIONS
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import per_island_of
-from imfea.search.settings.declared import NAMES
+from imfea.search.settings.declared import NAMES, refuse_none
 from imfea.search.settings.presets import TOTAL, beyond_preset, settings_for
 from imfea.words import Words
 
@@ -21,6 +21,7 @@ def _own_words(instance: AnyInstance) -> Words | None:
 
 
 def setup_for(instance: AnyInstance, algorithm: str, given: Mapping[str, Any]) -> Setup:
+    refuse_none(given)
     names = [name for name in NAMES if given.get(name) is not None]
     settings = settings_for(algorithm, **{name: given.get(name) for name in (*names, TOTAL)})
     changes = {name: getattr(settings, name) for name in names}

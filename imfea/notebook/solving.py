@@ -14,9 +14,12 @@ from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.formats import library
 from imfea.kinds import AnyInstance
-from imfea.runs.solve import solve
+from imfea.runs.solve import attended, solve
+from imfea.runs.starts import first_solutions
+from imfea.search.effort import completed
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import NAMES, Settings
+from imfea.search.settings.own_functions import warn_of_unread
 from imfea.search.settings.presets import TOTAL, beyond_preset, settings_for
 from imfea.search.wiring import Live
 
@@ -44,7 +47,7 @@ class Solving:
         return is_first and self._how.get("start_from") is not None
 
     def _search(self, instance: AnyInstance, algorithm: str, settings: Settings, **how: Any) -> Run:
-        """As `search`, but through `solve`, which checks the other arguments."""
+        """As `search`, but with the other arguments that `solve` takes."""
         own: dict[str, Any] = {"progress": False, **self._how}
         chosen = beyond_preset(algorithm, settings)
         stops = [how["cancelled"], (own.pop("cancel", None) or Event()).is_set]
@@ -63,7 +66,10 @@ class Solving:
             "cancel": SimpleNamespace(is_set=lambda: any(stop() for stop in stops)),
             "on_generation": report,
         }
-        return solve(instance, algorithm, **own | chosen)
+        own["start_from"] = first_solutions(instance, own["start_from"], settings.individuals)
+        settings = completed(instance, settings_for(algorithm, **chosen))
+        warn_of_unread(settings, chosen)
+        return attended(instance, algorithm, settings, trace=True, repeatable=True, **own)
 
     def plan(self, session: Session) -> Callable[[Event, Callable[..., None]], Shown]:
         """The work for the session as it is now. It takes a way to stop, and one to watch."""

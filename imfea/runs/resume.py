@@ -17,8 +17,17 @@ from imfea.runs.solve import attended
 from imfea.search.effort import completed
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import ACTIONS, changes_of, islands_of
-from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, STOP_RULES, Settings
+from imfea.search.settings.declared import (
+    BUDGETS,
+    MODEL,
+    NAMES,
+    SETTINGS,
+    STOP_RULES,
+    Settings,
+    refuse_none,
+)
 from imfea.search.settings.methods import OWN, OWN_FUNCTION
+from imfea.search.settings.own_functions import warn_of_unread
 from imfea.search.wiring import Live
 
 _SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limit": "seconds"}
@@ -92,15 +101,41 @@ def _how_to_give_functions(settings: Settings) -> str:
     return f"imfea.resume(run, {arguments})"
 
 
+def _by_place(settings: Settings) -> dict[str, Callable[..., Any]]:
+    """Each of the user's functions, by words for where it was given."""
+    places: dict[str, Any] = {name: getattr(settings, name) for name in OWN}
+    parts = {f" at generation {at}": entry for at, entry in settings.at.items()}
+    for when, entry in {"": settings.per_island, **parts}.items():
+        for name, value in entry.items():
+            if isinstance(value, tuple):
+                places |= {f"{name} on island {k}{when}": one for k, one in enumerate(value, 1)}
+            else:
+                places[name + when] = value
+    return {place: one for place, one in places.items() if callable(one)}
+
+
+def _is_same(used: Callable[..., Any], given: Callable[..., Any], run: Run) -> bool:
+    """By name, unless the run still holds the very function that is given."""
+    is_held = any(given == one for _, one in run.settings.functions)
+    return used == given if is_held else name_of(used) == name_of(given)
+
+
 def _require_functions(run: Run, settings: Settings) -> None:
-    now = {(name, name_of(function)) for name, function in settings.functions}
+    how = _how_to_give_functions(run.settings)
     for _, function in settings.functions:
         if isinstance(function, Unsaved):
-            raise InputError(f"{function.lack}, as in {_how_to_give_functions(run.settings)}")
-    for name, function in run.settings.functions:
-        if (name, name_of(function)) not in now and name != "rate_rule":
-            message = f"the run used {name}={name_of(function)}, and goes on with another function"
-            warnings.warn(message, InputWarning, stacklevel=4)
+            raise InputError(f"{function.lack}, as in {how}")
+    before, now = _by_place(run.settings), _by_place(settings)
+    replaced = [k for k in before if k not in now or not _is_same(before[k], now[k], run)]
+    for place in filter(now.__contains__, replaced):
+        for other in (k for k, used in before.items() if _is_same(used, now[place], run)):
+            raise InputError(
+                f"the run used {name_of(now[place])} for {other}, and not for {place}; give each "
+                f"function where the run had it, as in {how}"
+            )
+    for place in (one for one in replaced if one != "rate_rule"):
+        used = f"the run used {place}={name_of(before[place])}"
+        warnings.warn(f"{used}, and goes on with another function", InputWarning, stacklevel=4)
 
 
 def _settings(run: Run, given: dict[str, Any]) -> Settings:
@@ -173,7 +208,9 @@ def resume(
             f"its best {run.instance.words.solution} instead"
         )
     _require_same_problem(run, instance or run.instance)
+    refuse_none(settings)
     chosen = _settings(run, {name: value for name, value in settings.items() if value is not None})
+    warn_of_unread(chosen, {"at": settings.get("at")})
     return attended(
         instance or run.instance,
         run.algorithm,

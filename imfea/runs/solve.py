@@ -60,7 +60,7 @@ def solve(
     """
     algorithm = problem_of(instance).default_algorithm if algorithm is None else algorithm
     chosen = completed(instance, settings_for(algorithm, **settings))
-    warn_of_unread(chosen, {name for name, value in settings.items() if value is not None})
+    warn_of_unread(chosen, settings)
     return attended(
         instance,
         algorithm,
@@ -83,17 +83,17 @@ def attended(
     algorithm: str,
     settings: Settings,
     *,
-    workers: int | None,
-    cancel: threading.Event | None,
-    on_generation: Callable[[Live], None] | None,
-    progress: bool | None,
-    checkpoint: str | os.PathLike[str] | None,
-    checkpoint_every: float,
+    workers: int | None = None,
+    cancel: threading.Event | None = None,
+    on_generation: Callable[[Live], None] | None = None,
+    progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = CHECKPOINT_SECONDS,
     **how: Any,
 ) -> Run:
     """A search with a progress bar, checkpoints and Ctrl-C. `how` is passed on to it."""
     workers, own = worker_count(workers), own_function_of(instance)
-    if how["scheduler"] and (own is None or own.vectorized):
+    if how.get("scheduler") and (own is None or own.vectorized):
         raise InputError(
             "scheduler spreads the calls of a function of your own that is not vectorized; to "
             "spread whole runs, use run_study"

@@ -16,6 +16,7 @@ from imfea.search.methods import Cooperation, MigrationPolicy, Optimiser, RateRu
 from imfea.search.pending import PendingEvaluations
 from imfea.search.population import NOT_BEGUN, Islands, Population
 from imfea.search.problem_kinds import problem_of
+from imfea.search.settings.budgets import Budget
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 from imfea.search.state import State
 
@@ -80,6 +81,7 @@ class Archipelago(State):
         self.born = 0  # how much of the brood was made
         self.born_afresh = True
         self.contest: Contest | None = None
+        self.reads_clock = True  # whether spacing may; if not, a timed run can be repeated
         self.watched = False  # whether a competition keeps how it went
         self.given_global = np.full(count, -1, np.int64)  # per island, who became its copy
 
@@ -109,17 +111,19 @@ class Archipelago(State):
     def competes_now(self) -> bool:
         return self.settings.compete and self.generation % self.settings.compete_every == 0
 
-    def budget_used(self, *, by_clock: bool = True) -> float:
+    def budget_used(self, budget: Budget, *, by_clock: bool = True) -> float:
         """From 0 to 1. Without the clock, time is judged by work done, which is reproducible."""
-        settings = self.settings
         shares = [0.0]
-        if settings.generations:
-            shares.append(self.generation / settings.generations)
-        if settings.evaluations:
-            shares.append(self.evaluations / settings.evaluations)
-        if settings.time_limit:
+        if budget.generations:
+            shares.append(self.generation / budget.generations)
+        if budget.evaluations:
+            shares.append(self.evaluations / budget.evaluations)
+        if budget.time_limit:
             worked = self.tabu_moves * self.problem.move_seconds / PLANNED_WORKERS
-            shares.append((self.seconds if by_clock else worked) / settings.time_limit)
+            if not (budget.is_counted or self.tabu_moves):
+                worked = self.evaluations * self.problem.child_seconds
+                worked += self.generation * effort.GENERATION_SECONDS
+            shares.append((self.seconds if by_clock else worked) / budget.time_limit)
         return min(max(shares), 1.0)
 
     def next_generation(self) -> None:
@@ -129,23 +133,6 @@ class Archipelago(State):
         self.arrived_from.fill(-1)
         if self.settings.spacing:
             self._ranked = False  # the least distance has shrunk
-
-    def hurry(self, most: int) -> bool:
-        """Step through generations that are made already, and in which no phase has work to do."""
-        interval, count = self.settings.migration_interval, min(most, len(self.ahead) - 1)
-        if len(self.rates) > 1:
-            count = min(count, interval - 1 - self.generation % interval)
-        if count < 1:
-            return False
-        self.ledger.fill_pages(count, self.brood.child, self.born)
-        for lowest in self.lowest_ahead[-len(self.ahead) :][:count]:
-            following = self.ahead.popleft()
-            self.generation += 1
-            self.ledger.count_again(self.born)
-            if not lowest >= self.best_cost:
-                self.consider(following.population)
-        self.go_on_to(following)
-        return True
 
     def changed(self, *, newcomers: bool = True) -> None:
         """Call after any change to the population."""
@@ -206,7 +193,7 @@ class Archipelago(State):
 
     def _least_distance(self) -> float:
         """Shrinks to nothing as the budget runs out: explore first, then converge."""
-        settings = self.settings
-        counted = settings.generations is not None or settings.evaluations is not None
-        left = 1.0 - self.budget_used(by_clock=not counted)
-        return float(max(int(settings.spacing * left * self.instance.size), 1))
+        budget = self.planned.budget_in(self.generation)
+        by_clock = self.reads_clock and not (budget.is_counted or self.planned.paced)
+        left = 1.0 - self.budget_used(budget, by_clock=by_clock)
+        return float(max(int(self.settings.spacing * left * self.instance.size), 1))

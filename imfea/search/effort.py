@@ -11,6 +11,7 @@ from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.own_functions import require_functions_called
 
 DEFAULT_GENERATIONS = 200
+GENERATION_SECONDS = 4e-5  # in Python, besides the children
 
 
 def genes_needed(instance: AnyInstance, settings: Settings) -> int:
@@ -80,7 +81,11 @@ def estimated_seconds(
         children = settings.individuals
     if not all(method.breeds for method in settings.methods("optimiser")):  # keys take time
         child = 3 * child - 2 * call_seconds
-    generation = 4e-5 + children * child + settings.compete * competition / settings.compete_every
+    generation = (
+        GENERATION_SECONDS
+        + children * child
+        + settings.compete * competition / settings.compete_every
+    )
     generation += problem.polish_seconds(settings, generation)
     lengths = [
         settings.generations,

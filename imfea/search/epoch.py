@@ -260,8 +260,6 @@ class Epochs:
         later = slots.tolist()[1:]
         world.ahead.extend(map(self._state_in, later))
         self._slot = later[-1]
-        if length > 1:
-            world.lowest_ahead = self._log.population.cost[later].min(axis=1).tolist()
         return True
 
     def advance(self, world: Archipelago) -> bool:

@@ -42,18 +42,6 @@ class Ledger:
         else:
             self.entries, self.row = self.entries[:1].copy(), 0
 
-    def fill_pages(self, times: int, children: Indices, born: int) -> None:
-        """For generations that only breed, all alike. Call `count_again` as each goes by."""
-        while self.whole and self.row + times >= len(self.entries):
-            self.take_up(self.entries, self.row)
-        if self.whole:
-            _count(self.entries, self.row + 1, 0, self.homes, children, 0, born)
-            self.entries[self.row + 2 : self.row + times + 1] = self.entries[self.row + 1]
-            self.row += times
-
-    def count_again(self, count: int) -> None:
-        self.total += count
-
     def exchange(self) -> None:
         """What follows in this generation comes after the islands have met."""
         self.offset = self.islands

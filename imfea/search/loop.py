@@ -30,8 +30,6 @@ def evolve(world: Archipelago, observe: Observer = nobody) -> str:
         initialise(world)
         observe("found", world)
     while not (reason := stop(world)):
-        if observe is nobody and world.ahead and world.hurry(stop.can_wait(world)):
-            continue
         world.next_generation()
         if world.generation - 1 in world.planned.at:
             change(world)

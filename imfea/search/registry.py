@@ -23,6 +23,7 @@ from imfea.search.optimisers.genetic import Genetic
 from imfea.search.optimisers.swarm import ParticleSwarm
 from imfea.search.population import Breeding
 from imfea.search.settings.methods import OWN_FUNCTION
+from imfea.search.settings.resting import in_force_after
 
 OPTIMISERS: dict[str, Callable[[Archipelago, Flags], Optimiser[Archipelago]]] = {
     "genetic": Genetic,
@@ -59,7 +60,7 @@ def _start_migration(world: Archipelago, links: Flags) -> None:
 
 
 def attach_methods(world: Archipelago) -> Archipelago:
-    settings = world.settings
+    settings = world.settings = in_force_after(world.planned, -1)
     names = settings.variants("optimiser")
     world.optimisers = {
         name: optimiser(world, np.array([own == name for own in names]))
@@ -67,14 +68,14 @@ def attach_methods(world: Archipelago) -> Archipelago:
         if name in names
     }
     world.cooperation = InContext() if settings.in_context else SelfContained()
-    _start_migration(world, settings.links_after(-1))
+    _start_migration(world, world.planned.links_after(-1))
     _start_rates(world)
     return world
 
 
 def refit(world: Archipelago, generation: int) -> None:
     """Go on with the settings in force after that generation."""
-    before, settings = world.settings, world.planned.after(generation)
+    before, settings = world.settings, in_force_after(world.planned, generation)
     world.settings, world.breeding = settings, Breeding.of(settings)
     world.islands = world.islands._replace(ranks_by_terms=settings.ranking == "load")
     world.arrived_as_copy_of.fill(-1)

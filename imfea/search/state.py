@@ -56,7 +56,6 @@ class State:
         self.ledger = Ledger(population.island, count)
         self.brood, self.breeding = Brood.empty(individuals), Breeding.of(settings)
         self.ahead: deque[Generation] = deque()  # made already, and still to come; see epoch.py
-        self.lowest_ahead: list[float] = []  # the least cost in each; the two end together
         self.drafts = Drafts.like(population.genes)
         self.parents = population.genes  # as they were when the brood was chosen
         self.context: Context | None = None  # only in the published FEA

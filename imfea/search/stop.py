@@ -26,8 +26,6 @@ REASONS = {
     "running": "still running",
 }
 
-_GOALS, _EVERY_GENERATION = {"optimal", "target"}, {"paper", "parallel_time"}
-
 
 class MovingAverage:
     """The paper's rule: the mean change of the best over a window falls below a threshold."""
@@ -121,17 +119,6 @@ class StopRules:
             self.rules["no_improvement"] = lambda world: world.stale_for >= patience
         if settings.paper_stop:
             self.rules["paper"] = MovingAverage()
-
-    def can_wait(self, world: Archipelago) -> int:
-        """How many of the generations ahead can go by before any rule must be asked again."""
-        settings, limit = world.settings, len(world.ahead)
-        if self.rules.keys() & _EVERY_GENERATION or settings.method("rate_rule").adapts:
-            return 0
-        if settings.evaluations:
-            limit = min(limit, (settings.evaluations - world.evaluations) // world.born)
-        if settings.patience:
-            limit = min(limit, settings.patience - world.stale_for)
-        return 1 if limit and self.rules.keys() & _GOALS else limit
 
     def __call__(self, world: Archipelago) -> str | None:
         for reason, rule in self.rules.items():

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, partial, wraps
 from numbers import Integral
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 import joblib
 import numpy as np
 
+from imfea.calling import Calls, afresh, in_a_run
 from imfea.errors import InputError, KernelsCannot
-from imfea.kinds import AnyInstance, Solution
+from imfea.kinds import AnyInstance, Solution, own_function_of
 from imfea.search.archipelago import Archipelago
 from imfea.search.loop import evolve
 from imfea.search.record.keeping import Kept, keep, put_back
@@ -21,6 +22,7 @@ from imfea.search.record.revival import revive
 from imfea.search.record.run import Run
 from imfea.search.record.trace import Recorder
 from imfea.search.registry import attach_methods
+from imfea.search.settings.budgets import Budget
 from imfea.search.settings.declared import Settings
 from imfea.search.warmup import warm_up
 
@@ -54,7 +56,9 @@ class Live:
 
     @property
     def fraction(self) -> float:
-        return max(self._world.budget_used(), self._world.parallel_share)
+        world, settings = self._world, self._world.planned
+        budget = Budget(settings.generations, settings.evaluations, settings.time_limit)
+        return max(world.budget_used(budget), world.parallel_share)
 
     def _state(self) -> Kept:
         return keep(self._world) | keep(self._recorder.followers if self._recorder else {})
@@ -113,6 +117,7 @@ def search(
     start_from: Sequence[Solution] = (),
     resuming: Run | None = None,
     resumable: bool = True,
+    repeatable: bool = False,
     cancelled: Callable[[], bool] = lambda: False,
     on_generation: Callable[[Live], None] | None = None,
     on_waiting: Callable[[Live, int], None] | None = None,
@@ -121,11 +126,13 @@ def search(
     """Ctrl-C passes through, as a study needs.
 
     While a batch is being evaluated, `on_waiting` is told how many of it are done.
+    If it is `repeatable`, the clock decides only when it ends.
     """
     warm_up(instance, settings, trace=trace, census=census)
     world = Archipelago(instance, settings, workers, cancelled, scheduler)
     try:
         attach_methods(world)
+        world.reads_clock = not repeatable
         world.first_genes = list(map(world.problem.genes_of, start_from))
         recorder = Recorder(world, census=census) if trace else None
         if resuming:
@@ -143,12 +150,22 @@ def search(
                 if on_generation:
                     on_generation(live)
 
-        reason = evolve(world, observe) if recorder or on_generation else evolve(world)
+        with in_a_run() as calls:
+            reason = evolve(world, observe) if recorder or on_generation else evolve(world)
         run = live.snapshot(reason, resumable=resumable)
     finally:
         world.dismiss()
-    doubt = world.problem.doubt(run.best, run.improvements[0].cost)
+    doubt = world.problem.doubt(run.best, run.improvements[0].cost) or calls.unseeded
     return replace(run, doubt=doubt) if doubt else run
+
+
+def on_its_own(
+    instance: AnyInstance, settings: Settings, measures: Sequence[Callable[..., Any]] = ()
+) -> AbstractContextManager[Calls]:
+    """For one run of several, which starts from the user's functions as they were given."""
+    functions = [*(function for _, function in settings.functions), *measures]
+    own = own_function_of(instance)
+    return afresh(functions, own.function, own.args) if own else afresh(functions)
 
 
 @cache

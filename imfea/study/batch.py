@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,11 +15,13 @@ from imfea.search.parallel_time import CORES
 from imfea.search.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import Frozen
+from imfea.search.settings.declared import Settings
 from imfea.search.warmup import warm_up
-from imfea.search.wiring import search
-from imfea.study import search_versions
+from imfea.search.wiring import on_its_own, search
 from imfea.study.design import Plan, Study, Trial
+from imfea.study.independence import CarriesState, Measured, independent
 from imfea.study.measures import OBJECTIVES, PARALLEL_TIME, Measure
+from imfea.study.search_versions import COLUMN, search_version, traits_of
 
 Row = tuple[Any, ...]
 
@@ -48,7 +51,7 @@ def columns(plan: Plan, objective: str) -> list[str]:
         *(("curve", "genes") if plan.details else ()),
         *(("clock",) if plan.details and PARALLEL_TIME in plan.measures else ()),
         "error",
-        search_versions.COLUMN,
+        COLUMN,
     ]
 
 
@@ -98,6 +101,8 @@ class Batch:
             row += [self.best_known, self.instance.lower_bound]
             try:
                 row += [*self._results(number, trial, cancelled, outcome), None]
+            except CarriesState:
+                raise
             except Exception as error:
                 message = str(error) if isinstance(error, InputError) else repr(error)
                 if plan.functions_of(trial.settings):
@@ -105,21 +110,34 @@ class Batch:
                 row += [None] * (width - len(row) - 2) + [message]
             if cancelled():
                 break
-            outcome.rows.append((*row, search_versions.search_version(trial.settings.uses_tabu)))
+            outcome.rows.append((*row, search_version(traits_of(trial.settings))))
         return outcome
 
     def _results(
         self, number: int, trial: Trial, cancelled: Callable[[], bool], outcome: Outcome
     ) -> list[Any]:
         measures = _extra_measures(self.plan).values()
-        run = search(
-            self.instance,
-            trial.variant.algorithm,
+        own_measures = list(filter(callable, self.plan.measures))
+
+        def make(settings: Settings) -> Measured:
+            with on_its_own(self.instance, settings, own_measures):
+                run = search(
+                    self.instance,
+                    trial.variant.algorithm,
+                    settings,
+                    trace=self.keeps_runs or any(measure.needs_trace for measure in measures),
+                    census=self.census or any(measure.needs_census for measure in measures),
+                    resumable=False,
+                    cancelled=cancelled,
+                )
+                shown = _with_own_answer(run) if own_measures else run
+                return run, [float(measure.of(shown)) for measure in measures]
+
+        run, measured = independent(
+            make,
             trial.settings,
-            trace=self.keeps_runs or any(measure.needs_trace for measure in measures),
-            census=self.census or any(measure.needs_census for measure in measures),
-            resumable=False,
-            cancelled=cancelled,
+            self.plan.functions_of(trial.settings),
+            is_first=number % len(self.plan) < self.plan.combinations,
         )
         if self.keeps_runs:
             outcome.runs[number] = run
@@ -135,8 +153,12 @@ class Batch:
             )
         if self.plan.details and PARALLEL_TIME in self.plan.measures:
             details.append(_clock(run))
-        # Measures come last, as a user's function might alter the run.
-        return [*results, *(float(measure.of(run)) for measure in measures), *details]
+        return [*results, *measured, *details]
+
+
+def _with_own_answer(run: Run) -> Run:
+    """For a user's measure, which might alter it."""
+    return replace(run, best=deepcopy(run.best, {id(run.instance): run.instance}))
 
 
 def _cell(plan: Plan, trial: Trial, name: str) -> Any:

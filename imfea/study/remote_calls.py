@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from imfea.calling import afresh
 from imfea.errors import InputError, InputWarning
 from imfea.functions import name_of
 from imfea.kinds import own_function_of
@@ -32,7 +33,8 @@ class RemoteCalls:
         self.kept: list[Batch] = []
         for own in filter(None, map(own_function_of, study.instances)):
             try:
-                self.pickled[own.name] = PickledFunction.of(own, witnesses(own, FEWEST_CHECKS))
+                with afresh([], own.function, own.args):
+                    self.pickled[own.name] = PickledFunction.of(own, witnesses(own, FEWEST_CHECKS))
             except StaysHome as reason:
                 self._keep_home(own.name, reason)
         self.plan: Any = study.plan  # as it is sent, or None if it stays
@@ -76,7 +78,7 @@ class RemoteCalls:
         own = self.study.instances[trials[0] // len(self.study.plan)]
         assert isinstance(own, Landscape)
         scale = max((abs(one.fitness) for one in self.pickled[own.name].witnesses), default=0.0)
-        with suppress(InputError):
+        with suppress(InputError), afresh([], own.function, own.args):
             if all(alike(own.fitness(x), fitness, scale) for _, (x, fitness) in outcome.answers):
                 return outcome
         return Outcome(sent_back=(trials, StaysHome(OTHER_VALUES)))

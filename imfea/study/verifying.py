@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from imfea.calling import afresh
 from imfea.functions import name_of
 from imfea.kinds import own_function_of
 from imfea.landscape.behaviour import FEWEST_CHECKS, difference, witnesses
@@ -84,6 +85,7 @@ def verify(store: Store, study: Study, repeat: Repeat) -> None:
     done = ~store.pending(len(study))
     unverified = _verify_settings(store, study, repeat, done)
     for index, instance in enumerate(study.instances):
-        if own_function_of(instance):
-            unverified += _verify_function(store, study, repeat, done, index)
+        if own := own_function_of(instance):
+            with afresh([], own.function, own.args):
+                unverified += _verify_function(store, study, repeat, done, index)
     store.vouch_for(study, sorted(set(unverified)))

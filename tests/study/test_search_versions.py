@@ -69,4 +69,5 @@ def test_raising_one_number_outdates_the_runs_it_covers(monkeypatch, number, aff
 def test_tabu_search_is_found_in_a_grid_whatever_the_algorithm():
     variants = [{"label": name, "algorithm": name, "settings": {}} for name in ("ga", "memetic")]
     description = {"variants": variants, "settings": {}, "grid": {"tabu_depth": [0, 5]}}
-    assert search_versions.tabu_by_combination(description) == [False, False, True, True]
+    found = search_versions.tabu_by_combination(description)
+    assert [one.uses_tabu for one in found] == [False, False, True, True]

@@ -6,10 +6,10 @@ import threading
 import time
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imfea.errors import InputError
+from imfea.identity import names_in
 from imfea.landscape.behaviour import corners, neighbours, witnesses
 from imfea.landscape.landscape import Landscape
 from imfea.search.compiled.types import Floats
@@ -28,13 +29,6 @@ _LARGEST_SCALE = 1e6  # a huge penalty must not excuse every difference as round
 # In compiled code: numba's generator, which the user's seed does not reach, and a way into Python.
 _IMPURE = ("_random_state", "cached_objmode_dispatcher")
 _made: dict[Any, "Compiled | None"] = {}
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
 
 
 def _frozen(value: Any, names: list[str], depth: int = 3) -> Any:
@@ -59,7 +53,7 @@ def _source(landscape: Landscape) -> Any:
 
 def _key(landscape: Landscape) -> Any:
     function = _source(landscape)
-    names = sorted(set(_names(function.__code__)))
+    names = sorted(set(names_in(function.__code__)))
     read = (
         *(function.__globals__.get(name) for name in names),
         *(cell.cell_contents for cell in function.__closure__ or ()),

@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.calling import Unexpected, numbers_in
+from imfea.calling import Unexpected, advice_on_wrapping, numbers_in
 from imfea.errors import InputError
 from imfea.landscape.landscape import Landscape
 from imfea.landscape.point import Point
 from imfea.search.compiled.types import Floats
+from imfea.words import counted
 
 
 class LandscapeGenomes:
     def __init__(self, landscape: Landscape) -> None:
         self.landscape = landscape
-        self.expected = "a genome, a vector with each variable within its bounds (np.clip can help)"
-        if landscape.bits or landscape.integrality is not None:
-            self.expected += ", and whole where it must be (np.round can help)"
+        self.expected = f"one genome, a vector of {counted(landscape.size, 'number')}"
 
     def read(self, genes: Floats) -> NDArray:
         return self.landscape.as_values(genes)
@@ -26,7 +25,15 @@ class LandscapeGenomes:
 
     def write(self, genome: Any, genes: Floats) -> None:
         values = numbers_in(genome, "the genome").astype(np.float64)
+        if values.shape != genes.shape:
+            raise Unexpected(
+                f"the genome has the shape {values.shape}, and not {genes.shape}"
+                + advice_on_wrapping(len(values) if values.shape[1:] == genes.shape else 0)
+            )
         try:
             genes[:] = Point(self.landscape, values, np.nan).values
         except InputError as error:
-            raise Unexpected(error) from None
+            least, most = self.landscape.bounds.T
+            is_outside = ((values < least) | (values > most)).any()
+            mend = "np.clip" if is_outside else "np.round" if np.isfinite(values).all() else ""
+            raise Unexpected(f"{error} ({mend} can help)" if mend else error) from None

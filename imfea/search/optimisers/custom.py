@@ -19,6 +19,7 @@ from imfea.search.operators import Workspace, from_keys, graft
 from imfea.search.population import Islands, Population
 
 MOST_IDLE_GENERATIONS = 1_000
+_DISTANCES_AT_ONCE = 2**18
 
 
 class _Halted(BaseException):
@@ -51,6 +52,13 @@ def _checked_keys(given: Any, length: int, what: str) -> Floats:
         outside = keys[~((keys >= 0) & (keys <= 1))][0]
         raise Unexpected(f"{what} holds {outside}, and keys are from 0 to 1 (np.clip can help)")
     return keys
+
+
+def _nearest(keys: Floats, others: Floats) -> Integers:
+    """For each row of keys, the position of the closest of the others."""
+    squares, size = (others**2).sum(axis=1), max(_DISTANCES_AT_ONCE // len(others), 1)
+    parts = (keys[begin : begin + size] for begin in range(0, len(keys), size))
+    return np.concatenate([(squares - 2 * part @ others.T).argmin(axis=1) for part in parts])
 
 
 class _Evaluate:
@@ -158,10 +166,9 @@ class CustomOptimiser(Optimiser[Archipelago]):
             world.population.put(row, *evaluate.known[own.tobytes()])
         self.keys[freed] = keys
         # A function does not name parents, so the most similar old individual stands in for them.
-        nearest = ((old_keys**2).sum(axis=1) - 2 * keys @ old_keys.T).argmin(axis=1)
         brood, born = world.brood, slice(world.born, world.born + len(freed))
         brood.child[born], brood.from_mother[born] = freed, 1.0
-        brood.mother[born] = brood.father[born] = rows[nearest]
+        brood.mother[born] = brood.father[born] = rows[_nearest(keys, old_keys)]
         world.born = born.stop
 
     def _require_progress(self, world: Archipelago) -> None:

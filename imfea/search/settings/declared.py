@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from imfea.errors import InputError
 from imfea.search.compiled.types import Flags
 from imfea.search.migration.topology import Matrix
 from imfea.search.settings import methods, needs, staging
+from imfea.search.settings.budgets import Budget, earlier_budgets
 from imfea.search.settings.changes import (
     Changes,
     PerIsland,
@@ -119,6 +120,7 @@ class Settings:
         TABU,
         methods=methods.CROSSOVERS,
         own=methods.OWN["crossover"],
+        off="crossover_rate=0",
         only="shop",
         picks_kernels=True,
         needs=(needs.for_breeding("crossover"),),
@@ -190,9 +192,10 @@ class Settings:
         MAIN,
         methods=methods.TOPOLOGIES,
         own=methods.OWN["topology"],
+        off="topology='none'",
         aliases=dict.fromkeys(("fully-connected", "fully_connected", "complete"), "full"),
         sweep=("full", "ring", "hypercube", "torus", "star", "none"),
-        needs=needs.all_but(needs.LINKED, needs.MIGRATING),
+        needs=(needs.SEVERAL, needs.NOT_ALONE, needs.CAN_MOVE, needs.MIGRATION_IS_FELT),
         picks_kernels=True,
         mid_run=True,
     )
@@ -203,7 +206,7 @@ class Settings:
         MIGRATION,
         methods=methods.MIGRANTS,
         own=methods.OWN["migrants"],
-        needs=needs.all_but(needs.CAN_MOVE, needs.MIGRATING),
+        needs=(needs.SEVERAL, needs.LINKED, needs.NOT_ALONE, needs.MIGRATION_IS_FELT),
         picks_kernels=True,
         mid_run=True,
     )
@@ -567,6 +570,7 @@ class Settings:
         BREEDING,
         methods=methods.MUTATIONS,
         own=methods.OWN["mutation"],
+        off="mutation_rate=0",
         needs=(needs.for_breeding("mutation"),),
         picks_kernels=True,
         mid_run=True,
@@ -593,6 +597,15 @@ class Settings:
         MAIN,
         methods=methods.LATTICES,
         needs=(needs.CELLS,),
+    )
+    paced: str = declare(
+        "",
+        "Earlier budgets",
+        "Keeps a run's past when its budget changes: with 200:generations=200, spacing and the "
+        "starts follow that budget up to generation 200. Explore sets it.",
+        APART,
+        needs=(of_settings(lambda settings: settings.paced, "the run has had only one budget"),),
+        parse=earlier_budgets,
     )
 
     def __post_init__(self) -> None:
@@ -642,6 +655,17 @@ class Settings:
     def after(self, generation: int) -> Settings:
         """Those in force once that generation is over."""
         return [self, *(one for at, one in self._later_stages.items() if at <= generation)][-1]
+
+    @cached_property
+    def _earlier_budgets(self) -> Changes:
+        return changes_of(self.paced)
+
+    def budget_in(self, generation: int) -> Budget:
+        """The one that the search plans by. It is the stop rules', unless `paced` says another."""
+        for until, budget in self._earlier_budgets.items():
+            if generation <= until:
+                return Budget(**budget)
+        return Budget(self.generations, self.evaluations, self.time_limit)
 
     def links_after(self, generation: int) -> Flags:
         """From × to. Giving a topology undoes every earlier cut and link."""
@@ -701,7 +725,7 @@ class Settings:
         return any(other in method.reads for method in self.methods(name))
 
     def checked(self, name: str, value: Any) -> Any:
-        if name == "topology" and not (isinstance(value, str) or callable(value)):
+        if name == "topology" and not (isinstance(value, str | None) or callable(value)):
             return _matrix(value, self.islands)
         if name == "factors" and not isinstance(value, str):
             return factor_lists(value)
@@ -815,6 +839,14 @@ class Settings:
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
 NAMES = tuple(SETTINGS)
 _OF_ONE_KIND = [name for name, one in SETTINGS.items() if one.only or one.choice_only]
+
+
+def refuse_none(given: Mapping[str, Any]) -> None:
+    """Elsewhere, None stands for the algorithm's own value."""
+    if given.keys() >= SETTINGS.keys():  # a form with its blanks, as from the command line
+        return
+    for name in given.keys() & SETTINGS.keys():
+        SETTINGS[name].refuse_none(name, given[name])
 
 
 def _matrix(value: Any, islands: int) -> Matrix:

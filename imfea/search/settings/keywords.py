@@ -54,4 +54,5 @@ class Keywords(TypedDict, total=False):
     mutation: str | Callable[..., Any] | None
     migrant_count: int | str | None
     lattice: str | None
+    paced: str | None
     total_population: int | None

@@ -32,6 +32,7 @@ def _entry(name: str) -> Entry:
     values += ["a function"] * bool(one.own)
     only = f" On a {one.only} only." if one.only else ""
     default = repr(dict(one.default) if isinstance(one.default, dict) else one.default)
+    default = "None" if one.default == "" else default
     return Entry(name, default, ", ".join(values), help_of(name) + only)
 
 

@@ -63,7 +63,13 @@ MIGRATION_IS_DUE = Need(
     lambda stage: stage.has_multiple_of(stage.settings.migration_interval),
     "the run ends before the first migration",
 )
-MIGRATING = (SEVERAL, LINKED, NOT_ALONE, CAN_MOVE, MIGRATION_IS_DUE)
+CAN_MIGRATE = (SEVERAL, LINKED, NOT_ALONE, CAN_MOVE)
+MIGRATING = (*CAN_MIGRATE, MIGRATION_IS_DUE)
+# The published FEA's offers share their random numbers with migration. See resting.py.
+MIGRATION_IS_FELT = Need(
+    lambda stage: stage.settings.in_context or stage.has(MIGRATION_IS_DUE),
+    MIGRATION_IS_DUE.otherwise,
+)
 COPYING = of_settings(
     lambda settings: settings.copies_migrants, "migrants move, and replace nobody"
 )

@@ -1,11 +1,14 @@
 """Refuses a user's function or factors that the run would never use."""
 
 import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from imfea.errors import InputError, InputWarning
 from imfea.functions import name_of
 from imfea.search.settings import needs
+from imfea.search.settings.changes import per_island_of
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.methods import Function
 from imfea.words import Words
@@ -21,7 +24,8 @@ def _ever_crosses(stage: needs.Stage) -> bool:
 def _why_never_called(settings: Settings, name: str, function: object) -> str:
     """A run that is only too short is fine: it can be resumed."""
     stages = [one for one in settings.reached if function in one.settings.by_island(name)]
-    wanted = needs.all_but(needs.MIGRATION_IS_DUE, tuple(SETTINGS[name].needs))
+    of_length = (needs.MIGRATION_IS_DUE, needs.MIGRATION_IS_FELT)
+    wanted = [need for need in SETTINGS[name].needs if need not in of_length]
     if stages and not any(stage.has(*wanted) for stage in stages):
         return next(need for need in wanted if not need.holds(stages[-1])).otherwise
     if name == "crossover" and stages and not any(map(_ever_crosses, stages)):
@@ -76,18 +80,27 @@ def without_idle_functions(settings: Settings) -> Settings:
     return replace(settings, **idle)
 
 
-def warn_of_unread(settings: Settings, given: set[str]) -> None:
-    """Of a given setting whose place is taken, by a count or by a user's function."""
-    if "migration_rate" in given and all(stage.fixed_count for stage in settings.stages):
-        message = "migration_rate has no effect, unless you also give migrant_count='rate'"
-        warnings.warn(message, InputWarning, stacklevel=3)
-    if "migrant_count" in given and settings.fixed_count > settings.population // 2:
-        message = f"migrant_count is cut to half of an island, which is {settings.population // 2}"
-        warnings.warn(message, InputWarning, stacklevel=3)
+def _unread(stages: list[Settings], given: set[str]) -> Iterator[str]:
+    if "migration_rate" in given and all(stage.fixed_count for stage in stages):
+        yield "migration_rate has no effect, unless you also give migrant_count='rate'"
+    if "migrant_count" in given and stages[0].fixed_count > (half := stages[0].population // 2):
+        yield f"migrant_count is cut to half of an island, which is {half}"
     for name, setting in SETTINGS.items():
-        if setting.own and all(map(callable, settings.values_of(name))):
+        if setting.own and all(callable(one) for stage in stages for one in stage.by_island(name)):
             theirs = {one for method in setting.methods.values() for one in method.reads}
             for unread in sorted(theirs & given - set(setting.own.reads)):
-                function = name_of(settings.by_island(name)[0])
-                message = f"{unread} has no effect, as {name}={function} does not read it"
-                warnings.warn(message, InputWarning, stacklevel=3)
+                function = name_of(stages[0].by_island(name)[0])
+                yield f"{unread} has no effect, as {name}={function} does not read it"
+
+
+def warn_of_unread(settings: Settings, given: Mapping[str, Any]) -> None:
+    """Of a given setting whose place is taken, by a count or by a user's function."""
+    named = {name for name, value in given.items() if value is not None}
+    messages = list(
+        _unread(settings.stages, {*named, *per_island_of(given.get("per_island") or {})})
+    )
+    for number, (generation, entry) in enumerate(settings.at.items() if "at" in named else (), 1):
+        later = _unread(settings.stages[number:], set(entry))
+        messages += [f"at generation {generation}: {message}" for message in later]
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)

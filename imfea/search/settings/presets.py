@@ -7,7 +7,7 @@ from typing import Any
 
 from imfea.errors import InputError, quoted
 from imfea.search.settings.changes import is_list
-from imfea.search.settings.declared import NAMES, SETTINGS, Settings
+from imfea.search.settings.declared import NAMES, SETTINGS, Settings, refuse_none
 from imfea.search.settings.factor_lists import factor_lists
 
 
@@ -151,7 +151,7 @@ PAPER_ALGORITHMS = tuple(name for name, preset in PRESETS.items() if preset.from
 
 
 def settings_for(algorithm: str, /, **changes: Any) -> Settings:
-    """The preset with some settings changed. A change to None keeps the preset's value.
+    """The preset with some settings changed. None keeps the preset's value, if that is clear.
 
     `total_population` is shared out among the islands, in place of `population`.
     Listed factors give the number of islands.
@@ -168,6 +168,7 @@ def settings_for(algorithm: str, /, **changes: Any) -> Settings:
     for name in changes.keys() - NAMES:
         hint = "".join(f"; did you mean {match}?" for match in get_close_matches(name, NAMES, 1))
         raise InputError(f"there is no setting {quoted(name)}{hint}")
+    refuse_none(changes)
     given = {name: value for name, value in changes.items() if value is not None}
     return Settings(**PRESETS[algorithm].settings | given)
 

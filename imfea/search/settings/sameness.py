@@ -7,17 +7,9 @@ from imfea.search.settings.changes import RESTART
 from imfea.search.settings.declared import MODEL, SETTINGS, Settings
 from imfea.search.settings.descriptions import why_idle
 from imfea.search.settings.needs import Stage
+from imfea.search.settings.resting import OF_MIGRATION
 from imfea.words import Words, counted
 
-_OF_MIGRATION = (
-    "topology",
-    "migrants",
-    "migration_rate",
-    "migrant_count",
-    "migration_interval",
-    "rate_rule",
-    "replaces",
-)
 _OF_COMPETITION = ("compete", "competition", "compete_every")
 _OF_SIZE = ("islands", "population", "pooled")
 _FULL = "as many as can be copied"
@@ -46,7 +38,7 @@ def _acting(stage: Stage, kind: str) -> dict[str, Any]:
         amount = "migrant_count" if settings.fixed_count else "migration_rate"
         values[amount] = _FULL if _rate_is_full(stage) else getattr(settings, amount)
     else:
-        idle += _OF_MIGRATION
+        idle += OF_MIGRATION
     if not settings.in_context and not stage.has(needs.COMPETING, needs.COMPETITION_IS_DUE):
         idle += _OF_COMPETITION
     sizes = {"sizes": (settings.island_count, settings.individuals)}
@@ -60,9 +52,9 @@ def _course(settings: Settings, kind: str) -> list[tuple]:
         acting = _acting(stage, kind)
         # A migration that moves nobody still uses up random numbers, and lets rates drift.
         migrates_later = any(one.has(*needs.MIGRATING) for one in settings.reached[number + 1 :])
-        is_felt = migrates_later or (settings.in_context and stage.has(needs.SEVERAL))
+        is_felt = stage.has(*needs.CAN_MIGRATE) if settings.in_context else migrates_later
         if is_felt and not stage.has(*needs.MIGRATING):
-            acting |= {name: getattr(stage.settings, name) for name in _OF_MIGRATION}
+            acting |= {name: getattr(stage.settings, name) for name in OF_MIGRATION}
         restarted = settings.at[stage.after].get(RESTART) if number else None
         if restarted or not course or acting != course[-1][-1]:
             course.append((stage.after, restarted, acting))
@@ -85,7 +77,7 @@ def _reason(name: str, one: Settings, other: Settings, words: Words) -> str:
         if all(len(each.reached) <= len(each.at) for each in (one, other) if each.at):
             return "The run ends before the change."
         return "The change in mid-run has nothing to act on."
-    if name in _OF_MIGRATION and (why := why_nobody_migrates(one, words)):
+    if name in OF_MIGRATION and (why := why_nobody_migrates(one, words)):
         whys = dict.fromkeys([why, why_nobody_migrates(other, words)])
         return f"Nobody migrates, as {', or '.join(whys)}."
     if why := why_idle(name, one, words) or why_idle(name, other, words):

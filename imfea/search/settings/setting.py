@@ -25,6 +25,7 @@ class Setting:
     group: str
     choices: Mapping[str, str] = field(default_factory=dict)  # each with its title
     methods: Mapping[str, Method] = field(default_factory=dict)  # where its choices are methods
+    off: str = ""  # how to switch it off, where None would be taken to say so
     own: Method | None = None  # what a user's function is here, if it takes one
     aliases: Mapping[str, str] = field(default_factory=dict)
     limits: tuple[float, float] | None = None  # whole numbers only, if the first is an int
@@ -85,7 +86,15 @@ class Setting:
         needs = self.choice_only.get(value, self.only) if isinstance(value, str) else self.only
         return needs in (None, kind) or value == self.default
 
+    def refuse_none(self, name: str, value: Any) -> None:
+        if value is None and self.off:
+            raise InputError(
+                f"{name}=None is unclear: for no {name}, give {self.off}; for the algorithm's own, "
+                "leave it out"
+            )
+
     def checked(self, name: str, value: Any) -> Any:
+        self.refuse_none(name, value)
         if value is None is self.default or (isinstance(value, str) and value in self.named):
             return value
         if self.own and callable(value):

@@ -79,12 +79,12 @@ def push(instance: Instance, settings: Settings, depth: int, generation: int, af
 
 def heat_depth(instance: Instance, settings: Settings) -> int:
     """The best first schedule need not lead to the best end, so each rule's is searched a while."""
-    seconds = min(_HEAT_SECONDS, 0.05 * (settings.time_limit or _HEAT_SECONDS))
+    seconds = min(_HEAT_SECONDS, 0.05 * (settings.budget_in(0).time_limit or _HEAT_SECONDS))
     moves = int(seconds / move_seconds(instance))
     return moves if polishes(instance, settings) and moves > 10 * instance.operations else 0
 
 
 def dispatch_turns(instance: Instance, settings: Settings) -> int:
     """How often a founder is dispatched there and back."""
-    seconds = min(0.09 * (settings.time_limit or 3.0), 3.0)
+    seconds = min(0.09 * (settings.budget_in(0).time_limit or 3.0), 3.0)
     return max(min(int(seconds / (5.5e-7 * instance.operations)), instance.operations // 40), 2)

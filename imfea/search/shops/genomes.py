@@ -1,10 +1,11 @@
 """Between the engine's genes and the genomes that users' functions see."""
 
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 
-from imfea.calling import Unexpected, in_order, shown, whole_numbers_in
+from imfea.calling import Unexpected, advice_on_wrapping, in_order, shown, whole_numbers_in
 from imfea.search.compiled.arrays import copy
 from imfea.search.compiled.decorators import kernel
 from imfea.search.compiled.types import Indices, Integers, as_signed
@@ -63,13 +64,25 @@ class ShopGenomes:
         return list(map(self.read, genes))
 
     def write(self, genome: Any, genes: Indices) -> None:
-        if len(pair := in_order(genome)) != 2:
+        pair = in_order(genome)
+        if len(pair) and all(self._is_genome(one) for one in pair):
+            shape = (len(pair), 2, len(genes))
+            raise Unexpected(
+                f"the genome has the shape {shape}, and not {shape[1:]}"
+                + advice_on_wrapping(len(pair))
+            )
+        if len(pair) != 2:
             raise Unexpected(f"{shown(genome)} is not a pair")
         order = whole_numbers_in(pair[0], "order", len(genes))
         machines = whole_numbers_in(pair[1], "machines", len(genes))
         position = _write(self._shop, order, machines, self._next_operation, genes)
         if position != _SOUND:
             raise Unexpected(self._fault(order, machines, position))
+
+    @staticmethod
+    def _is_genome(value: Any) -> bool:
+        is_pair = isinstance(value, tuple | list | np.ndarray) and length_hint(value) == 2
+        return is_pair and len(in_order(value[0])) > 0
 
     def _fault(self, order: Integers, machines: Integers, position: int) -> str:
         instance, job = self.instance, order[position]
