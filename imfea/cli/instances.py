@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Iterable
 from typing import Any
 
 import imfea
@@ -12,6 +13,11 @@ from imfea.landscape.names import FEATURED, named
 from imfea.paths import refuse_overwriting, user_folder
 
 CHOICE = "reading_"
+
+
+def given_options(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those that were typed."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def read_instance(arguments: Namespace) -> Any:

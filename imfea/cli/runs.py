@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import imfea
-from imfea.cli.instances import read_instance
+from imfea.cli.instances import given_options, read_instance
 from imfea.cli.output import complain, say
 from imfea.errors import InputError
 from imfea.formats import library, schedules
@@ -38,7 +38,7 @@ def _check_targets(arguments: Namespace) -> None:
 
 def _run(arguments: Namespace) -> Run:
     names = ("workers", "checkpoint", "checkpoint_every", *NAMES)
-    given = {name: getattr(arguments, name) for name in names}
+    given = given_options(arguments, names)
     instance = read_instance(arguments) if arguments.instance else None
     if arguments.resume:
         earlier = saved_run.load_run(arguments.resume)

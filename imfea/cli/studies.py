@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 import imfea
-from imfea.cli.instances import read_instance
+from imfea.cli.instances import given_options, read_instance
 from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.errors import InputError
@@ -51,8 +51,7 @@ def what_matters(arguments: Namespace) -> int:
         if path.suffix.lower() not in (".svg", ".pdf"):
             raise InputError(f"--save {path}: the name must end in .svg or .pdf")
         require_writable(path)
-    given = {name: getattr(arguments, name) for name in ("seeds", "workers", *NAMES)}
-    given = {name: value for name, value in given.items() if value is not None}
+    given = given_options(arguments, ("seeds", "workers", *NAMES))
     found = imfea.what_matters(read_instance(arguments), arguments.algorithm, **given)
     if arguments.json:
         words = {"verdict": found.verdict, "check": found.check.verdict}

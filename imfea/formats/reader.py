@@ -27,6 +27,7 @@ from imfea.shop import machine_list
 from imfea.shop.instance import OWN_NAMES, Instance
 
 _JSON_OPENING = re.compile(r"\s*(\{|\[\s*[\[{])")
+_CODE_FENCE = re.compile(r"(?m)^```\w*$")  # round text that was copied from a chat or a wiki
 _BARE_HEADER = re.compile(r"(?m)^[ \t]*[0-9]+[ \t]+[0-9]+([ \t]+[0-9.,]+)?[ \t]*$")
 
 
@@ -162,6 +163,7 @@ def _detect_and_parse(data: bytes, notes: Notes) -> Instance:
         if choices.encoding
         else decode_guessing(data, notes.warn, "give --encoding", reading.encoding)
     )
+    text = _CODE_FENCE.sub("", text)
     if not text.strip():
         raise InputError("the file is empty")
     format = choices.format or ("jobshop" if text.startswith(f"{DIRECTIVE}jobshop") else None)

@@ -112,3 +112,8 @@ def test_a_header_in_words_is_read_above_a_known_layout(header):
     assert imfea.parse(header + body).runs_like(imfea.parse("2 2" + body))
     with pytest.raises(InputError, match=r"^line 1 .* in words"):
         imfea.parse("2 Aufträge 2 Maschinen" + body)
+
+
+@pytest.mark.parametrize("text", ["job,machine,time\nA,Saw,3", "1 1 1\n1 1 1 3", '{"A": [[0, 3]]}'])
+def test_a_code_fence_is_no_part_of_the_shop(text):
+    assert imfea.parse(f"```text\n{text}\n```\n").total_duration == 3
