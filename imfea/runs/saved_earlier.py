@@ -14,11 +14,7 @@ from imfea.search.settings.declared import Settings
 _SINCE_VERSION_2 = ("trace/between", "trace/offers", "trace/conflicts", "trace/link_rates")
 _RESIDENTS = ("residents/island", "residents/cost")
 _TALLIES = {"offers": "trace/offers", "sequences": "trace/conflicts"}
-_KEPT_AS = {
-    "contest/so_far": "trace/offers",
-    "contest/conflicts": "trace/conflicts",
-    "rate_rule/link_rates": "trace/link_rates",
-}
+_KEPT_AS = {"contest/so_far": "trace/offers", "contest/conflicts": "trace/conflicts"}
 
 
 def _of_the_trace(header: dict[str, Any], archive: Archive, settings: Settings) -> Iterator[str]:
@@ -29,8 +25,11 @@ def _of_the_trace(header: dict[str, Any], archive: Archive, settings: Settings) 
             yield "trace/between"
         if settings.rate_rule == "attraction" and not settings.at:
             yield "trace/link_rates"
-        yield from (name for path, name in _KEPT_AS.items() if path in state)
-    if settings.compete and not settings.at and settings.competition in _TALLIES:
+        if "rate_rule/link_rates" in state:
+            yield "trace/link_rates"
+    yield from (name for path, name in _KEPT_AS.items() if path in state)
+    has_competed = settings.compete and header["generations"] > settings.compete_every
+    if has_competed and not (state or settings.at) and settings.competition in _TALLIES:
         yield _TALLIES[settings.competition]
     if has_residents or archive.has("trace/best_share") or "residents/origins" in state:
         yield from _RESIDENTS

@@ -18,6 +18,7 @@ RUNS = [("bakery", name, {}) for name in PRESETS] + [
     ("bakery", "im-classic", {"topology": "random", "migration_interval": 2}),
     ("bakery", "imfea-static", {"competition": "sequences", "rate_rule": "attraction"}),
     ("bakery", "im-static", {"at": {3: {"rate_rule": "attraction"}}}),
+    ("bakery", "imfea-static", {"competition": "sequences", "generations": 0}),
     ("sphere-2", "fea", {"islands": 2}),
 ]
 
