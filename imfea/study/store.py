@@ -24,6 +24,7 @@ from imfea.study.design import Study
 from imfea.study.measures import OBJECTIVES
 from imfea.study.search_versions import (
     COLUMN,
+    Traits,
     search_version,
     tabu_by_combination,
     unrecorded_version,
@@ -114,13 +115,13 @@ class Store:
         return self.database.execute("SELECT imfea_version FROM study").fetchone()[0]
 
     @cached_property
-    def _uses_tabu(self) -> list[bool]:
+    def _traits(self) -> list[Traits]:
         """A trial's entry is at its number modulo the length."""
         return tabu_by_combination(self._stored_description())
 
     def _define_unrecorded_version(self) -> None:
         begun_by = self._begun_by()
-        versions = [unrecorded_version(tabu, begun_by) for tabu in self._uses_tabu]
+        versions = [unrecorded_version(traits, begun_by) for traits in self._traits]
         self.database.create_function(
             "unrecorded_version", 1, lambda trial: versions[trial % len(versions)]
         )
@@ -148,7 +149,7 @@ class Store:
             )
 
     def _is_other_search(self, trial: int, version: int) -> bool:
-        return version != search_version(self._uses_tabu[trial % len(self._uses_tabu)])
+        return version != search_version(self._traits[trial % len(self._traits)])
 
     def by_other_search(self, trial: int) -> bool:
         return self._is_other_search(trial, self.row(trial)[-1])
@@ -157,7 +158,7 @@ class Store:
         groups = self.database.execute(
             f"SELECT trial % ? AS combination, {COLUMN}, variant, count(*) FROM runs "
             f"WHERE error IS NULL GROUP BY combination, {COLUMN}",
-            (len(self._uses_tabu),),
+            (len(self._traits),),
         )
         others = [group for group in groups if self._is_other_search(*group[:2])]
         if not others:
