@@ -20,7 +20,7 @@ def cluster(tmp_path):
 
 
 def test_workers_do_all_the_work_as_they_come_and_go(cluster, tmp_path):
-    study, seen = study_of(seeds=100, generations=20), []
+    study, seen = study_of(seeds=150, generations=20), []
 
     def change_the_workers(done, total):
         if len(cluster.workers) == 1:

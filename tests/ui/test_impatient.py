@@ -96,11 +96,11 @@ class Impatient:
                 expect(shown).to_have_value(control.options[control.value])
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_quick_gestures_give_what_the_model_gives(page, url, seed):
+@pytest.mark.parametrize("seed", range(3))
+def test_quick_gestures_give_what_the_model_gives(page, motion, url, seed):
     draw = random.Random(seed)
     visitor = Impatient(page, url, "instance=medium-150&algorithm=im-static&generations=210")
-    for _ in range(6):
+    for _ in range(9):
         gesture = draw.choice(["algorithm", "algorithm", "press", "press", "pin", "scene"])
         if gesture == "algorithm":
             visitor.algorithm(draw.choice(ALGORITHMS))
