@@ -21,11 +21,11 @@ settings.load_profile("quick")
 
 
 def pytest_configure(config):
-    hidden = str(Path(__file__).parent / "hidden")
-    sys.path.insert(0, hidden)
+    startup = str(Path(__file__).parent / "startup")
+    sys.path.insert(0, startup)
     if hasattr(config, "workerinput"):
         return
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [hidden, os.getenv("PYTHONPATH")]))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [startup, os.getenv("PYTHONPATH")]))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin in every new process
     if config.getoption("numprocesses"):  # a single process compiles only what its tests need
         kernels.compile_once()
@@ -44,6 +44,14 @@ def user_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("IMFEA_LESSONS", str(tmp_path / "lessons"))
     monkeypatch.setenv("IMFEA_BENCHMARK_URL", "no-mirror-in-tests")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1,localhost")
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """For tests that are not about workers: the other cores are busy, so these would only cost."""
+    monkeypatch.setattr("imfea.search.wiring._cores", lambda: 1)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setenv("IMFEA_SPARE_PROCESS", "0")
 
 
 @pytest.fixture(autouse=True)

@@ -53,6 +53,7 @@ def compile_once():
         processes = [subprocess.Popen([*command, name], cwd=root) for name in INSTANCES]
         if {process.wait() for process in processes} == {0}:
             done.touch()
+            (folder / "complete").touch()  # or each server would start a process to compile
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ holds the names and arguments that the user docs of 0.4.0 show, and its flags. O
 
 import hashlib
 import inspect
-from functools import reduce
+from functools import cache, reduce
 
 import imfea
 import imfea.labs
@@ -61,6 +61,7 @@ def _digest(table):
     return hashlib.sha256(table.round(9).to_csv(lineterminator="\n").encode()).hexdigest()[:16]
 
 
+@cache  # several releases have the same case
 def seeded_result(name, algorithm):
     run = imfea.solve(imfea.read(name), algorithm, **ALL_CASES[name])
     history = run.island_history[["best", "mean", "size", "rate", "diversity"]]

@@ -2,20 +2,18 @@
 
 import numpy as np
 import pytest
-import streamlit as st
-from streamlit.testing.v1 import AppTest
 
 import imfea
 from imfea.charts.lesson import present
 from imfea.errors import InputWarning
 from imfea.landscape.families import FAMILIES
 from imfea.landscape.names import nearest
-from imfea.paths import APP_ROOT
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import lesson_files, read_lesson
 from imfea.teaching.problems import in_words
 from imfea.ui.text import prose
 from tests.teaching.test_lessons import run_all
+from tests.ui.test_pages import fresh_server, open_app  # noqa: F401
 
 LESSON = """version = 3
 title = "Mine"
@@ -45,7 +43,6 @@ SHOP = "job,operation,machine,duration\nA,1,Saw,3\nA,2,Drill,2\nB,1,Drill,4\nB,2
 @pytest.fixture
 def write(tmp_path):
     (folder := tmp_path / "lessons").mkdir()
-    st.cache_resource.clear()
 
     def write(name="mine", instance="sphere-6", top="", end=""):
         (path := folder / f"{name}.toml").write_text(
@@ -57,10 +54,7 @@ def write(tmp_path):
 
 
 def open_lesson():
-    app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=120).run()
-    app.query_params.clear()
-    app.query_params["lesson"] = "mine"
-    return app.switch_page("pages/lessons.py").run()
+    return open_app("lessons", lesson="mine")
 
 
 def press(app, label, job="lesson_mine"):

@@ -26,19 +26,22 @@ def browser():
 
 @pytest.fixture(scope="package")
 def url(browser, tmp_path_factory):
-    with running_app(
-        STREAMLIT, APP_ROOT, IMFEA_INSTANCES=str(tmp_path_factory.mktemp("empty"))
-    ) as (
-        address,
-        _,
-    ):
+    empty = str(tmp_path_factory.mktemp("empty"))
+    with running_app(STREAMLIT, APP_ROOT, IMFEA_INSTANCES=empty) as (address, _):
         yield address
 
 
 @pytest.fixture
 def page(browser):
-    page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    """Animations are costly, so a test that needs them takes `motion` too."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+    errors = []
     page.on("pageerror", lambda error: errors.append(error))
     yield page
     page.close()
     assert errors == []
+
+
+@pytest.fixture
+def motion(page):
+    page.emulate_media(reduced_motion="no-preference")

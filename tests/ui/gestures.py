@@ -1,4 +1,14 @@
-"""Clicks on a chart's marks, for the browser tests."""
+"""Addresses, and clicks on a chart's marks, for the browser tests."""
+
+from urllib.parse import urlencode
+
+# Short runs keep the luck checks short too.
+SETUP = {"instance": "bicycle-works", "algorithm": "imfea-rare", "generations": 40}
+
+
+def address(url, path="", **query):
+    """It names a whole setup, so that the test does not depend on Explore's opening."""
+    return f"{url}/{path}?{urlencode(SETUP | query)}"
 
 
 def click_mark(mark):

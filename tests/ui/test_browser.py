@@ -8,10 +8,8 @@ from playwright.sync_api import expect
 
 import imfea
 from tests.reference import FIXTURES, INPUTS, PLANNERS
-from tests.ui.gestures import click_link
+from tests.ui.gestures import address, click_link
 from tests.ui.test_wandering import Visitor
-
-AT_REST = "/?algorithm=imfea-rare"  # the opening run, which a link does not set playing
 
 
 def shown_makespan(page, makespan):
@@ -26,11 +24,11 @@ def test_a_deep_link_is_the_first_request_to_a_fresh_server(page, url):
 
 def test_moving_a_slider_and_playing_a_run(page, url):
     shop, player = imfea.read("bicycle-works"), page.locator(".imfea-player")
-    page.goto(url + AT_REST)
-    expect(player).to_have_attribute("data-generation", "200")
+    page.goto(address(url))
+    expect(player).to_have_attribute("data-generation", "40")
 
     page.get_by_role("slider", name="Islands").press("ArrowRight")
-    run = imfea.solve(shop, "imfea-rare", islands=7)
+    run = imfea.solve(shop, "imfea-rare", islands=7, generations=40)
     expect(page.locator(".slot-convergence")).to_contain_text("Previous run")
     shown_makespan(page, run.makespan)
     assert "islands=7" in page.url
@@ -51,7 +49,7 @@ def test_moving_a_slider_and_playing_a_run(page, url):
 
 def test_playback_goes_on_in_the_next_run(page, url):
     player = page.locator(".imfea-player")
-    page.goto(url + AT_REST)
+    page.goto(address(url, generations=200))
     expect(player).to_have_attribute("data-generation", "200")
     page.get_by_role("button", name="Play", exact=True).click()
     page.get_by_role("slider", name="Islands").press("ArrowRight")
@@ -64,7 +62,7 @@ def test_playback_goes_on_in_the_next_run(page, url):
 
 
 def test_selecting_an_island_and_exporting(page, url):
-    page.goto(f"{url}/?census=true&generations=20")
+    page.goto(address(url, algorithm="imfea-dynamic", census="true", generations=20))
     expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "20")
     page.locator(".slot-migration svg text", has_text="3").filter(has_not_text="%").click()
     expect(page.get_by_label("Schedule view")).to_have_value("Island 3's best")
@@ -77,8 +75,9 @@ def test_selecting_an_island_and_exporting(page, url):
 
 
 def test_a_picture_stands_alone_with_both_runs(page, url):
-    page.goto(f"{url}/?algorithm=im-static&topology=ring&generations=20&pin.algorithm=ga")
-    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    pinned = {"pin.instance": "bicycle-works", "pin.algorithm": "ga", "pin.generations": 30}
+    page.goto(address(url, algorithm="im-static", topology="ring", generations=20, **pinned))
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "30")
     page.get_by_role("button", name="Export").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Picture (SVG)").click()
@@ -93,7 +92,7 @@ def test_a_picture_stands_alone_with_both_runs(page, url):
         assert wanted in words
 
 
-def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, url):
+def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, motion, url):
     page.goto(url)
     page.wait_for_function("document.querySelector('.imfea-player')?.dataset.generation > 2")
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
@@ -123,8 +122,8 @@ def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, url):
 @pytest.mark.parametrize(
     ("path", "button", "label"),
     [
-        ("compare?seeds=2", None, "Makespan"),
-        ("sweep?seeds=2", None, "Islands"),
+        ("compare?instance=bakery&generations=20&seeds=2", None, "Makespan"),
+        ("sweep?instance=bakery&generations=20&seeds=2", None, "Islands"),
         ("lessons", "Run the experiment", "Makespan saved"),
         ("paper", None, "Generations to stop"),
         ("instances", None, "Duration"),
@@ -167,8 +166,8 @@ def test_uploading_a_shop_and_downloading_its_schedule(page, url):
 
 
 def test_reopening_a_saved_run(page, url):
-    page.goto(url + AT_REST)
-    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "200")
+    page.goto(address(url))
+    expect(page.locator(".imfea-player")).to_have_attribute("data-generation", "40")
     page.get_by_text("More settings").click()
     page.locator(".st-key-saved_run input").set_input_files(FIXTURES / "run-v1.imfea")
     expect(page.locator(".readout")).to_have_text("Generation 6 of 6 · best 85")
@@ -202,7 +201,7 @@ def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
 
 
 def test_a_long_comparison_stops_at_once(page, url):
-    page.goto(f"{url}/compare?seeds=200&evaluations=20000")
+    page.goto(f"{url}/compare?instance=bicycle-works&seeds=200&evaluations=20000")
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped after")).to_be_visible()
 
@@ -237,27 +236,23 @@ def test_assigning_roles_to_unknown_headers_and_solving(page, url, tmp_path):
     shown_makespan(page, 12)
 
 
-def test_cutting_a_link_and_restarting_an_island_from_the_frame_on_show(page, url):
+def test_cutting_a_link_and_restarting_an_island_from_the_frame_on_show(page, motion, url):
     player, graph = page.locator(".imfea-player"), page.locator(".slot-migration svg")
-    page.goto(f"{url}/?algorithm=im-static&topology=ring&generations=60")
-    expect(player).to_have_attribute("data-generation", "60")
-    page.get_by_label("Timeline").fill("20")
+    page.goto(address(url, algorithm="im-static", topology="ring", generations=16))
+    expect(player).to_have_attribute("data-generation", "16")
+    page.get_by_label("Timeline").fill("5")
     page.get_by_role("button", name="Change from here").click()
-    expect(page.get_by_text("Changing from generation 20")).to_be_visible()
+    expect(page.get_by_text("Changing from generation 5")).to_be_visible()
     click_link(graph)
-    expect(page.get_by_text("After generation 20 · Cut 1–2")).to_be_visible()
+    expect(page.get_by_text("After generation 5 · Cut 1–2")).to_be_visible()
     expect(page.locator(".slot-convergence")).to_contain_text("Without the change")
-    expect(player).to_have_attribute("data-generation", "60")  # it played on by itself
+    expect(player).to_have_attribute("data-generation", "16")  # it played on by itself
     expect(graph.locator("line[stroke-dasharray='3,5']")).to_have_count(1)
     graph.locator("text", has_text="4").click()
-    expect(page.get_by_text("After generation 20 · Restart island 4")).to_be_visible()
-    page.get_by_role("button", name="Remove: After generation 20 · Cut").click()
+    expect(page.get_by_text("After generation 5 · Restart island 4")).to_be_visible()
+    page.get_by_role("button", name="Remove: After generation 5 · Cut").click()
     expect(page.locator(".changes span")).to_have_count(1)
-    run = imfea.solve(
-        imfea.read("bicycle-works"),
-        "im-static",
-        topology="ring",
-        generations=60,
-        at={20: {"restart": 4}},
-    )
+    shop, ring = imfea.read("bicycle-works"), {"topology": "ring", "generations": 16}
+    run = imfea.solve(shop, "im-static", **ring, at={5: {"restart": 4}})
+    assert run.makespan != imfea.solve(shop, "im-static", **ring).makespan
     shown_makespan(page, run.makespan)

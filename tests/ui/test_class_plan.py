@@ -41,10 +41,11 @@ def student(page, url):
     assert not page.get_by_test_id("stException").count()
 
 
-def test_the_first_class(student, page):
+def test_the_first_class(motion, student, page):
     student.sees("Finish 10 jobs on 8 machines")
     page.wait_for_function("document.querySelector('.imfea-player')?.dataset.generation < 99")
     student.press("Pause")
+    page.emulate_media(reduced_motion="reduce")
     student.press("Start the course", "link")
     student.lesson("Reading a schedule", "On the critical path")
     student.lesson("One population or many", "One population of 80", "variety")

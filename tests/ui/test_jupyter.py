@@ -1,4 +1,5 @@
 import nbformat
+import pytest
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
@@ -6,6 +7,8 @@ from playwright.sync_api import expect
 import imfea
 from tests.ui.gestures import click_link
 from tests.ui.jupyter import jupyter_lab, keep_offline, write_notebook
+
+pytestmark = pytest.mark.usefixtures("one_core")
 
 CELLS = (
     'import imfea\nimfea.explore("bicycle-works", "im-static", topology="ring", generations=60, '

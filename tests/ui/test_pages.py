@@ -17,10 +17,12 @@ from imfea.ui.server import host, jobs
 from tests.reference import INPUTS
 
 REQUESTS = count(1)
+SETUP = {"instance": "bicycle-works", "algorithm": "imfea-dynamic"}
+BRIEF = {"generations": "10"}
 
 
 @pytest.fixture(autouse=True)
-def fresh_server(monkeypatch):
+def fresh_server(monkeypatch, one_core):
     st.cache_resource.clear()
     # AppTest cannot open a fold.
     monkeypatch.setattr(st, "expander", partial(st.expander, expanded=True))
@@ -33,11 +35,19 @@ def fresh_server(monkeypatch):
         job.cancel.set()
 
 
-def open_app(page=None, **query):
+def open_address(page=None, **query):
+    """With no page and no query, this is Explore's opening."""
     app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=120)
     app.query_params.update(query)
-    app.run()
-    return go(app, page) if page else app
+    if page not in (None, "explore"):
+        app.switch_page(f"pages/{page}.py")
+    assert not app.run().exception
+    return app
+
+
+def open_app(page=None, **query):
+    """On Explore it names a whole setup, so that the test does not depend on the opening."""
+    return open_address(page, **query) if page else open_address(**SETUP | query)
 
 
 def go(app, page):
@@ -83,12 +93,12 @@ def test_every_page_opens_with_content(page):
 
 
 def test_explore_opens_on_a_run_and_follows_its_sliders():
-    app, shop = open_app(), imfea.read("bicycle-works")
+    app, shop = open_address(), imfea.read("bicycle-works")
     assert makespan(app) == imfea.solve(shop, "imfea-rare").makespan
-    assert makespan(open_app(seed="1")) == imfea.solve(shop, "imfea-dynamic").makespan
+    assert makespan(open_address(seed="1")) == imfea.solve(shop, "imfea-dynamic").makespan
     app.slider(key="islands").set_value(3).run()
     assert makespan(app) == imfea.solve(shop, "imfea-rare", islands=3).makespan
-    assert makespan(open_app(**app.query_params)) == makespan(app)
+    assert makespan(open_address(**app.query_params)) == makespan(app)
     assert go(go(app, "glossary"), "explore").slider(key="islands").value == 3
 
 
@@ -205,7 +215,7 @@ def test_the_address_reproduces_an_improved_schedule(monkeypatch):
     monkeypatch.setattr("imfea.exploring.running.IMPROVE_SECONDS", 0.05)
     app = finish(click(open_app(instance="large-300"), "Improve this schedule"), "explore")
     assert "Showing the memetic algorithm" in text_of(app.markdown)
-    again = finish(open_app(**app.query_params), "explore")
+    again = finish(open_address(**app.query_params), "explore")
     runs = [one.session_state["explore_job"].result.run for one in (app, again)]
     assert runs[0].algorithm == "memetic" and runs[0].schedule.equals(runs[1].schedule)
 
@@ -249,9 +259,9 @@ def test_the_shipped_opening_is_the_live_run():
 
 @pytest.mark.parametrize("title", scenes.SCENES)
 def test_a_scene_is_one_click_and_has_an_address(title):
-    app = finish(open_app().selectbox(key="scene").set_value(title).run(), "explore")
+    app = finish(open_app(**BRIEF).selectbox(key="scene").set_value(title).run(), "explore")
     assert scenes.SCENES[title].point[:20] in text_of(app.markdown)
-    again = open_app(**app.query_params).session_state["exploration"]
+    again = open_address(**app.query_params).session_state["exploration"]
     assert (again.setup, again.pinned) == scenes.SCENES[title][2:4]
     assert not app.error and not app.warning
 
@@ -285,7 +295,7 @@ def test_a_change_from_here_keeps_the_past_and_is_compared_with_the_run_without_
     assert shown.before.run.settings.at == {}
     assert np.array_equal(shown.run.trace.islands[:61], shown.before.run.trace.islands[:61])
     assert "without the change" in luck(app)
-    again = open_app(**app.query_params)
+    again = open_address(**app.query_params)
     assert makespan(again) == makespan(app) and "without the change" in luck(again)
     ask_player(app, "remove", 60, name="migration_rate")
     assert app.query_params["at"] == "60:topology=ring" and not app.slider(key="islands").disabled
@@ -352,7 +362,7 @@ def test_the_luck_verdict_is_that_of_a_comparison():
 
 def test_for_longer_runs_luck_is_a_button(monkeypatch):
     monkeypatch.setattr("imfea.ui.explore.luck.UNASKED_SECONDS", 0)
-    app = open_app().slider(key="islands").set_value(3).run()
+    app = open_app(**BRIEF).slider(key="islands").set_value(3).run()
     assert "luck_job" not in wish(app, luck="begin").session_state
     assert "in 20 seeds" in luck(app, "ask")
 
@@ -360,7 +370,7 @@ def test_for_longer_runs_luck_is_a_button(monkeypatch):
 def test_a_pinned_run_stays_while_the_other_changes():
     app = click(open_app(algorithm="im-static", islands="4"), "Pin this run")
     app.slider(key="islands").set_value(9).run()
-    for one in (app, open_app(**app.query_params)):
+    for one in (app, open_address(**app.query_params)):
         shown = one.session_state["explore_job"].result
         assert [run.settings.islands for run in shown.replay.runs] == [4, 9]
     assert "pin.islands" not in click(app, "Unpin").query_params
@@ -386,10 +396,8 @@ def test_a_pinned_run_stays_while_the_other_changes():
 )
 def test_a_study_opens_on_the_result_of_its_address(page, query):
     query |= {"instance": "bakery", "seeds": "3", "generations": "7"}
-    app = open_app("glossary").switch_page(f"pages/{page}.py")
-    app.query_params.clear()
-    app.query_params.update(query)
-    runs = finish(app.run(), page).session_state[f"{page}_job"].result.table()
+    app = open_app(page, **query)
+    runs = finish(app, page).session_state[f"{page}_job"].result.table()
     assert (len(runs), set(runs["generations"]), set(runs["instance"])) == (6, {7}, {"bakery"})
     assert query.items() <= app.query_params.items()
     assert "Verdict" in text_of(app.markdown, app.subheader)
@@ -451,7 +459,7 @@ def test_visitors_share_a_run_unless_it_is_timed_or_of_an_upload():
     assert shown(open_app(**timed)).run is not shown(open_app(**timed)).run
 
     def with_upload(name):
-        app = open_app()
+        app = open_app(**BRIEF)
         app.session_state["own_instances"] = {"mine": replace(imfea.read(name), name="mine")}
         return shown(app.run().selectbox(key="instance").set_value("mine").run()).run
 
@@ -471,10 +479,7 @@ def test_visitors_share_a_lesson():
 
 def test_what_applies_in_a_study_follows_the_studys_budget():
     def opened(page, **query):
-        app = open_app("glossary").switch_page(f"pages/{page}.py")
-        app.query_params.clear()
-        app.query_params.update(query | {"instance": "bakery", "seeds": "1"})
-        return finish(app.run(), page)
+        return finish(open_app(page, **query, instance="bakery", seeds="1"), page)
 
     rare = {"algorithm": "im-static", "migration_interval": "250", "vary.migration_rate": "0.1"}
     assert not opened("sweep", generations="300", **rare).warning

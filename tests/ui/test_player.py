@@ -236,7 +236,7 @@ def test_migrants_travel_in_playback_unless_motion_is_reduced(page, motion):
 
 
 @pytest.mark.parametrize("ending", ["a gesture", "a new run", "reduced motion"])
-def test_a_greeting_plays_once_until(page, ending):
+def test_a_greeting_plays_once_until(page, motion, ending):
     def greet():
         page.evaluate("run => player.load(run)", payload_of() | {"greets": True})
         return page.evaluate("Boolean(player.timeline.playing)")

@@ -20,7 +20,7 @@ def site(browser, tmp_path_factory):
         return publish_small_site(tmp_path_factory.mktemp("published"), patch)
 
 
-def test_a_student_uses_the_site_from_disk(page, site):
+def test_a_student_uses_the_site_from_disk(page, motion, site):
     requests = []
     page.on("request", lambda sent: requests.append(sent.url))
     page.goto((site / "index.html").as_uri())

@@ -46,10 +46,7 @@ def gate(monkeypatch):
 
 
 def visit(query):
-    app = open_app("glossary")
-    app.query_params.update(query)
-    assert not app.switch_page("pages/compare.py").run().exception
-    return app
+    return open_app("compare", **query)
 
 
 def reload(app):

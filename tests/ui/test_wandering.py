@@ -12,6 +12,7 @@ from imfea.exploring.setup import Setup
 from imfea.search.settings.declared import MAIN
 from imfea.search.settings.descriptions import grouped, title_of, value_title
 from imfea.search.settings.presets import PRESETS
+from tests.ui.gestures import address
 
 SLIDERS = ("islands", "population", "migration_rate", "mutation_rate")
 SHOPS = ("bicycle-works", "bakery")
@@ -165,9 +166,9 @@ class Visitor:
 @pytest.mark.parametrize("seed", [1])
 def test_wandering(page, url, seed):
     visitor, done = Visitor(page, seed), []
-    page.goto(url)
+    page.goto(address(url))
     visitor.settle()
-    for _ in range(9):
+    for _ in range(30):
         done.append(visitor.act())
         print(done[-1], page.url)
         assert not page.locator("[data-testid=stException]").count()
@@ -175,12 +176,12 @@ def test_wandering(page, url, seed):
             visitor.check_explore()
         elif visitor.path == "compare":
             visitor.check_compare()
-    assert len(set(done)) > 4
+    assert len(set(done)) > 6
 
 
 def test_a_variant_opened_late_has_its_settings(page, url):
     visitor = Visitor(page, 0)
-    page.goto(f"{url}/compare")
+    page.goto(f"{url}/compare?instance=bakery&generations=20&seeds=2")
     visitor.settle()
     visitor.press("Clone")
     page.get_by_role("button", name="Settings").nth(1).click()

@@ -7,10 +7,9 @@ from xml.etree import ElementTree
 from playwright.sync_api import expect
 
 import imfea
-from tests.ui.gestures import click_mark
+from tests.ui.gestures import address, click_mark
 
 BUDGET = {"generations": 0, "evaluations": 1000}
-ASKED_OF = "/?algorithm=ga&generations=0&evaluations=1000"
 
 
 def downloaded(page, button):
@@ -21,7 +20,7 @@ def downloaded(page, button):
 
 def test_a_click_applies_a_value_and_the_best_is_what_python_finds(page, url):
     found = imfea.what_matters("bicycle-works", "ga", evaluations=BUDGET["evaluations"])
-    page.goto(url + ASKED_OF)
+    page.goto(address(url, algorithm="ga", **BUDGET))
     page.get_by_role("button", name="What matters?").click()
     curves = page.locator(".imfea-clickable")
     expect(curves).to_have_attribute("aria-label", found.verdict)
@@ -38,7 +37,7 @@ def test_a_click_applies_a_value_and_the_best_is_what_python_finds(page, url):
 
 
 def test_a_slider_works_while_it_runs_and_stop_keeps_the_curves(page, url):
-    page.goto(f"{url}/?algorithm=im-static&generations=250")
+    page.goto(address(url, algorithm="im-static", generations=250))
     page.get_by_role("button", name="What matters?").click()
     curves = page.locator(".imfea-clickable")
     expect(curves).to_have_attribute("aria-label", re.compile("^So far"))
@@ -51,7 +50,7 @@ def test_a_slider_works_while_it_runs_and_stop_keeps_the_curves(page, url):
 
 def test_any_cell_of_a_sweep_opens_in_explore(page, url):
     grid = "vary.mutation_rate=1,4&vary.tournament=2,8"
-    page.goto(f"{url}/compare?algorithm=ga&seeds=3&evaluations=500&{grid}")
+    page.goto(f"{url}/compare?instance=bicycle-works&algorithm=ga&seeds=3&evaluations=500&{grid}")
     expect(page.locator(".st-key-verdict")).to_contain_text("Mutation rate")
     cells = page.locator(".imfea-clickable .mark-rect.role-mark path")
     expect(cells).to_have_count(4)
@@ -64,7 +63,8 @@ def test_any_cell_of_a_sweep_opens_in_explore(page, url):
 
 
 def test_every_chart_of_compare_exports_with_its_caption(page, url):
-    page.goto(f"{url}/compare?seeds=3&evaluations=500&a.algorithm=ga&b.algorithm=im-static")
+    variants = "a.algorithm=ga&b.algorithm=im-static"
+    page.goto(f"{url}/compare?instance=bicycle-works&seeds=3&evaluations=500&{variants}")
     expect(page.get_by_role("button", name="All runs (CSV)")).to_be_visible()
     pictures = page.get_by_role("button", name="SVG")
     expect(pictures).to_have_count(4)  # convergence, results, and the best of each variant
