@@ -13,7 +13,7 @@ from imfea.errors import InputError, quoted
 from imfea.exploring.fitting import IN_PARTS, parts_in_words, usable, with_unused
 from imfea.formats import library
 from imfea.search.effort import DEFAULT_GENERATIONS
-from imfea.search.settings.budgets import Budget, earlier_budgets
+from imfea.search.settings.budgets import earlier_budgets
 from imfea.search.settings.changes import CUT, LINK, RESTART, Changes, changes_of
 from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, setting_title
@@ -114,6 +114,8 @@ class Setup:
             return replace(self, instance=named, own_words=words, improve=0)._with_choices(chosen)
         if name == "algorithm":
             chosen = {key: old for key, old in chosen.items() if key not in DEFINING}
+        if name == "paced":
+            value = earlier_budgets(value or "") or None
         keeps_unused = name == "at" and name in self.aside and value is not None
         if name in IN_PARTS and value is not None:
             value = self._checked_parts(name, value)
@@ -143,9 +145,7 @@ class Setup:
         )
         is_kept = past <= max(changes_of(settings.paced), default=-1)
         if plans_by_it and not is_kept:
-            # A run with no such budget, as under the paper's stop rule, never uses any up.
-            part = (budget if any(budget) else Budget(evaluations=10**15)).until(past)
-            changes["paced"] = earlier_budgets(f"{settings.paced};{part}")
+            changes["paced"] = earlier_budgets(f"{settings.paced};{budget.until(past)}")
         # An automatic depth would follow the budget.
         return changes | ({"tabu_depth": tabu_depth} if settings.tabu_depth == "auto" else {})
 

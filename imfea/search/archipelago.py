@@ -81,7 +81,6 @@ class Archipelago(State):
         self.born = 0  # how much of the brood was made
         self.born_afresh = True
         self.contest: Contest | None = None
-        self.reads_clock = True  # whether spacing may; if not, a timed run can be repeated
         self.watched = False  # whether a competition keeps how it went
         self.given_global = np.full(count, -1, np.int64)  # per island, who became its copy
 
@@ -194,6 +193,6 @@ class Archipelago(State):
     def _least_distance(self) -> float:
         """Shrinks to nothing as the budget runs out: explore first, then converge."""
         budget = self.planned.budget_in(self.generation)
-        by_clock = self.reads_clock and not (budget.is_counted or self.planned.paced)
+        by_clock = not (self.is_repeatable or budget.is_counted or self.planned.paced)
         left = 1.0 - self.budget_used(budget, by_clock=by_clock)
         return float(max(int(self.settings.spacing * left * self.instance.size), 1))

@@ -18,6 +18,8 @@ from imfea.search.pending import PendingEvaluations
 from imfea.search.population import Breeding, Brood, Drafts, Islands, Population
 from imfea.search.settings.declared import Settings
 
+_GRACE_SECONDS = 0.5  # to finish the last generation in, as half of one cannot be repeated
+
 
 class Generation(NamedTuple):
     """The arrays that breeding changes."""
@@ -40,6 +42,7 @@ class State:
         self.settings, self.cancelled = settings, cancelled  # those in force
         self.began = time.perf_counter()
         self.generation = 0
+        self.is_repeatable = False  # whether the clock decides only after which generation it ends
 
         count, individuals = settings.island_count, settings.individuals
         self.population = population
@@ -101,4 +104,5 @@ class State:
     def halted(self) -> bool:
         """Whether to stop without finishing the generation."""
         limit = self.settings.time_limit
-        return self.cancelled() or (limit is not None and self.seconds >= limit)
+        grace = _GRACE_SECONDS if self.is_repeatable else 0.0
+        return self.cancelled() or (limit is not None and self.seconds >= limit + grace)

@@ -132,7 +132,7 @@ def search(
     world = Archipelago(instance, settings, workers, cancelled, scheduler)
     try:
         attach_methods(world)
-        world.reads_clock = not repeatable
+        world.is_repeatable = repeatable
         world.first_genes = list(map(world.problem.genes_of, start_from))
         recorder = Recorder(world, census=census) if trace else None
         if resuming:

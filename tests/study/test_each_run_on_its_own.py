@@ -197,6 +197,14 @@ def test_global_generators_get_a_warning(draw):
         imfea.sweep(SPHERE, "ga", {"mutation": [scaled]}, seeds=2, **SMALL)
 
 
+def test_a_generator_without_a_seed_gets_the_warning_too():
+    def scaled(genome, rng):
+        return genome * np.random.default_rng().random()
+
+    with pytest.warns(InputWarning, match="mutation=scaled draws from .* rng"):
+        imfea.sweep(SPHERE, "ga", {"mutation": [scaled]}, seeds=2, **SMALL)
+
+
 def test_an_optimisers_threads_can_reach_the_objective():
     bowl = imfea.Landscape.from_function(lambda x: x @ x, [(-1, 1)] * 2, compile=False)
 

@@ -17,8 +17,9 @@ class Budget(NamedTuple):
         return self.generations is not None or self.evaluations is not None
 
     def until(self, generation: int) -> str:
-        """As a part of `paced`."""
-        return str(Changes({generation: {k: v for k, v in self._asdict().items() if v}}))
+        """As a part of `paced`, in which 0 is no limit."""
+        limits = {name: value for name, value in self._asdict().items() if value}
+        return str(Changes({generation: limits or {"generations": 0}}))
 
 
 def earlier_budgets(given: Any) -> str:
@@ -29,6 +30,8 @@ def earlier_budgets(given: Any) -> str:
     except InputError:
         raise refusal from None
     for name, value in (part for entry in entries.values() for part in entry.items()):
-        if name not in Budget._fields or not (isinstance(value, Real) and 0 < float(value) <= 1e15):
+        if name not in Budget._fields or not (
+            isinstance(value, Real) and 0 <= float(value) <= 1e15
+        ):
             raise refusal
     return str(entries)
