@@ -112,12 +112,13 @@ class _Writer(pickle.Pickler):
         has_home = kind.__module__ != "__main__" and "<locals>" not in kind.__qualname__
         if has_home or not is_plain or is_installed(kind) or issubclass(kind, BaseException):
             return self._share(kind)
-        fixed, members = {"__qualname__": kind.__qualname__}, {}
+        fixed, members = {"__qualname__": kind.__qualname__}, dict[str, Any]()
         for name, member in vars(kind).items():
             if name not in ("__dict__", "__weakref__", "_abc_impl", "__abstractmethods__"):
                 is_pythons = name.startswith("__") and not isinstance(member, FunctionType)
                 (fixed if is_pythons else members)[name] = member
-        make = _Shared(lambda bases: type(kind)(kind.__name__, bases, fixed))
+        metaclass: Callable[..., type] = type(kind)
+        make = _Shared(lambda bases: metaclass(kind.__name__, bases, fixed))
         return make, (kind.__bases__,), members, None, None, _set_attributes
 
 

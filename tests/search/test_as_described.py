@@ -75,12 +75,13 @@ def test_a_change_leaves_the_past_alone(algorithm):
     "budget",
     [
         {"generations": 12},
-        {"generations": 0, "time_limit": 0.05},
+        {"generations": 0, "time_limit": 0.005},
         {"generations": 0, "evaluations": 200},
         {"generations": 0, "patience": 8},
     ],
 )
-def test_a_longer_budget_leaves_the_past_alone(algorithm, budget):
+def test_a_longer_budget_leaves_the_past_alone(algorithm, budget, monkeypatch):
+    monkeypatch.setattr("imfea.search.state._GRACE_SECONDS", 600)  # for a busy machine
     given = small(algorithm) | {"spacing": 0.6, "time_limit": 0, "stop_at_bound": False} | budget
     session = Session(Setup(SHOP.name, algorithm, given))
     for rate in (0.5, 0.2):

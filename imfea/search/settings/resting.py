@@ -7,6 +7,7 @@ FEA's offers draw from too. With the defaults, it always uses as many.
 import math
 from dataclasses import replace
 
+from imfea.search.settings.changes import Changes
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.needs import CAN_MIGRATE, SEVERAL, Stage
 
@@ -33,7 +34,7 @@ def in_force_after(planned: Settings, generation: int) -> Settings:
     defaults = {name: SETTINGS[name].default for name in idle}
     if all(getattr(settings, name) == value for name, value in defaults.items()):
         return settings
-    return replace(settings, **defaults, at={})
+    return replace(settings, **defaults, at=Changes())
 
 
 def rests(planned: Settings) -> bool:
