@@ -94,7 +94,7 @@ def may_change(before, method, *arguments):
     return {"at", *REPEATING}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_gesture_changes_only_what_it_touches_and_the_address_holds_the_rest(seed):
     draw, session = random.Random(seed), Session(RING)
     for _ in range(80):

@@ -10,7 +10,7 @@ from imfea import InputError
 from imfea.formats import grid
 from imfea.formats.writer import WRITERS
 
-SEEDS = 1000
+SEEDS = 3000
 WORDS = {
     "job": ["Job", "Job_Id", "Lot", "Auftrag", "工件", "Trabajo", "Work order", "Thing"],
     "step": ["Operation", "Op No", "Sequence", "工序", "Étape", "Schritt", "When"],

@@ -96,7 +96,7 @@ def awkward_shops(draw):
     return imfea.Instance.from_jobs(own, machines, job_names=jobs, operation_names=steps)
 
 
-@settings(max_examples=80)
+@settings(max_examples=200)
 @given(awkward_shops())
 def test_any_shop_reads_back_from_every_table(shop):
     for format in ("csv", "csv-matrix", "xlsx", "xlsx-matrix"):

@@ -64,7 +64,7 @@ def on_threads(*arguments, **keywords):
     ("kind", "algorithm"),
     [(kind, name) for kind in PROBLEMS for name in presets_for(kind) if name != "memetic"],
 )
-@settings(max_examples=7, derandomize=True, deadline=None)
+@settings(max_examples=12, derandomize=True, deadline=None)
 @given(
     st.fixed_dictionaries({}, optional={k: st.sampled_from(v) for k, v in CHOICES.items()}),
     st.sampled_from([{"trace": False}, {}, {"census": True}]),

@@ -82,7 +82,7 @@ def alternatives(instance, settings, name):
             yield changed
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(36))
 def test_a_setting_is_shown_exactly_when_it_can_change_the_run(seed):
     instance, settings = drawn(seed)
     wrong = []

@@ -74,7 +74,7 @@ def test_a_failed_run_does_not_sink_the_rest():
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_it_resumes_after_being_stopped(tmp_path, how):
-    study = study_of(seeds=50, generations=20)
+    study = study_of(seeds=150, generations=20)
     (tmp_path / "spec.toml").write_text(study_toml(study))
     command = [
         sys.executable,
