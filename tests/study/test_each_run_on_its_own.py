@@ -215,3 +215,9 @@ def test_an_optimisers_threads_can_reach_the_objective():
         return keys
 
     assert imfea.solve(bowl, "ga", optimiser=threaded, **SMALL).evaluations == 12 * 9
+
+
+def test_what_matters_leaves_a_function_as_it_was_given():
+    given = fresh(CELLS["object"])
+    imfea.what_matters(SPHERE, "ga", mutation=given, seeds=2, workers=1, **SMALL)
+    assert given.step == 1
