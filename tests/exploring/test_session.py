@@ -18,7 +18,7 @@ from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.search.settings.declared import NAMES, SETTINGS
 from imfea.search.settings.presets import PRESETS, settings_for
-from imfea.ui.server.results import Results
+from imfea.exploring.cache import Results
 
 RING = Setup("bakery", "im-static", {"topology": "ring", "generations": 20})
 INSTANCES = ("bakery", "print-shop", "trap-12-k4", "sphere-6")

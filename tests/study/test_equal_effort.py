@@ -18,7 +18,7 @@ from imfea.study.batch import Batch
 from imfea.study.matters.survey import PRESENT, Survey
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import read_lesson
-from imfea.ui.server.results import Results
+from imfea.exploring.cache import Results
 
 pytestmark = pytest.mark.filterwarnings("ignore:The effort is not equal", "ignore:Total pop")
 SHOP = imfea.read("bicycle-works")

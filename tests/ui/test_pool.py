@@ -14,8 +14,8 @@ from imfea.study.design import Plan, Study, Variant
 from imfea.study.runner import Where, table_of
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Job, Pool
-from imfea.ui.server.results import Results
-from imfea.ui.server.shared_rows import stream_shared
+from imfea.exploring.cache import Results
+from imfea.exploring.rows import stream_shared
 from imfea.ui.server.spare_process import SpareProcess
 from imfea.ui.text import plain
 

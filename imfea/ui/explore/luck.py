@@ -10,7 +10,7 @@ from imfea.exploring.luck import UNASKED_SECONDS, Kept, Question
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.server.results import Results
+from imfea.exploring.cache import Results
 from imfea.ui.widgets import studies
 
 PAGE = "luck"

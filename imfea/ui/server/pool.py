@@ -13,7 +13,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from imfea.errors import InputError
-from imfea.ui.server.results import Results
+from imfea.exploring.cache import Results
 
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back

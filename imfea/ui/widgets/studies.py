@@ -26,8 +26,8 @@ from imfea.ui.server import jobs
 from imfea.ui.server.first_start import COMPILING
 from imfea.ui.server.host import host
 from imfea.ui.server.pool import Job
-from imfea.ui.server.results import Results
-from imfea.ui.server.shared_rows import stream_shared
+from imfea.exploring.cache import Results
+from imfea.exploring.rows import stream_shared
 from imfea.ui.text import plain
 from imfea.ui.widgets import controls, rejoining, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered

@@ -8,7 +8,7 @@ import numpy as np
 from imfea.study.batch import Row
 from imfea.study.design import Study
 from imfea.study.runner import Where, stream
-from imfea.ui.server.results import Results
+from imfea.exploring.cache import Results
 
 
 def stream_shared(
