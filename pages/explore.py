@@ -55,17 +55,17 @@ matters_place = st.container(key="status_asked")
 
 try:
     view = RunView(session, is_unchosen=st.session_state["is_unchosen"])
-    job = runs.current_job(instance)
+    job = runs.runs().job_for(session)
     jobs.follow(job, view.show)
     if job.result and job.result.now.is_beyond_its_setup:
         heading.markdown(f"**{title}.** {plain(headline(instance, job.result.run.settings))}")
 finally:  # whatever is out of sight comes last
     load_vega()
-    if "inquiry" in st.session_state:
+    if "asking" in st.session_state:
         from imfea.ui.explore import matters  # brings in SciPy
 
         with matters_place:
-            matters.show(session)
+            matters.show()
     with st.sidebar:
         folded_controls(session)
 note_vega_delivered()

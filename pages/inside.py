@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.exploring.controls import algorithm_control
+from imfea.exploring.job import COMPILING
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup, ignored
 from imfea.search.record.stepper import steps
@@ -13,7 +14,6 @@ from imfea.teaching.introductions import does_something
 from imfea.ui.inside.step_view import show_step
 from imfea.ui.inside.timeline import CURSOR, choose_moment
 from imfea.ui.navigation import enter_through_app
-from imfea.ui.server.first_start import COMPILING
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, controls, shelf, state
 from imfea.ui.widgets.instance_picker import SIZES, instance_picker

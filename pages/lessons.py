@@ -6,6 +6,7 @@ import streamlit as st
 from imfea.charts.figure import Figure
 from imfea.charts.lesson import opening_figure
 from imfea.errors import InputError
+from imfea.exploring.job import COMPILING
 from imfea.teaching.lesson import PATHS, Lesson, in_order, lesson_files, read_lesson
 from imfea.teaching.outcome import NO_DIFFERENCE
 from imfea.teaching.sources import Source
@@ -14,7 +15,6 @@ from imfea.ui.lessons import experiments
 from imfea.ui.lessons.outcome_view import show_outcome
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
-from imfea.ui.server.first_start import COMPILING
 from imfea.ui.text import plain, prose, show_error
 from imfea.ui.widgets import draw
 from imfea.ui.widgets.binding import bound, forget, recall, remember, remembered

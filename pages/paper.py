@@ -1,5 +1,6 @@
 import streamlit as st
 
+from imfea.exploring.job import Job
 from imfea.study.paper import experiment
 from imfea.study.paper.summary import shipped_summary
 from imfea.ui.navigation import enter_through_app
@@ -13,7 +14,6 @@ from imfea.ui.paper.paper_view import (
     show_summary,
 )
 from imfea.ui.server import jobs
-from imfea.ui.server.pool import Job
 from imfea.ui.widgets import address
 
 

@@ -1,12 +1,12 @@
-"""Results that visitors share, in a cache of bounded size."""
+"""Runs and rows that are already computed, in a cache of bounded size."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache
 
 _LEAF_BYTES, _SAMPLE, _DEEPEST = 40, 6, 9
 _WAIT_SECONDS = 0.05
@@ -31,30 +31,22 @@ def weight(value: Any, depth: int = _DEEPEST, seen: set[int] | None = None) -> i
     return sum(weight(one, depth - 1, seen) for one in list(parts.values()))
 
 
-class Results:
+class Cache:
     """The least recently used go first. None is never kept."""
 
     def __init__(self, most_bytes: int) -> None:
-        self.most_bytes, self.bytes = most_bytes, 0
-        self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._kept: LRUCache[Hashable, tuple[Any, int]] = LRUCache(most_bytes, lambda one: one[1])
         self._making: set[Hashable] = set()
         self._changed = threading.Condition()
 
     def get(self, key: Hashable) -> Any:
         with self._changed:
-            if key not in self._kept:
-                return None
-            self._kept.move_to_end(key)
-            return self._kept[key][0]
+            return self._kept.get(key, (None,))[0]
 
     def put(self, key: Hashable, value: Any) -> None:
-        if value is None or (size := weight(value)) > self.most_bytes:
-            return
-        with self._changed:
-            self.bytes += size - self._kept.pop(key, (None, 0))[1]
-            self._kept[key] = value, size
-            while self.bytes > self.most_bytes:
-                self.bytes -= self._kept.popitem(last=False)[1][1]
+        if value is not None and (size := weight(value)) <= self._kept.maxsize:
+            with self._changed:
+                self._kept[key] = value, size
 
     def once(self, key: Hashable, make: Callable[[], Any], cancelled: Callable[[], bool]) -> Any:
         """Waits for whoever is making it already. What was cancelled is not kept."""

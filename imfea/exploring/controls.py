@@ -40,6 +40,8 @@ def as_change(name: str, value: Any, settings: Settings) -> tuple[str, Any]:
         spread = name.removeprefix(_BY_ISLAND)
         others = PerIsland({k: v for k, v in settings.per_island.items() if k != spread})
         return "per_island", f"{others};{spread}={value}"
+    if isinstance(value, float):  # a slider adds up its steps, and so their errors of rounding
+        value = float(f"{value:.15g}")
     return name, (value or 0) if name in BUDGETS else value
 
 
@@ -86,8 +88,7 @@ def setting_control(name: str, settings: Settings, words: Words) -> Control:
             options = titled(sorted({*declared.offered, value or least})) | {
                 0: titled([None])[None]
             }
-            span = (0, max(most, value or 0), step)
-            return replace(control, kind="steps", value=value or 0, options=options, span=span)
+            return replace(control, kind="steps", value=value or 0, options=options)
         return replace(control, kind="slider", span=(min(least, value), max(most, value), step))
     if declared.limits:
         return replace(

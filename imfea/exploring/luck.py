@@ -1,34 +1,29 @@
 """Was it luck? The run on show and the one beside it, over many seeds."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from imfea.exploring.desk import Desk
+from imfea.exploring.job import Job
+from imfea.exploring.rows import Rows, Runner
 from imfea.exploring.running import Ran
-from imfea.study.batch import Batch, Row
+from imfea.exploring.showing import OnShow
+from imfea.kinds import own_function_of
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.effort import uncounted_work
-from imfea.study.runner import table_of
+from imfea.study.runner import Where
 from imfea.words import duration, number
 
 if TYPE_CHECKING:
     from imfea.study.comparison import Comparison
 
+LUCK = "luck"  # the job's name
 SEEDS = 20
 UNASKED_SECONDS = 2.5  # a quicker verdict needs no click
 NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
 _UNCHANGED = "the same without the change"
-
-
-class Kept(Protocol):
-    """Each variant's rows, so that the next question needs only one new variant."""
-
-    def get(self, key: Hashable) -> Any: ...
-
-    def once(
-        self, key: Hashable, make: Callable[[], Any], cancelled: Callable[[], bool]
-    ) -> Any: ...
 
 
 class Answer(NamedTuple):
@@ -91,53 +86,66 @@ class Question:
         variants = [own] if replace(other, label=NOW) == own else [own, other]
         return Study([self.now.run.instance], Plan(variants, seeds=SEEDS, details=True))
 
-    def _alone(self) -> dict[Hashable, Study]:
-        """A study of each variant, by the key of its rows."""
-        study = self.study
-        assert study is not None
-        [instance] = study.instances  # rows hold its name too
-        named = ("luck", instance.name, instance.fingerprint)
-        return {
-            (*named, one.algorithm, *one.settings.values()): replace(
-                study, plan=replace(study.plan, variants=[one])
-            )
-            for one in study.plan.variants
-        }
+    @property
+    def calls_python(self) -> bool:
+        runs = (self.now.run, self.before.run)
+        return any(run.settings.functions or own_function_of(run.instance) for run in runs)
 
-    def seconds(self, kept: Kept) -> float:
-        return sum(
-            one.estimated_seconds() for key, one in self._alone().items() if not kept.get(key)
-        )
-
-    def offer(self, kept: Kept) -> str:
-        return f"Repeat both with {SEEDS} seeds, in {duration(self.seconds(kept))}:"
-
-    def answer(
-        self, kept: Kept, cancelled: Callable[[], bool], report: Callable[[str], None]
-    ) -> Answer | None:
+    def answer(self, runner: Runner, job: Job) -> Answer | None:
         """None if it is cancelled."""
         from imfea.study.comparison import Comparison  # SciPy: not for the first page to wait for
 
-        study = self.study
-        assert study is not None
+        assert self.study is not None
+        if not (found := runner.fill(Rows(self.study, []), job, "Was it luck? ")).complete:
+            return None
+        comparison = Comparison(self.study, found.table())
+        verdict = _verdict(comparison, self.now.run.fitness == self.before.run.fitness)
+        return Answer(verdict, comparison)
 
-        def rows_of(alone: Study, earlier: int) -> list[Row] | None:
-            [instance], rows = alone.instances, []
-            for seed in range(SEEDS):
-                report(f"Was it luck? Run {earlier + seed + 1} of {len(study)}")
-                rows += Batch(instance, alone.plan, [seed], instance.best_known).run(cancelled).rows
-                if len(rows) <= seed:
-                    return None
-            return rows
 
-        labelled: list[Row] = []
-        count = len(study.plan.variants)
-        for at, (key, alone) in enumerate(self._alone().items()):
-            if not (rows := kept.once(key, partial(rows_of, alone, len(labelled)), cancelled)):
-                return None
-            label = alone.plan.variants[0].label
-            labelled += [(row[0] * count + at, row[1], label, *row[3:]) for row in rows]
-        comparison = Comparison(study, table_of(study, labelled))
-        return Answer(
-            _verdict(comparison, self.now.run.fitness == self.before.run.fitness), comparison
-        )
+class Luck:
+    """The question about the run on show. `drawn` makes an answer into a status."""
+
+    def __init__(self, desk: Desk, drawn: Callable[[Answer], dict[str, Any]]) -> None:
+        self.desk, self._drawn = desk, drawn
+        self._of: OnShow | None = None
+        self._question: Question | None = None
+        self.was_asked = self._was_wished = False
+
+    def status(self, shown: OnShow | None, wish: str = "") -> dict[str, Any]:
+        """For the player, which may wish to "begin" unasked, "ask", "poll" or "stop"."""
+        desk = self.desk
+        if shown is not self._of or wish == "stop":
+            desk.abandon(LUCK)
+            self._of, self._was_wished, self._question = shown, False, None
+            if shown and shown.before and not shown.now.was_stopped:
+                self._question = Question(shown.now, shown.before, shown.pinned)
+        self._was_wished |= bool(wish)
+        if (question := self._question) is None:
+            return {"state": "none"}
+        is_idle = not desk.current(LUCK)
+        if not (question.obstacle or self._was_wished) and is_idle and desk.is_quiet():
+            return {"state": "due"}  # whether it is can wait until the charts are drawn
+        if (study := question.study) is None:
+            return {"state": "none", "text": question.obstacle}
+        runner = desk.runner(study, Where(1, processes=False, takes_part=True))
+        # Nobody knows how long a user's function takes, or what else it does.
+        may_begin = wish == "begin" and is_idle and desk.is_quiet() and not question.calls_python
+        if wish == "ask" or (may_begin and runner.seconds_left(study) < UNASKED_SECONDS):
+            self.was_asked = wish == "ask"
+            work = partial(self._work, question, runner)
+            desk.start(LUCK, work, max(runner.seconds_left(study), 1.0))
+        job = desk.current(LUCK)
+        if job and not job.done.is_set():
+            return {"state": "running", "text": job.note or "Was it luck?"}
+        if job and job.result:
+            return job.result
+        offer = f"Repeat both with {SEEDS} seeds, in {duration(runner.seconds_left(study))}:"
+        return {
+            "state": "offered",
+            "text": f"No verdict: {job.error}" if job and job.error else offer,
+        }
+
+    def _work(self, question: Question, runner: Runner, job: Job) -> dict[str, Any] | None:
+        answer = question.answer(runner, job)
+        return self._drawn(answer) if answer else None

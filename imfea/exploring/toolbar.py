@@ -68,7 +68,7 @@ def readings(run: Run) -> list[Reading]:
         f"{instance.show(run.fitness)}{' (optimal)' * proven}",
         f"{_OBJECTIVES[instance.words.kind]} Lower is better.",
     )
-    stop = Reading("Stopped by", REASONS[run.stop_reason].capitalize())
+    stop = Reading("Why it ended", REASONS[run.stop_reason].capitalize())
     found = [result, _standing(run), stop if run.stop_reason != "generations" else None]
     return [one for one in found if one]
 

@@ -1,26 +1,28 @@
 """`imfea.explore`: the app's Explore page as a Jupyter widget. Needs the `notebook` extra."""
 
 import os
-import time
-import traceback
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Unpack
 
+from imfea import charts
+from imfea.charts.luck import luck_status
 from imfea.charts.shown import Shown
 from imfea.errors import InputError
 from imfea.exploring import toolbar
 from imfea.exploring.call import python_call
-from imfea.exploring.matters import ASK, ASK_HELP, Inquiry
+from imfea.exploring.job import Job
+from imfea.exploring.luck import Luck
+from imfea.exploring.matters import ASK, ASK_HELP
 from imfea.exploring.refusals import in_controls_words
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.setup import DEFINING, Setup
+from imfea.exploring.showing import RUN, Runs
 from imfea.exploring.toolbar import Button
 from imfea.formats.library import read
 from imfea.kinds import AnyInstance
-from imfea.notebook.background import Job, Lock
-from imfea.notebook.luck import Luck
+from imfea.notebook.desk import NotebookDesk
 from imfea.notebook.matters import Matters
 from imfea.notebook.panel import Panel
 from imfea.notebook.saved import SavedPicture
@@ -28,7 +30,16 @@ from imfea.notebook.setups import ran_of, setup_for
 from imfea.notebook.solving import Solving
 from imfea.notebook.stills import as_text, pictures, player_charts
 from imfea.notebook.texts import Texts
-from imfea.notebook.widgets import Buttons, Player, ipywidgets, row, show
+from imfea.notebook.widgets import (
+    Buttons,
+    Player,
+    Progress,
+    close_parts,
+    ipywidgets,
+    problem_of,
+    row,
+    show,
+)
 from imfea.runs.solve import Start
 from imfea.search.record.run import Run
 from imfea.search.settings.keywords import Keywords
@@ -36,9 +47,21 @@ from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import TOTAL
 from imfea.search.wiring import Live
 
-_PROGRESS_SECONDS = 0.25
+STILL = "still"  # the name of the job that draws it
 _STILL_DELAY = 0.3  # seconds; a slider that moves on needs no still picture
 _DISPLAY_SECONDS = 6  # how long a cell waits, so that a notebook run from end to end has a picture
+
+
+class _Whole(Shown):
+    """With all its frames, so that it plays while the kernel is busy."""
+
+    def __init__(self, now: Ran, before: Ran | None = None, **looks: Any) -> None:
+        super().__init__(now, before, **looks)
+        self.payload = self.reel.whole().decode()
+
+    @cached_property
+    def pictures(self) -> str:
+        return pictures(player_charts(self.replay.runs))
 
 
 class Explorer(ipywidgets.VBox):
@@ -58,14 +81,15 @@ class Explorer(ipywidgets.VBox):
         defining = {} if start else {k: v for k, v in setup.changes.items() if k in DEFINING}
         self.instance, self.fixed, self.session = instance, settings, Session(given=defining)
         self.session.open(setup)
-        self._solving, self._lock = Solving(instance, settings), Lock()
+        self._solving = Solving(instance, settings)
+        self._desk = desk = NotebookDesk(self._solving, self._follow_jobs)
+        self._runs, self._luck = Runs(desk, _Whole), Luck(desk, luck_status)
         if start:
-            self._solving.history.add(self.session, start)
-        self._shown: Shown | None = None
-        self._job: Job | None = None
-        self._requested: tuple[Setup, Setup | None] | None = None
-        self._is_working, self._code, self._pictures = False, "", ""
-        self._saved, self._luck = SavedPicture(), Luck(self._tell_luck, self._lock)
+            self._runs.history.add(self.session, start)
+        self._shown: _Whole | None = None
+        self._code = self._refusal = ""
+        self._saved = SavedPicture()
+        self._pictured: tuple = ()  # what the saved picture is of
         super().__init__(self._parts())
         self.add_class("imfea-explorer")
         self._attempt(lambda: None)
@@ -77,9 +101,10 @@ class Explorer(ipywidgets.VBox):
         self._player.on_msg(lambda _, message, __: self._hear_player(message))
         self._texts = texts = Texts()
         self._status = ipywidgets.HTML(layout={"display": "none"}).add_class("imfea-problem")
-        self._progress = ipywidgets.FloatProgress(max=1, style={"description_width": "initial"})
+        self._progress = Progress()
         self._notice_buttons, self._buttons = Buttons(self._attempt), Buttons(self._attempt)
-        self._matters = Matters(self.session, self._attempt, self._lock, self._save)
+        self._matters = Matters(self._desk, self._attempt)
+        self._python = ipywidgets.Accordion([texts.code], titles=["Repeat this run in Python"])
         return [
             self._panel,
             self._matters,
@@ -90,172 +115,140 @@ class Explorer(ipywidgets.VBox):
             texts.story,
             self._player,
             texts.caption,
-            ipywidgets.Accordion([texts.code], titles=["Repeat this run in Python"]),
+            self._python,
         ]
-
-    def _settled(self) -> "Explorer":
-        if self._lock.is_awaited_here:  # a user's observer or function, called by the explorer
-            return self
-        while (job := self._job) and not (job.has_result.wait(0.1) and job is self._job):
-            pass
-        return self
 
     @property
     def run(self) -> Run | None:
-        shown = self._settled()._shown
-        return shown.run if shown else None
+        self._desk.wait_for(RUN)
+        return self._shown.run if self._shown else None
 
     @property
     def code(self) -> str:
-        return self._settled()._code
+        self._desk.wait_for(RUN)
+        return self._code
 
     @property
-    def player(self) -> Any:
-        return self._settled()._player
+    def player(self) -> Player:
+        self._desk.wait_for(RUN)
+        return self._player
 
     @property
-    def status(self) -> Any:
+    def status(self) -> ipywidgets.HTML:
         """Its `value` is the run in words, or else what went wrong, which is then on show."""
-        return self._settled()._status
-
-    def _say(self, text: str, *, is_a_problem: bool = True) -> None:
-        self._status.value = as_text(text, "span")
-        show(self._status, is_a_problem)
+        self._desk.wait_for(RUN)
+        return self._status
 
     def _attempt(self, gesture: Callable[[], None]) -> None:
         """Every gesture comes through here, and starts a run if it has changed the setup."""
-        with self._lock:
+        with self._desk.lock:
             try:
                 gesture()
-                show(self._status, False)
-                if (request := (self.session.setup, self.session.pinned)) != self._requested:
-                    work = partial(self._work, self._solving.plan(self.session))
-                    if self._player.luck.get("state") == "running":
-                        self._luck.obey("stop")  # its run stays on show if the new one fails
-                    self._job, self._requested = Job(work, self._job), request
-                    self._is_working = True
+                self._refusal = ""
+                self._runs.job_for(self.session)
             except InputError as error:
-                self._say(f"Not changed: {in_controls_words(error)}")
+                self._refusal = f"Not changed: {in_controls_words(error)}"
+                if not (self._shown or self._desk.current(RUN)):
+                    self._refusal = in_controls_words(error)
             self._panel.draw()
             self._draw()
+        self._desk.catch_up()
 
     def _hear_player(self, message: dict[str, Any]) -> None:
-        with self._lock:
-            if "luck" in message:
-                self._luck.obey(message["luck"])
-            elif self._shown:
-                self._attempt(partial(self.session.obey, message["request"], self._shown.now))
+        if "luck" in message:
+            with self._desk.lock:
+                self._draw(message["luck"])
+            self._desk.catch_up()
+        elif self._shown:
+            self._attempt(partial(self.session.obey, message["request"], self._shown.now))
 
-    def _work(self, make: Callable[..., Shown], job: Job) -> None:
-        self._lock.note_worker()
-        due = time.monotonic() + _PROGRESS_SECONDS
+    def _follow_jobs(self) -> None:
+        before = self.session.setup
+        if asking := self._matters.asking:
+            asking.use_what_was_checked()
+        self._draw() if self.session.setup is before else self._attempt(lambda: None)
 
-        def watch(live: Live, improved_from: float | None) -> None:
-            nonlocal due
-            if time.monotonic() > due and job.is_wanted:
-                due, bar = time.monotonic() + _PROGRESS_SECONDS, self._progress
-                bar.value, bar.description = live.fraction, f"Generation {live.generation:,}"
-
-        shown, payload, problem = None, "", ""
-        try:
-            shown = make(job.cancel, watch)
-            payload = shown.reel.whole().decode() if job.is_wanted else ""
-        except InputError as error:
-            problem = in_controls_words(error)
-        except Exception:  # a user's function may raise anything, and no cell would show it
-            problem = traceback.format_exc(limit=-2)
-        with self._lock:
-            if not job.is_wanted:
-                return
-            self._is_working = False
-            if shown and not problem:
-                self._put_on_show(shown, payload)
-            else:
-                self._say(problem)
-            self._draw()
-        job.has_result.set()
-        time.sleep(_STILL_DELAY)
-        if job.is_wanted and not problem:
-            self._draw_still(job)
-
-    def _put_on_show(self, shown: Shown, payload: str) -> None:
-        self._solving.history.add(self.session, shown.now, shown.before)
-        has_a_start = self._solving.has_a_start(shown.run.instance)
-        self._shown, self._code = shown, python_call(shown.now, has_a_start=has_a_start)
-        self._pictures, self._player.run = "", payload
-        if self._status.layout.display == "none":  # a refusal stays until the next gesture
-            self._say(repr(shown.run), is_a_problem=False)
-        self._luck.consider(shown)
-
-    def _draw_still(self, job: Job) -> None:
-        shown = self._shown
-        assert shown is not None
-        still = pictures(player_charts(shown.replay.runs))
-        with self._lock:
-            if job.is_wanted:
-                self._pictures = still
-                self._save()
-
-    def _tell_luck(self, status: dict[str, Any]) -> None:
-        self._player.luck = status
-        if status["state"] == "done":
-            self._save()
-
-    def _save(self) -> None:
-        if not (self._shown and self._pictures):
-            return
-        luck = self._player.luck
-        verdict = luck["text"] if luck.get("state") == "done" else ""
-        html = self._texts.around(self._pictures, self._shown, verdict)
-        self._saved.update(repr(self._shown.run), html + self._matters.still)
-
-    def _run_again(self) -> None:
-        self._solving.history.forget(self.session)
-        self._requested = None
-
-    def _described_buttons(self) -> list[Button]:
-        shown, job, found = self._shown, self._job, []
-        is_current = bool(shown and shown.now.setup == self.session.setup)
-        if self._is_working and job:
+    def _described_buttons(self, job: Job | None) -> list[Button]:
+        shown, found = self._shown, []
+        if job and not job.done.is_set():
             found.append(Button("Stop", job.cancel.set, "Keep the best so far."))
-        elif not shown or not is_current or (job and job.cancel.is_set()):
-            found.append(Button("Run again", self._run_again))
+        elif job and self._runs.can_run_again(job):
+            found.append(Button("Run again", partial(self._runs.run_again, self.session)))
         if shown:
-            finished = is_current and not self._is_working
+            finished = bool(job and job.result is shown)
             found += toolbar.buttons(self.session, shown.now, finished=finished)
-            inquiry = Inquiry(shown.run.instance, self.session.portable, shown=shown.now)
-            ask = partial(self._matters.ask, inquiry)
+            ask = partial(self._matters.ask, self.session, shown.now)
             found.append(Button(ASK, ask, ASK_HELP, disabled=not finished))
         return found
 
-    def _draw(self) -> None:
+    def _put_on_show(self, shown: _Whole) -> None:
+        has_a_start = self._solving.has_a_start(shown.run.instance)
+        self._shown, self._code = shown, python_call(shown.now, has_a_start=has_a_start)
+        self._player.run = shown.payload
+        self._texts.draw(shown, self._code)
+
+    def _draw(self, wish: str = "") -> None:
+        job = self._desk.current(RUN)
+        is_running = bool(job and not job.done.is_set())
+        if job and not is_running:
+            shown = self._runs.on_show(self.session, job)
+            if shown and shown is not self._shown:
+                self._put_on_show(shown)
+        shown, failure = self._shown, problem_of(job) if job and not is_running else ""
+        problem = self._refusal or failure
+        self._status.value = as_text(problem or (repr(shown.run) if shown else ""), "span")
+        show(self._status, problem)
+        for part in (self._player, self._python):
+            show(part, shown)
+        luck = self._luck.status(None if is_running else shown, wish)
+        if luck["state"] == "due":
+            luck = self._luck.status(shown, "begin")
+        self._player.luck = {"of": shown and shown.replay.id} | luck
+        self._player.changing_from = self.session.changing_from
         self._matters.draw()
         notices = toolbar.notices(self.session)
-        self._player.changing_from = self.session.changing_from
         self._texts.draw_notices(notices)
         self._notice_buttons.draw(one.button for one in notices if one.button)
-        self._buttons.draw(self._described_buttons())
-        show(self._progress, self._is_working)
-        if not self._is_working:
-            self._progress.value, self._progress.description = 0, ""
-        if self._shown:
-            self._texts.draw(self._shown, self._code)
+        self._buttons.draw(self._described_buttons(job))
+        self._progress.follow(job)
+        if not is_running:
+            self._keep_a_picture(failure or ("" if shown else problem), luck)
+
+    def _keep_a_picture(self, problem: str, luck: dict[str, Any]) -> None:
+        shown, (of_matters, findings) = self._shown, self._matters.kept()
+        verdict = luck["text"] if luck["state"] == "done" else ""
+        if self._pictured == (pictured := (shown, problem, verdict, of_matters)):
+            return
+        self._pictured = pictured
+
+        def work(job: Job) -> None:
+            if job.cancel.wait(_STILL_DELAY * self._desk.has_threads):
+                return
+            html = as_text(problem) if problem else ""
+            if shown:
+                html += self._texts.around(shown.pictures, shown, verdict)
+            html += of_matters + (pictures([charts.what_matters(findings)]) if findings else "")
+            with self._desk.lock:
+                if not job.cancel.is_set():
+                    self._saved.update(problem or repr(shown and shown.run), html)
+                    self._player.still = self._saved.output
+
+        self._desk.start(STILL, work, 0)
 
     def _ipython_display_(self) -> None:
-        if self._job:
-            self._job.done.wait(_DISPLAY_SECONDS)
-        with self._lock:
+        for name in (RUN, STILL):
+            self._desk.wait_for(name, _DISPLAY_SECONDS)
+        with self._desk.lock:
             self._saved.show_below(self._repr_mimebundle_())
 
     def __repr__(self) -> str:
         return f"imfea.explore: {self.session.setup.instance}"
 
     def close(self) -> None:
-        """Also ends its work."""
-        if job := getattr(self, "_job", None):
-            job.abandon()
-            self._luck.forget()
-            self._matters.dismiss()
+        """Ends its work, and closes all its widgets."""
+        if desk := getattr(self, "_desk", None):
+            desk.close()
+            close_parts(self)
         super().close()
 
 

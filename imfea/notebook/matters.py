@@ -1,183 +1,100 @@
 """What matters? in an explorer."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
-
-import pandas as pd
 
 from imfea import charts
 from imfea.charts.figure import Figure
 from imfea.charts.matters import matters_figure
 from imfea.exploring import matters
-from imfea.exploring.matters import Inquiry
+from imfea.exploring.asking import BEST, JOBS, MAP, SURVEY, Asking
+from imfea.exploring.desk import Desk
+from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.toolbar import Button
-from imfea.notebook.background import Job, Lock
-from imfea.notebook.stills import as_text, pictures
-from imfea.notebook.widgets import Buttons, Chart, ipywidgets, row, show
-from imfea.search.wiring import worker_count
-from imfea.study.batch import Row
-from imfea.study.comparison import Sweep
-from imfea.study.design import Study
-from imfea.study.matters.best import use_the_best
-from imfea.study.matters.findings import Findings
-from imfea.study.matters.survey import SLOW_SECONDS
-from imfea.study.runner import Where, stream, table_of
-
-
-class _Stopped(Exception):
-    pass
+from imfea.notebook.stills import as_text
+from imfea.notebook.widgets import Buttons, Chart, Progress, ipywidgets, problem_of, row, show
 
 
 class Matters(ipywidgets.VBox):
-    """`attempt` gets each gesture. `save` is told when `still`, its picture, has changed."""
+    """`attempt` gets each gesture."""
 
-    def __init__(
-        self,
-        session: Session,
-        attempt: Callable[[Callable[[], None]], None],
-        lock: Lock,
-        save: Callable[[], None],
-    ) -> None:
-        self._session, self._attempt, self._lock, self._save = session, attempt, lock, save
-        self.inquiry: Inquiry | None = None
-        self.job: Job | None = None
-        self._findings: Findings | None = None
-        self._sweep: Sweep | None = None
-        self._heat_map: Study | None = None
-        self._is_working, self.still = False, ""
+    def __init__(self, desk: Desk, attempt: Callable[[Callable[[], None]], None]) -> None:
+        self._desk, self._attempt = desk, attempt
+        self.asking: Asking | None = None
         self._title, self._verdict, self._key, self._outcome = (ipywidgets.HTML() for _ in range(4))
-        self._progress = ipywidgets.FloatProgress(max=1, style={"description_width": "initial"})
+        self._progress = Progress()
         self._buttons, self.curves, self.cells = Buttons(attempt), Chart(), Chart()
-        self.curves.on_msg(lambda _, point, __: attempt(partial(self._apply_point, point)))
-        self.cells.on_msg(lambda _, cell, __: attempt(partial(self._apply_cell, cell)))
+        self.curves.on_msg(partial(self._hear, Asking.apply_point))
+        self.cells.on_msg(partial(self._hear, Asking.apply_cell))
         top = row(self._title, self._progress, self._buttons)
         super().__init__([top, self._verdict, self._outcome, self.cells, self.curves, self._key])
         self.add_class("imfea-matters")
 
-    def _apply_point(self, point: dict[str, Any]) -> None:
-        if self.inquiry:
-            self.inquiry.apply_point(self._session, point)
+    def _hear(self, gesture: Callable[[Asking, Any], None], _: Any, datum: Any, __: Any) -> None:
+        if self.asking:
+            self._attempt(partial(gesture, self.asking, datum))
 
-    def _apply_cell(self, cell: dict[str, Any]) -> None:
-        if self.inquiry and self._sweep:
-            self.inquiry.apply(self._session, self._sweep.point(cell))
+    def ask(self, session: Session, shown: Ran) -> None:
+        self.asking = Asking(self._desk, session, shown)
 
     def dismiss(self) -> None:
-        if self.job:
-            self.job.abandon()
-        self.inquiry = self._findings = self._sweep = self._heat_map = None
-        self._is_working, self.still = False, ""
-        self._verdict.value = self._key.value = self._outcome.value = ""
-        self.curves.figure = self.cells.figure = ""
+        if self.asking:
+            self.asking.close()
+        self.asking = None
 
-    def ask(self, inquiry: Inquiry) -> None:
-        """It first gives an estimate, if it is slow or calls the user's own functions."""
-        study = inquiry.survey.study
-        self.dismiss()
-        self.inquiry, seconds = inquiry, study.estimated_seconds() / worker_count(None)
-        if seconds > SLOW_SECONDS or study.plan.functions:
-            self._verdict.value = as_text(inquiry.survey.estimate(seconds))
-        else:
-            self._start(self._survey)
+    def kept(self) -> tuple[str, Any]:
+        """For a saved notebook, once the survey has ended: its words, and its findings."""
+        job = self._desk.current(SURVEY)
+        if not (self.asking and job and job.result and job.result.rows):
+            return "", None
+        findings = self.asking.findings(job.result)
+        return (
+            self._outcome.value + self._verdict.value,
+            None if findings.ranking.empty else findings,
+        )
 
-    def _start(self, work: Callable[[Inquiry, Job], None]) -> None:
-        inquiry = self.inquiry
-        assert inquiry is not None
+    def _curves(self, asking: Asking) -> tuple[str, str, str]:
+        if (found := asking.rows(SURVEY)) is None:
+            return "", "", ""
 
-        def guarded(job: Job) -> None:
-            try:
-                with suppress(_Stopped):
-                    work(inquiry, job)
-            except Exception as error:  # a user's function may raise anything
-                if job.is_wanted:
-                    self._outcome.value = as_text(f"It failed: {error}")
-            with self._lock:
-                if job.is_wanted:
-                    self._is_working = False
-                    self.draw()
+        def made() -> tuple[str, str, str]:
+            if (findings := asking.findings(found)).ranking.empty:
+                return as_text(findings.verdict), "", as_text(findings.method, "small")
+            figure = matters_figure(findings)
+            key = f"{matters.HOW_TO_APPLY} {figure.caption} {findings.method}"
+            return as_text(findings.verdict), figure.as_json().decode(), as_text(key, "small")
 
-        self._is_working, self.job = True, Job(guarded, self.job)
+        return found.once("drawn", made)
 
-    def _run(
-        self, job: Job, study: Study, watch: Callable[[pd.DataFrame], None] | None = None
-    ) -> pd.DataFrame:
-        """`watch` gets the rows so far, now and then, and all of them at the end."""
-        rows: list[Row] = []
-        drawn = 0
-        for more in stream(study, Where.watched(study), None, job.cancel.is_set):
-            rows += more
-            if job.is_wanted:
-                self._progress.value = len(rows) / len(study)
-                self._progress.description = f"{len(rows):,} of {len(study):,} runs"
-            if watch and matters.is_worth_drawing(len(rows), drawn, study):
-                drawn = len(rows)
-                watch(table_of(study, rows))
-        if watch and len(rows) > drawn:
-            watch(table_of(study, rows))
-        if job.cancel.is_set():
-            raise _Stopped
-        return table_of(study, rows)
+    def _cells(self, asking: Asking) -> tuple[str, str]:
+        if not ((job := self._desk.current(MAP)) and job.result and job.result.rows):
+            return "", ""
 
-    def _survey(self, inquiry: Inquiry, job: Job) -> None:
-        def watch(runs: pd.DataFrame) -> None:
-            findings = Findings(inquiry.survey, runs)
-            figure = None if findings.ranking.empty else matters_figure(findings)
-            with self._lock:
-                if job.is_wanted:
-                    self._findings, self._verdict.value = findings, as_text(findings.verdict)
-                    key = f"{matters.HOW_TO_APPLY} {figure.caption} " if figure else ""
-                    self._key.value = as_text(key + findings.method, "small")
-                    self.curves.figure = figure.as_json().decode() if figure else ""
+        def made() -> tuple[str, str]:
+            sweep = asking.sweep(job.result)
+            figure = Figure.of(charts.sweep(sweep)).as_json().decode()
+            return as_text(f"{sweep.verdict} {matters.HOW_TO_APPLY_TWO}", "b"), figure
 
-        with suppress(_Stopped):
-            self._run(job, inquiry.survey.study, watch)
-        if (findings := self._findings) and not findings.ranking.empty:
-            heat_map, still = inquiry.heat_map(findings), pictures([charts.what_matters(findings)])
-            with self._lock:
-                if job.is_wanted:
-                    self._heat_map, self.still = heat_map, self._verdict.value + still
-                    self._save()
-
-    def _check(self, findings: Findings, inquiry: Inquiry, job: Job) -> None:
-        best = use_the_best(findings, partial(self._run, job))
-        verdict = as_text(best.verdict, "b")
-        with self._lock:
-            if job.is_wanted:
-                self._outcome.value, self.cells.figure = verdict, ""
-                self.still = verdict + self.still
-                self._save()
-                self._attempt(partial(inquiry.use, self._session, best))
-
-    def _map(self, study: Study, _: Inquiry, job: Job) -> None:
-        sweep = Sweep(study, self._run(job, study))
-        verdict, figure = sweep.verdict, Figure.of(charts.sweep(sweep))
-        with self._lock:
-            if job.is_wanted:
-                self._sweep, self.cells.figure = sweep, figure.as_json().decode()
-                self._outcome.value = as_text(f"{verdict} {matters.HOW_TO_APPLY_TWO}", "b")
-
-    def _described_buttons(self) -> list[Button]:
-        close, findings = Button("Close", self.dismiss), self._findings
-        if self._is_working and self.job:
-            return [Button("Stop the runs", self.job.cancel.set), close]
-        if findings is None or findings.ranking.empty:
-            return [Button("Start", partial(self._start, self._survey)), close]
-        check = partial(self._start, partial(self._check, findings))
-        found = [Button(matters.USE, check, matters.USE_HELP)]
-        if study := self._heat_map:
-            press = partial(self._start, partial(self._map, study))
-            found.append(Button(matters.heat_map_label(study), press))
-        return [*found, close]
+        return job.result.once("drawn", made)
 
     def draw(self) -> None:
-        if self.inquiry and not self.inquiry.is_about(self._session.setup):
+        if self.asking and self.asking.is_over:
             self.dismiss()
-        show(self, self.inquiry)
-        if self.inquiry:
-            note = "" if self.inquiry.is_current(self._session.portable) else matters.MOVED_ON
-            self._title.value = f"{as_text(matters.ASK, 'b')} {as_text(note, 'small')}"
-            self._buttons.draw(self._described_buttons())
-            show(self._progress, self._is_working)
+        show(self, asking := self.asking)
+        if asking is None:
+            self.curves.figure = self.cells.figure = ""
+            return
+        jobs = list(filter(None, map(self._desk.current, JOBS)))
+        running = next((job for job in jobs if not job.done.is_set()), None)
+        self._title.value = f"{as_text(matters.ASK, 'b')} {as_text(asking.remark, 'small')}"
+        self._verdict.value, self.curves.figure, self._key.value = self._curves(asking)
+        of_cells, self.cells.figure = self._cells(asking)
+        best = self._desk.current(BEST)
+        said = [as_text(f"It failed: {problem_of(job)}") for job in jobs if job.error]
+        said += [as_text(best.result[1], "b")] if best and best.result else []
+        self._outcome.value = " ".join([*said, of_cells])
+        buttons = [Button("Stop the runs", running.cancel.set)] if running else asking.buttons()
+        self._buttons.draw([*buttons, Button("Close", self.dismiss)])
+        self._progress.follow(running)

@@ -37,6 +37,7 @@ class Panel(ipywidgets.VBox):
         self.session, self._first, self._attempt = session, first, attempt
         self._opening, self._is_drawing = session.setup, False
         self.controls: dict[str, Any] = {}
+        self._replaced: list[Any] = []
         self._described: dict[str, Control] = {}
         here = {name: entry for name, entry in library.entries().items() if entry.path}
         own = {_OWN: f"{first.name} (yours)"} if session.setup.own_words else {}
@@ -48,6 +49,12 @@ class Panel(ipywidgets.VBox):
         self._folded, self._reset_button = ipywidgets.VBox(), reset
         more = ipywidgets.Accordion([self._folded], titles=["More settings"])
         super().__init__([self._main, row(self._departures, self._unused), more])
+
+    @property
+    def spare_parts(self) -> list[Any]:
+        """Also those that are not on show."""
+        groups = [part for group in self._groups.values() for part in group]
+        return [*self.controls.values(), *self._replaced, *groups]
 
     def _reset(self) -> None:
         setup = self.session.setup
@@ -87,6 +94,7 @@ class Panel(ipywidgets.VBox):
     def _widget(self, control: Control) -> Any:
         control = self._described[control.name] = self._with_own_parts(control)
         if type(self.controls.get(control.name)) is not widgets.class_of(control):
+            self._replaced += filter(None, [self.controls.get(control.name)])
             self.controls[control.name] = widgets.widget_for(control)
             self.controls[control.name].observe(partial(self._hear, control.name), "value")
         widgets.update(self.controls[control.name], control)
@@ -122,7 +130,7 @@ class Panel(ipywidgets.VBox):
         self._unused.value = as_text(setup.unused, "small") if setup.unused else ""
 
     def _hear(self, name: str, _: Any) -> None:
-        if not self._is_drawing:
+        if not (self._is_drawing or getattr(self.controls[name], "is_stretching", False)):
             value = widgets.value_of(self.controls[name], self._described[name])
             self._attempt(partial(self._choose, name, value))
 

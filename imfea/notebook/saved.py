@@ -11,6 +11,11 @@ _STYLE = """<style>
 .jp-OutputArea-child:has(+ .jp-OutputArea-child .imfea-saved):not(:has(.imfea-explorer)) {
   display: none;
 }
+/* An exported page has the widget's state but no kernel, so its sliders would be dead. */
+html:has(script[type="application/vnd.jupyter.widget-state+json"]) {
+  .imfea-explorer { display: none !important; }
+  .imfea-saved { display: block !important; }
+}
 </style>"""
 
 
@@ -18,20 +23,22 @@ class SavedPicture:
     """An output below the widget, which hides it for as long as the widget lives."""
 
     def __init__(self) -> None:
-        self.css_class = f"imfea-{uuid.uuid4().hex}"
-        self.is_shown, self._words, self._html = False, "imfea.explore", ""
-
-    def _bundle(self) -> dict[str, str]:
-        html = f'<div class="imfea-saved {self.css_class}">{_STYLE}{self._html}{_NOTE}</div>'
-        return {"text/html": html, "text/plain": self._words}
+        self.css_class, self.is_shown = f"imfea-{uuid.uuid4().hex}", False
+        self.update("imfea.explore", "")
 
     def show_below(self, widget_bundle: dict[str, Any]) -> None:
         """A host without widgets takes the HTML, and so prints no list of children."""
         display(widget_bundle | {"text/html": "<span></span>", "text/plain": ""}, raw=True)
-        display(self._bundle(), raw=True, display_id=self.css_class)
+        display(self.output["data"], raw=True, display_id=self.css_class)
         self.is_shown = True
 
     def update(self, words: str, html: str) -> None:
-        self._words, self._html = words, html
+        """By the `stamp` of `output`, the widget can tell whether the notebook holds it."""
+        stamp = f"imfea-{uuid.uuid4().hex}"
+        html = f'<div class="imfea-saved {self.css_class} {stamp}">{_STYLE}{html}{_NOTE}</div>'
+        self.output: dict[str, Any] = {
+            "stamp": stamp,
+            "data": {"text/html": html, "text/plain": words},
+        }
         if self.is_shown:
-            display(self._bundle(), raw=True, display_id=self.css_class, update=True)
+            display(self.output["data"], raw=True, display_id=self.css_class, update=True)

@@ -1,16 +1,14 @@
 """The runs of one explorer, with whatever else `explore` was told to pass on to `solve`."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from inspect import signature
 from threading import Event
 from types import SimpleNamespace
 from typing import Any
 
-from imfea.charts.shown import Shown
-from imfea.exploring.history import History, previous_run
+from imfea.exploring.desk import Showing
+from imfea.exploring.job import Job
 from imfea.exploring.running import Ran, ran_for
-from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.formats import library
 from imfea.kinds import AnyInstance
@@ -26,7 +24,7 @@ from imfea.search.wiring import Live
 
 class Solving:
     def __init__(self, instance: AnyInstance, given: Mapping[str, Any]) -> None:
-        self.first, self.history = instance, History()
+        self.first = instance
         self._read: dict[str, AnyInstance] = {}
         self._how = {k: v for k, v in given.items() if k not in (*NAMES, TOTAL, "census", "trace")}
         # Now, as no slider could mend a misspelt name.
@@ -62,7 +60,9 @@ class Solving:
 
         own |= {
             "census": how["census"],
-            "start_from": how["start_from"] or (start if self.has_a_start(instance) else None),
+            "start_from": next(
+                iter(how["start_from"]), start if self.has_a_start(instance) else None
+            ),
             "cancel": SimpleNamespace(is_set=lambda: any(stop() for stop in stops)),
             "on_generation": report,
         }
@@ -71,19 +71,10 @@ class Solving:
         warn_of_unread(settings, chosen)
         return attended(instance, algorithm, settings, trace=True, repeatable=True, **own)
 
-    def plan(self, session: Session) -> Callable[[Event, Callable[..., None]], Shown]:
-        """The work for the session as it is now. It takes a way to stop, and one to watch."""
-        setup, beside, opens_at = session.setup, session.beside, session.changing_from
-        places = [self.instance_of(one) for one in (beside or setup, setup)]
-        at_hand, pinned = self.history.at_hand(session, places), session.pinned is not None
-        previous = previous_run(session, at_hand)
+    def make(
+        self, job: Job, instance: AnyInstance, setup: Setup, at_hand: list[Ran], _: Showing
+    ) -> Ran:
+        def watch(live: Live, improved_from: float | None) -> None:
+            job.tell(live.fraction, f"Generation {live.generation:,}")
 
-        def work(cancel: Event, watch: Callable[..., None]) -> Shown:
-            made: Callable[..., Ran] = partial(
-                ran_for, at_hand=at_hand, cancelled=cancel.is_set, watch=watch, solver=self._search
-            )
-            before = made(places[0], beside) if beside else previous
-            now = before if before and before.setup == setup else made(places[1], setup)
-            return Shown(now, before, pinned=pinned, opens_at=opens_at)
-
-        return work
+        return ran_for(instance, setup, 1, at_hand, job.cancel.is_set, watch, self._search)

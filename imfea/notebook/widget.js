@@ -1,5 +1,6 @@
 import { element } from "../charts/player/dom.js";
 import { playerIn } from "./hosting.js";
+import { keepStill } from "./saving.js";
 
 /** The player as anywidget shows it. It gets whole runs, so it plays while the kernel is busy. */
 export function render({ model, el }) {
@@ -28,5 +29,6 @@ export function render({ model, el }) {
   model.on("change:run", load);
   model.on("change:luck change:changing_from", show);
   load();
+  keepStill(model, el);
   return close;
 }

@@ -27,7 +27,7 @@ from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study import statistics, tables
 from imfea.study.batch import column_of
-from imfea.study.design import Plan, Study, Variant, few
+from imfea.study.design import DEFAULT_SECONDS, Plan, Study, Variant, few
 from imfea.study.effort import CURVE_COLUMNS, uncounted_work
 from imfea.study.growth import Growth, growths_in
 from imfea.study.measures import PARALLEL_TIME
@@ -49,7 +49,6 @@ AXES = ("generations", "evaluations", "seconds")
 CURVE_POINTS = 60
 DEFAULT_EVALUATIONS = DEFAULT_GENERATIONS * Settings().individuals // 2
 _MOST_GROUPS = 2
-DEFAULT_SECONDS = 0.5
 
 
 def _median(values: pd.Series) -> float:

@@ -28,6 +28,7 @@ from imfea.study.naming import column_names, functions_in, grid_cells
 from imfea.study.unused import Unused, usable_settings
 from imfea.words import LANDSCAPE, Words
 
+DEFAULT_SECONDS = 0.5  # of a run with tabu search
 MOST_RUNS = 100_000_000
 MOST_COMBINATIONS = 50_000
 _OVERHEAD_SECONDS = 4e-4
@@ -238,6 +239,11 @@ class Study:
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.plan)
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether the clock may end its runs, so that they cannot be repeated exactly."""
+        return any(one.is_timed for one in self.plan.sample())
 
     @property
     def words(self) -> Words:

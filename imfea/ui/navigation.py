@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 
 from imfea.errors import InputError
+from imfea.exploring.job import COMPILING
 from imfea.exploring.refusals import in_controls_words
 from imfea.ui.directory import PAGES, page
-from imfea.ui.server.first_start import COMPILING, finish_compiling, solver_ready
+from imfea.ui.server.first_start import finish_compiling, solver_ready
 from imfea.ui.text import show_error
 from imfea.ui.widgets.address import ONE_ENTRY_PER_GESTURE
 from imfea.ui.widgets.binding import hear_gestures

@@ -12,8 +12,8 @@ import imfea
 from imfea.exploring import running, scenes
 from imfea.paths import APP_ROOT
 from imfea.ui.directory import PAGES
-from imfea.ui.explore.searching import OPENING_RUN
 from imfea.ui.server import host, jobs
+from imfea.ui.server.searching import OPENING_RUN
 from tests.reference import INPUTS
 
 REQUESTS = count(1)

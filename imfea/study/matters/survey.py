@@ -15,8 +15,7 @@ from imfea.search.settings.declared import MODEL, SETTINGS, STOP_RULES, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import TOTAL, settings_for
 from imfea.search.settings.sameness import why_identical
-from imfea.study.comparison import DEFAULT_SECONDS
-from imfea.study.design import Plan, Study, Variant
+from imfea.study.design import DEFAULT_SECONDS, Plan, Study, Variant
 from imfea.study.rival import FEWEST_GENERATIONS
 from imfea.study.runner import run_or_raise
 from imfea.words import duration

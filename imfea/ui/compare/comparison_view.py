@@ -10,6 +10,8 @@ from imfea import charts
 from imfea.charts.figure import Figure
 from imfea.charts.pictures import solution_panel
 from imfea.errors import InputError
+from imfea.exploring.job import Job
+from imfea.exploring.rows import Rows
 from imfea.exploring.setup import Setup
 from imfea.kinds import AnyInstance
 from imfea.search.parallel_time import CAVEAT
@@ -21,7 +23,6 @@ from imfea.study.measures import TAKEOVER_TIME
 from imfea.study.speed_up import RULE, races_on_cores
 from imfea.study.tables import KEY, heading
 from imfea.ui.compare import downloads
-from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw, state, studies
 from imfea.words import number
@@ -77,7 +78,7 @@ def _best_figures(comparison: Comparison, instance: AnyInstance) -> dict[str, Fi
     }
 
 
-def _best_solutions(comparison: Comparison, found: studies.Rows) -> None:
+def _best_solutions(comparison: Comparison, found: Rows) -> None:
     ran = set(comparison.finished["instance"])
     instances = {shop.name: shop for shop in comparison.study.instances if shop.name in ran}
     name = (

@@ -6,13 +6,13 @@ import streamlit as st
 
 from imfea import charts
 from imfea.charts.figure import Figure
+from imfea.exploring.job import Job
 from imfea.exploring.setup import Setup
 from imfea.search.settings.descriptions import setting_title
 from imfea.study.comparison import Sweep
 from imfea.study.design import Study, Trial
 from imfea.ui.compare import downloads
 from imfea.ui.directory import page
-from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import state, studies
 from imfea.ui.widgets.clickable import clickable, picked

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from imfea.errors import InputError
+from imfea.exploring.job import Job
 from imfea.kinds import AnyInstance
 from imfea.paths import file_stem
 from imfea.publishing.command import own_files
@@ -11,7 +12,6 @@ from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import applies, title_of
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.binding import remembered

@@ -9,7 +9,8 @@ import streamlit as st
 
 from imfea.charts.shown import Shown
 from imfea.exploring.call import python_call
-from imfea.exploring.matters import ASK, ASK_HELP, Inquiry
+from imfea.exploring.job import Job
+from imfea.exploring.matters import ASK, ASK_HELP
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.toolbar import buttons, caption, readings
@@ -18,8 +19,8 @@ from imfea.formats.schedules import schedule_bytes
 from imfea.paths import file_stem
 from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
-from imfea.ui.explore import luck, publishing, runs
-from imfea.ui.server.pool import Job
+from imfea.ui.explore import luck, publishing
+from imfea.ui.explore.runs import runs
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import attempt
 from imfea.ui.widgets.player import picture_controls, player
@@ -84,7 +85,7 @@ def _buttons(session: Session, shown: Shown, finished: bool) -> None:
     if st.button(ASK, icon=":material/tune:", help=ASK_HELP, disabled=not finished):
         from imfea.ui.explore import matters  # brings in SciPy
 
-        attempt(matters.ask, Inquiry(shown.run.instance, session.portable, shown=shown.now))
+        attempt(matters.ask, session, shown.now)
         st.rerun()
     _export(shown.now, finished)
 
@@ -106,11 +107,11 @@ class RunView:
     def show(self, job: Job) -> None:
         """The player is sent first, as it takes the browser longest."""
         self._keep_up()
-        finished, shown = job.done.is_set(), runs.on_show(job)
+        finished, shown = job.done.is_set(), runs().on_show(self.session, job)
         toolbar = st.container(horizontal=True, vertical_alignment="center", gap="small")
         if shown:
             run, story = shown.run, st.container(key="story")
-            is_settled = finished and shown is job.result and not shown.now.was_stopped
+            is_settled = finished and shown is job.result
             status = partial(luck.status, shown if is_settled else None)
             obey, greets = partial(self._obey, shown), self.is_unchosen and is_settled
             player(shown.reel, self.session.changing_from, obey, status, greets=greets)
@@ -119,9 +120,8 @@ class RunView:
         with toolbar:
             for label, value, meaning in readings(shown.run) if shown else ():
                 st.metric(label, value, help=meaning or None, width="content")
-            was_stopped = job.cancel.is_set() or (shown is not None and shown.now.was_stopped)
-            if finished and was_stopped and st.button("Run again", icon=":material/replay:"):
-                runs.run_again()
+            if runs().can_run_again(job) and st.button("Run again", icon=":material/replay:"):
+                runs().run_again(self.session)
                 st.rerun()
             if shown:
                 _buttons(self.session, shown, finished)

@@ -8,11 +8,13 @@ import streamlit as st
 from imfea.charts.lesson import Presentation, present
 from imfea.charts.player.reel import Reel
 from imfea.errors import InputError
+from imfea.exploring.job import Job
+from imfea.exploring.rows import Rows
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import Lesson
 from imfea.ui.server import jobs
+from imfea.ui.server.desk import DESK
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
 from imfea.ui.widgets import studies
 
 _SCROLL = """
@@ -33,18 +35,18 @@ class Result(NamedTuple):
 
 def start(slot: str, lesson: Lesson, block: int) -> Job:
     study = lesson.on_seeds(block)
-    studies.admit(study)
+    DESK.admit(study)
     jobs.abandon(slot, 0)
-    key = (lesson.sources, block) if studies.can_be_shared(study) else None
+    key = (lesson.sources, block) if DESK.can_share(study) else None
     seconds = studies.wall_seconds(study)
-    where = studies.where_to_run(study, seconds)
+    runner = studies.runner_for(study, seconds)
 
     def work(job: Job) -> Result | None:
         job.note = "Running the experiment…"
         experiment = conduct(
             lesson,
             block,
-            lambda study: studies.fill(studies.Rows(study, []), where, job).rows,
+            lambda study: runner.fill(Rows(study, []), job).rows,
             job.cancel.is_set,
         )
         if experiment is None:
@@ -58,7 +60,7 @@ def start(slot: str, lesson: Lesson, block: int) -> Job:
 def prepare(lesson: Lesson) -> None:
     """Starts the first experiment while the visitor reads. The button then joins it."""
     is_prepared = st.session_state.get("prepared_lesson") == lesson.sources
-    if not is_prepared and studies.can_be_shared(lesson.study):
+    if not is_prepared and DESK.can_share(lesson.study):
         st.session_state["prepared_lesson"] = lesson.sources
         with suppress(InputError):  # the button says why
             start("lesson_ahead", lesson, 0)

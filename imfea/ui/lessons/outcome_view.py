@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from imfea.charts.lesson import TYPICAL, Finding
+from imfea.exploring.job import Job
 from imfea.exploring.running import Ran
 from imfea.study.design import Study
 from imfea.teaching.experiment import Experiment, Typical
@@ -13,7 +14,6 @@ from imfea.ui.compare import variants
 from imfea.ui.directory import page
 from imfea.ui.explore.runs import put_on_show
 from imfea.ui.lessons.experiments import scroll
-from imfea.ui.server.pool import Job
 from imfea.ui.text import plain, prose
 from imfea.ui.widgets import draw, shelf
 from imfea.ui.widgets.binding import attempt

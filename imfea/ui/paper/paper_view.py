@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from imfea.charts import paper as charts
+from imfea.exploring.job import Job
 from imfea.formats.fetch import public
 from imfea.reports import paper_report
 from imfea.search.parallel_time import CAVEAT
@@ -19,8 +20,8 @@ from imfea.study.runner import Where
 from imfea.study.spec import study_toml
 from imfea.ui.compare import links
 from imfea.ui.server import jobs
+from imfea.ui.server.desk import DESK
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, draw, rejoining, shelf, studies
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
@@ -220,7 +221,7 @@ def rerun_form() -> None:
         _RUN, type="primary", icon=":material/play_arrow:", on_click=rejoining.measure_anew
     )
     if pressed or (is_linked and rejoining.is_known(key)):
-        studies.admit(designs[experiment.MAIN], host().max_study_runs)
+        DESK.admit(designs[experiment.MAIN], host().max_study_runs)
         rejoining.start(PAGE, work, seconds, key)
         form = {name: str(recall(f"paper_{name}", usual)) for name, usual in _FORM.items()}
         remember(_ADDRESS, form | {rejoining.MEASUREMENT: rejoining.measurement()})

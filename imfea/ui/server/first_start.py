@@ -16,7 +16,6 @@ from pathlib import Path
 from imfea.paths import PACKAGE
 from imfea.search.compiled.cache import kernel_folder
 
-COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
 OPENING_ALGORITHM = "imfea-refined"
 _LOAD_REST_AFTER_SECONDS = 2.0
 _OPENING_SECONDS = 2.5  # the shipped opening run gets both cores, unless somebody needs the solver

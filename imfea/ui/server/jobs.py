@@ -8,8 +8,9 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from imfea.exploring.job import Job
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job, Pool
+from imfea.ui.server.pool import Pool, lane_of
 from imfea.ui.text import plain, show_error
 
 REFRESH_SECONDS = 0.6
@@ -118,7 +119,7 @@ def follow(
     while waits and not job.done.wait(_PATIENCE_SECONDS * (3 if pool().place_in_queue(job) else 1)):
         started = job.source.started
         young = started is None or time.monotonic() < started + bar_only_seconds
-        if job.lane > 1 or (job.lane == 1 and not (young and bar_only_seconds)):
+        if lane_of(job) > 1 or (lane_of(job) == 1 and not (young and bar_only_seconds)):
             break
         if bar is None:
             with status.container(

@@ -9,11 +9,11 @@ import logging
 import threading
 import time
 from bisect import bisect
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from imfea.errors import InputError
-from imfea.exploring.cache import Results
+from imfea.exploring.cache import Cache
+from imfea.exploring.job import Job
 
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
@@ -25,65 +25,13 @@ class Stopped(NamedTuple):
     result: Any
 
 
-class Job:
-    """`work` gets the job, to report `progress` and `partial` results and to notice `cancel`.
-
-    Jobs with the same `key` have one result. They follow a job of the pool's own, their `source`.
-    `partial` may be replaced but never changed, as a follower who stops keeps it as the result.
-    """
-
-    def __init__(
-        self,
-        work: Callable[[Job], Any],
-        expected_seconds: float,
-        limit_seconds: float,
-        wanted: Callable[[], bool] = lambda: True,
-        key: Hashable | None = None,
-        reload_seconds: float = 0.0,  # how long it waits for a reloaded page to rejoin it
-    ) -> None:
-        self.key, self.expected_seconds = key, expected_seconds
-        self.reload_seconds = reload_seconds
-        self.stopped_key: Hashable | None = None  # under which a reload finds what Stop left
-        self.source: Job = self
-        self.followers: list[Job] = []
-        self.work: Callable[[Job], Any] | None = work
-        self.lane = bisect(LANE_LIMITS_SECONDS, expected_seconds)
-        self.limit_seconds, self.wanted = limit_seconds, wanted
-        self.cancel, self.done = threading.Event(), threading.Event()
-        self.started: float | None = None
-        self.last_wanted = time.monotonic()
-        self.over_limit = False
-        self.is_in_a_rush = False  # whether it is short, and several others waited as it began
-        self.progress, self.note = 0.0, ""
-        self.partial: Any = None
-        self.result: Any = None
-        self.error: str | None = None
-
-    def run(self) -> None:
-        try:
-            if self.work and not self.cancel.is_set():
-                self.result = self.work(self)
-        except InputError as error:
-            self.error = str(error)
-        except Exception as error:
-            logging.getLogger("imfea").exception("a job failed")
-            self.error = (
-                f"the work failed unexpectedly ({type(error).__name__}); see the server's log"
-            )
-
-    def finish(self) -> None:
-        for follower in self.followers:
-            follower.result, follower.error = self.result, self.error
-            follower.over_limit = self.over_limit
-            follower.finish()
-        self.source, self.followers = self, []
-        self.work = self.partial = None  # they hold on to earlier runs
-        self.done.set()
+def lane_of(job: Job) -> int:
+    return bisect(LANE_LIMITS_SECONDS, job.expected_seconds)
 
 
 class Pool:
     def __init__(self, slots: int, cache_bytes: int = 0) -> None:
-        self.results = Results(cache_bytes)
+        self.results = Cache(cache_bytes)
         self._changed = threading.Condition()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
@@ -142,7 +90,7 @@ class Pool:
     def place_in_queue(self, job: Job) -> int:
         """From 1; 0 once it has started."""
         with self._changed:
-            queue = [other for other in self._waiting if other.lane == job.lane]
+            queue = [other for other in self._waiting if lane_of(other) == lane_of(job)]
             return queue.index(job.source) + 1 if job.source in queue else 0
 
     @property
@@ -151,7 +99,7 @@ class Pool:
 
     def quick_jobs(self) -> int:
         """Those that somebody is waiting for right now."""
-        return sum(job.lane == 0 for job in self._running + self._waiting)
+        return sum(lane_of(job) == 0 for job in self._running + self._waiting)
 
     def _serve(self, lane: int) -> None:
         while True:
@@ -160,7 +108,7 @@ class Pool:
     def _run_next(self, lane: int) -> None:
         with self._changed:
             job = self._changed.wait_for(
-                lambda: next((j for j in self._waiting if j.lane == lane), None)
+                lambda: next((j for j in self._waiting if lane_of(j) == lane), None)
             )
             assert job is not None
             self._waiting.remove(job)
@@ -169,6 +117,9 @@ class Pool:
             job.is_in_a_rush = is_short and self.quick_jobs() >= _LONG_QUEUE
             self._running.append(job)
         job.run()
+        if job.failure:
+            logging.getLogger("imfea").error("a job failed", exc_info=job.failure)
+            job.error, job.failure = f"{job.error}; see the server's log", None
         if job.key is not None and not job.cancel.is_set():
             self.results.put(job.key, job.result)
         with self._changed:

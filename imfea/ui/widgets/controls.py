@@ -32,6 +32,8 @@ def draw(control: Control, on_change: OnChange, prefix: str = "", **looks: Any) 
         looks |= {"options": list(options), "format_func": lambda one: options.get(one, str(one))}
     elif control.kind in ("slider", "number"):
         looks |= dict(zip(("min_value", "max_value", "step"), control.span, strict=True))
+        if isinstance(control.span[2], float):
+            looks["format"] = "%g" if control.kind == "slider" else "%.15g"
     if control.placeholder:
         looks["placeholder"] = control.placeholder
     report = partial(on_change, control.name)

@@ -5,10 +5,10 @@ import secrets
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from imfea.exploring.job import Job
 from imfea.study.design import Study
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
 from imfea.ui.widgets import shelf
 from imfea.ui.widgets.binding import recall, remember
 
@@ -25,10 +25,6 @@ def measurement() -> str:
 
 def measure_anew() -> None:
     remember(MEASUREMENT, secrets.token_hex(6))
-
-
-def is_timed(study: Study) -> bool:
-    return any(one.is_timed for one in study.plan.sample())
 
 
 def is_private(study: Study) -> bool:
@@ -49,7 +45,7 @@ def job_key(study: Study, *, tuned: bool) -> Hashable | None:
     """None for an upload, which no other tab may reach."""
     if is_private(study):
         return None
-    return identity(study), tuned, measurement() if is_timed(study) else None
+    return identity(study), tuned, measurement() if study.is_timed else None
 
 
 def is_known(key: Hashable | None) -> bool:

@@ -1,39 +1,32 @@
 """What the pages that run studies share: budgets, estimates, and the run itself."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.exploring.cache import Cache
+from imfea.exploring.desk import on_all_cores
+from imfea.exploring.job import Job
+from imfea.exploring.rows import Rows, Runner
 from imfea.formats import grid
 from imfea.kinds import AnyInstance
 from imfea.search.parallel_time import CAVEAT
 from imfea.search.settings.declared import MODEL, SETTINGS, Settings
-from imfea.search.warmup import is_warm
-from imfea.search.wiring import worker_count
-from imfea.study.batch import DETAILS, Row
-from imfea.study.comparison import DEFAULT_SECONDS
-from imfea.study.design import Study
+from imfea.study.batch import DETAILS
+from imfea.study.design import DEFAULT_SECONDS, Study
 from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, PARALLEL_TIME, SUCCESS
 from imfea.study.rival import tuning_seconds, with_tuned_rival
-from imfea.study.runner import LONGEST_BATCH_SECONDS, Where, stream, table_of
+from imfea.study.runner import LONGEST_BATCH_SECONDS, Where
 from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
-from imfea.ui.server.first_start import COMPILING
-from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
-from imfea.exploring.cache import Results
-from imfea.exploring.rows import stream_shared
+from imfea.ui.server.desk import DESK
 from imfea.ui.text import plain
 from imfea.ui.widgets import controls, rejoining, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
 from imfea.words import Words, duration
-
-Made = TypeVar("Made")
 
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",
@@ -53,29 +46,6 @@ AMOUNTS: dict[str, tuple[str, Any, Any, Any]] = {
     PARALLEL_TIME: ("Parallel time per run", 3000.0, 1.0, 1000.0),
 }
 _UNASKED_SECONDS = 40
-_MOST_RUNS_IN_MEMORY = 200_000
-_MOST_KEPT_GENES = 20_000_000
-
-
-@dataclass(frozen=True)
-class Rows:
-    study: Study
-    rows: list[Row]
-    asked: Study | None = None  # if a tuned rival was added to it
-    _made: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def complete(self) -> bool:
-        return len(self.rows) == len(self.study)
-
-    def once(self, name: str, make: Callable[[], Made]) -> Made:
-        """What is made of these rows serves every rerun, and every visitor who shares them."""
-        if name not in self._made:
-            self._made[name] = make()
-        return self._made[name]
-
-    def table(self) -> pd.DataFrame:
-        return self.once("table", lambda: table_of(self.study, self.rows))
 
 
 def instance_picker(page: str) -> list[str]:
@@ -181,94 +151,33 @@ def require_instances(chosen: list[str]) -> list[AnyInstance]:
     return shelf.require(chosen)
 
 
-def _on_this_server(seconds: float) -> float:
-    return seconds / (0.3 + 0.7 * worker_count(None))
+def wall_seconds(study: Study, *, tuned: bool = False) -> float:
+    return on_all_cores(study.estimated_seconds() + (tuning_seconds(study) if tuned else 0))
 
 
-def wall_seconds(study: Study) -> float:
-    return _on_this_server(study.estimated_seconds())
-
-
-def admit(study: Study, most_runs: int = _MOST_RUNS_IN_MEMORY) -> None:
-    limits.require_within(len(study), min(most_runs, host().max_study_runs), "runs for this page")
-    if study.plan.details:
-        genes = len(study.plan) * sum(instance.size for instance in study.instances)
-        limits.require_within(genes, _MOST_KEPT_GENES, "genes to keep (runs × their size)")
-    largest = max(study.instances, key=lambda instance: instance.size)
-    for number in range(study.plan.combinations):
-        host().admit(largest, study.plan.trial(number).settings)
-
-
-def _seconds(study: Study, tuned: bool) -> float:
-    return _on_this_server(study.estimated_seconds() + (tuning_seconds(study) if tuned else 0))
-
-
-def fill(
-    found: Rows,
-    where: Where,
-    job: Job,
-    doing: str = "",
-    kept: Results | None = None,
-    *,
-    live: bool = False,
-) -> Rows:
-    """With `live`, the rows so far are the job's partial result."""
-    study, pool = found.study, jobs.pool()
-    gives_way = where.takes_part and not rejoining.is_timed(study)
-
-    def cancelled() -> bool:
-        """A run asks in every generation, so it can also wait here for a slider's run."""
-        while gives_way and job.lane and pool.quick_jobs() and not job.cancel.wait(0.02):
-            pass
-        return job.cancel.is_set()
-
-    job.note = "" if is_warm(study.instances[0], study.plan.trial(0).settings) else COMPILING
-    for rows in (
-        stream_shared(study, where, kept, cancelled)
-        if kept
-        else stream(study, where, None, cancelled)
-    ):
-        found = replace(found, rows=found.rows + rows, _made={})  # a visitor may hold the old ones
-        if live:
-            job.partial = found
-        job.progress = len(found.rows) / len(study)
-        job.note = f"{doing}{len(found.rows):,} of {len(study):,} runs"
-    return found
-
-
-def can_be_shared(study: Study) -> bool:
-    """Uploads stay private, and a timed run is another each time."""
-    return not (rejoining.is_timed(study) or rejoining.is_private(study))
-
-
-def where_to_run(study: Study, seconds: float) -> Where:
+def runner_for(study: Study, seconds: float) -> Runner:
     """Only threads can be stopped in the middle of a run, and they need no time to start."""
     processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
-    return Where(jobs.free_workers(), processes=processes)
+    runner = DESK.runner(study, Where(jobs.free_workers(), processes=processes))
+    return replace(runner, cache=Cache(0)) if study.is_timed else runner  # it is measured anew
 
 
 def is_known(study: Study, *, tuned: bool = False) -> bool:
     return rejoining.is_known(rejoining.job_key(study, tuned=tuned))
 
 
-def start(page: str, study: Study, *, tuned: bool = False, where: Where | None = None) -> Job:
+def start(page: str, study: Study, *, tuned: bool = False) -> Job:
     """With `tuned`, a single population is tuned first, and joins the variants."""
-    admit(study)
+    DESK.admit(study)
     jobs.abandon(page)
-    seconds = _seconds(study, tuned)
-    where = where or where_to_run(study, seconds)
-    kept = jobs.pool().results if can_be_shared(study) else None
+    seconds = wall_seconds(study, tuned=tuned)
+    runner = runner_for(study, seconds)
 
     def work(job: Job) -> Rows:
-        def tuning(heat: Study) -> pd.DataFrame:
-            admit(heat)
-            found = fill(Rows(heat, []), where, job, "Tuning the rival: ", kept)
-            if not found.complete:
-                raise InputError("stopped while the rival was being tuned")
-            return found.table()
-
+        stopped = "stopped while the rival was being tuned"
+        tuning = partial(runner.table, job, "Tuning the rival: ", stopped)
         found = Rows(with_tuned_rival(study, tuning), [], study) if tuned else Rows(study, [])
-        return fill(found, where, job, kept=kept, live=True)
+        return runner.fill(found, job, live=True)
 
     forget(f"{page}_linked")
     return rejoining.start(page, work, seconds, rejoining.job_key(study, tuned=tuned))
@@ -291,7 +200,7 @@ def run_controls(page: str, study: Study, label: str, *, tuned: bool = False) ->
     A page that has no result yet rejoins the study, if the server has it. Otherwise it starts at
     once, unless that would take long.
     """
-    seconds = _seconds(study, tuned)
+    seconds = wall_seconds(study, tuned=tuned)
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(
             label, type="primary", icon=":material/play_arrow:", on_click=rejoining.measure_anew

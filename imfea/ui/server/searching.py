@@ -1,10 +1,10 @@
 """Makes the run that a setup stands for, inside a job."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 
-from imfea.charts.shown import Shown
+from imfea.exploring.desk import Showing
+from imfea.exploring.job import COMPILING, Job
 from imfea.exploring.running import Ran, ran_for, serves, stages_of
 from imfea.exploring.scenes import OPENING
 from imfea.exploring.setup import Setup
@@ -14,13 +14,13 @@ from imfea.runs.saved_run import load_run
 from imfea.search.warmup import is_warm
 from imfea.search.wiring import Live
 from imfea.ui.server import jobs
-from imfea.ui.server.first_start import COMPILING, finish_compiling
+from imfea.ui.server.first_start import finish_compiling
 from imfea.ui.server.host import host
-from imfea.ui.server.pool import Job
+from imfea.ui.server.pool import lane_of
 from imfea.ui.server.spare_process import SpareProcess
 
 # Plays while the solver is not ready. `imfea solve` writes it, and a test holds it to the live one.
-OPENING_RUN = PACKAGE / "ui" / "explore" / "opening.imfea"
+OPENING_RUN = PACKAGE / "ui" / "server" / "opening.imfea"
 _LIVE_FRAMES = 40
 _SPARE = SpareProcess()
 
@@ -30,8 +30,8 @@ def run_of(
     instance: AnyInstance,
     setup: Setup,
     at_hand: list[Ran],
+    show: Showing,
     workers: int,
-    show: Callable[[Ran, int], Shown],
 ) -> Ran:
     if not any(serves(one, setup) and one.setup.improve == setup.improve for one in at_hand):
         is_ready = is_warm(instance, stages_of(instance, setup)[-1][1])
@@ -44,12 +44,14 @@ def run_of(
         if is_ready and job.is_in_a_rush and host().spare_process and not setup.improve:
             ran = _SPARE.call(ran_for, instance, setup)
             return replace(ran, run=replace(ran.run, instance=instance))
-    due = 0.3 if job.lane else float("inf")
+    due = 0.3 if lane_of(job) else float("inf")
 
     def stream(live: Live, improved_from: float | None) -> None:
         nonlocal due
-        job.progress, job.note = live.fraction, f"Generation {live.generation:,}"
-        due = min(due, 0.3) if job.lane and not live.generation else due  # the next stage begins
+        job.tell(live.fraction, f"Generation {live.generation:,}")
+        due = (
+            min(due, 0.3) if lane_of(job) and not live.generation else due
+        )  # the next stage begins
         if live.seconds >= due:
             began, first = time.perf_counter(), job.partial is None
             so_far = Ran(setup, live.snapshot(resumable=False), improved_from)
