@@ -10,7 +10,6 @@ import pytest
 import imfea
 from imfea.exploring.controls import algorithm_control, controls_for
 from imfea.exploring.history import History, previous_run
-from imfea.exploring.luck import Question
 from imfea.exploring.refusals import in_controls_words
 from imfea.exploring.running import REPEATING, Ran, ran_for
 from imfea.exploring.scenes import SCENES
@@ -18,7 +17,7 @@ from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.search.settings.declared import NAMES, SETTINGS
 from imfea.search.settings.presets import PRESETS, settings_for
-from imfea.exploring.cache import Results
+from tests.exploring.luck import answer
 
 RING = Setup("bakery", "im-static", {"topology": "ring", "generations": 20})
 INSTANCES = ("bakery", "print-shop", "trap-12-k4", "sphere-6")
@@ -281,19 +280,10 @@ def test_a_refusal_uses_the_title_of_the_control(name):
     assert SETTINGS[name].title in words and "'my_time_limit'" in words
 
 
-def answer(now, before):
-    runs = [ran_for(imfea.read(one.instance), one) for one in (now, before)]
-    question = Question(*runs)
-    return question.obstacle or question.answer(Results(10**7), lambda: False, print).verdict
-
-
 def test_luck_names_each_budget():
     small, large = (Setup("print-shop", "ga", {"population": n, "generations": 5}) for n in (1, 50))
-    for now, before, order in (
-        (small, large, "the previous has 1,050"),
-        (large, small, "this setup has 1,050"),
-    ):
-        assert order in answer(now, before)
+    assert "where the previous had 29 times the evaluations" in answer(small, large)
+    assert "where this setup had 29 times the evaluations" in answer(large, small)
 
 
 def test_luck_says_that_a_setting_did_nothing():

@@ -93,7 +93,7 @@ def from_the_player(explorer, message):
 def verdict(explorer):
     explorer.run  # noqa: B018
     from_the_player(explorer, {"luck": "ask"})
-    assert explorer._luck.job.done.wait(120)
+    explorer._desk.wait_for("luck")
     return explorer.player.luck
 
 
@@ -212,7 +212,7 @@ def test_what_the_explorer_calls_can_read_its_run():
 def test_run_again_also_finishes_a_pinned_run_that_stop_cut_short():
     def stop_once(live):
         if stops:
-            with explorer._lock:  # until the gesture has drawn the button
+            with explorer._desk.lock:  # until the gesture has drawn the button
                 press(explorer, stops.pop())
 
     stops = []

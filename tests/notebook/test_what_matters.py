@@ -3,19 +3,21 @@ import json
 import pytest
 
 import imfea
-from imfea.exploring.matters import ASK, USE, heat_map_label
+from imfea.exploring.asking import JOBS
+from imfea.exploring.matters import ASK, USE
 from tests.notebook.test_explorer import press
 
 
 def finish(explorer, label):
     press(explorer, label)
-    assert explorer._matters.job.done.wait(120)
+    for name in JOBS:
+        explorer._desk.wait_for(name)
 
 
 @pytest.fixture
 def asked():
     explorer = imfea.explore("bicycle-works", "ga", evaluations=600)
-    assert explorer._job.done.wait(120)
+    assert explorer.run
     finish(explorer, ASK)
     yield explorer
     explorer.close()
@@ -32,7 +34,7 @@ def test_the_explorer_finds_and_applies_what_python_does(asked):
     expected = imfea.solve(imfea.read("bicycle-works"), "ga", **found.best)
     assert asked.run.schedule.equals(expected.schedule)
 
-    finish(asked, heat_map_label(asked._matters._heat_map))
+    finish(asked, asked._matters.asking.buttons()[1].label)
     assert "“Starting schedules” matters" in asked._matters._outcome.value
     asked.controls["algorithm"].value = "pso"
-    assert asked._matters.inquiry is None and not asked._matters.curves.figure
+    assert asked._matters.asking is None and not asked._matters.curves.figure

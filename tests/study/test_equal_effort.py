@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import imfea
-from imfea.exploring.luck import Question
 from imfea.exploring.matters import Inquiry
-from imfea.exploring.running import ran_for
 from imfea.exploring.scenes import SCENES
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
@@ -18,7 +16,7 @@ from imfea.study.batch import Batch
 from imfea.study.matters.survey import PRESENT, Survey
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import read_lesson
-from imfea.exploring.cache import Results
+from tests.exploring.luck import answer
 
 pytestmark = pytest.mark.filterwarnings("ignore:The effort is not equal", "ignore:Total pop")
 SHOP = imfea.read("bicycle-works")
@@ -95,8 +93,7 @@ def test_a_sweep_speaks_of_equal_effort_first(more):
 
 def test_one_island_is_not_called_worse_for_its_fewer_evaluations():
     before = Setup(algorithm="imfea-rare")
-    runs = [ran_for(SHOP, one) for one in (before.with_change("islands", 1), before)]
-    verdict = Question(*runs).answer(Results(2**20), bool, print).verdict
+    verdict = answer(before.with_change("islands", 1), before)
     first, last = verdict.split("At the end, where the previous had 5.9 times the evaluations")
     assert "at equal evaluations (2,024 each)" in first and "the previous is" not in first
     assert "the previous is 4.6% shorter" in last

@@ -15,6 +15,9 @@ CELLS = (
     "rate_rule=lambda island: island.rate)",
     'imfea.play(imfea.solve(imfea.read("bakery"), "im-static", generations=30))',
 )
+# What Jupyter's own script does where it can be downloaded: it draws the widgets' last state.
+ONLINE = """document.body.insertAdjacentHTML("beforeend", `<div class="imfea-explorer">Islands
+<style>.${document.querySelector(".imfea-saved").classList[1]} { display: none; }</style></div>`)"""
 
 
 def plays(page, player):
@@ -26,6 +29,13 @@ def plays(page, player):
     player.get_by_role("button", name="Play").click()
     expect(player).to_have_attribute("data-generation", "30")
     expect(player.locator(".slot-migration svg")).to_be_visible()
+
+
+def save(lab, page, path, text):
+    lab.command(page, "docmanager:save")
+    while text not in path.read_text(encoding="utf-8").replace("&#x27;", "'"):
+        page.wait_for_timeout(100)
+        assert not page.locator(".jp-Dialog").count()
 
 
 def test_a_notebook_is_explored_saved_and_reopened_without_its_kernel(page, tmp_path):
@@ -52,10 +62,15 @@ def test_a_notebook_is_explored_saved_and_reopened_without_its_kernel(page, tmp_
         expect(explorer.get_by_text("After generation 20 · Cut 1–2")).to_be_visible()
         expect(explorer.locator(".reading b").first).to_have_text(str(makespan))
         expect(still).to_contain_text("'cut'")
-        lab.command(page, "docmanager:save")
-        while "'cut'" not in path.read_text(encoding="utf-8").replace("&#x27;", "'"):
-            page.wait_for_timeout(100)
-            assert not page.locator(".jp-Dialog").count()
+        save(lab, page, path, "'cut'")
+        page.reload()  # after which the kernel can update no output
+        explorer.get_by_role("button", name="Done").click()
+        islands.locator(".widget-readout").fill("3")
+        islands.locator(".widget-readout").press("Enter")
+        expect(still).to_contain_text("islands=3")
+        save(lab, page, path, "islands=3")
+        changed["islands"] = 3
+        makespan = imfea.solve(imfea.read("bicycle-works"), "im-static", **changed).makespan
         page.goto("about:blank")
         lab.end_kernels()
         lab.open(page, path.name)
@@ -79,6 +94,9 @@ def test_the_html_of_a_notebook_plays_offline_and_has_pictures_without_scripts(b
             expect(page.locator(".imfea-saved img").first).to_be_visible()
             assert "Explorer(" not in page.inner_text("body")
             if has_scripts:
+                page.evaluate(ONLINE)
+                expect(page.locator(".imfea-explorer")).to_be_hidden()
+                expect(page.locator(".imfea-saved img").first).to_be_visible()
                 plays(page, page.locator(".imfea-player"))
             else:
                 expect(page.locator(".imfea-fallback img").first).to_be_visible()

@@ -361,7 +361,7 @@ def test_the_luck_verdict_is_that_of_a_comparison():
 
 
 def test_for_longer_runs_luck_is_a_button(monkeypatch):
-    monkeypatch.setattr("imfea.ui.explore.luck.UNASKED_SECONDS", 0)
+    monkeypatch.setattr("imfea.exploring.luck.UNASKED_SECONDS", 0)
     app = open_app(**BRIEF).slider(key="islands").set_value(3).run()
     assert "luck_job" not in wish(app, luck="begin").session_state
     assert "in 20 seeds" in luck(app, "ask")

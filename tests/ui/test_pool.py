@@ -7,15 +7,16 @@ import pytest
 
 import imfea
 from imfea import InputError
+from imfea.exploring.cache import Cache
+from imfea.exploring.job import Job
+from imfea.exploring.rows import stream_cached
 from imfea.exploring.running import ran_for
 from imfea.exploring.setup import Setup
 from imfea.study import batch
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.runner import Where, table_of
 from imfea.ui.server import pool as pool_module
-from imfea.ui.server.pool import Job, Pool
-from imfea.exploring.cache import Results
-from imfea.exploring.rows import stream_shared
+from imfea.ui.server.pool import Pool
 from imfea.ui.server.spare_process import SpareProcess
 from imfea.ui.text import plain
 
@@ -123,7 +124,7 @@ def test_stopped_work_is_not_kept():
 
 
 def test_the_cache_drops_what_was_used_longest_ago():
-    results = Results(2_500)
+    results = Cache(2_500)
     for key in "ab":
         results.put(key, bytes(1_000))
     results.get("a")
@@ -139,7 +140,7 @@ def _study(*algorithms, **plan):
 
 
 def test_a_variant_that_was_run_is_not_run_again_and_gives_the_same_rows(monkeypatch):
-    kept, searched, search = Results(2**20), [], batch.search
+    kept, searched, search = Cache(2**20), [], batch.search
     monkeypatch.setattr(
         batch,
         "search",
@@ -148,7 +149,7 @@ def test_a_variant_that_was_run_is_not_run_again_and_gives_the_same_rows(monkeyp
 
     def table(study, cancelled=lambda: False):
         searched.clear()
-        rows = [row for some in stream_shared(study, Where(1), kept, cancelled) for row in some]
+        rows = [row for some in stream_cached(study, Where(1), kept, cancelled) for row in some]
         return table_of(study, rows).drop(columns="seconds")
 
     table(_study("im-static", "ga"))

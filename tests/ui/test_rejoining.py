@@ -6,9 +6,11 @@ from dataclasses import replace
 import pytest
 
 import imfea
+from imfea.exploring import rows
+from imfea.exploring.job import Job
 from imfea.study.design import Plan, Study, Variant
 from imfea.ui.server import jobs
-from imfea.ui.server.pool import ABSENCE_SECONDS, Job, Pool
+from imfea.ui.server.pool import ABSENCE_SECONDS, Pool
 from imfea.ui.widgets import rejoining, studies
 from tests.ui.test_pages import click, finish, fresh_server, open_app  # noqa: F401
 
@@ -30,17 +32,16 @@ def gate(monkeypatch):
     opened.reached = threading.Event()
 
     def held(stream):
-        def rows(*given):
+        def gated(*given):
             first, *others = (row for some in stream(*given) for row in some)
             yield [first]
             opened.reached.set()
             opened.wait(PATIENCE)
             yield others
 
-        return rows
+        return gated
 
-    for name in ("stream", "stream_shared"):
-        monkeypatch.setattr(studies, name, held(getattr(studies, name)))
+    monkeypatch.setattr(rows, "stream_cached", held(rows.stream_cached))
     yield opened
     opened.set()
 
