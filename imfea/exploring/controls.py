@@ -136,7 +136,7 @@ def controls_for(
     """Those that apply. In `mid_run`, what cannot change then is locked."""
     controls = []
     for name in names:
-        has_choice = len(SETTINGS[name].choices) != 1
+        has_choice = len(SETTINGS[name].choices) != 1 and name != "paced"  # a gesture sets it
         if not has_choice or not applies(name, settings, words) or name in settings.per_island:
             continue
         if name == "per_island":

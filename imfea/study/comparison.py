@@ -39,7 +39,6 @@ from imfea.study.spec import variants_from
 from imfea.study.speed_up import races, speed_ups, with_spread_rival
 from imfea.study.sweep_finding import measure_in_words, sweep_finding
 from imfea.study.two_settings import two_settings_finding
-from imfea.study.unused import usable_settings
 from imfea.study.verdicts import Difference, differences_table
 from imfea.words import Words, counted, joined, number
 
@@ -385,7 +384,8 @@ def _instances(sources: Source | Iterable[Source]) -> list[AnyInstance]:
 
 def with_fair_budget(variants: Sequence[Variant], settings: Mapping[str, Any]) -> dict[str, Any]:
     """Unless a stop rule is given: equal evaluations, or equal time if any has tabu search."""
-    each = [usable_settings(v.algorithm, {**settings, **v.settings})[0] for v in variants]
+    plan = Plan(variants, settings)
+    each = [plan.trial(at).settings for at in range(len(variants))]
     if any(one.has_stop_rule for one in each):
         return dict(settings)
     if any(one.uses_tabu for one in each):

@@ -134,7 +134,11 @@ class Plan:
             point_index, at = divmod(point_index, len(values))
             point[name] = values[at]
         variant = self.variants[variant_index]
-        return variant, point, {**self.settings, **variant.settings, **point, "seed": seed}
+        # With None, a variant undoes a shared setting. A rival is also tuned apart from its plan.
+        undone = {k for k, value in variant.settings.items() if value is None}
+        undone &= undone if variant.label.startswith(TUNED) else self.settings.keys()
+        own = {k: v for k, v in {**self.settings, **variant.settings}.items() if k not in undone}
+        return variant, point, {**own, **point, "seed": seed}
 
     def sample(self) -> list[Settings]:
         """Every variant at a few grid points."""

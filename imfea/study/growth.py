@@ -15,7 +15,7 @@ from imfea.search.compiled.types import Flags, Floats, Integers
 from imfea.search.effort import estimated_seconds
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
-from imfea.search.wiring import search
+from imfea.search.wiring import on_its_own, search
 from imfea.study.design import Study
 
 MOST_SEEDS = 30
@@ -116,7 +116,8 @@ def growths_in(study: Study, finished: pd.DataFrame) -> dict[str, Growth]:
         runs, seconds = [], 0.0
         for number, name in own.sort_values("seed")[["trial", "instance"]].values[:MOST_SEEDS]:
             variant, _, settings, _ = plan.trial(number % len(plan))
-            run = search(instances[name], variant.algorithm, settings, trace=True, resumable=False)
+            with on_its_own(instance := instances[name], settings):
+                run = search(instance, variant.algorithm, settings, trace=True, resumable=False)
             runs.append(_shares(run))
             seconds += estimated_seconds(instances[name], settings)
             if seconds >= _MOST_SECONDS:

@@ -20,6 +20,7 @@ from imfea.formats.writer import as_text
 from imfea.kinds import AnyInstance
 from imfea.landscape.landscape import Landscape
 from imfea.search.settings.changes import is_list
+from imfea.search.settings.declared import refuse_none
 from imfea.search.settings.factor_lists import factor_lists
 from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Study, Variant, few
@@ -106,6 +107,7 @@ def variant_from(entry: Any) -> Variant:
     if not isinstance(entry, dict) or "algorithm" not in entry:
         raise InputError(f"each variant needs an algorithm, but found {quoted(entry)}")
     settings = {key: value for key, value in entry.items() if key not in ("label", "algorithm")}
+    refuse_none(settings)
     return Variant(str(entry.get("label", entry["algorithm"])), entry["algorithm"], settings)
 
 

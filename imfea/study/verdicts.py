@@ -60,14 +60,14 @@ class Difference:
         if self.identical:
             return f"{both} gave the same result in {sample}."
         if self.units < 2:
-            return f"{both}: one {self.unit} is too few to tell them apart."
+            return f"{both} cannot be told apart: one {self.unit} is too few."
         if self.needs_more:
             return (
                 f"{first} was {direction} than {second} in each of {sample}, but that is too "
                 f"few to rule out luck. Use more {self.unit}s."
             )
         if not self.clear:
-            return f"{both}: no clear difference in {sample}."
+            return f"{both} show no clear difference in {sample}."
         wording = "% shorter" if relative else f" {direction}"
         value, low, high, _ = self.percent if relative else self.amount
         digits = 1 if low >= 0.1 else 2 if relative else max(2, 1 - math.floor(math.log10(value)))

@@ -282,8 +282,8 @@ def test_a_refusal_uses_the_title_of_the_control(name):
 
 def test_luck_names_each_budget():
     small, large = (Setup("print-shop", "ga", {"population": n, "generations": 5}) for n in (1, 50))
-    assert "where the previous had 29 times the evaluations" in answer(small, large)
-    assert "where this setup had 29 times the evaluations" in answer(large, small)
+    assert "where the previous had 50 times the evaluations" in answer(small, large)
+    assert "where this setup had 50 times the evaluations" in answer(large, small)
 
 
 def test_luck_says_that_a_setting_did_nothing():

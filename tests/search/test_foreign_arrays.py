@@ -11,11 +11,11 @@ from imfea import InputError, Instance
 SMALL, LARGE = imfea.read("three-by-three"), imfea.read("large-300")
 
 
-def test_best_schedules_go_by_content():
+def test_best_solutions_go_by_content():
     comparison = imfea.compare(LARGE, ["ga", "im-static"], seeds=2, generations=1)
     with pytest.raises(InputError, match="not among the shops"):
-        comparison.best_schedules(replace(SMALL, name=LARGE.name))
-    best = comparison.best_schedules(replace(LARGE, name="renamed"))["ga"]
+        comparison.best_solutions(replace(SMALL, name=LARGE.name))
+    best = comparison.best_solutions(replace(LARGE, name="renamed"))["ga"]
     assert best.makespan == comparison.runs.query("variant == 'ga'")["makespan"].min()
 
 

@@ -78,8 +78,7 @@ def test_a_change_in_mid_run_waits_while_rates_and_a_count_would_clash(change, a
 
 
 def test_equal_generations_are_called_unfair_between_cells_and_a_ga():
-    variants = [imfea.Variant(name, name) for name in ("ga", "cellular")]
-    alike = {"islands": 1, "population": 16}
-    [warning] = unfairness(imfea.Plan(variants, alike | {"generations": 5}))
-    assert "every cell" in warning
-    assert not unfairness(imfea.Plan(variants, alike | {"evaluations": 500}))
+    alike = {"islands": 1, "population": 16, "seeds": 2, "workers": 1}
+    with pytest.warns(UserWarning, match="cellular had 1.7 times the evaluations of ga"):
+        imfea.compare("bakery", ["ga", "cellular"], generations=5, **alike)
+    assert not imfea.compare("bakery", ["ga", "cellular"], evaluations=500, **alike).warnings

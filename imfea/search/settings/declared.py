@@ -843,8 +843,6 @@ _OF_ONE_KIND = [name for name, one in SETTINGS.items() if one.only or one.choice
 
 def refuse_none(given: Mapping[str, Any]) -> None:
     """Elsewhere, None stands for the algorithm's own value."""
-    if given.keys() >= SETTINGS.keys():  # a form with its blanks, as from the command line
-        return
     for name in given.keys() & SETTINGS.keys():
         SETTINGS[name].refuse_none(name, given[name])
 
