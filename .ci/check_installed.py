@@ -6,7 +6,7 @@ import subprocess
 from playwright.sync_api import expect
 
 from benchmarks.server import chromium, running_app
-from imfea.paths import APP_ROOT
+from imfea.base.paths import APP_ROOT
 
 LANDMARKS = {
     "": "of 200 · best",

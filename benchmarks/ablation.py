@@ -9,8 +9,8 @@ import pandas as pd
 
 import imfea
 from benchmarks.common import LARGE, REFERENCE_SET, Log, instance_files, markdown, warm
-from imfea.shop.instance import Instance
-from imfea.study.statistics import mean_interval
+from imfea.problems.shop.instance import Instance
+from imfea.study.analysis.statistics import mean_interval
 
 _BASE = {"compete": False, "rate_rule": "static", "topology": "full", "tabu_scope": "all"}
 VARIANTS: dict[str, dict[str, Any]] = {

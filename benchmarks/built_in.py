@@ -9,8 +9,8 @@ import csv
 
 import imfea
 from benchmarks import cpsat
-from imfea.paths import BUILT_IN_INSTANCES
-from imfea.shop.feasibility import faults
+from imfea.base.paths import BUILT_IN_INSTANCES
+from imfea.problems.shop.feasibility import faults
 
 
 def main() -> None:

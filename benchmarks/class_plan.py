@@ -14,15 +14,15 @@ import imfea
 from benchmarks.server import STREAMLIT, running_app
 from benchmarks.visitor import Visitor
 from benchmarks.watch import megabytes
+from imfea.base.words import number
 from imfea.exploring.running import ran_for
 from imfea.exploring.scenes import OPENING, SCENES
 from imfea.exploring.setup import Setup
-from imfea.study.comparison import Comparison
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.rival import with_tuned_rival
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.rival import with_tuned_rival
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from imfea.ui.text import plain
-from imfea.words import number
 
 VISITORS, PAUSE_SECONDS = 100, (10, 20)
 LESSONS = {name: read_lesson(path) for name, path in lesson_files().items()}

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 import imfea
-from imfea.shop.feasibility import faults
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
+from imfea.problems.shop.feasibility import faults
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
 
 REFERENCE_SET = (
     *("mk06", "mk07", "mk10", "mk13", "mk15"),

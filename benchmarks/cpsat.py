@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.sat.python import cp_model
 
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
 
 
 @dataclass

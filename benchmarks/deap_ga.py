@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from deap import base, creator, tools
 
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 creator.create("Makespan", base.Fitness, weights=(-1.0,))
 creator.create("Individual", list, fitness=creator.Makespan)

@@ -14,8 +14,8 @@ import numpy as np
 import imfea
 from benchmarks import deap_ga
 from benchmarks.common import instance_files
+from imfea.problems.shop.instance import Instance
 from imfea.search.shops.layout import shop_of
-from imfea.shop.instance import Instance
 
 
 @numba.njit(nogil=True)

@@ -9,7 +9,7 @@ import pygmo
 
 import imfea
 from benchmarks.common import fitness_at, markdown
-from imfea.landscape import families
+from imfea.problems.landscape import families
 
 SEEDS = range(1, 31)
 

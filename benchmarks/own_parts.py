@@ -10,7 +10,7 @@ import imfea
 from benchmarks import deap_ga
 from benchmarks.common import instance_files
 from benchmarks.engine import medians
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 ISLANDS, POPULATION, GENERATIONS = 6, 20, 200
 

@@ -50,7 +50,7 @@ if __name__ == "__main__":
     shop = imfea.read("bakery")
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=CORES, **local) as cluster, Client(cluster) as client:
-        client.run(lambda: __import__("imfea.landscape.pickled_function"))
+        client.run(lambda: __import__("imfea.problems.landscape.pickled_function"))
         for label, (algorithm, settings) in CASES.items():
             model = imfea.solve(shop, algorithm, **SMALL, **settings).parallel_time(CORES, LATENCY)
             real = replayed(client, imfea.steps(shop, algorithm, **SMALL, **settings))

@@ -10,8 +10,8 @@ from typing import Any
 
 import imfea
 from benchmarks.common import Log, instance_files, warm
-from imfea.shop.catalogue import catalogue
-from imfea.shop.instance import Instance
+from imfea.problems.shop.catalogue import catalogue
+from imfea.problems.shop.instance import Instance
 
 RECORDS = Path(__file__).with_name("records")
 

@@ -7,10 +7,10 @@ import sys
 from dataclasses import replace
 
 import imfea
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.exploring.scenes import SCENES
-from imfea.study.comparison import Comparison
-from imfea.study.rival import with_tuned_rival
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.rival import with_tuned_rival
 from imfea.teaching.lesson import lesson_files, read_lesson
 
 FIRST_SEED, SEEDS = 2001, 30

@@ -8,7 +8,7 @@ from pathlib import Path
 import imfea
 from benchmarks.watch import watch
 from imfea.search.settings.presets import PAPER_ALGORITHMS
-from imfea.study.runner import Where, run_into
+from imfea.study.running.runner import Where, run_into
 from imfea.study.spec import study_toml
 
 

@@ -14,8 +14,8 @@ import pandas as pd
 
 import imfea
 from benchmarks.common import LARGE, REFERENCE_SET, Log, checked, instance_files, markdown, warm
-from imfea.shop.catalogue import catalogue
-from imfea.shop.instance import Instance
+from imfea.problems.shop.catalogue import catalogue
+from imfea.problems.shop.instance import Instance
 
 CPSAT_WORKERS = (8, 2)
 

@@ -13,8 +13,9 @@ import pandas as pd
 
 import imfea
 from benchmarks.common import instance_files, markdown
-from imfea.study import runner, statistics
+from imfea.study.analysis import statistics
 from imfea.study.matters.asking import WhatMatters
+from imfea.study.running import runner
 
 ALGORITHM, EVALUATIONS = "im-static", 12_000
 FRESH_SEEDS = range(5_001, 5_101)

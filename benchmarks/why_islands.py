@@ -7,8 +7,8 @@ import pandas as pd
 
 import imfea
 from benchmarks.common import markdown
-from imfea.study.comparison import Comparison
-from imfea.study.rival import with_tuned_rival
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.rival import with_tuned_rival
 from imfea.teaching.lesson import lesson_files, read_lesson
 
 FIRST_SEED, SEEDS = 3001, 40

@@ -8,8 +8,8 @@ from imfea.exploring.controls import algorithm_control
 from imfea.exploring.job import COMPILING
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup, ignored
+from imfea.search.engine.warmup import is_warm, warm_up
 from imfea.search.record.stepper import steps
-from imfea.search.warmup import is_warm, warm_up
 from imfea.teaching.introductions import does_something
 from imfea.ui.inside.step_view import show_step
 from imfea.ui.inside.timeline import CURSOR, choose_moment

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from imfea.kinds import shop_for
+from imfea.problems.kinds import shop_for
 from imfea.ui.instances import library_view, own_shop
 from imfea.ui.instances.library_view import CHOSEN
 from imfea.ui.navigation import enter_through_app

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import streamlit as st
 
+from imfea.base.errors import InputError
 from imfea.charts.figure import Figure
 from imfea.charts.lesson import opening_figure
-from imfea.errors import InputError
 from imfea.exploring.job import COMPILING
 from imfea.teaching.lesson import PATHS, Lesson, in_order, lesson_files, read_lesson
 from imfea.teaching.outcome import NO_DIFFERENCE

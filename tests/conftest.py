@@ -49,7 +49,7 @@ def user_folders(tmp_path, monkeypatch):
 @pytest.fixture
 def one_core(monkeypatch):
     """For tests that are not about workers: the other cores are busy, so these would only cost."""
-    monkeypatch.setattr("imfea.search.wiring._cores", lambda: 1)
+    monkeypatch.setattr("imfea.search.engine.wiring._cores", lambda: 1)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     monkeypatch.setenv("IMFEA_SPARE_PROCESS", "0")
 

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 import imfea
-from imfea.search.compiled.cache import kernel_folder
+from imfea.search.engine.compiled.cache import kernel_folder
 
 # One process for each. They share few kernels.
 INSTANCES = ("bakery", "sphere-8")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import Instance
-from imfea.landscape import families
+from imfea.problems.landscape import families
 
 INPUTS = Path(__file__).parent / "formats" / "inputs"
 PLANNERS = Path(__file__).parent / "formats" / "planners"

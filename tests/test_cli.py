@@ -6,7 +6,7 @@ import pytest
 
 import imfea
 from imfea.cli import main
-from imfea.search.compiled.cache import kernel_folder
+from imfea.search.engine.compiled.cache import kernel_folder
 from tests.reference import FIXTURES, INPUTS
 
 

@@ -7,9 +7,9 @@ from contextlib import chdir
 import pytest
 
 import imfea
+from imfea.base.paths import APP_ROOT
 from imfea.exploring.controls import setting_control
-from imfea.paths import APP_ROOT
-from imfea.search import registry
+from imfea.search.methods import registry
 from imfea.search.settings import methods
 from imfea.search.settings.declared import SETTINGS
 from imfea.teaching.introductions import introduction

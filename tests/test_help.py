@@ -8,7 +8,7 @@ from IPython.core.completer import provisionalcompleter
 from IPython.core.interactiveshell import InteractiveShell
 
 import imfea
-from imfea.paths import APP_ROOT
+from imfea.base.paths import APP_ROOT
 from imfea.search.settings.declared import NAMES
 from imfea.search.settings.descriptions import help_of
 

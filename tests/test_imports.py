@@ -1,7 +1,7 @@
 import ast
 from graphlib import TopologicalSorter
 
-from imfea.paths import PACKAGE
+from imfea.base.paths import PACKAGE
 
 
 def test_no_modules_import_each_other_in_a_cycle():
@@ -19,5 +19,5 @@ def test_no_modules_import_each_other_in_a_cycle():
         }
         for module, path in files.items()
     }
-    assert "imfea.search.archipelago" in imports["imfea.search.loop"]
+    assert "imfea.search.engine.archipelago" in imports["imfea.search.loop"]
     assert len(list(TopologicalSorter(imports).static_order())) == len(files)

@@ -4,8 +4,8 @@ import pytest
 
 import imfea
 from imfea import InputError
+from imfea.base.paths import PACKAGE
 from imfea.cli import main, studies
-from imfea.paths import PACKAGE
 from imfea.study.paper import summary
 
 
@@ -50,7 +50,7 @@ def test_the_paper_stops_before_any_run(tmp_path, capsys, name, options):
 
 
 def test_the_papers_own_files_are_known_again():
-    from imfea.reports import paper_report
+    from imfea.publishing.reports import paper_report
 
     stored = [path.read_bytes() for path in (PACKAGE / "study" / "paper").glob("*.json")]
     assert len(stored) == 3 and all(map(studies._is_summary, stored))

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from imfea import InputError, vega
+from imfea import InputError
+from imfea.workers import vega
 
 
 def draws(word):

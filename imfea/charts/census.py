@@ -8,6 +8,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from imfea.base.errors import InputError
 from imfea.charts import palette
 from imfea.charts.panel import (
     SELECTED_OPACITY,
@@ -19,7 +20,6 @@ from imfea.charts.panel import (
     expr,
     significant,
 )
-from imfea.errors import InputError
 from imfea.search.record.census import Census
 from imfea.search.record.run import Run
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import altair as alt
 
-from imfea.vega import printable, whole_data
+from imfea.workers.vega import printable, whole_data
 
 _EXPRESSIONS = ("expr", "filter", "calculate", "labelExpr", "test")
 _PLACES = ("x", "y")  # apart in charts that stand side by side, and shared in layers

@@ -11,17 +11,17 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from imfea.base.words import digits_for
 from imfea.charts import palette
 from imfea.charts.combining import combinable
 from imfea.charts.result_axis import fixed_constant, result_axis, result_values, scale_note
 from imfea.charts.text import inert, inert_names
-from imfea.search.parallel_time import CAVEAT, TITLE
+from imfea.search.engine.parallel_time import CAVEAT, TITLE
 from imfea.search.settings.descriptions import title_of
 from imfea.study.design import Variant
-from imfea.words import digits_for
 
 if TYPE_CHECKING:
-    from imfea.study.comparison import Comparison, Sweep
+    from imfea.study.analysis.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
 _SHORT_LABEL = 30  # characters

@@ -9,11 +9,11 @@ import altair as alt
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.base.errors import InputError
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.charts.pixels import image_url
-from imfea.errors import InputError
-from imfea.landscape.landscape import Landscape
+from imfea.problems.landscape.landscape import Landscape
 from imfea.search.record.crowd import Crowd
 
 _SIDE, _OWN_SIDE, _BANDS = 360, 48, 9  # a user's function may be expensive

@@ -6,11 +6,11 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from imfea.base.words import counted
 from imfea.charts import palette
 from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
-from imfea.search.parallel_time import CAVEAT, TITLE, Clock
+from imfea.search.engine.parallel_time import CAVEAT, TITLE, Clock
 from imfea.search.record.run import Run
-from imfea.words import counted
 
 STATES = {"Working": "#009E73", "Waiting": "#8a8f9840", "Exchanging": palette.CHANGE}
 WORKING, WAITING, EXCHANGING = range(3)

@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from imfea.charts.figure import Figure
-from imfea.vega import pdf, svg
+from imfea.workers.vega import pdf, svg
 
 FORMATS = {"svg": svg, "pdf": pdf}
 _WIDTH, _LETTER_WIDTH = 520, 5.6

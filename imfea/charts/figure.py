@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from imfea.charts.panel import PAGE_STYLE, Panel
-from imfea.vega import spec_of
+from imfea.workers.vega import spec_of
 
 
 def _for_a_page(spec: dict[str, Any]) -> dict[str, Any]:

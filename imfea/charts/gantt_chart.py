@@ -10,15 +10,15 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from imfea.base.errors import InputError
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.charts.text import abbreviations, inert, inert_names
-from imfea.errors import InputError
-from imfea.kinds import AnyInstance, Solution, schedule_for, shop_for
-from imfea.search.problem_kinds import problem_of
+from imfea.problems.kinds import AnyInstance, Solution, schedule_for, shop_for
+from imfea.problems.shop.instance import Instance, Integers
+from imfea.problems.shop.schedule import Schedule
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.run import Run
-from imfea.shop.instance import Instance, Integers
-from imfea.shop.schedule import Schedule
 
 MOST_BARS = 10_000
 MOST_LABELLED_BARS = 600

@@ -15,8 +15,8 @@ from imfea.charts.islands.individuals import Individuals
 from imfea.charts.islands.layout import layout_of
 from imfea.charts.islands.template import RIM, template
 from imfea.charts.panel import Columns, Moving, Panel, Views, significant
-from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.migration.topology import adjacency
+from imfea.search.engine.compiled.types import Flags, Floats, Integers
+from imfea.search.methods.migration.topology import adjacency
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
 

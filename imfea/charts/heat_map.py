@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from imfea.charts import palette
 from imfea.charts.panel import Columns, Moving, Panel, Template, Views, data, expr
 from imfea.charts.pixels import image_url
-from imfea.landscape.families import FAMILIES
-from imfea.landscape.landscape import Landscape
-from imfea.landscape.point import Point
-from imfea.search.problem_kinds import problem_of
+from imfea.problems.landscape.families import FAMILIES
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.landscape.point import Point
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.crowd import Crowd
 from imfea.search.settings.declared import Settings
 

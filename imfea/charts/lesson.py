@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from imfea.base.errors import InputError
 from imfea.charts import marks
 from imfea.charts.comparison import dots, median_convergence, speed_up
 from imfea.charts.figure import Figure
@@ -11,11 +12,10 @@ from imfea.charts.pictures import solution_panel
 from imfea.charts.player.payload import Replay
 from imfea.charts.player.slots import current_names
 from imfea.charts.takeover_chart import takeover
-from imfea.errors import InputError
-from imfea.search.parallel_time import CAVEAT
-from imfea.search.wiring import search
-from imfea.study import speed_up as racing
-from imfea.study.comparison import Comparison
+from imfea.search.engine.parallel_time import CAVEAT
+from imfea.search.engine.wiring import search
+from imfea.study.analysis import speed_up as racing
+from imfea.study.analysis.comparison import Comparison
 from imfea.study.measures import OBJECTIVES, TAKEOVER_TIME
 from imfea.teaching.experiment import Experiment
 from imfea.teaching.lesson import Lesson

@@ -8,7 +8,7 @@ from imfea.exploring.luck import NOW, Answer
 
 
 def luck_status(answer: Answer) -> dict[str, Any]:
-    from imfea.study.comparison import AXES  # SciPy: not for the first page to wait for
+    from imfea.study.analysis.comparison import AXES  # SciPy: not for the first page to wait for
 
     comparison, bands = answer.comparison, {}
     for axis, name in zip(AXES, trends.AXES, strict=False):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import altair as alt
 import numpy as np
 
+from imfea.base.words import number
 from imfea.charts import palette
 from imfea.charts.gantt_chart import Bars, gantt_height
 from imfea.charts.heat_map import variable_axis
 from imfea.charts.panel import Panel, Template, data
-from imfea.kinds import schedule_for
+from imfea.problems.kinds import schedule_for
 from imfea.search.record.run import Run
 from imfea.study.measures import MEASURES, halved, term_changes
-from imfea.words import number
 
 
 class Marked(NamedTuple):

@@ -18,7 +18,7 @@ import numpy as np
 
 from imfea.charts.combining import combinable
 from imfea.charts.palette import INK
-from imfea.vega import spec_of
+from imfea.workers.vega import spec_of
 
 Columns = dict[str, Any]  # name → list or array
 

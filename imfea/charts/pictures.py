@@ -3,17 +3,17 @@
 from functools import partial, singledispatch
 from typing import Any, NamedTuple
 
+from imfea.base.errors import InputError
 from imfea.charts import gantt_chart
 from imfea.charts.contour import contour_panel, is_plane
 from imfea.charts.heat_map import heat_panels, point_panel
 from imfea.charts.panel import NO_TRAITS, Panel, Traits, Views
-from imfea.errors import InputError
-from imfea.kinds import AnyInstance, Solution
-from imfea.landscape.landscape import Landscape
-from imfea.landscape.point import Point
+from imfea.problems.kinds import AnyInstance, Solution
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.landscape.point import Point
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
 from imfea.search.record.run import Run
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 _TALL_FROM_MACHINES = 16
 

@@ -11,11 +11,11 @@ from imfea.charts import palette
 from imfea.charts.combining import combinable
 from imfea.charts.panel import SELECTED_OPACITY, Panel, Template, data, expr
 from imfea.charts.text import inert_names
-from imfea.kinds import AnyInstance, shop_for
-from imfea.search.problem_kinds import problem_of
+from imfea.problems.kinds import AnyInstance, shop_for
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
-from imfea.shop.instance import Instance
 
 _MOST_CELLS = 4_000
 

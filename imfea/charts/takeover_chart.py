@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 import altair as alt
 import pandas as pd
 
+from imfea.base.errors import InputError, quoted
 from imfea.charts import palette
 from imfea.charts.combining import combinable
 from imfea.charts.comparison import variant_legend
 from imfea.charts.text import inert
-from imfea.errors import InputError, quoted
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS
 from imfea.study.design import Variant
 
 if TYPE_CHECKING:
-    from imfea.study.comparison import Comparison
-    from imfea.study.growth import Growth
+    from imfea.study.analysis.comparison import Comparison
+    from imfea.study.analysis.growth import Growth
 
 _TITLE = "As good as the best"
 _RECURRENCE, _CROSSING = "Theory: the recurrence", "Theory: diameter × interval"
@@ -100,8 +100,10 @@ def takeover(result: Run | Comparison) -> Any:
     time. A comparison's first 30 runs of each variant are made again to record this, or fewer if
     they are slow.
     """
-    from imfea.study.comparison import Comparison  # SciPy, which the first page must not wait for
-    from imfea.study.growth import growth_of
+    from imfea.study.analysis.comparison import (
+        Comparison,  # SciPy, which the first page must not wait for
+    )
+    from imfea.study.analysis.growth import growth_of
 
     if isinstance(result, Run):
         label = PRESETS[result.algorithm].title

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from imfea.vega import printable
+from imfea.workers.vega import printable
 
 _WORD_JOINER = "\u2060"  # invisible
 _ENDS_A_SCRIPT = re.compile(r"<(?=/?script|!--)", re.IGNORECASE)

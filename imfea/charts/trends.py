@@ -10,13 +10,13 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from imfea.base.errors import InputError
 from imfea.charts import palette
 from imfea.charts.differences import IslandLines, island_legend, island_lines, legend_values
 from imfea.charts.islands.events import RARE, migrations
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr, significant
 from imfea.charts.result_axis import fixed_constant, result_axis, result_values, scale_note
-from imfea.errors import InputError
-from imfea.search.parallel_time import CAVEAT, TITLE
+from imfea.search.engine.parallel_time import CAVEAT, TITLE
 from imfea.search.record.run import Run
 from imfea.search.settings.descriptions import entry_title
 

@@ -4,9 +4,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from imfea.base.errors import InputError
 from imfea.cli.arguments import build_parser
 from imfea.cli.output import complain
-from imfea.errors import InputError
 
 
 def _print_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -5,8 +5,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
+from imfea.base.errors import InputError
+from imfea.base.version import __version__
 from imfea.cli import instances, publishing, runs, studies
-from imfea.errors import InputError
 from imfea.formats.choices import Choices
 from imfea.formats.writer import WRITERS
 from imfea.runs.checkpoint import CHECKPOINT_SECONDS
@@ -14,7 +15,6 @@ from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
 from imfea.search.settings.presets import PRESETS
 from imfea.search.settings.setting import from_text
-from imfea.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import imfea
+from imfea.base.paths import refuse_overwriting, user_folder
 from imfea.cli.output import say
 from imfea.cli.progress import counting
 from imfea.formats import library
-from imfea.landscape.names import FEATURED, named
-from imfea.paths import refuse_overwriting, user_folder
+from imfea.problems.landscape.names import FEATURED, named
 
 CHOICE = "reading_"
 

@@ -3,11 +3,11 @@
 import sys
 from argparse import Namespace
 
+from imfea.base.errors import InputError
+from imfea.base.paths import remove_drafts, write_atomically
+from imfea.base.words import counted, duration
 from imfea.cli.output import say
 from imfea.cli.progress import counting
-from imfea.errors import InputError
-from imfea.paths import remove_drafts, write_atomically
-from imfea.words import counted, duration
 
 _REPORT_SECONDS = 5
 

@@ -6,19 +6,19 @@ from argparse import Namespace
 from pathlib import Path
 
 import imfea
-from imfea.cli.instances import given_options, read_instance
-from imfea.cli.output import complain, say
-from imfea.errors import InputError
-from imfea.formats import library, schedules
-from imfea.paths import (
+from imfea.base.errors import InputError
+from imfea.base.paths import (
     APP_ROOT,
     refuse_overwriting,
     remove_drafts,
     require_writable,
     write_atomically,
 )
+from imfea.cli.instances import given_options, read_instance
+from imfea.cli.output import complain, say
+from imfea.formats import library, schedules
 from imfea.runs import saved_run
-from imfea.search.parallel_time import TITLE
+from imfea.search.engine.parallel_time import TITLE
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MODEL, NAMES
 

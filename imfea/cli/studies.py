@@ -8,16 +8,16 @@ from importlib import import_module
 from pathlib import Path
 
 import imfea
+from imfea.base.errors import InputError
+from imfea.base.paths import refuse_replacing_others, require_writable, write_atomically
 from imfea.cli.instances import given_options, read_instance
 from imfea.cli.output import say
 from imfea.cli.progress import counting
-from imfea.errors import InputError
-from imfea.paths import refuse_replacing_others, require_writable, write_atomically
 from imfea.search.settings.declared import NAMES
 from imfea.study.paper import experiment
-from imfea.study.runner import Where, load_study, run_into, workers_starting
+from imfea.study.running.runner import Where, load_study, run_into, workers_starting
+from imfea.study.running.store import open_store
 from imfea.study.spec import read_study
-from imfea.study.store import open_store
 
 _SUMMARY_OPENING = re.compile(rb'{\s*"version": [0-9]+,\s*"imfea_version"')
 
@@ -96,7 +96,7 @@ def paper(arguments: Namespace) -> int:
     command = f"imfea paper{' --quick' * quick} --out DIR"
     where = Where(arguments.workers, arguments.scheduler, processes=True)
     with workers_starting(where):
-        from imfea.reports import paper_report
+        from imfea.publishing.reports import paper_report
         from imfea.study.paper.conduct import conduct
         from imfea.study.paper.summary import scope
     with counting("runs") as show:

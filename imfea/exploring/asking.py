@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from imfea.base.words import duration
 from imfea.exploring import matters
 from imfea.exploring.desk import Desk, on_all_cores
 from imfea.exploring.job import Job
@@ -10,12 +11,11 @@ from imfea.exploring.rows import Rows, keys_of
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.toolbar import Button
-from imfea.study.comparison import Sweep
+from imfea.study.analysis.comparison import Sweep
 from imfea.study.design import Study
 from imfea.study.matters.best import Best, use_the_best
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import SLOW_SECONDS
-from imfea.words import duration
 
 SURVEY, BEST, MAP = JOBS = ("matters", "matters_best", "matters_map")
 _CHECK_SHARE = 0.4  # of the survey's time, about what checking the best takes

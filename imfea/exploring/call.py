@@ -6,9 +6,9 @@ from typing import Any
 
 from imfea.exploring.running import Ran, stages_of
 from imfea.formats import library
-from imfea.functions import as_typed
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import beyond_preset
+from imfea.usercode.functions import as_typed
 
 _LINE = 88
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from imfea.base.words import Words
 from imfea.exploring.fitting import spread_over
 from imfea.exploring.setup import Setup
 from imfea.search.settings.changes import PerIsland
 from imfea.search.settings.declared import BUDGETS, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title
 from imfea.search.settings.presets import PRESETS, presets_for
-from imfea.words import Words
 
 UNDO_HELP = "Changed from this algorithm's default. Press to undo."
 _BY_ISLAND = "spread_"  # before a setting's name, for the control with its list

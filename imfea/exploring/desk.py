@@ -9,11 +9,11 @@ from imfea.exploring.job import Job
 from imfea.exploring.rows import Runner
 from imfea.exploring.running import Ran
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.wiring import worker_count
 from imfea.search.settings.declared import Settings
-from imfea.search.wiring import worker_count
 from imfea.study.design import MOST_RUNS, Study
-from imfea.study.runner import Where
+from imfea.study.running.runner import Where
 
 Work = Callable[[Job], Any]
 Showing = Callable[[Ran, int], Any]  # a run that is still being made, in so many frames

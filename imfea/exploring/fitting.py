@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.search.settings.changes import (
     ACTIONS,
     Changes,

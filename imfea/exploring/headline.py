@@ -1,12 +1,12 @@
 """What is being solved and how, made from the settings."""
 
-from imfea.functions import name_of
-from imfea.kinds import AnyInstance
+from imfea.base.words import Words, counted
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.shop.instance import Instance
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.needs import COMPETING, COMPETITION_IS_DUE, MIGRATING
 from imfea.search.settings.sameness import why_nobody_migrates
-from imfea.shop.instance import Instance
-from imfea.words import Words, counted
+from imfea.usercode.functions import name_of
 
 
 def _aim(instance: AnyInstance) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from imfea.exploring.running import Ran, serves
 from imfea.exploring.session import Session
-from imfea.kinds import AnyInstance
+from imfea.problems.kinds import AnyInstance
 
 
 class History:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 
 COMPILING = "Compiling the solver. This takes 10 to 20 seconds, on the first start only."
 

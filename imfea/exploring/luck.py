@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from imfea.base.words import duration, number
 from imfea.exploring.desk import Desk
 from imfea.exploring.job import Job
 from imfea.exploring.rows import Rows, Runner
 from imfea.exploring.running import Ran
 from imfea.exploring.showing import OnShow
-from imfea.kinds import own_function_of
+from imfea.problems.kinds import own_function_of
+from imfea.study.analysis.effort import uncounted_work
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.effort import uncounted_work
-from imfea.study.runner import Where
-from imfea.words import duration, number
+from imfea.study.running.runner import Where
 
 if TYPE_CHECKING:
-    from imfea.study.comparison import Comparison
+    from imfea.study.analysis.comparison import Comparison
 
 LUCK = "luck"  # the job's name
 SEEDS = 20
@@ -93,7 +93,9 @@ class Question:
 
     def answer(self, runner: Runner, job: Job) -> Answer | None:
         """None if it is cancelled."""
-        from imfea.study.comparison import Comparison  # SciPy: not for the first page to wait for
+        from imfea.study.analysis.comparison import (
+            Comparison,  # SciPy: not for the first page to wait for
+        )
 
         assert self.study is not None
         if not (found := runner.fill(Rows(self.study, []), job, "Was it luck? ")).complete:

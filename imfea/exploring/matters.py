@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
+from imfea.problems.kinds import AnyInstance
 from imfea.search.settings.declared import BUDGETS, STOP_RULES
 from imfea.search.settings.descriptions import title_of
 from imfea.search.settings.presets import TOTAL, beyond_preset

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.exploring.cache import Cache
 from imfea.exploring.job import COMPILING, Job
-from imfea.search.warmup import is_warm
-from imfea.study.batch import Row
+from imfea.search.engine.warmup import is_warm
 from imfea.study.design import Study
-from imfea.study.runner import Where, stream, table_of
+from imfea.study.running.batch import Row
+from imfea.study.running.runner import Where, stream, table_of
 
 Made = TypeVar("Made")
 

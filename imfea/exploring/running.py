@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
-from imfea.search.effort import estimated_seconds
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import estimated_seconds
+from imfea.search.engine.wiring import on_its_own, search
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MODEL, PLANNED_WORKERS, Settings
 from imfea.search.settings.presets import settings_for
-from imfea.search.wiring import on_its_own, search
 
 IMPROVE_SECONDS = 3.0
 COUNTING = ("generations", "time_limit", "evaluations", "paced")

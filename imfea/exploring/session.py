@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.exploring.controls import as_change
 from imfea.exploring.running import COUNTING, REPEATING, Ran, repeatable
 from imfea.exploring.scenes import SCENES

@@ -9,17 +9,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
+from imfea.base.words import LANDSCAPE, SHOP, Words
 from imfea.exploring.fitting import IN_PARTS, parts_in_words, usable, with_unused
 from imfea.formats import library
-from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.engine.effort import DEFAULT_GENERATIONS
 from imfea.search.settings.budgets import earlier_budgets
 from imfea.search.settings.changes import CUT, LINK, RESTART, Changes, changes_of
 from imfea.search.settings.declared import BUDGETS, MODEL, NAMES, SETTINGS, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
 from imfea.search.settings.setting import from_text
-from imfea.words import LANDSCAPE, SHOP, Words
 
 DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0

@@ -10,8 +10,8 @@ from imfea.exploring.job import Job
 from imfea.exploring.running import Ran, serves, stages_of
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
-from imfea.search.effort import estimated_seconds
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import estimated_seconds
 
 RUN = "explore"  # the job's name
 

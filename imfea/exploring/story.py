@@ -7,11 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from imfea.exploring.running import Ran
-from imfea.kinds import own_function_of
+from imfea.problems.kinds import own_function_of
+from imfea.search.engine.wiring import search
 from imfea.search.record.run import Run
 from imfea.search.record.takeover import takeover
 from imfea.search.settings.declared import BUDGETS
-from imfea.search.wiring import search
 
 DISTINCT = 0.25  # the least separation of islands that are called so
 STALLED = 0.02  # of the whole gain, made in a run's second half

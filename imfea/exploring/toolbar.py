@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from imfea.base.words import LANDSCAPE, SHOP
 from imfea.exploring.running import Ran
 from imfea.exploring.scenes import SCENES, scene_of
 from imfea.exploring.session import Session
 from imfea.exploring.setup import MOST_IMPROVEMENTS
-from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.search.engine.effort import DEFAULT_GENERATIONS
+from imfea.search.engine.stop import REASONS
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS, presets_for
-from imfea.search.stop import REASONS
-from imfea.words import LANDSCAPE, SHOP
 
 _OBJECTIVES = {
     SHOP.kind: "When the last job ends, in the best schedule that this run found.",

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from imfea.errors import InputError, quoted
-from imfea.shop.reading import Reading
+from imfea.base.errors import InputError, quoted
+from imfea.problems.shop.reading import Reading
 
 FORMATS = ("fjs", "jobshop", "taillard", "json", "csv", "xlsx")
 ROLES = {

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
+from imfea.base.paths import user_folder, write_atomically
 from imfea.formats.text import natural_order
-from imfea.paths import user_folder, write_atomically
-from imfea.shop.catalogue import BUILT_IN, JOB_SHOPS, Reference, catalogue
+from imfea.problems.shop.catalogue import BUILT_IN, JOB_SHOPS, Reference, catalogue
 
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 UPSTREAM = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}"

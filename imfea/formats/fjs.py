@@ -3,12 +3,12 @@
 from bisect import bisect_right
 from itertools import accumulate
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats import numeric
 from imfea.formats.numeric import NumericFile, RawOperation, whole_number
 from imfea.formats.text import format_number
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 
 class _Cursor:

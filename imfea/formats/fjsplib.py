@@ -6,10 +6,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats.text import parse_duration
-from imfea.shop.instance import Duration, Instance
+from imfea.problems.shop.instance import Duration, Instance
 
 _HARMLESS_KEYS = {
     "instance",

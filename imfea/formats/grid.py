@@ -12,8 +12,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats.text import format_number
 
 SEPARATORS = ",;\t|"

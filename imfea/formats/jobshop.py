@@ -1,11 +1,11 @@
 """The classic OR-Library job-shop format: a line of `machine duration` pairs per job."""
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats import numeric
 from imfea.formats.numeric import Line, NumericFile, RawOperation
 from imfea.formats.text import format_number
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 _END = ["-1", "-1"]
 

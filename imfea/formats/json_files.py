@@ -8,15 +8,15 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats import fjsplib
 from imfea.formats.choices import Notes
 from imfea.formats.grid import cell_text
 from imfea.formats.tables.assembly import shop_of
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.vocabulary import meaning, understand, words_of
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 Record = dict[str, Any]
 

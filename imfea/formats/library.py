@@ -10,14 +10,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from imfea.errors import InputError, InputWarning, quoted
+from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.base.paths import BUILT_IN_INSTANCES, user_folder
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import natural_order
-from imfea.kinds import AnyInstance
-from imfea.landscape.names import FEATURED, is_landscape_name, named
-from imfea.paths import BUILT_IN_INSTANCES, user_folder
-from imfea.shop.catalogue import BUILT_IN, Reference, catalogue
-from imfea.shop.instance import Instance
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.names import FEATURED, is_landscape_name, named
+from imfea.problems.shop.catalogue import BUILT_IN, Reference, catalogue
+from imfea.problems.shop.instance import Instance
 
 SUFFIXES = (".fjs", ".txt", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".jsp")
 OWN = "your folder"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats import fjs, jobshop, numeric, taillard
 from imfea.formats.numeric import Line, NumericFile
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.formats import fjs, jobshop, misfits, numeric, taillard
 from imfea.formats.choices import Notes, option
 from imfea.formats.numeric import NumericFile
 from imfea.formats.text import narrow
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 Result = TypeVar("Result")
 _SEPARATED_HEADER = re.compile(r"\A\s*[0-9]+([,;])[0-9]+(\1[0-9.]*)*[ \t]*\n")

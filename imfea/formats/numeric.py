@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats.text import parse_duration, parse_number, unclear_numbers
-from imfea.shop.instance import Duration, Instance
+from imfea.problems.shop.instance import Duration, Instance
 
 _MOST_NUMBERS = 2 * (limits.OPTIONS + limits.OPERATIONS)
 _COMMENT = re.compile(r"(#|//).*")

@@ -13,8 +13,8 @@ from typing import IO, Any
 
 import pandas as pd
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats import grid, json_files, number_files
 from imfea.formats.choices import DIRECTIVE, Choices, Notes
 from imfea.formats.tables import sheets
@@ -23,8 +23,8 @@ from imfea.formats.tables.header import KEYS, Table, text_sheet
 from imfea.formats.tables.roles import is_total
 from imfea.formats.text import decode, decode_guessing, encoding_of, name_key
 from imfea.formats.workbook import is_workbook
-from imfea.shop import machine_list
-from imfea.shop.instance import OWN_NAMES, Instance
+from imfea.problems.shop import machine_list
+from imfea.problems.shop.instance import OWN_NAMES, Instance
 
 _JSON_OPENING = re.compile(r"\s*(\{|\[\s*[\[{])")
 _CODE_FENCE = re.compile(r"(?m)^```\w*$")  # round text that was copied from a chat or a wiki

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from imfea import limits
-from imfea.errors import InputError, InputWarning, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.base.paths import write_atomically
 from imfea.formats import grid
 from imfea.formats.choices import Choices, Notes
 from imfea.formats.fjsplib import load_json
@@ -23,11 +24,10 @@ from imfea.formats.tables.steps import step_label
 from imfea.formats.tables.vocabulary import understand
 from imfea.formats.text import decode_guessing, name_key, parse_number
 from imfea.formats.workbook import Workbook, is_workbook
-from imfea.kinds import Solution, shop_for
-from imfea.paths import write_atomically
-from imfea.shop.feasibility import faults
-from imfea.shop.instance import Instance, Label
-from imfea.shop.schedule import Schedule
+from imfea.problems.kinds import Solution, shop_for
+from imfea.problems.shop.feasibility import faults
+from imfea.problems.shop.instance import Instance, Label
+from imfea.problems.shop.schedule import Schedule
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 _COLUMNS = ("job", "operation", "machine", "start", "end")

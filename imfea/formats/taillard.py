@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats import numeric
 from imfea.formats.choices import Notes, option
 from imfea.formats.numeric import Line, NumericFile, RawOperation
 from imfea.formats.text import parse_number
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 
 def rows_of(file: NumericFile) -> list[Line]:

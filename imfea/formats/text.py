@@ -8,8 +8,8 @@ from decimal import Decimal
 
 import chardet
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _NOT_TEXT = "the file is neither text nor a workbook"

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
+from imfea.base.paths import write_atomically
 from imfea.formats import fjs, fjsplib, grid, jobshop
 from imfea.formats.choices import DIRECTIVE
 from imfea.formats.reader import parse
 from imfea.formats.tables.rows_out import long_rows, matrix_rows
 from imfea.formats.text import CONTROL
-from imfea.kinds import shop_for
-from imfea.paths import write_atomically
-from imfea.shop.instance import Instance, Label
+from imfea.problems.kinds import shop_for
+from imfea.problems.shop.instance import Instance, Label
 
 
 class Writer(NamedTuple):

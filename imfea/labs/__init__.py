@@ -4,10 +4,10 @@ import re
 import traceback
 from typing import Any
 
-from imfea.errors import InputError, quoted
-from imfea.labs import migration, tours, watching
-from imfea.labs.checking import Check, Wrong
-from imfea.labs.tours import CITIES, draw_tour
+from imfea.base.errors import InputError, quoted
+from imfea.teaching.labs import migration, tours, watching
+from imfea.teaching.labs.checking import Check, Wrong
+from imfea.teaching.labs.tours import CITIES, draw_tour
 
 __all__ = ["CITIES", "check", "draw_tour", "passed", "report"]
 

@@ -11,8 +11,8 @@ from imfea.exploring.cache import Cache
 from imfea.exploring.desk import Desk, Maker, Work
 from imfea.exploring.job import Job
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
 from imfea.notebook.solving import Solving
+from imfea.problems.kinds import AnyInstance
 
 _CACHE_BYTES = 2**25
 _NEWS_SECONDS = 0.25

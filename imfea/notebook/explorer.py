@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from typing import Any, Unpack
 
 from imfea import charts
+from imfea.base.errors import InputError
 from imfea.charts.luck import luck_status
 from imfea.charts.shown import Shown
-from imfea.errors import InputError
 from imfea.exploring import toolbar
 from imfea.exploring.call import python_call
 from imfea.exploring.job import Job
@@ -21,7 +21,6 @@ from imfea.exploring.setup import DEFINING, Setup
 from imfea.exploring.showing import RUN, Runs
 from imfea.exploring.toolbar import Button
 from imfea.formats.library import read
-from imfea.kinds import AnyInstance
 from imfea.notebook.desk import NotebookDesk
 from imfea.notebook.matters import Matters
 from imfea.notebook.panel import Panel
@@ -40,12 +39,13 @@ from imfea.notebook.widgets import (
     row,
     show,
 )
+from imfea.problems.kinds import AnyInstance
 from imfea.runs.solve import Start
+from imfea.search.engine.wiring import Live
 from imfea.search.record.run import Run
 from imfea.search.settings.keywords import Keywords
 from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import TOTAL
-from imfea.search.wiring import Live
 
 STILL = "still"  # the name of the job that draws it
 _STILL_DELAY = 0.3  # seconds; a slider that moves on needs no still picture

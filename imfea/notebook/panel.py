@@ -17,10 +17,10 @@ from imfea.exploring.scenes import SCENES, scene_of
 from imfea.exploring.session import Session
 from imfea.exploring.toolbar import Button
 from imfea.formats import library
-from imfea.kinds import AnyInstance
 from imfea.notebook import widgets
 from imfea.notebook.stills import as_text
 from imfea.notebook.widgets import Buttons, ipywidgets, row
+from imfea.problems.kinds import AnyInstance
 from imfea.search.settings.declared import MAIN, NAMES
 from imfea.search.settings.descriptions import grouped
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from imfea.base.errors import InputError
 from imfea.charts.player import assets
 from imfea.charts.player.packed import pack
 from imfea.charts.player.payload import FEW_ISLAND_ROWS, MOST_FRAMES
 from imfea.charts.staging import replay_of
-from imfea.errors import InputError
 from imfea.exploring.story import story
 from imfea.notebook.setups import ran_of
 from imfea.notebook.stills import as_text, pictures, player_charts
 from imfea.search.record.run import Run
-from imfea.vega import vega_script
+from imfea.workers.vega import vega_script
 
 MOST_BYTES = 2_300_000
 _FRAMES = (MOST_FRAMES, 101, 41, 15, 3)  # tried in turn, until the output is small enough

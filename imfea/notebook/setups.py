@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from imfea.base.words import Words
 from imfea.exploring.running import Ran
 from imfea.exploring.setup import Setup
 from imfea.formats import library
-from imfea.kinds import AnyInstance
-from imfea.search.effort import DEFAULT_GENERATIONS
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import DEFAULT_GENERATIONS
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import per_island_of
 from imfea.search.settings.declared import NAMES, refuse_none
 from imfea.search.settings.presets import TOTAL, beyond_preset, settings_for
-from imfea.words import Words
 
 
 def _own_words(instance: AnyInstance) -> Words | None:

@@ -11,15 +11,15 @@ from imfea.exploring.job import Job
 from imfea.exploring.running import Ran, ran_for
 from imfea.exploring.setup import Setup
 from imfea.formats import library
-from imfea.kinds import AnyInstance
+from imfea.problems.kinds import AnyInstance
 from imfea.runs.solve import attended, solve
 from imfea.runs.starts import first_solutions
-from imfea.search.effort import completed
+from imfea.search.engine.effort import completed
+from imfea.search.engine.wiring import Live
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import NAMES, Settings
 from imfea.search.settings.own_functions import warn_of_unread
 from imfea.search.settings.presets import TOTAL, beyond_preset, settings_for
-from imfea.search.wiring import Live
 
 
 class Solving:

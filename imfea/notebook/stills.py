@@ -7,12 +7,12 @@ from html import escape
 from typing import Any
 
 from imfea import charts
+from imfea.base.errors import InputError
 from imfea.charts.contour import is_plane
-from imfea.errors import InputError
-from imfea.kinds import own_function_of
+from imfea.problems.kinds import own_function_of
+from imfea.problems.shop.schedule import Schedule
 from imfea.search.record.run import Run
-from imfea.shop.schedule import Schedule
-from imfea.vega import svgs
+from imfea.workers.vega import svgs
 
 _LARGEST_SVG = 300_000  # characters; a notebook keeps every picture
 # A picture has its own background, so it can be read even where it guesses the theme wrongly.

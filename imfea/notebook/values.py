@@ -4,14 +4,14 @@ from functools import singledispatch
 from typing import Any
 
 from imfea import charts
+from imfea.base.words import number
 from imfea.charts.contour import ground_chart, is_plane
-from imfea.landscape.landscape import Landscape
 from imfea.notebook.stills import as_text, pictures, result_chart, without_formulas
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.shop.instance import Instance
 from imfea.search.record.run import Run
-from imfea.shop.instance import Instance
-from imfea.study.comparison import Comparison, Sweep
+from imfea.study.analysis.comparison import Comparison, Sweep
 from imfea.study.matters.findings import Findings
-from imfea.words import number
 
 
 @singledispatch

@@ -13,7 +13,7 @@ from imfea.exploring.refusals import in_controls_words
 from imfea.exploring.toolbar import Button
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.setting import from_text
-from imfea.vega import vega_script
+from imfea.workers.vega import vega_script
 
 try:
     import anywidget

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 from itertools import chain, count
 
+from imfea.base.paths import file_stem
 from imfea.exploring.running import stages_of
 from imfea.exploring.setup import Setup
 from imfea.formats import library
-from imfea.kinds import AnyInstance
-from imfea.paths import file_stem
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.shop.instance import Instance
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import beyond_preset
-from imfea.shop.instance import Instance
 
 _BETWEEN = "before-improving.imfea"
 

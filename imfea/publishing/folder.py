@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from imfea.errors import InputError
-from imfea.paths import is_draft, require_writable, write_atomically
-from imfea.version import __version__
+from imfea.base.errors import InputError
+from imfea.base.paths import is_draft, require_writable, write_atomically
+from imfea.base.version import __version__
 
 MANIFEST, VERSION = "imfea-site.json", 1
 _FORMAT = "imfea site"

@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.exploring.running import stages_of
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
-from imfea.search.effort import completed, estimated_seconds
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import completed, estimated_seconds
 from imfea.search.settings.changes import ACTIONS
 from imfea.search.settings.declared import BUDGETS, SETTINGS
 from imfea.search.settings.descriptions import applies, help_of, title_of, value_title

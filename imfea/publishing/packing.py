@@ -11,8 +11,8 @@ from imfea.exploring.setup import Setup
 from imfea.exploring.story import story
 from imfea.publishing.command import command_for, is_timed
 from imfea.publishing.grid import Grid
+from imfea.search.engine.wiring import worker_count
 from imfea.search.settings.presets import PRESETS
-from imfea.search.wiring import worker_count
 
 FRAMES, ISLAND_ROWS = 101, FEW_ISLAND_ROWS
 _MANY_RUNS, _DOTS_IN_ONE_OF_MANY, _FEWEST_FRAMES = 50, 6_200, 26

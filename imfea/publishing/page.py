@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
+from imfea.base.paths import require_writable
 from imfea.exploring.scenes import OPENING, SCENES, scene_of
 from imfea.exploring.session import Session
 from imfea.exploring.setup import is_tracking
 from imfea.formats import library
-from imfea.paths import require_writable
 from imfea.publishing.grid import Grid, values_for
 from imfea.publishing.packing import packed_runs
 from imfea.publishing.rendering import GENERATOR, downloads, render, script, style

@@ -11,12 +11,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
+from imfea.base.version import __version__
 from imfea.charts.player import assets
 from imfea.formats.writer import WRITERS
-from imfea.kinds import AnyInstance, shop_for
+from imfea.problems.kinds import AnyInstance, shop_for
 from imfea.publishing.command import own_files
-from imfea.vega import vega_script
-from imfea.version import __version__
+from imfea.workers.vega import vega_script
 
 GENERATOR = "imfea publish"
 _FOLDER = Path(__file__).parent

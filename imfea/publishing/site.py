@@ -18,11 +18,11 @@ from imfea.publishing.command import command_for, is_timed
 from imfea.publishing.grid import ALGORITHM, Grid
 from imfea.publishing.packing import ISLAND_ROWS, packed_runs
 from imfea.publishing.rendering import downloads, render, script, style
-from imfea.search.parallel_time import CAVEAT
-from imfea.study.batch import Row
+from imfea.search.engine.parallel_time import CAVEAT
 from imfea.study.design import Study
 from imfea.study.paper import claims, experiment, landscapes, parallel, summary
-from imfea.study.runner import Where, stream
+from imfea.study.running.batch import Row
+from imfea.study.running.runner import Where, stream
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import (
     BUILT_IN_LESSONS,

@@ -6,12 +6,12 @@ from itertools import count
 from numbers import Real
 from pathlib import Path
 
-from imfea.errors import InputError, InputWarning, quoted
+from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.base.paths import remove_drafts, require_writable, write_atomically
 from imfea.formats.reader import holds_saved_run
-from imfea.paths import remove_drafts, require_writable, write_atomically
 from imfea.runs.saved_run import load_run, save_run
+from imfea.search.engine.wiring import Live
 from imfea.search.record.run import Run
-from imfea.search.wiring import Live
 
 CHECKPOINT_SECONDS = 10.0
 _UNFINISHED = ("running", "cancelled", "interrupted")

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from imfea.search.wiring import Live
-from imfea.words import number
+from imfea.base.words import number
+from imfea.search.engine.wiring import Live
 
 APPEARS_AFTER_SECONDS = 1.5
 _FORMAT = "{percentage:3.0f}%|{bar}| {desc}"

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from imfea.errors import InputError, InputWarning, quoted
-from imfea.functions import Unsaved, as_typed, map_functions, name_of
-from imfea.kinds import AnyInstance, own_function_of
-from imfea.landscape.behaviour import Witness, difference
+from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.problems.kinds import AnyInstance, own_function_of
+from imfea.problems.landscape.behaviour import Witness, difference
 from imfea.runs.checkpoint import CHECKPOINT_SECONDS
 from imfea.runs.saved_run import load_run
 from imfea.runs.solve import attended
-from imfea.search.effort import completed
+from imfea.search.engine.effort import completed
+from imfea.search.engine.wiring import Live
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import ACTIONS, changes_of, islands_of
 from imfea.search.settings.declared import (
@@ -28,7 +28,7 @@ from imfea.search.settings.declared import (
 )
 from imfea.search.settings.methods import OWN, OWN_FUNCTION
 from imfea.search.settings.own_functions import warn_of_unread
-from imfea.search.wiring import Live
+from imfea.usercode.functions import Unsaved, as_typed, map_functions, name_of
 
 _SPENT = {"generations": "generations", "evaluations": "evaluations", "time_limit": "seconds"}
 

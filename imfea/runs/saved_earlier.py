@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from imfea.runs.saved_arrays import Archive
-from imfea.search.ledger import MOST_CELLS
+from imfea.search.engine.ledger import MOST_CELLS
 from imfea.search.settings.declared import Settings
 
 _SINCE_VERSION_2 = ("trace/between", "trace/offers", "trace/conflicts", "trace/link_rates")

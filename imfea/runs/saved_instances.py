@@ -6,15 +6,15 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.formats import fjs, numeric
-from imfea.landscape.landscape import OWN, Landscape
-from imfea.landscape.names import name_of, named
-from imfea.landscape.point import Point
+from imfea.problems.landscape.landscape import OWN, Landscape
+from imfea.problems.landscape.names import name_of, named
+from imfea.problems.landscape.point import Point
+from imfea.problems.shop.feasibility import faults
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
 from imfea.runs.saved_arrays import Archive, arrays_of, require, require_within
-from imfea.shop.feasibility import faults
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 _NAMES = ("job_names", "operation_names", "machine_names")
 

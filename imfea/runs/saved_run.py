@@ -9,17 +9,19 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
+from imfea.base.paths import write_atomically
+from imfea.base.version import __version__
+from imfea.base.words import SHOP
 from imfea.formats.reader import opened
-from imfea.functions import Unsaved, map_functions, name_of
-from imfea.kinds import AnyInstance
-from imfea.paths import write_atomically
+from imfea.problems.kinds import AnyInstance
 from imfea.runs.saved_arrays import Archive, arrays_of, require, require_within
 from imfea.runs.saved_earlier import expected_arrays
 from imfea.runs.saved_instances import SAVED
-from imfea.search.archipelago import Improvement
-from imfea.search.problem_kinds import problem_of
+from imfea.search.engine.archipelago import Improvement
+from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.engine.stop import REASONS
 from imfea.search.record.census import SKETCH_LENGTH, Census
 from imfea.search.record.crowd import Crowd
 from imfea.search.record.keeping import Kept
@@ -36,9 +38,7 @@ from imfea.search.record.run import Run
 from imfea.search.record.trace import ISLAND_MEASURES, Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
-from imfea.search.stop import REASONS
-from imfea.version import __version__
-from imfea.words import SHOP
+from imfea.usercode.functions import Unsaved, map_functions, name_of
 
 # Version 4 lacks the list of its arrays, 3 also the residents, 2 also the population, and 1 has
 # only shops and fewer arrays.

@@ -11,21 +11,21 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from imfea.errors import InputError, InputWarning
-from imfea.kinds import AnyInstance, Solution, own_function_of
+from imfea.base.errors import InputError, InputWarning
+from imfea.problems.kinds import AnyInstance, Solution, own_function_of
 from imfea.runs.checkpoint import CHECKPOINT_SECONDS, Checkpoint
 from imfea.runs.progress import progress_bar
 from imfea.runs.starts import first_solutions
-from imfea.search.effort import completed
-from imfea.search.problem_kinds import problem_of
+from imfea.search.engine.effort import completed
+from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.engine.warmup import warm_up
+from imfea.search.engine.wiring import Live, search, worker_count
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.keywords import Keywords
 from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.own_functions import warn_of_unread
 from imfea.search.settings.presets import settings_for
-from imfea.search.warmup import warm_up
-from imfea.search.wiring import Live, search, worker_count
 
 Start = Run | Solution | str | os.PathLike[str] | ArrayLike | Sequence[Run | Solution]
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.reader import holds_saved_run
 from imfea.formats.schedules import check
-from imfea.kinds import AnyInstance, Solution, shop_for
-from imfea.landscape.landscape import Landscape
-from imfea.landscape.point import Point
+from imfea.problems.kinds import AnyInstance, Solution, shop_for
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.landscape.point import Point
 from imfea.runs.saved_run import load_run
-from imfea.search.problem_kinds import problem_of
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.run import Run
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.stop import StopRules
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.change import change
 from imfea.search.phases.compete import compete
@@ -10,7 +11,6 @@ from imfea.search.phases.initialise import initialise
 from imfea.search.phases.migrate import migrate
 from imfea.search.phases.optimise import optimise
 from imfea.search.phases.share import share
-from imfea.search.stop import StopRules
 
 Observer = Callable[[str, Archipelago], None]
 

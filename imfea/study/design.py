@@ -12,21 +12,21 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from imfea import limits
-from imfea.errors import InputError, quoted
-from imfea.functions import hashable
-from imfea.identity import rule_identity
-from imfea.kinds import AnyInstance, own_function_of
-from imfea.landscape.behaviour import call_seconds
-from imfea.search.effort import completed, estimated_seconds
-from imfea.search.parallel_time import require_measurable
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
+from imfea.base.words import LANDSCAPE, Words
+from imfea.problems.kinds import AnyInstance, own_function_of
+from imfea.problems.landscape.behaviour import call_seconds
+from imfea.search.engine.effort import completed, estimated_seconds
+from imfea.search.engine.parallel_time import require_measurable
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.declared import NAMES, Settings
 from imfea.search.settings.own_functions import advice_on, require_functions_called
 from imfea.study.measures import MEASURES, PARALLEL_TIME, SUCCESS, Measure, own_measure
 from imfea.study.naming import column_names, functions_in, grid_cells
 from imfea.study.unused import Unused, usable_settings
-from imfea.words import LANDSCAPE, Words
+from imfea.usercode.functions import hashable
+from imfea.usercode.identity import rule_identity
 
 DEFAULT_SECONDS = 0.5  # of a run with tabu search
 MOST_RUNS = 100_000_000

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from imfea.calling import GlobalGenerators, unseeded
-from imfea.errors import InputError
-from imfea.functions import name_of
-from imfea.identity import described
+from imfea.base.errors import InputError
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
+from imfea.usercode.calling import GlobalGenerators, unseeded
+from imfea.usercode.functions import name_of
+from imfea.usercode.identity import described
 
 Measured = tuple[Run, list[float]]
 _IN_PLACE_OF_TIME = 30  # generations at most

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from imfea.calling import Caller, Unexpected, numbers_in, shown
-from imfea.errors import InputError
-from imfea.kinds import schedule_for
-from imfea.landscape.landscape import Landscape
-from imfea.search.compiled.types import Floats
-from imfea.search.parallel_time import TITLE
+from imfea.base.errors import InputError
+from imfea.base.words import LANDSCAPE, SHOP
+from imfea.problems.kinds import schedule_for
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.shop.schedule import Schedule
+from imfea.search.engine.compiled.types import Floats
+from imfea.search.engine.parallel_time import TITLE
 from imfea.search.record.run import Run
 from imfea.search.record.takeover import takeover
 from imfea.search.shops.individual import genes_of, schedule_of
-from imfea.shop.schedule import Schedule
-from imfea.words import LANDSCAPE, SHOP
+from imfea.usercode.calling import Caller, Unexpected, numbers_in, shown
 
 OBJECTIVES = (SHOP.objective, LANDSCAPE.objective)  # either names a run's result
 PARALLEL_TIME, SUCCESS, TAKEOVER_TIME = "parallel_time", "success", "takeover_time"

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from imfea.errors import InputError
-from imfea.functions import as_typed, hashable, map_functions, name_of
+from imfea.base.errors import InputError
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.factor_lists import factor_lists
+from imfea.usercode.functions import as_typed, hashable, map_functions, name_of
 
 
 def functions_in(value: Any) -> list[Callable[..., Any]]:

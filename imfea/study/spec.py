@@ -12,17 +12,17 @@ from typing import Any
 
 import tomli_w
 
-from imfea.errors import InputError, InputWarning, quoted
+from imfea.base.errors import InputError, InputWarning, quoted
 from imfea.formats import library
 from imfea.formats.reader import parse, read_bytes
 from imfea.formats.text import decode_guessing
 from imfea.formats.writer import as_text
-from imfea.kinds import AnyInstance
-from imfea.landscape.landscape import Landscape
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.shop.instance import Instance
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.declared import refuse_none
 from imfea.search.settings.factor_lists import factor_lists
-from imfea.shop.instance import Instance
 from imfea.study.design import Plan, Study, Variant, few
 from imfea.study.naming import differences_in, distinct_names, function_names, functions_in
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from imfea.functions import hashable, name_of
 from imfea.search.settings import needs
 from imfea.search.settings.changes import changes_of, is_list
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.factor_lists import factor_lists
 from imfea.search.settings.own_functions import never_called
 from imfea.search.settings.presets import settings_for
+from imfea.usercode.functions import hashable, name_of
 
 
 class Unused(NamedTuple):

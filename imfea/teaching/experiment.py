@@ -7,9 +7,9 @@ import pandas as pd
 
 from imfea.exploring.setup import Setup
 from imfea.search.record.run import Run
-from imfea.study.batch import Batch, Row
 from imfea.study.design import Study
-from imfea.study.runner import table_of
+from imfea.study.running.batch import Batch, Row
+from imfea.study.running.runner import table_of
 from imfea.teaching.lesson import Lesson
 from imfea.teaching.problems import in_words
 

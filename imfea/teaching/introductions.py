@@ -1,10 +1,10 @@
 """What a phase does under the settings in force, in a sentence or two."""
 
+from imfea.base.words import number
 from imfea.search.record.stepper import Step
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.descriptions import entry_title
 from imfea.search.settings.needs import SMALLEST_ISLAND
-from imfea.words import number
 
 
 def _found(planned: Settings, step: Step) -> str:

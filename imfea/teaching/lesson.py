@@ -8,13 +8,13 @@ from typing import Any, Self
 
 import pandas as pd
 
-from imfea.errors import InputError, InputWarning, quoted
+from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.base.paths import user_folder
 from imfea.formats.library import locate, read
-from imfea.paths import user_folder
 from imfea.search.settings.descriptions import applies
+from imfea.study.analysis.rival import budget_of, counted_evaluations, rival
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
-from imfea.study.rival import budget_of, counted_evaluations, rival
 from imfea.study.spec import load_toml, variant_from
 from imfea.teaching.outcome import Outcome
 from imfea.teaching.sources import BUILT_IN_LESSONS, Source, find_shop, replaces_a_built_in

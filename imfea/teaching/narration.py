@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from imfea.base.words import number
 from imfea.search.record.stepper import Step
 from imfea.search.settings.methods import RateMethod
-from imfea.words import number
 
 
 def parts_of(step: Step, island: int) -> str:

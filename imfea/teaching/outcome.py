@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from imfea.base.words import number
 from imfea.search.settings.descriptions import budget_in_words
-from imfea.study.ranking import Ranking
-from imfea.study.results import Results
-from imfea.words import number
+from imfea.study.analysis.ranking import Ranking
+from imfea.study.analysis.results import Results
 
 TOO_FEW = "Too few seeds to tell"
 NO_DIFFERENCE = "No clear winner"

@@ -1,7 +1,7 @@
 """A lesson's problem in words, as a name such as rastrigin-30-k3 tells a student nothing."""
 
-from imfea.kinds import AnyInstance
-from imfea.landscape.landscape import Landscape
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.landscape import Landscape
 
 # Families whose variables do not come in separate groups.
 _CHAINS = {

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.methods.registry import attach_methods
 from imfea.search.record.stepper import Step
-from imfea.search.registry import attach_methods
 from imfea.search.settings.changes import Changes
 
 

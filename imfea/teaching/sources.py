@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from imfea.paths import PACKAGE, user_folder
+from imfea.base.paths import PACKAGE, user_folder
 
 BUILT_IN_LESSONS = PACKAGE / "teaching" / "lessons"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.paths import APP_ROOT
+from imfea.base.paths import APP_ROOT
 
 # file and URL: title, icon, what it is for
 PAGES = {

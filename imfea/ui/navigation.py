@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.exploring.job import COMPILING
 from imfea.exploring.refusals import in_controls_words
 from imfea.ui.directory import PAGES, page

@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 
 import imfea
-from imfea import InputError, charts, vega
+from imfea import InputError, charts
 from imfea.charts.combining import combinable
 from imfea.charts.figure import Figure
 from imfea.charts.panel import Template
+from imfea.workers import vega
 
 
 def line_of(rows):

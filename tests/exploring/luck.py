@@ -6,7 +6,7 @@ from imfea.exploring.job import Job
 from imfea.exploring.luck import Question
 from imfea.exploring.rows import Runner
 from imfea.exploring.running import ran_for
-from imfea.study.runner import Where
+from imfea.study.running.runner import Where
 
 
 def answer(now, before):

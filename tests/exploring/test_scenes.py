@@ -9,7 +9,7 @@ from imfea.charts.staging import replay_of
 from imfea.exploring.running import Ran
 from imfea.exploring.scenes import OPENING, SCENES
 from imfea.exploring.setup import Setup
-from imfea.landscape.families import FAMILIES, bowls
+from imfea.problems.landscape.families import FAMILIES, bowls
 from imfea.search.record.residents import FAMILY
 from imfea.search.record.takeover import takeover
 from imfea.search.settings.presets import PAPER_ALGORITHMS

@@ -6,7 +6,7 @@ import requests
 
 import imfea
 from imfea.formats import fetch
-from imfea.shop.catalogue import catalogue
+from imfea.problems.shop.catalogue import catalogue
 from tests.mirror import CHECKSUM, running_mirror
 
 

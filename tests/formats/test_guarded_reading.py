@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import imfea
-from imfea import InputError, limits, paths
-from imfea.errors import InputWarning
+from imfea import InputError
+from imfea.base import limits, paths
+from imfea.base.errors import InputWarning
 from imfea.formats import json_files
 from imfea.formats.schedules import check_schedule
 from imfea.study.spec import read_study

@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imfea
-from imfea import InputError, limits
+from imfea import InputError
+from imfea.base import limits
 from imfea.formats.schedules import check_schedule
 from imfea.formats.writer import WRITERS
 from imfea.ui.instances.own_shop import editable, edited_copy

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import imfea
-from imfea import InputError, InputWarning, limits
+from imfea import InputError, InputWarning
+from imfea.base import limits
 from imfea.formats.workbook import is_workbook
 from imfea.formats.writer import WRITERS
 from tests.reference import INPUTS, PLANNERS, assert_feasible, optimum, shops

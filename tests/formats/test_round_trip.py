@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imfea
-from imfea import InputError, limits
+from imfea import InputError
+from imfea.base import limits
 from imfea.formats import library
 from imfea.formats.writer import WRITERS
 from imfea.publishing.command import own_files

@@ -17,7 +17,7 @@ import pytest
 import imfea
 from imfea import InputError, InputWarning, Landscape, Plan, Study, Variant
 from imfea.search.landscapes import batch_evaluator
-from imfea.study import runner
+from imfea.study.running import runner
 from tests.reference import FIXTURES
 
 BOX = [(-1, 1)] * 2
@@ -202,7 +202,7 @@ def test_the_standard_library_is_not_the_users_where_sysconfig_names_another_pat
     program = """
 import fractions, sysconfig, cloudpickle, numpy, pandas
 sysconfig.get_path = lambda *_: "/opt/homebrew/opt/python/lib"
-from imfea.landscape.pickled_function import PickledFunction
+from imfea.problems.landscape.pickled_function import PickledFunction
 assert PickledFunction.of(fractions.Fraction, []).content == cloudpickle.dumps(fractions.Fraction)
 """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

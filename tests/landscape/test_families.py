@@ -5,7 +5,7 @@ import pytest
 
 import imfea
 from imfea import InputError
-from imfea.landscape import families
+from imfea.problems.landscape import families
 from tests.reference import LANDSCAPES, terms
 
 

@@ -108,7 +108,9 @@ def test_a_job_runs_in_the_context_of_its_cell():
     """ipykernel 7.0.0 finds the cell that a message belongs to in a context variable."""
     (cell := contextvars.ContextVar("cell")).set("this one")
     seen = []
-    explorer = imfea.explore("bakery", generations=0, on_generation=lambda _: seen.append(cell.get()))
+    explorer = imfea.explore(
+        "bakery", generations=0, on_generation=lambda _: seen.append(cell.get())
+    )
     assert explorer.run and seen == ["this one"]
 
 

@@ -8,7 +8,7 @@ from nbclient import NotebookClient
 
 import imfea
 from imfea import labs
-from imfea.paths import APP_ROOT
+from imfea.base.paths import APP_ROOT
 
 FOLDER = APP_ROOT / "docs" / "labs"
 LABS = sorted(path.stem for path in FOLDER.glob("*.ipynb"))

@@ -5,8 +5,8 @@ import warnings
 import pytest
 
 import imfea
+from imfea.base.errors import InputWarning
 from imfea.cli import main
-from imfea.errors import InputWarning
 
 
 def killed_at(generation, path):

@@ -7,7 +7,8 @@ import zipfile
 import pytest
 
 import imfea
-from imfea import InputError, limits
+from imfea import InputError
+from imfea.base import limits
 from imfea.runs import saved_run
 from imfea.runs.saved_run import parse_run, run_bytes
 from imfea.search.settings.presets import PRESETS

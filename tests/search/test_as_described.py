@@ -8,14 +8,14 @@ import pytest
 
 import imfea
 from imfea import InputError
-from imfea.errors import InputWarning
+from imfea.base.errors import InputWarning
 from imfea.exploring.running import ran_for
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
+from imfea.search.engine.wiring import search
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import applies
 from imfea.search.settings.presets import PRESETS, presets_for, settings_for
-from imfea.search.wiring import search
 
 SHOP, SPHERE = imfea.read("bicycle-works"), imfea.read("sphere-4")
 
@@ -81,7 +81,7 @@ def test_a_change_leaves_the_past_alone(algorithm):
     ],
 )
 def test_a_longer_budget_leaves_the_past_alone(algorithm, budget, monkeypatch):
-    monkeypatch.setattr("imfea.search.state._GRACE_SECONDS", 600)  # for a busy machine
+    monkeypatch.setattr("imfea.search.engine.state._GRACE_SECONDS", 600)  # for a busy machine
     given = small(algorithm) | {"spacing": 0.6, "time_limit": 0, "stop_at_bound": False} | budget
     session = Session(Setup(SHOP.name, algorithm, given))
     for rate in (0.5, 0.2):

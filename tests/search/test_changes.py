@@ -8,10 +8,10 @@ import pytest
 
 import imfea
 from imfea import InputError, Settings
-from imfea.search import registry
-from imfea.search.methods import Optimiser
-from imfea.search.migration.rates.static import Static
-from imfea.search.reproduction import reproduce
+from imfea.search.engine.reproduction import reproduce
+from imfea.search.methods import registry
+from imfea.search.methods.migration.rates.static import Static
+from imfea.search.methods.protocols import Optimiser
 from imfea.search.settings.declared import SETTINGS
 
 SHOP, TRAP = imfea.read("print-shop"), imfea.read("trap-60-k4")

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imfea
-from imfea.search import epoch
-from imfea.search.compiled import worker_pool
+from imfea.search.engine import epoch
+from imfea.search.engine.compiled import worker_pool
 from imfea.search.settings.presets import presets_for
 
 PROBLEMS = {"shop": imfea.generate(6, 4, seed=3), "landscape": imfea.read("rastrigin-8")}

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import InputError, Instance, Landscape, Settings
-from imfea.search.archipelago import Archipelago
-from imfea.search.factors.offers import ACCEPTED, REJECTED, SAME, Offers
-from imfea.search.individual import settle
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.individual import settle
+from imfea.search.methods.factors.offers import ACCEPTED, REJECTED, SAME, Offers
+from imfea.search.methods.registry import attach_methods
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.share import share
-from imfea.search.registry import attach_methods
 from imfea.search.settings.presets import settings_for
 from imfea.search.shops import grafting
 from imfea.search.shops.layout import Scratch, shop_of

@@ -8,11 +8,11 @@ import pytest
 
 import imfea
 from imfea.exploring.headline import headline
+from imfea.search.engine.wiring import search
 from imfea.search.settings.declared import MODEL, SETTINGS, STOP_RULES
 from imfea.search.settings.descriptions import applies
 from imfea.search.settings.presets import presets_for, settings_for
 from imfea.search.settings.sameness import why_identical
-from imfea.search.wiring import search
 
 SHOP, LANDSCAPE = imfea.read("bicycle-works"), imfea.read("rastrigin-12-k3")
 # Stop rules and the model are about time, windows need a large shop, and the last two hold others.

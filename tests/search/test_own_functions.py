@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import InputError, InputWarning
-from imfea.search.problem_kinds import problem_of
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.methods import OWN
 

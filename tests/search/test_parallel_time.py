@@ -7,7 +7,7 @@ import imfea
 from imfea import InputError, Landscape
 from imfea.charts import core_chart
 from imfea.runs.saved_run import parse_run, run_bytes
-from imfea.search import ledger, stop
+from imfea.search.engine import ledger, stop
 from tests.reference import FIXTURES
 
 SHOP = imfea.read("bakery")

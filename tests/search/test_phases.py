@@ -9,18 +9,18 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import Instance, Settings
-from imfea.search.archipelago import Archipelago
-from imfea.search.factors.circle import factors
-from imfea.search.individual import settle
-from imfea.search.migration.topology import TOPOLOGIES, adjacency
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.individual import settle
+from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.engine.stop import MovingAverage
+from imfea.search.methods.factors.circle import factors
+from imfea.search.methods.migration.topology import TOPOLOGIES, adjacency
+from imfea.search.methods.registry import attach_methods
 from imfea.search.phases.adapt import adapt
 from imfea.search.phases.compete import compete
 from imfea.search.phases.migrate import migrate
 from imfea.search.phases.optimise import optimise
 from imfea.search.phases.share import share
-from imfea.search.problem_kinds import problem_of
-from imfea.search.registry import attach_methods
-from imfea.search.stop import MovingAverage
 from tests.reference import competition, end_times, respects_jobs, shops
 
 # Options, named by job, step and machine. Island 0 owns machine x, and island 1 machine y.

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import imfea
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.methods.registry import attach_methods
 from imfea.search.phases.compete import compete
 from imfea.search.phases.initialise import initialise
-from imfea.search.registry import attach_methods
 from imfea.search.settings.presets import settings_for
 from imfea.search.shops import sequences
 from tests.reference import cost_of, shops, whole_sequences

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import imfea
 from imfea import PRESETS, InputError, Instance
-from imfea.search.compiled import worker_pool
-from imfea.search.compiled.cache import source_digest
+from imfea.search.engine.compiled import worker_pool
+from imfea.search.engine.compiled.cache import source_digest
 from imfea.search.record import trace
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.presets import presets_for
@@ -273,7 +273,7 @@ def test_editing_any_compiled_file_changes_the_cache_key(tmp_path):
     digests = set()
     for body in ("1", "2"):
         (tmp_path / "callee.py").write_text(
-            f"from imfea.search.compiled.decorators import helper\n{body}"
+            f"from imfea.search.engine.compiled.decorators import helper\n{body}"
         )
         digests.add(source_digest(tmp_path))
     assert len(digests) == 2

@@ -7,7 +7,7 @@ import pytest
 
 import imfea
 from imfea import InputError, InputWarning
-from imfea.search.migration.topology import adjacency
+from imfea.search.methods.migration.topology import adjacency
 
 SPHERE = imfea.read("sphere-5")
 COPIES_ONLY = {"crossover_rate": 0, "mutation_rate": 0}

@@ -5,8 +5,8 @@ from hypothesis import given
 import imfea
 from imfea import InputError, Instance, Schedule
 from imfea.formats import library
-from imfea.shop.catalogue import catalogue
-from imfea.shop.feasibility import faults
+from imfea.problems.shop.catalogue import catalogue
+from imfea.problems.shop.feasibility import faults
 from tests.reference import optimum, shops
 
 SHOP = Instance.from_jobs([[{0: 3, 1: 5}, {1: 2}], [{1: 4}, {0: 1}]])

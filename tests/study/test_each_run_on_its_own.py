@@ -12,11 +12,11 @@ import pytest
 
 import imfea
 from imfea import InputError, Plan, Study, Variant
-from imfea.errors import InputWarning
+from imfea.base.errors import InputWarning
 from imfea.exploring.session import Session
 from imfea.notebook.setups import setup_for
 from imfea.notebook.solving import Solving
-from imfea.study import runner
+from imfea.study.running import runner
 from tests.cluster import Cluster
 
 SPHERE = imfea.read("sphere-4")
@@ -118,7 +118,7 @@ def test_studies_make_the_runs_of_fresh_functions(kind):
     assert imfea.solve(SPHERE, "ga", mutation=given, **SMALL).fitness == expected[0]
 
 
-@pytest.mark.filterwarnings("error::imfea.errors.InputWarning")
+@pytest.mark.filterwarnings("error::imfea.base.errors.InputWarning")
 def test_other_processes_do_so_too(tmp_path):
     cells = [CELLS[kind] for kind in ("object", "closure", "default", "global")]
     variants = [Variant(str(at), "ga", {"mutation": fresh(one)}) for at, one in enumerate(cells)]

@@ -11,9 +11,9 @@ from imfea.exploring.scenes import SCENES
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
 from imfea.search.settings.presets import presets_for
-from imfea.study import statistics
-from imfea.study.batch import Batch
+from imfea.study.analysis import statistics
 from imfea.study.matters.survey import PRESENT, Survey
+from imfea.study.running.batch import Batch
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import read_lesson
 from tests.exploring.luck import answer

@@ -3,8 +3,8 @@ import pytest
 
 import imfea
 from imfea import Plan, Study, Variant
-from imfea.study import rival
-from imfea.study.comparison import Comparison, Sweep
+from imfea.study.analysis import rival
+from imfea.study.analysis.comparison import Comparison, Sweep
 from imfea.study.paper import summary
 from imfea.study.spec import read_study, study_toml
 

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 import imfea
 from imfea.charts import export
 from imfea.charts.figure import Figure
-from imfea.study.comparison import Comparison, Sweep
+from imfea.study.analysis.comparison import Comparison, Sweep
 from tests.charts.test_charts import drawn
 
 ODD = r"50% & $x_1$ | <b>*#{~^}\ [a](b)"

@@ -7,7 +7,7 @@ import imfea
 from imfea import InputError
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.presets import settings_for
-from imfea.study.growth import crossing, growth_of, recurrence
+from imfea.study.analysis.growth import crossing, growth_of, recurrence
 
 SPHERE, ONEMAX = imfea.read("sphere-5"), imfea.read("onemax-60")
 COPYING = {"islands": 16, "population": 16, "crossover_rate": 0, "mutation_rate": 0}
@@ -113,7 +113,7 @@ def test_success_and_evaluations_to_a_target():
 
 
 def test_slow_runs_are_not_all_made_again_and_the_chart_says_so(monkeypatch):
-    monkeypatch.setattr("imfea.study.growth.estimated_seconds", lambda *_: 2.0)
+    monkeypatch.setattr("imfea.study.analysis.growth.estimated_seconds", lambda *_: 2.0)
     result = imfea.compare("sphere-5", ["ga", "im-classic"], generations=3, seeds=4, workers=1)
     assert [one.runs for one in result.growths.values()] == [2, 2]
     assert "each variant's first 2." in imfea.charts.takeover(result).title.text[0]

@@ -7,7 +7,7 @@ import pytest
 
 import imfea
 from imfea import InputError, Plan, Study, Variant
-from imfea.identity import UNKNOWN, rule_identity
+from imfea.usercode.identity import UNKNOWN, rule_identity
 from tests.reference import FIXTURES
 
 SHOP = imfea.read("bicycle-works")

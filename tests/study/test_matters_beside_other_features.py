@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import imfea
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.exploring.matters import Inquiry
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
-from imfea.study import helping
 from imfea.study.matters.best import COMBINED, use_the_best
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import Survey
+from imfea.study.running import helping
 from tests.study.test_matters import LANDSCAPE, SHOP, invented
 
 

@@ -14,14 +14,17 @@ import numpy as np
 import pytest
 
 import imfea
-from imfea import InputError, Plan, Study, Variant, identity
+from imfea import InputError, Plan, Study, Variant
+from imfea.base.errors import InputWarning
 from imfea.cli import main
-from imfea.errors import InputWarning
 from imfea.search.settings.methods import OPTIMISERS, OWN
-from imfea.study import design, rival, runner
-from imfea.study.batch import columns
+from imfea.study import design
+from imfea.study.analysis import rival
+from imfea.study.analysis.speed_up import with_spread_rival
+from imfea.study.running import runner
+from imfea.study.running.batch import columns
 from imfea.study.spec import read_study, study_toml
-from imfea.study.speed_up import with_spread_rival
+from imfea.usercode import identity
 from tests.cluster import Cluster
 
 SHOP = imfea.read("bakery")
@@ -129,7 +132,7 @@ def test_a_workers_failure_has_the_users_traceback(on_processes):
     assert "return 1 / 0" in "".join(traceback.format_exception(caught.value))
 
 
-@pytest.mark.filterwarnings("error::imfea.errors.InputWarning")
+@pytest.mark.filterwarnings("error::imfea.base.errors.InputWarning")
 def test_processes_and_a_cluster_give_the_rows_of_this_process(tmp_path, monkeypatch):
     (file := tmp_path / "students_parts.py").write_text("def pick(i, n, rng): return [1] * n")
     monkeypatch.syspath_prepend(tmp_path)

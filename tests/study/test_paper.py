@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 import imfea
-from imfea.reports import paper_report
+from imfea.publishing.reports import paper_report
 from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study.paper import experiment, summary
 from imfea.study.paper.claims import judge
 from imfea.study.paper.conduct import conduct
-from imfea.study.runner import Where
+from imfea.study.running.runner import Where
 
 
 def test_claims_are_judged_from_the_numbers():

@@ -3,7 +3,7 @@ import pytest
 
 import imfea
 from imfea import InputError, Plan, Study, Variant
-from imfea.study import rival
+from imfea.study.analysis import rival
 
 RING = {"algorithm": "im-static", "label": "ring", "topology": "ring", "migration_interval": 5}
 

@@ -12,9 +12,9 @@ import pytest
 
 import imfea
 from imfea import InputError, Plan, Study, Variant
-from imfea.study import helping, runner, store
-from imfea.study.batch import Batch
-from imfea.study.runner import Where, stream, table_of
+from imfea.study.running import helping, runner, store
+from imfea.study.running.batch import Batch
+from imfea.study.running.runner import Where, stream, table_of
 from imfea.study.spec import read_study, study_toml
 from tests.reference import FIXTURES, INPUTS
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import imfea
+from imfea.base.errors import InputWarning
 from imfea.cli import main
-from imfea.errors import InputWarning
-from imfea.study import search_versions, store
+from imfea.study.running import search_versions, store
 from tests.reference import FIXTURES
 
 SPEC = FIXTURES / "study-v2" / "spec.toml"

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import imfea
-from imfea.study import statistics
-from imfea.study.comparison import unfairness
-from imfea.study.verdicts import differences, differences_table
+from imfea.study.analysis import statistics
+from imfea.study.analysis.comparison import unfairness
+from imfea.study.analysis.verdicts import differences, differences_table
 
 
 def runs_of(instance="shop", **makespans):

@@ -11,7 +11,7 @@ import imfea
 from imfea.charts import core_chart, marks
 from imfea.charts.lesson import present
 from imfea.search.shops.factoring import owned_parts
-from imfea.study.runner import Where, stream
+from imfea.study.running.runner import Where, stream
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from tests.reference import FIXTURES
@@ -147,7 +147,7 @@ def test_the_ring_pays_a_tenth_as_often_and_has_no_lead_without_latency():
     one, ring = typical("why-time")
     assert core_chart.shares(one)["Exchanging"] > 0.5
     assert ring.clock().messages[-1] == ring.generations // 10
-    race = imfea.study.comparison.Comparison(
+    race = imfea.study.analysis.comparison.Comparison(
         experiment("why-time").study, experiment("why-time").table
     )
     free = race.speed_ups(0).query("cores == 16")["speed_up"].tolist()

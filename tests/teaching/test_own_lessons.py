@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import imfea
+from imfea.base.errors import InputWarning
 from imfea.charts.lesson import present
-from imfea.errors import InputWarning
-from imfea.landscape.families import FAMILIES
-from imfea.landscape.names import nearest
+from imfea.problems.landscape.families import FAMILIES
+from imfea.problems.landscape.names import nearest
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import lesson_files, read_lesson
 from imfea.teaching.problems import in_words

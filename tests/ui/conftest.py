@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import Error, expect
 
 from benchmarks.server import STREAMLIT, chromium, running_app
-from imfea.paths import APP_ROOT
+from imfea.base.paths import APP_ROOT
 
 expect.set_options(timeout=60_000)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from imfea.formats import fetch
-from imfea.shop.catalogue import catalogue
+from imfea.problems.shop.catalogue import catalogue
 from imfea.study.paper.experiment import FAMILIES
 from tests.mirror import CHECKSUM, CONTENT, running_mirror
 from tests.ui.test_pages import click, fresh_server, labelled, open_app  # noqa: F401

@@ -9,8 +9,8 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 import imfea
+from imfea.base.paths import APP_ROOT
 from imfea.exploring import running, scenes
-from imfea.paths import APP_ROOT
 from imfea.ui.directory import PAGES
 from imfea.ui.server import host, jobs
 from imfea.ui.server.searching import OPENING_RUN

@@ -13,7 +13,7 @@ from imfea.charts.player import assets
 from imfea.charts.staging import replay_of
 from imfea.exploring.running import Ran, ran_for
 from imfea.exploring.setup import Setup
-from imfea.vega import vega_script
+from imfea.workers.vega import vega_script
 from tests.ui.gestures import click_link
 
 RING = Setup("bakery", "im-static", {"topology": "ring", "generations": 40}, census=True)

@@ -12,9 +12,9 @@ from imfea.exploring.job import Job
 from imfea.exploring.rows import stream_cached
 from imfea.exploring.running import ran_for
 from imfea.exploring.setup import Setup
-from imfea.study import batch
 from imfea.study.design import Plan, Study, Variant
-from imfea.study.runner import Where, table_of
+from imfea.study.running import batch
+from imfea.study.running.runner import Where, table_of
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Pool
 from imfea.ui.server.spare_process import SpareProcess

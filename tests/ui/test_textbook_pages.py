@@ -5,12 +5,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import imfea
+from imfea.base.paths import APP_ROOT
 from imfea.exploring.headline import headline
 from imfea.exploring.setup import Setup
-from imfea.paths import APP_ROOT
 from imfea.search.record.stepper import before_mutation
 from imfea.search.settings.presets import settings_for
-from imfea.study.comparison import unfairness
 from imfea.teaching import narration
 from imfea.teaching.introductions import introduction
 

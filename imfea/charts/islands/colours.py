@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.compiled.types import Floats, Integers
+from imfea.search.engine.compiled.types import Floats, Integers
 
 LEVELS = 32  # of red, green and blue, which one whole number holds
 # Of lightness, green–red and blue–yellow.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imfea.search.compiled.types import Flags, Integers
+from imfea.search.engine.compiled.types import Flags, Integers
 from imfea.search.record.run import Run
 from imfea.search.settings.changes import RESTART
 

@@ -7,7 +7,7 @@ import numpy as np
 from imfea.charts.islands.colours import Colouring
 from imfea.charts.islands.events import RARE, competitions, migrations, restarts
 from imfea.charts.panel import Columns, Moving, significant
-from imfea.search.compiled.types import Flags, Integers
+from imfea.search.engine.compiled.types import Flags, Integers
 from imfea.search.record.residents import EVENT, FAMILY, GENERATION, MIGRATED, SHARED
 from imfea.search.record.run import Run
 

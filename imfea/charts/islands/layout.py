@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.types import Floats
-from imfea.search.migration.topology import torus_columns
+from imfea.search.engine.compiled.types import Floats
+from imfea.search.methods.migration.topology import torus_columns
 
 _MOST_ON_A_CIRCLE = 24
 # An island's radius, in distances to its nearest neighbour. The links need the rest.

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, islice, product
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.formats.choices import Notes, listed, option
 from imfea.formats.tables.durations import is_duration
 from imfea.formats.tables.header import Table

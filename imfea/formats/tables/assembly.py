@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 from operator import itemgetter
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import NO_MARK, Notes, option
 from imfea.formats.tables import cells, durations, layouts
 from imfea.formats.tables.advice import advised
@@ -20,8 +20,8 @@ from imfea.formats.tables.unusable import unusable_marks
 from imfea.formats.tables.vocabulary import meaning
 from imfea.formats.text import narrow, natural_order, parse_number
 from imfea.formats.workbook import is_failure, require_value
-from imfea.shop import machine_list
-from imfea.shop.instance import Duration, Instance, Label
+from imfea.problems.shop import machine_list
+from imfea.problems.shop.instance import Duration, Instance, Label
 
 _SAMPLE_ROWS = 8
 _WIDE_DIGIT = re.compile("[０-９]")

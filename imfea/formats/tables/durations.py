@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import SECONDS_IN, Notes, option
 from imfea.formats.tables.vocabulary import UNIT_OF
 from imfea.formats.text import (

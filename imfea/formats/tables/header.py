@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats import grid
 from imfea.formats.choices import DIRECTIVE, Notes
 from imfea.formats.grid import Line, Sheet
@@ -31,7 +31,7 @@ class Table:
     separator: str = ""
     exact: bool = False  # written by imfea, so nothing is to be guessed
     short: Collection[int] = ()  # the numbers of text rows that were padded
-    machine_list: Sequence[str] = ()  # see imfea.shop.machine_list
+    machine_list: Sequence[str] = ()  # see imfea.problems.shop.machine_list
 
     @property
     def header(self) -> str:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import option
 from imfea.formats.grid import Texts
 from imfea.formats.tables import cells, layouts
@@ -11,7 +11,7 @@ from imfea.formats.tables.header import Table
 from imfea.formats.tables.roles import Roles, filled_down
 from imfea.formats.tables.steps import is_counted, ordered, step_label
 from imfea.formats.text import name_key
-from imfea.shop.instance import Label
+from imfea.problems.shop.instance import Label
 
 
 @dataclass(slots=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import option
 from imfea.formats.tables import cells
 from imfea.formats.tables.cells import TICKS, Step, is_blank

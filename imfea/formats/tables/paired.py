@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import combinations, groupby, islice
 from typing import NamedTuple
 
-from imfea import limits
-from imfea.errors import InputError, quoted
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import Notes
 from imfea.formats.grid import Line, Sheet
 from imfea.formats.tables.cells import is_blank, items

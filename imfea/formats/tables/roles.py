@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NoReturn
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import Notes
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.vocabulary import understand

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from imfea import limits
+from imfea.base import limits
 from imfea.formats.choices import DIRECTIVE
 from imfea.formats.tables.header import EXACT, KEYS
 from imfea.formats.text import natural_order
-from imfea.shop.instance import Instance, Label
+from imfea.problems.shop.instance import Instance, Label
 
 
 def _operations(instance: Instance, exact: bool) -> Iterator[tuple[list, dict[int, Decimal]]]:

@@ -2,7 +2,7 @@
 
 import re
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import SINGLE_ROLES, Notes
 from imfea.formats.tables import cells, keys, links, literal, matrices, work
 from imfea.formats.tables.header import Table

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, permutations
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import Notes, option, pick
 from imfea.formats.grid import Sheet
 from imfea.formats.tables import header
@@ -15,7 +15,7 @@ from imfea.formats.tables.paired import paired_table, transposed, with_times
 from imfea.formats.tables.roles import is_whole
 from imfea.formats.tables.vocabulary import meaning, names_a_machine
 from imfea.formats.workbook import Workbook
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 
 _WHOLE, _MOST_HALVES = 3, 4
 

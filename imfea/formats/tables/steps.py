@@ -2,10 +2,10 @@
 
 import re
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats.choices import Notes
 from imfea.formats.text import narrow, parse_number
-from imfea.shop.instance import Label
+from imfea.problems.shop.instance import Label
 
 _COUNTED = re.compile(
     r"(?:(?:[a-z]{1,2}|opn?|oper|operation|step|task|stage|phase|seq|job|schritt|vorgang|paso|passo|etapa|étape|"

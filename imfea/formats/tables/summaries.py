@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from imfea.errors import quoted
+from imfea.base.errors import quoted
 from imfea.formats.tables.cells import is_blank
 from imfea.formats.tables.header import Table
 from imfea.formats.tables.roles import Roles, filled_down, is_total

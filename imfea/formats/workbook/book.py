@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats.grid import Line, Sheet
 from imfea.formats.workbook.cells import Cells, lines
 from imfea.formats.workbook.excel import Excel

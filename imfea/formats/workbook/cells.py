@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from imfea import limits
+from imfea.base import limits
 from imfea.formats.grid import MOST_COLUMNS, Line
 
 MOST_CELLS = 40_000_000

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from imfea import limits
+from imfea.base import limits
 from imfea.formats.grid import MOST_COLUMNS, cell_text
 from imfea.formats.workbook.cells import MOST_CELLS, Cells, hidden_remarks, require_compact
 from imfea.formats.workbook.failures import UNCALCULATED, error_text

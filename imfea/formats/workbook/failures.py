@@ -2,7 +2,7 @@
 
 import re
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 
 UNCALCULATED = "#UNCALCULATED"
 # Listed, because a job can be called #RUSH!. Translations are what a CSV export holds.

@@ -13,8 +13,8 @@ from functools import lru_cache
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats.grid import EXCEL_ROWS, MOST_COLUMNS, cell_text
 from imfea.formats.workbook.cells import Cells, Merge, hidden_remarks, require_compact
 from imfea.formats.workbook.failures import UNCALCULATED, error_text, is_failure

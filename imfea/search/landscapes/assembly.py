@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers
-from imfea.search.factors.contest import Contest
-from imfea.search.population import Population
-from imfea.search.state import State
+from imfea.search.engine.compiled.decorators import kernel
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers
+from imfea.search.engine.population import Population
+from imfea.search.engine.state import State
+from imfea.search.methods.factors.contest import Contest
 
 
 @kernel

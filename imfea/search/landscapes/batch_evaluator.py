@@ -7,11 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from imfea.errors import InputWarning
-from imfea.landscape.behaviour import Witness
-from imfea.landscape.landscape import Landscape
-from imfea.landscape.pickled_function import Evaluable, PickledFunction, StaysHome
-from imfea.search.compiled.types import Floats
+from imfea.base.errors import InputWarning
+from imfea.problems.landscape.behaviour import Witness
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.landscape.pickled_function import Evaluable, PickledFunction, StaysHome
+from imfea.search.engine.compiled.types import Floats
 from imfea.search.landscapes.pools import Lost, Pool
 
 EXPENSIVE_CALL_SECONDS = 5e-4

@@ -16,11 +16,11 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imfea.errors import InputError
-from imfea.identity import names_in
-from imfea.landscape.behaviour import corners, neighbours, witnesses
-from imfea.landscape.landscape import Landscape
-from imfea.search.compiled.types import Floats
+from imfea.base.errors import InputError
+from imfea.problems.landscape.behaviour import corners, neighbours, witnesses
+from imfea.problems.landscape.landscape import Landscape
+from imfea.search.engine.compiled.types import Floats
+from imfea.usercode.identity import names_in
 
 _VALUES = ctypes.POINTER(ctypes.c_double)
 _PROBES, _MOST_KEPT = 5, 16

@@ -11,11 +11,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from imfea.landscape import families
-from imfea.landscape.families import CENTRE, FLOOR, SCHWEFEL_OFFSET, WIDTH
-from imfea.landscape.landscape import OWN, Landscape
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Flags, Floats
+from imfea.problems.landscape import families
+from imfea.problems.landscape.families import CENTRE, FLOOR, SCHWEFEL_OFFSET, WIDTH
+from imfea.problems.landscape.landscape import OWN, Landscape
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Flags, Floats
 
 _FAMILIES = (
     *("sphere", "rastrigin", "schwefel", "rosenbrock", "peaks"),

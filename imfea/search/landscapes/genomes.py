@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.calling import Unexpected, advice_on_wrapping, numbers_in
-from imfea.errors import InputError
-from imfea.landscape.landscape import Landscape
-from imfea.landscape.point import Point
-from imfea.search.compiled.types import Floats
-from imfea.words import counted
+from imfea.base.errors import InputError
+from imfea.base.words import counted
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.landscape.point import Point
+from imfea.search.engine.compiled.types import Floats
+from imfea.usercode.calling import Unexpected, advice_on_wrapping, numbers_in
 
 
 class LandscapeGenomes:

@@ -10,16 +10,16 @@ from typing import Any, Protocol
 from joblib import ParallelBackendBase, cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 
-from imfea.errors import InputError
-from imfea.landscape.pickled_function import (
+from imfea.base.errors import InputError
+from imfea.problems.landscape.pickled_function import (
     PickledFunction,
     StaysHome,
     evaluate,
     evaluate_received,
     receive,
 )
-from imfea.search.cluster import connected, wait_for_a_worker
-from imfea.search.compiled.types import Floats
+from imfea.search.engine.compiled.types import Floats
+from imfea.workers.cluster import connected, wait_for_a_worker
 
 _IDLE_SECONDS = 60  # after which the workers of a killed run leave
 _LARGE_BYTES = 50_000

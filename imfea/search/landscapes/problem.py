@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from imfea.errors import InputError, InputWarning, KernelsCannot
-from imfea.landscape.behaviour import alike, watched_call
-from imfea.landscape.landscape import THRESHOLD_SHARE, Landscape
-from imfea.landscape.names import named
-from imfea.landscape.point import Point
-from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.compiled.worker_pool import EXPENSIVE_ITEM_SECONDS
-from imfea.search.factors.circle import factors_of
-from imfea.search.factors.contest import Contest
+from imfea.base.errors import InputError, InputWarning, KernelsCannot
+from imfea.problems.landscape.behaviour import alike, watched_call
+from imfea.problems.landscape.landscape import THRESHOLD_SHARE, Landscape
+from imfea.problems.landscape.names import named
+from imfea.problems.landscape.point import Point
+from imfea.search.engine.compiled.types import Flags, Floats, Integers
+from imfea.search.engine.compiled.worker_pool import EXPENSIVE_ITEM_SECONDS
+from imfea.search.engine.operators import Workspace
+from imfea.search.engine.population import Population, blank_columns
+from imfea.search.engine.state import State
 from imfea.search.landscapes.assembly import LowestTerms
 from imfea.search.landscapes.batch_evaluator import EXPENSIVE_CALL_SECONDS, BatchEvaluator
 from imfea.search.landscapes.compiling import Compiled, compiled
@@ -23,10 +24,9 @@ from imfea.search.landscapes.evaluation import Terrain
 from imfea.search.landscapes.genomes import LandscapeGenomes
 from imfea.search.landscapes.pools import Cluster, Pool, Processes
 from imfea.search.landscapes.workspace import LandscapeWorkspace
-from imfea.search.operators import Workspace
-from imfea.search.population import Population, blank_columns
+from imfea.search.methods.factors.circle import factors_of
+from imfea.search.methods.factors.contest import Contest
 from imfea.search.settings.declared import Settings
-from imfea.search.state import State
 
 MOST_PORTRAYED = 200
 _ALTERS = (

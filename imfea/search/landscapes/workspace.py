@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search import operators
-from imfea.search.compiled.arrays import copy
-from imfea.search.compiled.decorators import helper
-from imfea.search.compiled.randomness import below, normal, poisson, scramble, uniform
-from imfea.search.compiled.types import Flags, Floats, Indices, Stream, as_signed, private
+from imfea.search.engine import operators
+from imfea.search.engine.compiled.arrays import copy
+from imfea.search.engine.compiled.decorators import helper
+from imfea.search.engine.compiled.randomness import below, normal, poisson, scramble, uniform
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Stream, as_signed, private
 from imfea.search.landscapes.evaluation import Terrain, fitness
 
 # A mutation's step is normal, with a spread drawn log-uniformly between these shares of the range.

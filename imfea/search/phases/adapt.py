@@ -1,6 +1,6 @@
 """Adapt: the rate rule sets each island's rate for the next generation."""
 
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
 
 
 def adapt(world: Archipelago) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.registry import refit
-from imfea.search.reproduction import draw_afresh
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.reproduction import draw_afresh
+from imfea.search.methods.registry import refit
 from imfea.search.settings.changes import RESTART
 
 

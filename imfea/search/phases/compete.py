@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
 
 # The paper expects the global solution to lead "after several generations"; we count from here.
 SETTLING_GENERATIONS = 5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.individual import settle
-from imfea.search.reproduction import draw_afresh
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.individual import settle
+from imfea.search.engine.reproduction import draw_afresh
 
 
 def _seat_given_solutions(world: Archipelago) -> None:

@@ -1,6 +1,6 @@
 """Migrate: once in every interval, the migration policy sends individuals along the links."""
 
-from imfea.search.archipelago import Archipelago
+from imfea.search.engine.archipelago import Archipelago
 
 
 def migrate(world: Archipelago) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.reproduction import reproduce
-from imfea.search.selection import select
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.reproduction import reproduce
+from imfea.search.engine.selection import select
 
 
 def _redraw_the_worse_half(world: Archipelago) -> None:

@@ -3,12 +3,12 @@
 The published FEA draws nobody afresh, and first scores everyone amid the new global solution.
 """
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import brief, generic_kernel
-from imfea.search.compiled.randomness import random_bits
-from imfea.search.compiled.types import Integers
-from imfea.search.population import Brood, Islands, Population, clone, members_of
-from imfea.search.reproduction import reproduce
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.decorators import brief, generic_kernel
+from imfea.search.engine.compiled.randomness import random_bits
+from imfea.search.engine.compiled.types import Integers
+from imfea.search.engine.population import Brood, Islands, Population, clone, members_of
+from imfea.search.engine.reproduction import reproduce
 
 
 @generic_kernel

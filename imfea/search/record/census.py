@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import generic_kernel
-from imfea.search.compiled.types import Floats, Integers
-from imfea.search.operators import Workspace, distance_to_landmark, set_landmark, sketch
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.decorators import generic_kernel
+from imfea.search.engine.compiled.types import Floats, Integers
+from imfea.search.engine.operators import Workspace, distance_to_landmark, set_landmark, sketch
 
 MAPPED_INDIVIDUALS = 120
 SKETCH_LENGTH = 64

@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.types import Floats, Integers
-from imfea.search.optimisers.swarm import swarm_of
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.types import Floats, Integers
+from imfea.search.methods.optimisers.swarm import swarm_of
 
 MOST_INDIVIDUALS = 200
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 
 Kept = Mapping[str, NDArray]
 

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.arrays import clear, copy
-from imfea.search.compiled.decorators import brief, generic_kernel, helper, kernel
-from imfea.search.compiled.types import Floats, Indices, Integers
-from imfea.search.operators import Workspace, sketch
-from imfea.search.population import Brood, Islands, Population, members_of
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.arrays import clear, copy
+from imfea.search.engine.compiled.decorators import brief, generic_kernel, helper, kernel
+from imfea.search.engine.compiled.types import Floats, Indices, Integers
+from imfea.search.engine.operators import Workspace, sketch
+from imfea.search.engine.population import Brood, Islands, Population, members_of
+from imfea.search.engine.state import Generation
 from imfea.search.record.census import SKETCH_LENGTH
 from imfea.search.settings.declared import Settings
-from imfea.search.state import Generation
 
 MOST_RESIDENTS, MOST_CELLS = 1_000, 64 * 64
 KEPT_LENGTH = SKETCH_LENGTH // 2

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from imfea.errors import InputError
-from imfea.search.archipelago import Archipelago
-from imfea.search.factors.cooperation import take_up_global_solution
-from imfea.search.factors.offers import Offers
-from imfea.search.individual import settle
-from imfea.search.population import Population
+from imfea.base.errors import InputError
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.individual import settle
+from imfea.search.engine.population import Population
+from imfea.search.methods.factors.cooperation import take_up_global_solution
+from imfea.search.methods.factors.offers import Offers
+from imfea.search.methods.registry import refit
 from imfea.search.record.keeping import put_back
 from imfea.search.record.run import Run
-from imfea.search.registry import refit
 
 
 def _require_sound(world: Archipelago) -> None:

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imfea.cell_value import CellValue
-from imfea.errors import InputError
-from imfea.frames import data_frame
-from imfea.kinds import AnyInstance, Solution, schedule_for
-from imfea.search.archipelago import Improvement
-from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.ledger import Entries
-from imfea.search.parallel_time import NO_LEDGER, Clock, clock_of, require_measurable
-from imfea.search.problem_kinds import problem_of
+from imfea.base.cell_value import CellValue
+from imfea.base.errors import InputError
+from imfea.base.frames import data_frame
+from imfea.problems.kinds import AnyInstance, Solution, schedule_for
+from imfea.search.engine.archipelago import Improvement
+from imfea.search.engine.compiled.types import Flags, Floats, Integers
+from imfea.search.engine.ledger import Entries
+from imfea.search.engine.parallel_time import NO_LEDGER, Clock, clock_of, require_measurable
+from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.engine.stop import REASONS
 from imfea.search.record.keeping import Kept
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
-from imfea.search.stop import REASONS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea import limits
-from imfea.errors import InputError
-from imfea.kinds import AnyInstance, Solution
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers
-from imfea.search.factors.contest import Contest
-from imfea.search.factors.context import Context
+from imfea.base import limits
+from imfea.base.errors import InputError
+from imfea.problems.kinds import AnyInstance, Solution
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers
+from imfea.search.engine.population import Brood, Islands, Population
+from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.engine.reproduction import reproduce
 from imfea.search.loop import evolve
-from imfea.search.optimisers.swarm import Swarm, swarm_of
-from imfea.search.population import Brood, Islands, Population
-from imfea.search.problem_kinds import problem_of
-from imfea.search.registry import attach_methods
-from imfea.search.reproduction import reproduce
+from imfea.search.methods.factors.contest import Contest
+from imfea.search.methods.factors.context import Context
+from imfea.search.methods.optimisers.swarm import Swarm, swarm_of
+from imfea.search.methods.registry import attach_methods
 from imfea.search.settings.changes import Changes, PerIsland
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.manual import takes_settings

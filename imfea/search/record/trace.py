@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.errors import InputError
-from imfea.search.archipelago import Archipelago
-from imfea.search.compiled.decorators import generic_kernel
-from imfea.search.compiled.types import Flags, Floats, Integers
-from imfea.search.diversity import diversity_among
-from imfea.search.operators import Workspace, distance_to_landmark
-from imfea.search.population import Islands, Population, members_of
-from imfea.search.ranking import mean_cost
+from imfea.base.errors import InputError
+from imfea.search.engine.archipelago import Archipelago
+from imfea.search.engine.compiled.decorators import generic_kernel
+from imfea.search.engine.compiled.types import Flags, Floats, Integers
+from imfea.search.engine.diversity import diversity_among
+from imfea.search.engine.operators import Workspace, distance_to_landmark
+from imfea.search.engine.population import Islands, Population, members_of
+from imfea.search.engine.ranking import mean_cost
+from imfea.search.engine.state import Generation
 from imfea.search.record.census import Census, CensusTaker, Count
 from imfea.search.record.crowd import Crowd, crowd_size
 from imfea.search.record.residents import Registrar, Residents, Snapshot
 from imfea.search.settings.declared import Settings
-from imfea.search.state import Generation
 
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20

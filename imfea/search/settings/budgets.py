@@ -3,7 +3,7 @@
 from numbers import Real
 from typing import Any, NamedTuple
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.search.settings.changes import Changes, changes_of
 
 

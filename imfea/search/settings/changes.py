@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, NoReturn
 
-from imfea.errors import InputError, quoted
-from imfea.functions import name_of
+from imfea.base.errors import InputError, quoted
 from imfea.search.settings.setting import from_text
+from imfea.usercode.functions import name_of
 
 RESTART, CUT, LINK = ACTIONS = ("restart", "cut", "link")
 MOST_CHANGES = 1_000

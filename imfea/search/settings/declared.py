@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from imfea import limits
-from imfea.calling import Caller
-from imfea.errors import InputError
-from imfea.search.compiled.types import Flags
-from imfea.search.migration.topology import Matrix
+from imfea.base import limits
+from imfea.base.errors import InputError
+from imfea.search.engine.compiled.types import Flags
+from imfea.search.methods.migration.topology import Matrix
 from imfea.search.settings import methods, needs, staging
 from imfea.search.settings.budgets import Budget, earlier_budgets
 from imfea.search.settings.changes import (
@@ -27,6 +26,7 @@ from imfea.search.settings.changes import (
 from imfea.search.settings.factor_lists import FactorLists, factor_lists, require_one_each
 from imfea.search.settings.needs import Stage, of_settings
 from imfea.search.settings.setting import Setting, declare
+from imfea.usercode.calling import Caller
 
 
 class _Facts(NamedTuple):

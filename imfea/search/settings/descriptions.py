@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from imfea.functions import name_of
+from imfea.base.words import SHOP, Words, number
 from imfea.search.settings.changes import ACTIONS, RESTART, Changes, Frozen, PerIsland
 from imfea.search.settings.declared import GROUPS, MAIN, SETTINGS, Settings
 from imfea.search.settings.presets import settings_for
-from imfea.words import SHOP, Words, number
+from imfea.usercode.functions import name_of
 
 _STOP_RULES = {
     "generations": "{} generations",

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from imfea.errors import InputError, quoted
-from imfea.search.compiled.types import Flags
+from imfea.base.errors import InputError, quoted
+from imfea.base.words import counted
+from imfea.search.engine.compiled.types import Flags
 from imfea.search.settings.changes import is_list
-from imfea.words import counted
 
 FactorLists = tuple[tuple[int | str, ...], ...]
 _USAGE = "factors must be a name, or a list for each island, as in [[1, 2, 3], [3, 4]]"

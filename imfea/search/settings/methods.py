@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.functions import name_of
-from imfea.words import Words
+from imfea.base.words import Words
+from imfea.usercode.functions import name_of
 
 Function = Callable[..., Any]
 

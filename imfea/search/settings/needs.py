@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from imfea.search.compiled.types import Flags
+from imfea.search.engine.compiled.types import Flags
 
 Settings = Any  # its module imports this one
 SMALLEST_ISLAND = 3  # migrants never move away from an island this small

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from imfea.errors import InputError, InputWarning
-from imfea.functions import name_of
+from imfea.base.errors import InputError, InputWarning
+from imfea.base.words import Words
 from imfea.search.settings import needs
 from imfea.search.settings.changes import per_island_of
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.methods import Function
-from imfea.words import Words
+from imfea.usercode.functions import name_of
 
 # An idle rate rule was allowed in 0.3, and so still is.
 _REFUSABLE = [name for name, one in SETTINGS.items() if one.own and name != "rate_rule"]

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.search.settings.changes import is_list
 from imfea.search.settings.declared import NAMES, SETTINGS, Settings, refuse_none
 from imfea.search.settings.factor_lists import factor_lists

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from imfea.base.words import Words, counted
 from imfea.search.settings import needs
 from imfea.search.settings.changes import RESTART
 from imfea.search.settings.declared import MODEL, SETTINGS, Settings
 from imfea.search.settings.descriptions import why_idle
 from imfea.search.settings.needs import Stage
 from imfea.search.settings.resting import OF_MIGRATION
-from imfea.words import Words, counted
 
 _OF_COMPETITION = ("compete", "competition", "compete_every")
 _OF_SIZE = ("islands", "population", "pooled")

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from imfea.calling import Caller
-from imfea.errors import InputError, quoted
-from imfea.functions import hashable
+from imfea.base.errors import InputError, quoted
 from imfea.search.settings.methods import MATRIX, Method
 from imfea.search.settings.needs import Need
+from imfea.usercode.calling import Caller
+from imfea.usercode.functions import hashable
 
 
 @dataclass(frozen=True)

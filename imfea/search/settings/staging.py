@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from imfea.errors import InputError, quoted
-from imfea.search.compiled.types import Flags
-from imfea.search.migration.topology import adjacency
+from imfea.base.errors import InputError, quoted
+from imfea.base.words import counted
+from imfea.search.engine.compiled.types import Flags
+from imfea.search.methods.migration.topology import adjacency
 from imfea.search.settings.changes import (
     ACTIONS,
     CUT,
@@ -19,7 +20,6 @@ from imfea.search.settings.changes import (
     islands_of,
 )
 from imfea.search.settings.setting import Setting
-from imfea.words import counted
 
 Settings = Any  # its module imports this one
 Declared = Mapping[str, Setting]

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
-from imfea.search.factors.contest import Contest
-from imfea.search.population import Islands, Population
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import clear, copy, heap_pop, heap_push
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
+from imfea.search.engine.population import Islands, Population
+from imfea.search.engine.state import State
+from imfea.search.methods.factors.contest import Contest
 from imfea.search.shops.individual import begin_schedule, place
 from imfea.search.shops.layout import Schedules, Scratch, Shop
 from imfea.search.shops.workspace import ShopWorkspace
-from imfea.search.state import State
-from imfea.shop.instance import Instance
 
 
 class Bids(NamedTuple):

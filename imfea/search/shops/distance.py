@@ -1,7 +1,7 @@
 """Schedule distance: the number of operations whose machine or machine predecessor differs."""
 
-from imfea.search.compiled.decorators import helper
-from imfea.search.compiled.types import Indices, as_signed
+from imfea.search.engine.compiled.decorators import helper
+from imfea.search.engine.compiled.types import Indices, as_signed
 from imfea.search.shops.layout import Scratch, Shop
 
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from imfea.problems.shop.instance import Instance
 from imfea.search.settings.changes import PerIsland
 from imfea.search.settings.declared import PLANNED_WORKERS, Settings
-from imfea.shop.instance import Instance
 
 _HEAT_SECONDS = 0.5
 LONGEST_TURN_SECONDS = 1.0  # of polishing, in one generation

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from imfea.search.compiled.types import Flags, Indices
-from imfea.search.factors.circle import factors_of
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.types import Flags, Indices
+from imfea.search.methods.factors.circle import factors_of
 from imfea.search.settings.declared import Settings
 from imfea.search.shops.individual import schedule_of
-from imfea.shop.instance import Instance
 
 SLICES_PER_ISLAND = 4  # time is cut into slices with equally many operations; overlap counts these
 

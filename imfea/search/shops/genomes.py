@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from imfea.calling import Unexpected, advice_on_wrapping, in_order, shown, whole_numbers_in
-from imfea.search.compiled.arrays import copy
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Indices, Integers, as_signed
+from imfea.base.words import counted
+from imfea.problems.shop.genome import Genome
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import copy
+from imfea.search.engine.compiled.decorators import kernel
+from imfea.search.engine.compiled.types import Indices, Integers, as_signed
 from imfea.search.shops.layout import Shop, shop_of
-from imfea.shop.genome import Genome
-from imfea.shop.instance import Instance
-from imfea.words import counted
+from imfea.usercode.calling import Unexpected, advice_on_wrapping, in_order, shown, whole_numbers_in
 
 _SOUND = -1
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear, copy
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below, poisson
-from imfea.search.compiled.types import Flags, Floats, Indices, as_signed
+from imfea.search.engine.compiled.arrays import clear, copy
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below, poisson
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, as_signed
 from imfea.search.shops.layout import Scratch, Shop
 from imfea.search.shops.variation import change_machine, move_operation, option_count
 

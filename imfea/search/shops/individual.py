@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from imfea.errors import InputError
-from imfea.search.compiled.arrays import clear
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Indices, Integers, indices
+from imfea.base.errors import InputError
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
+from imfea.search.engine.compiled.arrays import clear
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Indices, Integers, indices
 from imfea.search.shops.layout import Scratch, Shop, shop_of
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 
 @helper

@@ -12,9 +12,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.compiled.types import Floats, Indices, Integers, Stream, indices, private
-from imfea.search.population import Population, blank_columns
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.types import Floats, Indices, Integers, Stream, indices, private
+from imfea.search.engine.population import Population, blank_columns
 
 
 class Shop(NamedTuple):

@@ -4,11 +4,14 @@ from functools import cache
 
 import numpy as np
 
-from imfea.search.compiled.decorators import generic_kernel
-from imfea.search.compiled.types import Flags
-from imfea.search.compiled.worker_pool import Task
-from imfea.search.individual import settle
-from imfea.search.population import CROSSOVER, NOT_BEGUN
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.decorators import generic_kernel
+from imfea.search.engine.compiled.types import Flags
+from imfea.search.engine.compiled.worker_pool import Task
+from imfea.search.engine.individual import settle
+from imfea.search.engine.population import CROSSOVER, NOT_BEGUN
+from imfea.search.engine.state import State
+from imfea.search.engine.variation import vary
 from imfea.search.shops import effort
 from imfea.search.shops.effort import Push
 from imfea.search.shops.grafting import graft
@@ -19,9 +22,6 @@ from imfea.search.shops.tabu.search import TabuSearch
 from imfea.search.shops.tabu.sweep import WindowSearch
 from imfea.search.shops.variation import draw_at_random
 from imfea.search.shops.workspace import ShopWorkspace
-from imfea.search.state import State
-from imfea.search.variation import vary
-from imfea.shop.instance import Instance
 
 _WIDEST_WINDOW = 1_000
 

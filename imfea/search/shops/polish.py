@@ -9,8 +9,10 @@ from random import Random
 
 import numpy as np
 
-from imfea.search.compiled.types import Indices
-from imfea.search.individual import settle
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.types import Indices
+from imfea.search.engine.individual import settle
+from imfea.search.engine.state import State
 from imfea.search.settings.declared import PLANNED_WORKERS
 from imfea.search.shops import effort
 from imfea.search.shops.individual import schedule_of
@@ -20,8 +22,6 @@ from imfea.search.shops.tabu.moves import NEVER
 from imfea.search.shops.tabu.sweep import LONGEST_WINDOW_SECONDS
 from imfea.search.shops.tabu.window import Border
 from imfea.search.shops.workspace import ShopWorkspace
-from imfea.search.state import State
-from imfea.shop.instance import Instance
 
 # A window with few operations on each machine gains nothing.
 _PER_MACHINE, _NARROWEST = (14, 24), 400

@@ -4,11 +4,16 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from imfea.errors import InputError
-from imfea.search.compiled.types import Flags, Indices, Integers
-from imfea.search.compiled.worker_pool import Task
-from imfea.search.factors.contest import Contest
-from imfea.search.operators import Workspace
+from imfea.base.errors import InputError
+from imfea.problems.shop.feasibility import faults
+from imfea.problems.shop.generator import generate
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.schedule import Schedule
+from imfea.search.engine.compiled.types import Flags, Indices, Integers
+from imfea.search.engine.compiled.worker_pool import Task
+from imfea.search.engine.operators import Workspace
+from imfea.search.engine.state import State
+from imfea.search.methods.factors.contest import Contest
 from imfea.search.settings.declared import Settings
 from imfea.search.shops import effort, factoring
 from imfea.search.shops.assembly import Assembly
@@ -19,11 +24,6 @@ from imfea.search.shops.memetic import Breeder
 from imfea.search.shops.polish import Polisher
 from imfea.search.shops.sequences import Sequences
 from imfea.search.shops.workspace import ShopWorkspace
-from imfea.search.state import State
-from imfea.shop.feasibility import faults
-from imfea.shop.generator import generate
-from imfea.shop.instance import Instance
-from imfea.shop.schedule import Schedule
 
 PAPERS_THRESHOLD = 10  # in the shop's own time unit
 

@@ -3,10 +3,10 @@
 Whatever order and machines the parents agree on, the child has too.
 """
 
-from imfea.search.compiled.arrays import clear, copy, sort_by
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below, uniform
-from imfea.search.compiled.types import Indices
+from imfea.search.engine.compiled.arrays import clear, copy, sort_by
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below, uniform
+from imfea.search.engine.compiled.types import Indices
 from imfea.search.shops.layout import Scratch, Shop
 
 

@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push, precedes
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
-from imfea.search.factors.contest import Contest
-from imfea.search.population import Islands, Population
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import clear, copy, heap_pop, heap_push, precedes
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
+from imfea.search.engine.population import Islands, Population
+from imfea.search.engine.state import State
+from imfea.search.methods.factors.contest import Contest
 from imfea.search.shops.assembly import best_champion, is_placed
 from imfea.search.shops.individual import begin_schedule, place
 from imfea.search.shops.layout import Schedules, Scratch, Shop
 from imfea.search.shops.workspace import ShopWorkspace
-from imfea.search.state import State
-from imfea.shop.instance import Instance
 
 SLICE_OPERATIONS = 10_000  # placed between two looks at the clock: a few milliseconds
 

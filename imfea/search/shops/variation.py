@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from imfea.search.compiled.arrays import copy
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below, poisson, random_bits
-from imfea.search.compiled.types import Indices, as_signed
+from imfea.search.engine.compiled.arrays import copy
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below, poisson, random_bits
+from imfea.search.engine.compiled.types import Indices, as_signed
 from imfea.search.shops.layout import Scratch, Shop
 
 _MOST_MARKS_A_GENE = 40  # up to which marking whole jobs is quicker than marking each gene

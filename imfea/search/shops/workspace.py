@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search import operators
-from imfea.search.compiled.randomness import scramble
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers, Stream, as_signed
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine import operators
+from imfea.search.engine.compiled.randomness import scramble
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers, Stream, as_signed
 from imfea.search.shops import distance, grafting, variation
 from imfea.search.shops.individual import decode
 from imfea.search.shops.layout import Scratch, Shop, shop_of
-from imfea.shop.instance import Instance
 
 
 class ShopWorkspace(NamedTuple):

@@ -8,18 +8,18 @@ from typing import Any, Unpack
 import pandas as pd
 from tqdm import tqdm
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
 from imfea.formats.library import read
-from imfea.kinds import AnyInstance, own_function_of
+from imfea.problems.kinds import AnyInstance, own_function_of
 from imfea.runs.progress import APPEARS_AFTER_SECONDS, someone_is_watching
+from imfea.search.engine.wiring import worker_count
 from imfea.search.settings.keywords import Keywords
 from imfea.search.settings.manual import takes_settings
-from imfea.search.wiring import worker_count
-from imfea.study.comparison import Source
+from imfea.study.analysis.comparison import Source
 from imfea.study.matters.best import Best, use_the_best
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import SLOW_SECONDS, Survey
-from imfea.study.runner import run_or_raise, run_study
+from imfea.study.running.runner import run_or_raise, run_study
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from imfea.search.settings.descriptions import applies, setting_title
-from imfea.study import statistics
-from imfea.study.comparison import Comparison
+from imfea.study.analysis import statistics
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.rival import with_tuned_rival
 from imfea.study.design import TUNED, Study
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import PRESENT, Survey
-from imfea.study.rival import with_tuned_rival
 
 COMBINED = "the combination"
 _MOST_CANDIDATES = 5

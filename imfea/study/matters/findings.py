@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from imfea.cell_value import CellValue
-from imfea.search.compiled.types import Floats
+from imfea.base.cell_value import CellValue
+from imfea.base.words import counted, digits_for, joined, number
+from imfea.search.engine.compiled.types import Floats
 from imfea.search.settings.descriptions import budget_in_words, quoted_title, value_title
-from imfea.study import statistics
+from imfea.study.analysis import statistics
+from imfea.study.analysis.ranking import HELPS, HURTS, UNCLEAR, can_be_clear, effects_on
 from imfea.study.matters.survey import FEWEST_SEEDS, PRESENT, SEEDS_FOR_AN_INTERVAL, Change, Survey
-from imfea.study.ranking import HELPS, HURTS, UNCLEAR, can_be_clear, effects_on
-from imfea.words import counted, digits_for, joined, number
 
 _IDLE = "idle"
 INTERACTIONS = (

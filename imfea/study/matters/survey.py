@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from imfea.errors import InputError
-from imfea.kinds import AnyInstance
-from imfea.search.effort import completed
+from imfea.base.errors import InputError
+from imfea.base.words import duration
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import completed
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import MODEL, SETTINGS, STOP_RULES, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import TOTAL, settings_for
 from imfea.search.settings.sameness import why_identical
+from imfea.study.analysis.rival import FEWEST_GENERATIONS
 from imfea.study.design import DEFAULT_SECONDS, Plan, Study, Variant
-from imfea.study.rival import FEWEST_GENERATIONS
-from imfea.study.runner import run_or_raise
-from imfea.words import duration
+from imfea.study.running.runner import run_or_raise
 
 PRESENT = "the starting setup"
 MOST_RUNS = 1_600  # with the check of the best, it stays under 2,000

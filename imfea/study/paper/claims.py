@@ -7,7 +7,7 @@ import pandas as pd
 
 from imfea.search.phases.compete import SETTLING_GENERATIONS
 from imfea.search.settings.presets import PRESETS
-from imfea.study import statistics
+from imfea.study.analysis import statistics
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "holds", "does not hold", "unclear", "not applicable"
 # Of one comparison. Only a whole claim gets a verdict.

@@ -6,7 +6,7 @@ from pathlib import Path
 from imfea.study.design import Study
 from imfea.study.paper.experiment import MAIN
 from imfea.study.paper.summary import Summary, summarise
-from imfea.study.runner import Progress, Where, load_study, run_into
+from imfea.study.running.runner import Progress, Where, load_study, run_into
 
 
 def conduct(

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
+from imfea.base.paths import user_folder
 from imfea.formats import library
 from imfea.formats.fetch import public
-from imfea.kinds import AnyInstance
-from imfea.paths import user_folder
+from imfea.problems.kinds import AnyInstance
 from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study.design import Plan, Study, Variant
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from imfea.landscape.families import FAMILIES
-from imfea.landscape.landscape import THRESHOLD_SHARE
-from imfea.landscape.names import name_of, named
-from imfea.study import statistics
+from imfea.base.version import __version__
+from imfea.problems.landscape.families import FAMILIES
+from imfea.problems.landscape.landscape import THRESHOLD_SHARE
+from imfea.problems.landscape.names import name_of, named
+from imfea.study.analysis import statistics
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.paper.claims import judge
 from imfea.study.paper.experiment import EQUAL_EVALUATIONS, SMALL_GRID, plan_of
-from imfea.version import __version__
 
 VERSION = 1
 SHIPPED = Path(__file__).with_name("landscapes.json")

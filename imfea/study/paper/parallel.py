@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from imfea.base.version import __version__
 from imfea.search.settings.presets import PAPER_ALGORITHMS, PRESETS
-from imfea.study import statistics
+from imfea.study.analysis import statistics
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import PARALLEL_TIME
 from imfea.study.paper.experiment import built_in_instances
-from imfea.version import __version__
 
 VERSION = 1
 SHIPPED = Path(__file__).with_name("parallel.json")

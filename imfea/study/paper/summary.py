@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from imfea.errors import InputError
-from imfea.study import statistics
+from imfea.base.errors import InputError
+from imfea.base.version import __version__
+from imfea.study.analysis import statistics
 from imfea.study.paper.claims import judge
 from imfea.study.paper.experiment import FULL_GRID, MAIN, READINGS, TOO_SMALL
-from imfea.version import __version__
 
 Summary = dict[str, Any]
 

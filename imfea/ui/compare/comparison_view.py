@@ -7,25 +7,25 @@ import pandas as pd
 import streamlit as st
 
 from imfea import charts
+from imfea.base.errors import InputError
+from imfea.base.words import number
 from imfea.charts.figure import Figure
 from imfea.charts.pictures import solution_panel
-from imfea.errors import InputError
 from imfea.exploring.job import Job
 from imfea.exploring.rows import Rows
 from imfea.exploring.setup import Setup
-from imfea.kinds import AnyInstance
-from imfea.search.parallel_time import CAVEAT
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.parallel_time import CAVEAT
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
-from imfea.study.comparison import Comparison
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.speed_up import RULE, races_on_cores
+from imfea.study.analysis.tables import KEY, heading
 from imfea.study.design import Study
 from imfea.study.measures import TAKEOVER_TIME
-from imfea.study.speed_up import RULE, races_on_cores
-from imfea.study.tables import KEY, heading
 from imfea.ui.compare import downloads
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw, state, studies
-from imfea.words import number
 
 
 def _p(value: float) -> str:

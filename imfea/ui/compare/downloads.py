@@ -6,8 +6,8 @@ import streamlit as st
 
 from imfea.charts.export import FORMATS, exported
 from imfea.charts.figure import Figure
-from imfea.study.comparison import Comparison
-from imfea.study.results import Results
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.results import Results
 
 
 def of_figure(figure: Figure, name: str, key: str, results: Results) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.exploring.setup import ignored
 from imfea.search.settings.declared import MODEL, SETTINGS
 from imfea.search.settings.setting import from_text

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.exploring.controls import algorithm_control
 from imfea.exploring.setup import DEFAULT_INSTANCE, OF_A_STUDY, Setup
 from imfea.search.settings.declared import SETTINGS

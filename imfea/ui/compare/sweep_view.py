@@ -9,7 +9,7 @@ from imfea.charts.figure import Figure
 from imfea.exploring.job import Job
 from imfea.exploring.setup import Setup
 from imfea.search.settings.descriptions import setting_title
-from imfea.study.comparison import Sweep
+from imfea.study.analysis.comparison import Sweep
 from imfea.study.design import Study, Trial
 from imfea.ui.compare import downloads
 from imfea.ui.directory import page

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.errors import quoted
+from imfea.base.errors import quoted
 from imfea.exploring.controls import algorithm_control
 from imfea.exploring.setup import OF_A_STUDY, STOP_RULES, Setup, ignored
 from imfea.search.settings.declared import MODEL, Settings

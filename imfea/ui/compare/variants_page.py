@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from imfea.study import rival
-from imfea.study.comparison import unfairness
+from imfea.study.analysis import rival
+from imfea.study.analysis.comparison import unfairness
+from imfea.study.analysis.speed_up import with_spread_rival
 from imfea.study.design import Plan, Study
-from imfea.study.speed_up import with_spread_rival
 from imfea.ui.compare import links, variants
 from imfea.ui.compare.comparison_view import show_comparison
 from imfea.ui.server import jobs

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
+from imfea.base.paths import file_stem
+from imfea.base.words import counted, duration
 from imfea.exploring.job import Job
-from imfea.kinds import AnyInstance
-from imfea.paths import file_stem
+from imfea.problems.kinds import AnyInstance
 from imfea.publishing.command import own_files
 from imfea.publishing.grid import ALGORITHM, Grid, values_for
 from imfea.search.settings.declared import SETTINGS
@@ -15,7 +16,6 @@ from imfea.ui.server.host import host
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import shelf, state
 from imfea.ui.widgets.binding import remembered
-from imfea.words import counted, duration
 
 PAGE = "publish"
 _MOST_SLIDERS = 3

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.base.paths import file_stem
 from imfea.charts.shown import Shown
 from imfea.exploring.call import python_call
 from imfea.exploring.job import Job
@@ -16,7 +17,6 @@ from imfea.exploring.session import Session
 from imfea.exploring.toolbar import buttons, caption, readings
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
-from imfea.paths import file_stem
 from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
 from imfea.ui.explore import luck, publishing
@@ -27,7 +27,7 @@ from imfea.ui.widgets.player import picture_controls, player
 
 
 def _report(run: Run) -> str:
-    from imfea.reports import (
+    from imfea.publishing.reports import (
         run_report,
     )  # brings in SciPy, which the first page should not wait for
 

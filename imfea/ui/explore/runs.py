@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import streamlit as st
 
+from imfea.base.errors import InputError
 from imfea.charts.shown import Shown
-from imfea.errors import InputError
 from imfea.exploring.running import Ran
 from imfea.exploring.setup import Setup
 from imfea.exploring.showing import Runs

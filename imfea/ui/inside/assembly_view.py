@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from imfea.charts.gantt_chart import Bars, gantt_height
-from imfea.kinds import schedule_for, shop_for
+from imfea.problems.kinds import schedule_for, shop_for
+from imfea.problems.shop.instance import Instance
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
-from imfea.shop.instance import Instance
 from imfea.ui.text import plain
 from imfea.ui.widgets import draw
 

@@ -5,7 +5,7 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from imfea.charts import palette
-from imfea.search.problem_kinds import problem_of
+from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.stepper import Step, before_mutation
 from imfea.ui.inside.cards import show_columns
 from imfea.ui.inside.thumbnails import boxes_of, differing, thumbnail

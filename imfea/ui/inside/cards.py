@@ -4,12 +4,12 @@ from html import escape
 
 import streamlit as st
 
+from imfea.base.words import number
 from imfea.charts.differences import tags_of
 from imfea.charts.palette import island_colours
 from imfea.search.record.stepper import Step
 from imfea.teaching.narration import Remark, parts_of
 from imfea.ui.inside.thumbnails import boxes_of, thumbnail
-from imfea.words import number
 
 _STYLE = """<style>
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(190px, 1fr)); gap: 10px; }

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from imfea.search.factors.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
+from imfea.base.words import number
 from imfea.search.landscapes.assembly import LowestTerms
+from imfea.search.methods.factors.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
 from imfea.search.shops.sequences import Sequences
 from imfea.ui.inside.assembly_view import show_assembly
 from imfea.ui.inside.sequences_view import show_sequences
-from imfea.words import number
 
 
 class View(NamedTuple):

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from imfea.charts.gantt_chart import Bars, gantt_height
-from imfea.kinds import shop_for
+from imfea.problems.kinds import shop_for
 from imfea.search.record.stepper import Step
 from imfea.search.shops.sequences import Sequences
 from imfea.ui.widgets import draw

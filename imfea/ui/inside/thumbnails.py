@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.base.words import number
 from imfea.charts import palette
 from imfea.charts.text import abbreviations
-from imfea.kinds import AnyInstance
-from imfea.landscape.landscape import Landscape
-from imfea.search.problem_kinds import problem_of
-from imfea.shop.instance import Instance
-from imfea.words import number
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.landscape import Landscape
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.problem_kinds import problem_of
 
 _LETTER_WIDTH = 0.026  # of a picture that is large enough for labels
 

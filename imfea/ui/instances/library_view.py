@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from imfea import charts
-from imfea.errors import InputError
+from imfea.base.errors import InputError
+from imfea.base.paths import file_stem
 from imfea.formats import fetch
 from imfea.formats.schedules import check_schedule
 from imfea.formats.writer import WRITERS
-from imfea.paths import file_stem
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import draw, shelf, state
 from imfea.ui.widgets.binding import remember, remembered

@@ -8,12 +8,12 @@ from pathlib import PurePath
 import pandas as pd
 import streamlit as st
 
-from imfea import limits
-from imfea.errors import InputError
+from imfea.base import limits
+from imfea.base.errors import InputError
 from imfea.formats.library import read
 from imfea.formats.reader import from_table
-from imfea.shop.generator import generate
-from imfea.shop.instance import Instance
+from imfea.problems.shop.generator import generate
+from imfea.problems.shop.instance import Instance
 from imfea.ui.instances.library_view import CHOSEN, download
 from imfea.ui.instances.preview import preview
 from imfea.ui.text import plain, show_error

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from imfea.errors import InputError
+from imfea.base.errors import InputError
+from imfea.base.paths import file_stem
 from imfea.formats.choices import (
     FORMATS,
     LAYOUTS,
@@ -18,9 +19,8 @@ from imfea.formats.choices import (
 )
 from imfea.formats.reader import parse_noting
 from imfea.formats.writer import WRITERS
-from imfea.paths import file_stem
-from imfea.shop.instance import Instance
-from imfea.shop.reading import Reading
+from imfea.problems.shop.instance import Instance
+from imfea.problems.shop.reading import Reading
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets.binding import bound
 

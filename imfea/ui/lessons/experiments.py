@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from imfea.base.errors import InputError
 from imfea.charts.lesson import Presentation, present
 from imfea.charts.player.reel import Reel
-from imfea.errors import InputError
 from imfea.exploring.job import Job
 from imfea.exploring.rows import Rows
 from imfea.teaching.experiment import conduct

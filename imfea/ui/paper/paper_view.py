@@ -8,15 +8,16 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.base.words import duration
 from imfea.charts import paper as charts
 from imfea.exploring.job import Job
 from imfea.formats.fetch import public
-from imfea.reports import paper_report
-from imfea.search.parallel_time import CAVEAT
+from imfea.publishing.reports import paper_report
+from imfea.search.engine.parallel_time import CAVEAT
 from imfea.search.settings.descriptions import title_of
 from imfea.study.paper import claims, experiment, landscapes, parallel, summary
 from imfea.study.paper.conduct import conduct
-from imfea.study.runner import Where
+from imfea.study.running.runner import Where
 from imfea.study.spec import study_toml
 from imfea.ui.compare import links
 from imfea.ui.server import jobs
@@ -25,7 +26,6 @@ from imfea.ui.server.host import host
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, draw, rejoining, shelf, studies
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
-from imfea.words import duration
 
 PAGE, _LINKED, _ADDRESS = "paper", "paper_linked", "paper_address"
 _RUN, _MOST_SEEDS = "Run the experiment", 10

@@ -5,15 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from imfea import limits
+from imfea.base import limits
 from imfea.exploring.cache import Cache
 from imfea.exploring.desk import Desk, Maker, Work
 from imfea.exploring.job import Job
 from imfea.exploring.setup import Setup
 from imfea.exploring.showing import RUN
-from imfea.kinds import AnyInstance
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.wiring import worker_count
 from imfea.search.settings.declared import Settings
-from imfea.search.wiring import worker_count
 from imfea.study.design import Study
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host

@@ -13,8 +13,8 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from imfea.paths import PACKAGE
-from imfea.search.compiled.cache import kernel_folder
+from imfea.base.paths import PACKAGE
+from imfea.search.engine.compiled.cache import kernel_folder
 
 OPENING_ALGORITHM = "imfea-refined"
 _LOAD_REST_AFTER_SECONDS = 2.0
@@ -24,7 +24,7 @@ _hurry = threading.Event()
 
 def _compile(can_open: threading.Event, marker: Path) -> None:
     """If this fails, nothing is lost: each run compiles what it finds missing."""
-    command = [sys.executable, "-m", "imfea.search.warmup", OPENING_ALGORITHM]
+    command = [sys.executable, "-m", "imfea.search.engine.warmup", OPENING_ALGORITHM]
     with suppress(OSError):
         with subprocess.Popen(command, cwd=PACKAGE.parent, stdout=subprocess.PIPE) as process:
             for _ in process.stdout or ():
@@ -42,13 +42,15 @@ def solver_ready() -> threading.Event:
         can_open.set()
 
     def work() -> None:
-        import_module("imfea.vega").vega_script()  # made once ever, and needed before any kernel
+        import_module(
+            "imfea.workers.vega"
+        ).vega_script()  # made once ever, and needed before any kernel
         if folder and not can_open.is_set():
             _hurry.wait(_OPENING_SECONDS)
             _compile(can_open, folder / "complete")
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
-        import_module("imfea.search.warmup").warm_presets()
-        import_module("imfea.study.comparison")  # SciPy, for the first verdict
+        import_module("imfea.search.engine.warmup").warm_presets()
+        import_module("imfea.study.analysis.comparison")  # SciPy, for the first verdict
         gc.freeze()  # or every full collection would stop all visitors to scan these libraries
 
     threading.Thread(target=work, daemon=True).start()
@@ -59,5 +61,5 @@ def finish_compiling() -> None:
     """Returns once the opening algorithm can run."""
     if not solver_ready().is_set():
         _hurry.set()
-        import_module("imfea.search.warmup").warm_last_kernels()
+        import_module("imfea.search.engine.warmup").warm_last_kernels()
         solver_ready().wait()

@@ -4,10 +4,10 @@ import os
 from dataclasses import dataclass, fields
 from functools import cache
 
-from imfea import limits
-from imfea.errors import InputError, quoted
-from imfea.kinds import AnyInstance
-from imfea.search.effort import genes_needed
+from imfea.base import limits
+from imfea.base.errors import InputError, quoted
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.effort import genes_needed
 from imfea.search.settings.declared import Settings
 
 _MAY_BE_ZERO = ("allow_fetch", "cache_megabytes", "spare_process")

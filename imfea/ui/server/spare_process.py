@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-from imfea.processes import leave_with_the_parent
+from imfea.workers.processes import leave_with_the_parent
 
 Made = TypeVar("Made")
 

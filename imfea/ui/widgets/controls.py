@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
+from imfea.base.words import Words
 from imfea.exploring.controls import UNDO_HELP, Control, as_change, controls_for
 from imfea.exploring.setup import Setup
 from imfea.search.settings.declared import Settings
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import attempt, bound
-from imfea.words import Words
 
 OnChange = Callable[[str, Any], None]
 

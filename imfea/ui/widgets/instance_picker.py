@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection
 
-from imfea.landscape.families import FAMILIES
-from imfea.landscape.names import named, nearest
+from imfea.problems.landscape.families import FAMILIES
+from imfea.problems.landscape.names import named, nearest
 from imfea.ui.widgets import shelf
 from imfea.ui.widgets.binding import bound
 

@@ -9,7 +9,7 @@ import streamlit as st
 from imfea.charts.player import assets
 from imfea.charts.player.payload import Replay
 from imfea.charts.player.reel import Reel, as_json
-from imfea.vega import vega_script
+from imfea.workers.vega import vega_script
 
 _KEY = "player"
 _VEGA_OFFERS = 2

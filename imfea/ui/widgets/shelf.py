@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import streamlit as st
 
-from imfea.errors import InputError, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.formats import fetch, library
 from imfea.formats.library import is_landscape
-from imfea.kinds import AnyInstance
-from imfea.landscape.names import named
-from imfea.shop.instance import Instance
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.names import named
+from imfea.problems.shop.instance import Instance
 from imfea.ui.server.host import host
 from imfea.ui.text import plain, show_error
 

@@ -7,26 +7,26 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from imfea.base.words import Words, duration
 from imfea.exploring.cache import Cache
 from imfea.exploring.desk import on_all_cores
 from imfea.exploring.job import Job
 from imfea.exploring.rows import Rows, Runner
 from imfea.formats import grid
-from imfea.kinds import AnyInstance
-from imfea.search.parallel_time import CAVEAT
+from imfea.problems.kinds import AnyInstance
+from imfea.search.engine.parallel_time import CAVEAT
 from imfea.search.settings.declared import MODEL, SETTINGS, Settings
-from imfea.study.batch import DETAILS
+from imfea.study.analysis.rival import tuning_seconds, with_tuned_rival
 from imfea.study.design import DEFAULT_SECONDS, Study
 from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, PARALLEL_TIME, SUCCESS
-from imfea.study.rival import tuning_seconds, with_tuned_rival
-from imfea.study.runner import LONGEST_BATCH_SECONDS, Where
+from imfea.study.running.batch import DETAILS
+from imfea.study.running.runner import LONGEST_BATCH_SECONDS, Where
 from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
 from imfea.ui.server.desk import DESK
 from imfea.ui.text import plain
 from imfea.ui.widgets import controls, rejoining, shelf, state
 from imfea.ui.widgets.binding import forget, recall, remember, remembered
-from imfea.words import Words, duration
 
 BUDGET_TITLES = {
     "evaluations": "Equal evaluations",

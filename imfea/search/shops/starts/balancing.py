@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Floats, Indices, as_signed
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.decorators import kernel
+from imfea.search.engine.compiled.types import Floats, Indices, as_signed
 from imfea.search.shops.layout import Shop, shop_of
-from imfea.shop.instance import Instance
 
 _ROUNDS, _FIRST_STEP = 200, 0.3
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear, copy, sort_by
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Floats, Indices, Integers, as_signed
-from imfea.shop.instance import Instance
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import clear, copy, sort_by
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Floats, Indices, Integers, as_signed
 
 _MOST_VISITS = 5_000_000  # operations × rounds
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.search.compiled.decorators import kernel
-from imfea.search.compiled.types import Integers
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.decorators import kernel
+from imfea.search.engine.compiled.types import Integers
 from imfea.search.shops.individual import decode
 from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.search.shops.starts.balancing import balanced_options
 from imfea.search.shops.starts.deadlines import order_by_deadline, work_around
 from imfea.search.shops.starts.passes import Floor, dispatch, fill_gaps
-from imfea.shop.instance import Instance
 
 _FEW_DISPATCHES, _FILLS = 12, 2
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from imfea.search.compiled.arrays import copy, heap_pop, heap_push
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import uniform
-from imfea.search.compiled.types import as_index, as_signed
+from imfea.search.engine.compiled.arrays import copy, heap_pop, heap_push
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import uniform
+from imfea.search.engine.compiled.types import as_index, as_signed
 from imfea.search.shops.individual import begin_schedule, place
 from imfea.search.shops.layout import Scratch, Shop
 

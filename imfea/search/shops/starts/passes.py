@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear, copy, heap_pop, heap_push, sort_by
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import clear, copy, heap_pop, heap_push, sort_by
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers, as_index, as_signed
 from imfea.search.shops.individual import begin_schedule, place
 from imfea.search.shops.layout import Scratch, Shop
-from imfea.shop.instance import Instance
 
 
 class Floor(NamedTuple):

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.types import (
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.types import (
     Flags,
     Indices,
     Integers,
@@ -21,7 +22,6 @@ from imfea.search.compiled.types import (
     private,
 )
 from imfea.search.shops.layout import Shop
-from imfea.shop.instance import Instance
 
 
 class Side(NamedTuple):

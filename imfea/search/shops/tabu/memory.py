@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below, uniform
-from imfea.search.compiled.types import Floats, Indices, Integers, Stream, as_signed, private
+from imfea.search.engine.compiled.arrays import clear
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below, uniform
+from imfea.search.engine.compiled.types import Floats, Indices, Integers, Stream, as_signed, private
 from imfea.search.shops.tabu.graph import Graph, is_port
 
 ARC_SLOTS = 4096

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.decorators import helper
-from imfea.search.compiled.randomness import below
-from imfea.search.compiled.types import Flags, Indices, Stream, as_index, as_signed
+from imfea.search.engine.compiled.decorators import helper
+from imfea.search.engine.compiled.randomness import below
+from imfea.search.engine.compiled.types import Flags, Indices, Stream, as_index, as_signed
 from imfea.search.shops.layout import Shop
 from imfea.search.shops.tabu.graph import Graph, Side, is_port, machine_port
 from imfea.search.shops.tabu.memory import Memory, forbids_shift

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import sort_by
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below
-from imfea.search.compiled.types import (
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import sort_by
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below
+from imfea.search.engine.compiled.types import (
     Flags,
     Floats,
     Indices,
@@ -25,7 +26,6 @@ from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.search.shops.tabu.graph import Graph, apply_move, is_port, load_graph
 from imfea.search.shops.tabu.memory import LONGEST_TENURE, Memory, begin_search, forbid_undoing
 from imfea.search.shops.tabu.moves import NEVER, Situation, best_move
-from imfea.shop.instance import Instance
 
 SLICE_SECONDS = 0.01
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.arrays import clear, sort_by
-from imfea.search.compiled.decorators import helper, kernel
-from imfea.search.compiled.randomness import below, uniform
-from imfea.search.compiled.types import Flags, Indices, Integers, as_signed, private
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.arrays import clear, sort_by
+from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.randomness import below, uniform
+from imfea.search.engine.compiled.types import Flags, Indices, Integers, as_signed, private
 from imfea.search.shops import effort
 from imfea.search.shops.layout import Scratch, Shop, shop_of
 from imfea.search.shops.tabu.graph import Graph, load_graph
@@ -21,7 +22,6 @@ from imfea.search.shops.tabu.memory import Memory, begin_search
 from imfea.search.shops.tabu.moves import NEVER
 from imfea.search.shops.tabu.search import Record, advance
 from imfea.search.shops.tabu.window import Border, Window, cross, graph_of, open_window
-from imfea.shop.instance import Instance
 
 LONGEST_WINDOW_SECONDS = 0.06  # Stop is noticed between windows
 _SLICE_SECONDS = 0.02

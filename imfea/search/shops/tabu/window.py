@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imfea.search.compiled.decorators import helper, view
-from imfea.search.compiled.types import Indices, Integers, as_index, as_signed, private
+from imfea.problems.shop.instance import Instance
+from imfea.search.engine.compiled.decorators import helper, view
+from imfea.search.engine.compiled.types import Indices, Integers, as_index, as_signed, private
 from imfea.search.shops.layout import Shop
 from imfea.search.shops.tabu.graph import Graph
-from imfea.shop.instance import Instance
 
 _ABSENT = -1
 

@@ -1,0 +1,1 @@
+"""What each exercise of the labs must show."""

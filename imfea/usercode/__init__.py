@@ -1,0 +1,1 @@
+"""Calling, naming and identifying users' functions."""

@@ -1,0 +1,1 @@
+"""Other processes, here or on a cluster."""
