@@ -1,10 +1,13 @@
 """Lets our objects show themselves in Jupyter, without their modules knowing of charts."""
 
-from importlib import import_module
+from collections.abc import Callable
+from typing import ClassVar
 
 
 class CellValue:
     """Each such class has its words and its picture in `imfea.notebook.values`."""
 
+    html_of: ClassVar[Callable[["CellValue"], str]]  # `imfea/__init__.py` supplies it
+
     def _repr_html_(self) -> str:
-        return import_module("imfea.notebook.values").html_of(self)
+        return CellValue.html_of(self)

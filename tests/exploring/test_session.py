@@ -230,7 +230,12 @@ def test_what_an_improvement_fixed_does_not_reach_the_next_run():
     first = Setup("bakery", "memetic", {"time_limit": 0.5})
     session = Session(first)
     session.improve(pretended(first))
-    assert session.setup.changes == {"generations": 37, "time_limit": 0, "tabu_depth": 50}
+    assert session.setup.changes == {
+        "generations": 37,
+        "time_limit": 0,
+        "tabu_depth": 50,
+        "paced": "37:time_limit=0.5",
+    }
     assert session.portable == first
     session.choose("time_limit", 10.0)
     assert session.setup == first.with_change("time_limit", 10.0)

@@ -357,7 +357,7 @@ def test_the_luck_verdict_is_that_of_a_comparison():
     assert luck(app).startswith(f"Not luck. Averaged over 20 seeds, {figures}")
     assert "budgets" not in luck(app)
     assert "the same, so it was luck" in luck(app.number_input(key="seed").set_value(2).run())
-    assert "budgets differ" in luck(app.slider(key="islands").set_value(3).run())
+    assert "at equal evaluations" in luck(app.slider(key="islands").set_value(3).run())
 
 
 def test_for_longer_runs_luck_is_a_button(monkeypatch):
@@ -407,7 +407,7 @@ def test_a_study_opens_on_the_result_of_its_address(page, query):
 
 def test_the_luck_verdict_says_when_time_limits_differ():
     app = open_app(algorithm="ga", generations="0", time_limit="0.01")
-    assert "budgets differ" in luck(app.number_input(key="time_limit").set_value(0.02).run())
+    assert "2.0 times the time" in luck(app.number_input(key="time_limit").set_value(0.02).run())
 
 
 def test_luck_is_judged_on_a_renamed_copy_of_a_shop():

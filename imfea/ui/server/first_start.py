@@ -10,11 +10,11 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 
 from imfea.base.paths import PACKAGE
 from imfea.search.engine.compiled.cache import kernel_folder
+from imfea.workers.vega import vega_script
 
 OPENING_ALGORITHM = "imfea-refined"
 _LOAD_REST_AFTER_SECONDS = 2.0
@@ -42,15 +42,15 @@ def solver_ready() -> threading.Event:
         can_open.set()
 
     def work() -> None:
-        import_module(
-            "imfea.workers.vega"
-        ).vega_script()  # made once ever, and needed before any kernel
+        vega_script()  # made once ever, and needed before any kernel
         if folder and not can_open.is_set():
             _hurry.wait(_OPENING_SECONDS)
             _compile(can_open, folder / "complete")
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
-        import_module("imfea.search.engine.warmup").warm_presets()
-        import_module("imfea.study.analysis.comparison")  # SciPy, for the first verdict
+        import imfea.study.analysis.comparison  # noqa: F401 (SciPy, for the first verdict)
+        from imfea.search.engine.warmup import warm_presets
+
+        warm_presets()
         gc.freeze()  # or every full collection would stop all visitors to scan these libraries
 
     threading.Thread(target=work, daemon=True).start()
@@ -61,5 +61,7 @@ def finish_compiling() -> None:
     """Returns once the opening algorithm can run."""
     if not solver_ready().is_set():
         _hurry.set()
-        import_module("imfea.search.engine.warmup").warm_last_kernels()
+        from imfea.search.engine.warmup import warm_last_kernels
+
+        warm_last_kernels()
         solver_ready().wait()
