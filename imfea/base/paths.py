@@ -12,7 +12,7 @@ import platformdirs
 
 from imfea.base.errors import InputError
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app" / "app.py").exists() else PACKAGE.parent
 BUILT_IN_INSTANCES = APP_ROOT / "instances"
 _DRAFT = re.compile(r"\.(?:(?P<target>.+)\.[0-9a-f]{8}|[0-9a-f]{32})\.part")  # or a probe

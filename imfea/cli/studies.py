@@ -4,8 +4,8 @@ import json
 import re
 import sys
 from argparse import Namespace
-from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import imfea
 from imfea.base.errors import InputError
@@ -68,7 +68,9 @@ def what_matters(arguments: Namespace) -> int:
 
 
 def _side_experiment(arguments: Namespace, part: str) -> int:
-    module = import_module(f"imfea.study.paper.{part}")
+    from imfea.study.paper import landscapes, parallel
+
+    module: Any = {"landscapes": landscapes, "parallel": parallel}[part]
     out, tables = arguments.out, {}
     refuse_replacing_others(out / f"{part}.json", _is_summary)
     for name, design in module.studies(3 if arguments.quick else module.SEEDS).items():
