@@ -42,6 +42,21 @@ PRESETS = {
     "ga": Preset(
         "GA", True, "One population of islands × population, with no migration.", {"pooled": True}
     ),
+    "im-ring": Preset(
+        "Islands in a ring",
+        False,
+        "A plain island model that copies its best to its neighbours. It mutates little (our "
+        "choice), so variety must come from the islands.",
+        {
+            "population": 12,
+            "topology": "ring",
+            "migrants": "best",
+            "migration_rate": 0.25,
+            "migration_interval": 10,
+            "mutation_rate": 0.05,
+        },
+        textbook=True,
+    ),
     "im-classic": Preset(
         "IM, classic",
         False,
