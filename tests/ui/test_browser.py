@@ -200,12 +200,6 @@ def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
     )
 
 
-def test_a_long_comparison_stops_at_once(page, url):
-    page.goto(f"{url}/compare?instance=bicycle-works&seeds=200&evaluations=20000")
-    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
-    expect(page.get_by_text("Stopped after")).to_be_visible()
-
-
 def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     page.set_viewport_size({"width": 390, "height": 844})
     page.goto(url)

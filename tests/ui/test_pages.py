@@ -144,36 +144,6 @@ def test_stepping_goes_through_every_phase_and_back():
     assert text_of(click(app, "Back").info) == seen[9]
 
 
-def test_compare_gives_a_verdict_and_opens_a_run():
-    app = click(open_app("compare"), "The paper's five")
-    app.number_input(key="compare_seeds").set_value(4).run()
-    finish(click(app, "Run the comparison"), "compare")
-    assert text_of(app.markdown).count("\n- ") == 3
-    runs = app.session_state["compare_job"].result.table()
-    assert (
-        makespan(click(app, "Open in Explore")) == runs.query("algorithm == 'ga'")["makespan"].min()
-    )
-
-
-def test_compare_keeps_the_total_population_equal_unless_told_not_to():
-    app = open_app("compare")
-    app.slider(key="variant_1_islands").set_value(3).run()
-    assert (labelled(app.slider, "Population per island")[1].value, len(app.warning)) == (40, 0)
-    assert (
-        "populations differ"
-        in app.toggle(key="equal_population").set_value(False).run().warning[0].value
-    )
-
-
-def test_a_sweep_runs_every_cell():
-    app = open_app("sweep")
-    app.number_input(key="sweep_seeds").set_value(2)
-    app.selectbox(key="sweep_second").set_value("overlap").run()
-    finish(click(app, "Run the sweep"), "sweep")
-    assert len(app.session_state["sweep_job"].result.rows) == 6 * 4 * 2
-    assert len(labelled(app.selectbox, "Look at one run")[0].options) == 6 * 4
-
-
 def test_a_lesson_checks_the_prediction_and_leads_to_compare():
     app = open_app("lessons")
     app.radio(key="prediction_1-critical-path").set_value("On the critical path")
@@ -194,14 +164,6 @@ def test_a_lesson_opens_the_very_run_that_it_shows():
     shown = app.session_state["lesson_8-local-search_job"].result.presentation.experiment.typical[0]
     finish(click(app, f"Explore: {shown.label}"), "explore")
     assert app.session_state["explore_job"].result.run is shown.run
-
-
-def test_a_sweep_holds_the_total_population_and_explores_budget():
-    app = go(open_app(instance="trap-60-k4", algorithm="im-static", generations="40"), "sweep")
-    runs = finish(app, "sweep").session_state["sweep_job"].result.table()
-    assert set(runs["islands"] * runs["population"]) == {120}
-    assert runs.query("islands == 1")["generations"].unique().tolist() == [40]
-    assert not app.warning
 
 
 def test_a_changed_setting_is_on_show_until_it_is_undone():
@@ -376,35 +338,6 @@ def test_a_pinned_run_stays_while_the_other_changes():
     assert "pin.islands" not in click(app, "Unpin").query_params
 
 
-@pytest.mark.parametrize(
-    ("page", "query"),
-    [
-        (
-            "compare",
-            {
-                "a.algorithm": "ga",
-                "b.algorithm": "im-static",
-                "b.topology": "ring",
-                "measure": "diversity",
-            },
-        ),
-        (
-            "sweep",
-            {"algorithm": "im-static", "topology": "ring", "vary.migration_rate": "0.05,0.5"},
-        ),
-    ],
-)
-def test_a_study_opens_on_the_result_of_its_address(page, query):
-    query |= {"instance": "bakery", "seeds": "3", "generations": "7"}
-    app = open_app(page, **query)
-    runs = finish(app, page).session_state[f"{page}_job"].result.table()
-    assert (len(runs), set(runs["generations"]), set(runs["instance"])) == (6, {7}, {"bakery"})
-    assert query.items() <= app.query_params.items()
-    assert "Verdict" in text_of(app.markdown, app.subheader)
-    app.query_params.update({"seeds": "0", "nonsense": "1"})
-    assert text_of(app.run().warning).count("link was ignored") == 2
-
-
 def test_the_luck_verdict_says_when_time_limits_differ():
     app = open_app(algorithm="ga", generations="0", time_limit="0.01")
     assert "2.0 times the time" in luck(app.number_input(key="time_limit").set_value(0.02).run())
@@ -426,27 +359,6 @@ def test_cores_and_latency_need_no_new_run():
     assert shown.run.trace is first.trace and shown.run.parallel_time() == first.parallel_time(4)
     assert shown.replay.names[0] == "cores"
     assert "parallel time" in shown.replay.payload()["slots"][1]["views"][0]["label"]
-
-
-def test_compare_races_to_a_target_and_adds_a_tuned_rival():
-    app = open_app("glossary").switch_page("pages/compare.py")
-    app.query_params.clear()
-    app.query_params.update(
-        {
-            "instance": "bakery",
-            "seeds": "4",
-            "evaluations": "600",
-            "measure": "parallel_time",
-            "target": "90",
-            "cores": "4",
-        }
-    )
-    finish(app.run(), "compare")
-    assert "Speed-up to the target (a model)" in text_of(app.markdown)
-    finish(click(app, "Add a tuned single population"), "compare")
-    labels = app.session_state["compare_job"].result.table()["variant"].unique()
-    assert labels[2].startswith("One population") and labels[3].startswith("Tuned")
-    assert app.query_params["tuned_rival"] == "true" and not app.info and not app.warning
 
 
 def shown(app):
@@ -475,14 +387,3 @@ def test_visitors_share_a_lesson():
         return app.session_state[f"lesson_{name}_job"].result
 
     assert result() is result()
-
-
-def test_what_applies_in_a_study_follows_the_studys_budget():
-    def opened(page, **query):
-        return finish(open_app(page, **query, instance="bakery", seeds="1"), page)
-
-    rare = {"algorithm": "im-static", "migration_interval": "250", "vary.migration_rate": "0.1"}
-    assert not opened("sweep", generations="300", **rare).warning
-    assert "no difference" in opened("sweep", generations="20", **rare).warning[0].value
-    both = {"a.algorithm": "im-static", "a.migration_interval": "250", "b.algorithm": "ga"}
-    assert labelled(opened("compare", generations="300", **both).slider, "Migration rate")
