@@ -57,6 +57,10 @@ NEWEST_CASES = {
 ALL_CASES = CASES | LATER_CASES | NEWEST_CASES
 
 
+def settings_of(name):
+    return {key: value for key, value in ALL_CASES[name].items() if key != "census"}
+
+
 def _digest(table):
     return hashlib.sha256(table.round(9).to_csv(lineterminator="\n").encode()).hexdigest()[:16]
 

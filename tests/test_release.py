@@ -3,6 +3,8 @@ import json
 import pytest
 
 import imfea
+from imfea.search.settings.presets import settings_for
+from imfea.search.settings.resting import rests
 from tests import released
 from tests.reference import FIXTURES
 
@@ -10,13 +12,26 @@ RELEASES = {
     path.stem: json.loads(path.read_text(encoding="utf-8"))
     for path in sorted(FIXTURES.glob("release-*.json"))
 }
-RESULTS = [(name, case) for name, release in RELEASES.items() for case in release["results"]]
+
+
+def has_changed_on_purpose(name, algorithm):
+    """The published FEA with idle settings of migration has a later search version."""
+    return rests(settings_for(algorithm, **released.settings_of(name)))
+
+
+RESULTS = [
+    (name, case)
+    for name, release in RELEASES.items()
+    for case in release["results"]
+    if not has_changed_on_purpose(*case.split())
+]
 DOCUMENTED = json.loads((FIXTURES / "documented-0.4.0.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(("release", "case"), RESULTS)
 def test_a_seed_gives_what_it_gave_in_the_release(release, case):
-    assert released.seeded_result(*case.split()) == RELEASES[release]["results"][case]
+    name, algorithm = case.split()
+    assert released.seeded_result(name, algorithm) == RELEASES[release]["results"][case]
 
 
 def test_documented_names_and_arguments_are_still_there():

@@ -5,9 +5,10 @@ import traceback
 from typing import Any
 
 from imfea.base.errors import InputError, quoted
+from imfea.labs.drawing import draw_tour
 from imfea.teaching.labs import migration, tours, watching
 from imfea.teaching.labs.checking import Check, Wrong
-from imfea.teaching.labs.tours import CITIES, draw_tour
+from imfea.teaching.labs.tours import CITIES
 
 __all__ = ["CITIES", "check", "draw_tour", "passed", "report"]
 

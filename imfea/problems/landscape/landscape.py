@@ -173,6 +173,9 @@ class Landscape(CellValue):
         return FAMILIES[self.family].terms(rows, self.coupling).reshape(points.shape)
 
     def fitness(self, values: ArrayLike) -> float:
+        """Of one genome, which has a value for each variable. No run counts this call."""
+        if (shape := np.shape(values)) != (self.size,):
+            raise InputError(f"{self.name} takes {self.size} values, not the shape {shape}")
         if self.function is None:
             return float(self.terms(values).sum())
         x = self.as_values(values)

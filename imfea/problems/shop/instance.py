@@ -15,17 +15,18 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from unicodedata import normalize
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from imfea.base import limits
 from imfea.base.cell_value import CellValue
 from imfea.base.errors import InputError, quoted
 from imfea.base.frames import data_frame
-from imfea.base.words import SHOP, Words
+from imfea.base.words import SHOP, Words, counted
 from imfea.problems.shop import machine_list
 from imfea.problems.shop.bounds import lower_bound_ticks
 from imfea.problems.shop.catalogue import BUILT_IN, Reference, by_fingerprint
 from imfea.problems.shop.reading import Reading
+from imfea.usercode.calling import Unexpected, in_order, shown, whole_numbers_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -237,6 +238,42 @@ class Instance(CellValue):
             raise InputError(f"the operations are 0 to {self.operations - 1}, not {operation}")
         first, end = self.first_option[operation : operation + 2]
         return self.option_machine[first:end].tolist()
+
+    def fitness(self, genome: Sequence[ArrayLike]) -> float:
+        """The makespan of a `Genome`, or of any pair (order, machines). No run counts this call.
+
+        Each operation starts, in that order, as early as its job and its machine allow.
+        """
+        if len(pair := in_order(genome)) != 2:
+            raise InputError(f"a genome is the pair (order, machines), not {shown(genome)}")
+        try:
+            order = whole_numbers_in(pair[0], "order", self.operations).tolist()
+            machines = whole_numbers_in(pair[1], "machines", self.operations).tolist()
+        except Unexpected as problem:
+            raise InputError(str(problem)) from None
+        first, done = self.first_operation.tolist(), [0] * self.jobs
+        job_free_at, machine_free_at = [0] * self.jobs, [0] * self.machines
+        for position, job in enumerate(order):
+            if not 0 <= job < self.jobs:
+                raise InputError(
+                    f"order[{position}] is {job}, but the jobs are 0 to {self.jobs - 1}"
+                )
+            if (operation := first[job] + done[job]) == first[job + 1]:
+                raise InputError(
+                    f"job {job} appears {order.count(job)} times in order, but has "
+                    f"{counted(done[job], 'operation')}"
+                )
+            machine, able = machines[operation], self.machines_for(operation)
+            if machine not in able:
+                raise InputError(
+                    f"machines[{operation}] is {machine}, but that operation can run only on "
+                    f"the machines {able}"
+                )
+            ticks = self.option_ticks.item(self.first_option[operation] + able.index(machine))
+            end = max(job_free_at[job], machine_free_at[machine]) + ticks
+            job_free_at[job] = machine_free_at[machine] = end
+            done[job] += 1
+        return self.time(max(job_free_at))
 
     def describe_operation(self, operation: int) -> str:
         job = self.job_names[self.operation_job[operation]]

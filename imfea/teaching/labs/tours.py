@@ -4,12 +4,8 @@ from math import dist, isclose
 from numbers import Real
 from typing import Any
 
-import altair as alt
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
-from imfea.notebook.stills import pictures
 from imfea.problems.landscape.landscape import Landscape
 from imfea.runs.solve import solve
 from imfea.search.methods.custom.island import Island
@@ -17,20 +13,6 @@ from imfea.teaching.labs.checking import called, concludes, fair_comparison, mad
 
 CITIES = np.random.default_rng(30).uniform(0, 100, (30, 2)).round(1)
 CITIES.flags.writeable = False
-
-
-def draw_tour(tour: ArrayLike, cities: ArrayLike = CITIES) -> None:
-    """Show the closed tour that visits the cities in this order."""
-    from IPython.display import display
-
-    order = np.append(tour, np.asarray(tour)[0])
-    x, y = np.asarray(cities)[order].T
-    table = pd.DataFrame({"x": x, "y": y, "city": order, "stop": range(len(order))})
-    base = alt.Chart(table).encode(x="x:Q", y="y:Q")
-    names = base.mark_text(dy=-9).encode(text="city:N")
-    chart = base.mark_line(point=True).encode(order="stop:Q") + names
-    still = pictures([chart.properties(width=320, height=320, description="A tour of the cities.")])
-    display({"text/html": still, "text/plain": str(order.tolist())}, raw=True)
 
 
 def _some_keys() -> np.ndarray:
