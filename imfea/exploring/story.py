@@ -1,5 +1,6 @@
 """What happened in a run, in a few sentences made from its trace."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +11,7 @@ from imfea.exploring.running import Ran
 from imfea.problems.kinds import own_function_of
 from imfea.search.engine.wiring import search
 from imfea.search.record.run import Run
+from imfea.search.record.stall import stall_cause
 from imfea.search.record.takeover import takeover
 from imfea.search.settings.declared import BUDGETS
 
@@ -95,13 +97,12 @@ def _mixing(run: Run) -> str:
         return f"Island {found.island}'s family took over in generation {found.generation:,}."
     if trace.residents is None:
         return ""
-    separation = trace.separation
-    alike = separation < DISTINCT
-    if alike.all():
-        return f"The islands never grew apart (mean separation {separation.mean():.2f})."
+    alike = trace.separation < DISTINCT
+    if alike[trace.generation > 1].all():  # small islands may differ at first by chance
+        return "The islands never grew apart."
     if alike[-1]:
         return f"The islands grew apart, but were alike from generation {_since(run, alike):,}."
-    return f"The islands ended distinct (separation {separation[-1]:.2f})."
+    return "The islands ended distinct."
 
 
 def _swallowing(run: Run) -> str:
@@ -119,14 +120,24 @@ def _swallowing(run: Run) -> str:
 def story(run: Run, improved_from: float | None = None) -> str:
     sentences = [_progress(run), _since_the_change(run), _mixing(run), _swallowing(run)]
     if run.stop_reason != "running" and (better := remedied(run)):
-        sentences[2] = run.instance.words.fill(
-            "It stalled because islands rank by their own {part}s' {term}s: ranking by {objective} "
+        stall = stall_cause(run)
+        assert stall is not None  # only such runs are remedied
+        sentences[2] = (
+            f"It stalled because {stall.clause}: ranking by {run.instance.words.objective} "
             f"reaches {run.instance.show(better.fitness)} in "
             f"{better.generations - run.generations} more generations."
         )
     if improved_from is not None:
         sentences.insert(0, f"Improved from makespan {improved_from}.")
     return " ".join(filter(None, sentences))
+
+
+def stories(runs: Sequence[Ran], names: Sequence[str] = ("Pinned", "Now")) -> str:
+    """Of one run, or of two side by side, each by its name."""
+    told = [story(one.run, one.improved_from) for one in runs]
+    if len(told) == 1:
+        return told[0]
+    return " ".join(f"{name}: {one}" for name, one in zip(names, told, strict=True))
 
 
 def offers(ran: Ran, *, is_being_changed: bool = False) -> dict[str, Any] | None:
