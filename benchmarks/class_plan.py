@@ -16,11 +16,12 @@ from benchmarks.visitor import Visitor
 from benchmarks.watch import megabytes
 from imfea.base.words import number
 from imfea.exploring.running import ran_for
-from imfea.exploring.scenes import OPENING, SCENES
+from imfea.exploring.scenes import SCENES
 from imfea.exploring.setup import Setup
 from imfea.study.analysis.comparison import Comparison
 from imfea.study.analysis.rival import with_tuned_rival
 from imfea.study.design import Plan, Study, Variant
+from imfea.teaching.challenge_files import OPENING
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from imfea.ui.text import plain
 

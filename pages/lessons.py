@@ -19,6 +19,7 @@ from imfea.ui.text import plain, prose, show_error
 from imfea.ui.widgets import draw
 from imfea.ui.widgets.binding import bound, forget, recall, remember, remembered
 from imfea.ui.widgets.player import load_vega, note_vega_delivered
+from imfea.ui.widgets.scrolling import scroll
 
 CHOSEN = "chosen_lesson"
 
@@ -127,7 +128,7 @@ if job := jobs.current(slot):
     jobs.follow(job, partial(show_outcome, predicted, offer_next), bar_only_seconds=30.0)
 offer_next("next_lesson")
 if st.session_state.pop("lesson_is_new", False):
-    experiments.scroll(name)
+    scroll(name)
 load_vega()
 experiments.prepare(lesson)
 note_vega_delivered()

@@ -1,6 +1,7 @@
 """What matters: a small curve for each setting, on one scale."""
 
 import textwrap
+from collections.abc import Container
 from functools import cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ import altair as alt
 import numpy as np
 
 from imfea.charts.figure import Figure
-from imfea.charts.palette import GREY, INK, RIGHT, WRONG
+from imfea.charts.palette import CHANGE, GREY, INK, RIGHT, WRONG
 from imfea.charts.panel import PAGE_STYLE
 from imfea.charts.text import inert
 from imfea.search.settings.descriptions import title_of
@@ -23,7 +24,7 @@ KEY = (
     "holds 8 in 10 single runs. A mean that is far above the others is given as a number."
 )
 _EFFECTS = ["helps", "unclear", "hurts"]
-_WIDTH, _HEIGHT, _COLUMNS = 150, 105, 5
+_WIDTH, _HEIGHT, _LOW, _COLUMNS = 150, 105, 70, 5
 _LEAST_RATIO = 100  # for a logarithmic scale
 _GAPS = {"row": 100, "column": 22}  # between rows are the labels and the next titles
 
@@ -115,6 +116,9 @@ def _template(objective: str, digits: int) -> dict[str, Any]:
         base.transform_filter("datum.present")
         .mark_point(color=INK, size=170, strokeWidth=1.6, opacity=1)
         .encode(y="mean:Q"),
+        base.transform_filter("datum.is_chosen")
+        .mark_point(shape="square", color=CHANGE, size=260, strokeWidth=2.5, opacity=1)
+        .encode(y="mean:Q"),
         # Titles stand above the highest mark, so this keeps them in one line.
         alt.Chart().mark_rule(opacity=0).encode(y=alt.value(-7)),
         # The whole column of a point can be clicked.
@@ -127,18 +131,38 @@ def _template(objective: str, digits: int) -> dict[str, Any]:
     return facets.to_dict(validate=False)
 
 
-def _spec(findings: "Findings") -> dict[str, Any]:
+def _spec(
+    findings: "Findings", only: Container[str] | None = None, chosen: str = ""
+) -> dict[str, Any]:
     rows, objective = _rows(findings), findings.survey.instance.words.objective
     spec = _template(objective, findings.digits if rows else 4)
     first, *others = spec["spec"]["layer"]
     encoding = first["encoding"] | {"y": first["encoding"]["y"] | {"scale": _scale(rows)}}
     layers = [first | {"encoding": encoding}, *others]
+    rows = [
+        row | {"is_chosen": row["variant"] == chosen}
+        for row in rows
+        if only is None or row["setting"] in only
+    ]
     return spec | {"spec": spec["spec"] | {"layer": layers}, "data": {"values": rows}}
 
 
 def matters_figure(findings: "Findings") -> Figure:
     """For a page, which chooses the number of columns."""
     return Figure(_spec(findings) | {"config": PAGE_STYLE["config"]}, findings.verdict, KEY)
+
+
+def leading_and_rest(findings: "Findings", chosen: str = "") -> tuple[Figure, Figure | None]:
+    """On one scale. The first is low, to leave room for the run. `chosen` is a variant to mark."""
+    others = set(findings.ranking["setting"]) - set(findings.leading)
+    specs: list[dict[str, Any]] = [
+        _spec(findings, names, chosen) | {"config": PAGE_STYLE["config"]}
+        for names in (findings.leading, others)
+    ]
+    first, rest = specs
+    first |= {"spec": first["spec"] | {"height": _LOW, "width": 110}}
+    key = KEY + " The square is the run on show." * bool(chosen)
+    return Figure(first, findings.verdict, key), Figure(rest, "The rest", key) if others else None
 
 
 def what_matters(findings: "Findings") -> Any:

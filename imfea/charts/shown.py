@@ -4,7 +4,7 @@ from imfea.charts.player.payload import MOST_FRAMES
 from imfea.charts.player.reel import Reel
 from imfea.charts.staging import replay_of
 from imfea.exploring.running import Ran
-from imfea.exploring.story import offers, story
+from imfea.exploring.story import offers, stories
 
 
 class Shown:
@@ -21,8 +21,11 @@ class Shown:
         frames: int = MOST_FRAMES,
     ) -> None:
         self.now, self.before, self.pinned, self.remark = now, before, pinned, remark
-        self.run, self.story = now.run, story(now.run, now.improved_from)
+        self.run = now.run
         self.replay = replay_of(now, before, pinned=pinned, opens_at=opens_at, frames=frames)
+        self.story = stories([one for one in (before if pinned else None, now) if one])
         plays = opens_at in self.run.settings.at
         offered = offers(now, is_being_changed=opens_at is not None)
-        self.reel = Reel(self.replay, offers=offered, plays=plays, fits=True, offersPictures=False)
+        replays = now.run.stop_reason != "running" and not now.was_stopped and opens_at is None
+        looks = {"offers": offered, "plays": plays, "replays": replays, "fits": True}
+        self.reel = Reel(self.replay, offersPictures=False, **looks)

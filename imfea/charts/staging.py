@@ -3,6 +3,7 @@
 from typing import Any
 
 from imfea.charts.player.payload import MOST_FRAMES, Replay
+from imfea.exploring.budgets import KINDS, kind_of
 from imfea.exploring.running import Ran
 from imfea.exploring.scenes import SCENES, scene_of
 from imfea.search.settings.descriptions import summary
@@ -32,6 +33,7 @@ def replay_of(
 ) -> Replay:
     looks: dict[str, Any] = {"most_frames": frames, "opens_at": opens_at}
     looks["origins"] = {one.run: _origin(one) for one in (before, now) if one}
+    looks["axis"] = KINDS[kind_of(now.run.settings)].axis
     if now.setup.shows_parallel_time:
         looks |= {"axis": "parallel_time", "leading": ("cores", "convergence", "migration")}
     if title := scene_of(now.setup, before.setup if before and pinned else None):

@@ -16,7 +16,7 @@ from imfea.charts.differences import IslandLines, island_legend, island_lines, l
 from imfea.charts.islands.events import RARE, migrations
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Panel, Template, data, expr, significant
 from imfea.charts.result_axis import fixed_constant, result_axis, result_values, scale_note
-from imfea.search.engine.parallel_time import CAVEAT, TITLE
+from imfea.search.engine.parallel_time import TITLE
 from imfea.search.record.run import Run
 from imfea.search.settings.descriptions import entry_title
 
@@ -189,7 +189,7 @@ def spread_frames(run: Run, most: int = 400) -> list[int]:
     return [*range(0, last, -(-last // max(most - 1, 1)) or 1), last]
 
 
-def _along(run: Run, axis: str) -> Any:
+def along_axis(run: Run, axis: str) -> Any:
     trace = run.trace
     return (
         run.parallel_times()[trace.generation] if axis == "parallel_time" else getattr(trace, axis)
@@ -209,7 +209,7 @@ def _per_island(run: Run, frames: Sequence[int], axis: str, values: Any) -> Colu
     frame, island = np.nonzero(begins | ends)
     return {
         "generation": np.maximum.accumulate(begins * generation[:, None])[frame, island],
-        "x": _along(run, axis)[frames][frame],
+        "x": along_axis(run, axis)[frames][frame],
         "island": island + 1,
         "value": shown[frame, island],
     }
@@ -253,16 +253,14 @@ def _running_mean(values: Any) -> Any:
 def _convergence_key(run: Run, lines: list[str], modelled: bool, smoothed: bool) -> str:
     settings, parts = run.settings, ["Lower is better."]
     if modelled:
-        parts.append(f"{settings.cores:,} cores, latency {settings.latency:g}. {CAVEAT}")
-    elif settings.island_count > 1:
+        parts.append(f"{settings.cores:,} cores; a message takes {settings.latency:g}.")
+    if settings.island_count > 1:
         kind = "Colours" if island_lines(settings).coloured else "Grey"
         parts.append(f"{kind}: each island's best.")
-    if GLOBAL in lines and not modelled:
+    if GLOBAL in lines:
         parts.append(
             f"The global solution{' (smoothed)' * smoothed} joins their parts, which may fit badly."
         )
-    elif smoothed:
-        parts.append("The global solution is smoothed.")
     if any(at < run.generations for at in settings.at):
         parts.append("Upright line: a change.")
     return " ".join(parts) + _migrations_key(run)
@@ -277,7 +275,7 @@ def convergence_panel(
 ) -> Panel:
     trace, value, show = run.trace, run.instance.value, run.instance.show
     objective = run.instance.words.objective
-    along, generation = _along(run, axis), trace.generation
+    along, generation = along_axis(run, axis), trace.generation
     last = float(along[-1]) or 1.0
     lines: dict[str, Any] = {BEST: (generation[frames], along[frames], value(trace.best[frames]))}
     smoothed = False
@@ -293,7 +291,7 @@ def convergence_panel(
     if previous is not None and (previous.has_parallel_time or not modelled):
         faint = name_of_previous(run, previous)
         kept = spread_frames(previous, 120)
-        earlier = _along(previous, axis)[kept]
+        earlier = along_axis(previous, axis)[kept]
         lines[faint] = (np.zeros(len(kept)), earlier, value(previous.trace.best[kept]))
     columns = [np.concatenate(parts) for parts in zip(*lines.values(), strict=True)]
     overall: Columns = dict(zip(("generation", "x", "value"), columns, strict=True))

@@ -10,6 +10,7 @@ from imfea.exploring.matters import Inquiry
 from imfea.exploring.rows import Rows, keys_of
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
+from imfea.exploring.setup import Setup
 from imfea.exploring.toolbar import Button
 from imfea.study.analysis.comparison import Sweep
 from imfea.study.design import Study
@@ -30,6 +31,8 @@ class Asking:
         self.inquiry = Inquiry(shown.run.instance, session.portable, desk.most_runs, shown)
         self._drawn: dict[str, tuple[Job, Rows]] = {}
         self._used: Job | None = None
+        self._scene = session.scenes_seen
+        self._chosen: tuple[Setup | None, str] = None, ""
         desk.admit(study := self.inquiry.survey.study)
         self.close()
         self._seconds = on_all_cores(desk.runner(study).seconds_left(study))
@@ -58,13 +61,27 @@ class Asking:
 
     @property
     def is_over(self) -> bool:
-        return not self.inquiry.is_about(self.session.setup)
+        is_same_scene = self._scene == self.session.scenes_seen and not self.session.is_set
+        return not (is_same_scene and self.inquiry.is_about(self.session.setup))
 
     @property
     def remark(self) -> str:
         if not self.desk.current(SURVEY):
             return self.inquiry.survey.estimate(self._seconds)
         return "" if self.inquiry.is_current(self.session.portable) else matters.MOVED_ON
+
+    @property
+    def chosen(self) -> str:
+        """The point whose run is on show."""
+        if self._chosen[0] != (setup := self.session.setup):
+            self._chosen = setup, self.inquiry.variant_of(setup)
+        return self._chosen[1]
+
+    @property
+    def finished(self) -> Findings | None:
+        job = self.desk.current(SURVEY)
+        found = self.findings(job.result) if job and job.result and job.result.rows else None
+        return None if found is None or found.ranking.empty else found
 
     def rows(self, name: str) -> Rows | None:
         """The same as last time, unless there are enough new ones."""

@@ -1,6 +1,6 @@
 """What is being solved and how, made from the settings."""
 
-from imfea.base.words import Words, counted
+from imfea.base.words import Words, counted, number
 from imfea.problems.kinds import AnyInstance
 from imfea.problems.shop.instance import Instance
 from imfea.search.settings.declared import Settings
@@ -23,7 +23,7 @@ def _migration(settings: Settings) -> str:
         return ""
     start = linked[0].after
     first = settings.after(start)
-    verb = "copy each other's migrants" if first.copies_migrants else "swap migrants"
+    verb = "send each other copies" if first.copies_migrants else "swap migrants"
     if not any((stage.links & stage.links.T).any() for stage in linked):
         verb = f"send {'copies' if first.copies_migrants else 'migrants'} along one-way links"
     if first.method("topology").changes:
@@ -57,7 +57,19 @@ def _method(settings: Settings, solution: str) -> str:
     verb = "evolve" if all(optimiser.breeds for optimiser in optimisers) else "search"
     does = " and ".join([", ".join([f"{verb} side by side", *doings[:-1]]), *doings[-1:]])
     alone = "" if doings else ", and exchange nothing"
-    return f"{settings.island_count} islands (separate {kinds} of {solution}s) {does}{alone}"
+    return f"{settings.island_count} islands ({kinds} of {solution}s, the dots) {does}{alone}"
+
+
+def _deadline(settings: Settings, solution: str) -> str:
+    if not settings.parallel_time:
+        return ""
+    cores = f"on {counted(settings.cores, 'core')}"
+    if 1 < settings.island_count <= settings.cores:
+        cores = "each on a core of its own"
+    return (
+        f", {cores}, until a deadline of {settings.parallel_time:,.10g}, in a model of time where "
+        f"trying a {solution} takes 1 and a message takes {number(settings.latency)}"
+    )
 
 
 def _own_functions(settings: Settings) -> str:
@@ -69,4 +81,5 @@ def headline(instance: AnyInstance, settings: Settings) -> str:
     tabu = ", with a local search polishing the children" if settings.uses_tabu else ""
     method = _method(settings, instance.words.solution)
     remarks = _without_migration(settings, instance.words) + _own_functions(settings)
-    return f"{_aim(instance)}. {method}{tabu}.{remarks}"
+    deadline = _deadline(settings, instance.words.solution)
+    return f"{_aim(instance)}: {method[0].lower()}{method[1:]}{tabu}{deadline}.{remarks}"

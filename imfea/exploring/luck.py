@@ -1,15 +1,19 @@
 """Was it luck? The run on show and the one beside it, over many seeds."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from imfea.base.words import duration, number
+from imfea.exploring.challenge import Challenge
 from imfea.exploring.desk import Desk
 from imfea.exploring.job import Job
+from imfea.exploring.meter import meter
 from imfea.exploring.rows import Rows, Runner
 from imfea.exploring.running import Ran
+from imfea.exploring.session import Session
 from imfea.exploring.showing import OnShow
 from imfea.problems.kinds import own_function_of
 from imfea.study.analysis.effort import uncounted_work
@@ -29,6 +33,7 @@ _UNCHANGED = "the same without the change"
 class Answer(NamedTuple):
     verdict: str
     comparison: "Comparison"
+    mean: float  # of this setup
 
 
 def _variant(label: str, ran: Ran) -> Variant:
@@ -46,18 +51,20 @@ def _verdict(comparison: "Comparison", results_are_equal: bool) -> str:
     said = [*comparison.said_of(), *uncounted_work(comparison.study.plan)]
     text = " ".join(said) or "too few runs finished."
     found = next(iter(comparison.differences), None)
+    text, measure = text[0].lower() + text[1:], comparison.study.objective
     if found and found.clear:
-        return f"Not luck. Averaged over {SEEDS} seeds, {text[0].lower()}{text[1:]}"
+        return f"Not luck. In {measure}, averaged over {SEEDS} seeds, {text}"
     # Equal results leave nothing to explain.
     needs_no_word = not found or found.identical or results_are_equal or comparison.imbalance
-    return f"{'' if needs_no_word else 'May be luck. '}{text[0].upper()}{text[1:]}"
+    return f"{'' if needs_no_word else 'May be luck. '}In {measure}, {text}"
 
 
 @dataclass(frozen=True)
 class Question:
     now: Ran
-    before: Ran
+    before: Ran  # the same run, if there is no other
     pinned: bool = False
+    needs_a_mean: bool = False  # even where there is nothing to compare
 
     @property
     def obstacle(self) -> str:
@@ -74,16 +81,23 @@ class Question:
             return "No verdict on luck: the app cannot repeat a run with parts given in Python."
         return ""
 
+    @property
+    def compares(self) -> bool:
+        """Whether the two differ, and can be repeated side by side."""
+        now, before = self.now.setup, self.before.setup
+        is_same = now.settings() == before.settings() or now.searches_like(before)
+        return not (self.obstacle or is_same)
+
     @cached_property
     def study(self) -> Study | None:
-        """None unless the two can be repeated side by side. A change of seed leaves one variant."""
+        """A change of seed leaves one variant."""
         now, before = self.now.setup, self.before.setup
-        if self.obstacle or now.settings() == before.settings() or now.searches_like(before):
+        if not (self.compares or self.needs_a_mean):
             return None
         label = _PINNED if self.pinned else _BEFORE
         own = _variant(NOW, self.now)
         other = _variant(_UNCHANGED if now.adds_changes_to(before) else label, self.before)
-        variants = [own] if replace(other, label=NOW) == own else [own, other]
+        variants = [own, other] if self.compares and replace(other, label=NOW) != own else [own]
         return Study([self.now.run.instance], Plan(variants, seeds=SEEDS, details=True))
 
     @property
@@ -93,16 +107,16 @@ class Question:
 
     def answer(self, runner: Runner, job: Job) -> Answer | None:
         """None if it is cancelled."""
-        from imfea.study.analysis.comparison import (
-            Comparison,  # SciPy: not for the first page to wait for
-        )
+        # It brings in SciPy, which the first page should not wait for.
+        from imfea.study.analysis.comparison import Comparison
 
         assert self.study is not None
         if not (found := runner.fill(Rows(self.study, []), job, "Was it luck? ")).complete:
             return None
         comparison = Comparison(self.study, found.table())
         verdict = _verdict(comparison, self.now.run.fitness == self.before.run.fitness)
-        return Answer(verdict, comparison)
+        mean = float(comparison.ranking.means.get(NOW, math.nan))
+        return Answer(verdict if self.compares else self.obstacle, comparison, mean)
 
 
 class Luck:
@@ -113,27 +127,44 @@ class Luck:
         self._of: OnShow | None = None
         self._question: Question | None = None
         self.was_asked = self._was_wished = False
+        self.best: dict[Challenge, float] = {}  # the lowest mean so far
 
-    def status(self, shown: OnShow | None, wish: str = "") -> dict[str, Any]:
+    def status(self, session: Session, shown: OnShow | None, wish: str = "") -> dict[str, Any]:
         """For the player, which may wish to "begin" unasked, "ask", "poll" or "stop"."""
+        challenge = session.challenge_for(shown.now.setup if shown else session.setup)
+        status = self._status(shown, wish, challenge is not None)
+        if challenge is None:
+            return status
+        if (mean := status.get("mean")) is not None:
+            self.best[challenge] = min(mean, self.best.get(challenge, mean))
+        return status | {"meter": meter(challenge, SEEDS, mean, self.best.get(challenge))}
+
+    def _status(self, shown: OnShow | None, wish: str, needs_a_mean: bool) -> dict[str, Any]:
         desk = self.desk
         if shown is not self._of or wish == "stop":
             desk.abandon(LUCK)
             self._of, self._was_wished, self._question = shown, False, None
-            if shown and shown.before and not shown.now.was_stopped:
-                self._question = Question(shown.now, shown.before, shown.pinned)
+            if shown and (shown.before or needs_a_mean) and not shown.now.was_stopped:
+                before = shown.before or shown.now
+                self._question = Question(shown.now, before, shown.pinned, needs_a_mean)
         self._was_wished |= bool(wish)
         if (question := self._question) is None:
             return {"state": "none"}
         is_idle = not desk.current(LUCK)
-        if not (question.obstacle or self._was_wished) and is_idle and desk.is_quiet():
+        if (
+            (needs_a_mean or not question.obstacle)
+            and not self._was_wished
+            and is_idle
+            and desk.is_quiet()
+        ):
             return {"state": "due"}  # whether it is can wait until the charts are drawn
         if (study := question.study) is None:
             return {"state": "none", "text": question.obstacle}
         runner = desk.runner(study, Where(1, processes=False, takes_part=True))
         # Nobody knows how long a user's function takes, or what else it does.
         may_begin = wish == "begin" and is_idle and desk.is_quiet() and not question.calls_python
-        if wish == "ask" or (may_begin and runner.seconds_left(study) < UNASKED_SECONDS):
+        is_free = is_idle and wish != "stop" and not runner.seconds_left(study)
+        if wish == "ask" or is_free or (may_begin and runner.seconds_left(study) < UNASKED_SECONDS):
             self.was_asked = wish == "ask"
             work = partial(self._work, question, runner)
             desk.start(LUCK, work, max(runner.seconds_left(study), 1.0))
@@ -142,7 +173,8 @@ class Luck:
             return {"state": "running", "text": job.note or "Was it luck?"}
         if job and job.result:
             return job.result
-        offer = f"Repeat both with {SEEDS} seeds, in {duration(runner.seconds_left(study))}:"
+        takes, what = duration(runner.seconds_left(study)), "both" if question.compares else "it"
+        offer = f"Repeat {what} with {SEEDS} seeds, in {takes}:"
         return {
             "state": "offered",
             "text": f"No verdict: {job.error}" if job and job.error else offer,

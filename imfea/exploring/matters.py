@@ -61,6 +61,12 @@ class Inquiry:
         budget = unused | {"target": None} | survey.budget
         return self.setup.with_changes(survey.changes_for(values) | budget)
 
+    def variant_of(self, setup: Setup) -> str:
+        """The label of the point that measured this setup, if there is one."""
+        plan, own = self.survey.study.plan, replace(setup.settings(), seed=self.survey.first_seed)
+        trials = map(plan.trial, range(1, len(plan.variants)))
+        return next((one.variant.label for one in trials if one.settings == own), "")
+
     def apply(self, session: Session, values: Mapping[str, Any]) -> None:
         """The run that was measured, with the seed and the census that are on show."""
         setup = self.measured(values).with_choices_of(session.setup, ["seed"])
@@ -80,7 +86,7 @@ class Inquiry:
         if not (grid := findings.top_two):
             return None
         survey, start = self.survey, dict(self.survey.start)
-        if "islands" in grid:
+        if "islands" in grid and survey.holds_the_total:
             start.pop("population", None)
             start[TOTAL] = survey.present.islands * survey.present.population
         seeds = survey.study.plan.seeds

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from imfea.exploring.setup import Setup
 
-OPENING = Setup(algorithm="imfea-rare")
+BY_TIME, BY_EVALUATIONS = (
+    "With a deadline, islands win",
+    "With equal evaluations, one population wins",
+)
 
 
 class Scene(NamedTuple):
@@ -16,6 +19,7 @@ class Scene(NamedTuple):
     leading: tuple[str, ...] = ()  # the charts that come first
     opens_at: int | None = None  # the generation that tells it, if not the last
     names_a_winner: bool = False
+    other_side: str = ""  # the scene that must be seen with it
 
 
 _RING = Setup(algorithm="im-static", changes={"topology": "ring"})
@@ -30,10 +34,16 @@ _BRIEF_TABU = {"population": 2, "compete_every": 1, "tabu_depth": 200, "time_lim
 _FACTORED = Setup("large-300", "fea", _BRIEF_TABU | {"generations": 40})
 _SMALL_SEALED = {"population": 10, "mutation_rate": 0.5, "topology": "none", "generations": 80}
 _PEAKS = _SMALL_SEALED | {"migrants": "best", "migration_interval": 5, "seed": 2}
+_MANY = Setup(algorithm="im-ring", changes={"islands": 16, "population": 20, "generations": 0})
+# The best of a grid of sizes and mutation rates, under both budgets.
+_TUNED = {"islands": 1, "population": 128, "mutation_rate": 0.5, "generations": 0}
+_ONE = Setup(algorithm="ga", changes=_TUNED)
+_PROGRESS = ("convergence", "migration", "picture")
 # New ones go last, as published pages are numbered in this order.
 SCENES = {
     "Sealed or a ring": Scene(
-        "Sealed islands stay far apart. Linked ones share what they find, and grow more alike.",
+        "Sealed islands (left) stay far apart. Linked ones (right) share what they find, and stay "
+        "alike.",
         "3-migration",
         _RING,
         _RING.with_change("topology", "none"),
@@ -95,8 +105,8 @@ SCENES = {
         leading=("convergence", "migration", "picture"),
     ),
     "Time windows": Scene(
-        "Islands that each search one stretch of time find a shorter schedule than those that each "
-        "search some machines.",
+        "Islands that each search one stretch of time (right) find a shorter schedule than those "
+        "that each search some machines (left).",
         "6-factors",
         _FACTORED.with_change("factors", "time"),
         _FACTORED,
@@ -123,6 +133,26 @@ SCENES = {
         Setup(algorithm="im-static", changes={"migration_interval": 60}),
         ("migration", "separation", "convergence"),
         opens_at=55,
+    ),
+    BY_TIME: Scene(
+        "One tuned population (left) must gather its children from all cores in every generation, "
+        "so most of its time goes to messages. Islands (right) seldom talk, and try far more.",
+        "why-time",
+        _MANY.with_change("parallel_time", 2000.0),
+        _ONE.with_change("parallel_time", 2000.0),
+        _PROGRESS,
+        names_a_winner=True,
+        other_side=BY_EVALUATIONS,
+    ),
+    BY_EVALUATIONS: Scene(
+        "Here time is free, and each side may try 12,000 schedules. One tuned population (left) "
+        "puts them all into its best family. Islands (right) spend many on families that lose.",
+        "2-one-or-many",
+        _MANY.with_change("evaluations", 12_000),
+        _ONE.with_change("evaluations", 12_000),
+        _PROGRESS,
+        names_a_winner=True,
+        other_side=BY_TIME,
     ),
 }
 

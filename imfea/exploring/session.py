@@ -7,10 +7,13 @@ these methods. An impossible gesture raises `InputError`, and changes nothing.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from imfea.base.errors import InputError
+from imfea.exploring import budgets
+from imfea.exploring.challenge import Challenge
 from imfea.exploring.controls import as_change
 from imfea.exploring.running import COUNTING, REPEATING, Ran, repeatable
 from imfea.exploring.scenes import SCENES
@@ -20,7 +23,10 @@ from imfea.search.settings.changes import per_island_of
 from imfea.search.settings.declared import MODEL, Settings
 
 PINNED = "pin."  # before the names of a pinned run, in an address
+CHALLENGE = "challenge"  # the name of one that is set, in an address
+MORE = "more"  # in place of an algorithm, it asks for the whole list
 _SHORTEST_FUTURE = 50  # generations
+_OF_THE_WHOLE_RUN = ("instance", "algorithm", budgets.BUDGET)
 
 
 class Loan(NamedTuple):
@@ -41,6 +47,11 @@ class Session:
     changing_from: int | None = None  # the generation after which the controls act
     loans: tuple[Loan, ...] = ()
     given: Mapping[str, Any] = field(default_factory=dict)  # settings for every algorithm
+    challenge: Challenge | None = None  # the one on offer, even after it was left
+    is_set: bool = False  # whether it was opened on purpose, and so holds its other settings fixed
+    lists_every_algorithm: bool = False
+    scenes_seen: int = 0
+    _answer: Setup | None = None  # the last that was within the challenge
     _future: Mapping[str, Any] = field(default_factory=dict)  # the budget for `changing_from`
 
     @property
@@ -66,6 +77,14 @@ class Session:
             return self.pinned
         return self.previous if self.setup.adds_changes_to(self.previous) else None
 
+    def challenge_for(self, setup: Setup) -> Challenge | None:
+        """The one on offer, if this setup is within it."""
+        return self.challenge if self.challenge and not self.challenge.breaches(setup) else None
+
+    def fixes(self, name: str) -> bool:
+        free = (*self.challenge.free, "seed", "census") if self.challenge else ()
+        return self.is_set and name not in free
+
     @property
     def how_to_change(self) -> str:
         """What a visitor can do from `changing_from`, and what that does to the budget."""
@@ -81,7 +100,9 @@ class Session:
         name, value = as_change(name, value, self.in_force)
         if name == "census":
             self.setup = self.setup.with_change(name, value)
-        elif (generation := self.changing_from) is None or name in ("instance", "algorithm"):
+        elif (name, value) == ("algorithm", MORE):
+            self.lists_every_algorithm = True
+        elif (generation := self.changing_from) is None or name in _OF_THE_WHOLE_RUN:
             self.choose_for_whole_run(name, value)
         elif name == "per_island":
             self._change_future(generation, lambda setup: _with_lists(setup, generation, value))
@@ -90,14 +111,27 @@ class Session:
 
     def choose_for_whole_run(self, name: str, value: Any) -> None:
         setup, loans = self.setup, self.loans
-        if name in ("instance", "algorithm", *REPEATING):
+        if name in (*_OF_THE_WHOLE_RUN, *REPEATING):
             setup = self.portable.with_change("paced", None)
-        setup = setup.with_change(name, value)
+        pinned, spent = self.pinned, budgets.in_force(setup.settings())
+        if name == budgets.BUDGET:
+            setup = budgets.with_budget(
+                setup, {value: spent.get(value, budgets.KINDS[value].usual)}
+            )
+        else:
+            setup = setup.with_change(name, value)
+        is_shared = (
+            name in budgets.KINDS and pinned and budgets.in_force(pinned.settings()) == spent
+        )
+        if pinned and (is_shared or name == budgets.BUDGET):  # both runs get the same
+            with suppress(InputError):  # unless that kind cannot limit the pinned one
+                pinned = budgets.with_budget(pinned, budgets.in_force(setup.settings()))
         if name == "algorithm":
             setup = setup.with_changes(self.given)
-        if name in REPEATING:  # the budget is now the visitor's own
+        if name in (*REPEATING, budgets.BUDGET):  # the budget is now the visitor's own
             loans = ()
         self._move_to(setup, loans)
+        self.pinned = pinned
         self._align_pinned([name] if name in MODEL else [])
         self.changing_from = None
 
@@ -107,10 +141,13 @@ class Session:
         self.changing_from = None
 
     def reset(self) -> None:
+        if self.challenge and self.challenge_for(self.setup):
+            return self.go_to(self.challenge.start)
         plain = replace(self.setup, changes={}, aside={}, census=False, improve=0)
         self._move_to(plain.with_changes(self.given), ())
         self._align_pinned(MODEL)
         self.changing_from = None
+        return None
 
     def _align_pinned(self, names: Sequence[str]) -> None:
         """Two runs are compared on the same cores."""
@@ -118,12 +155,32 @@ class Session:
 
     def open(self, setup: Setup, pinned: Setup | None = None) -> None:
         """Start afresh, as from a link, a scene or another page."""
+        self._note_answer()
+        self.is_set &= self.challenge_for(setup) is not None
         last = max(setup.at, default=None)
         self.previous = None if last is None else setup.without_changes_at(last)
         self.setup, self.pinned, self.changing_from, self.loans = setup, pinned, None, ()
 
     def show_scene(self, title: str) -> None:
         self.open(SCENES[title].setup, SCENES[title].pinned)
+        self.scenes_seen += 1
+
+    def take_on(self, challenge: Challenge) -> None:
+        """Until it is left, only its free settings can move."""
+        self.open(challenge.start)
+        self.challenge, self.is_set, self._answer = challenge, True, None
+
+    def leave_challenge(self) -> None:
+        self.is_set = False
+
+    def return_to_challenge(self) -> None:
+        """To where the visitor left it."""
+        if self.challenge:
+            self.open(self._answer or self.challenge.start)
+
+    def _note_answer(self) -> None:
+        if self.challenge_for(self.setup):
+            self._answer = self.setup
 
     def pin(self) -> None:
         self.pinned = self.setup
@@ -194,25 +251,40 @@ class Session:
 
     def _move_to(self, setup: Setup, loans: tuple[Loan, ...]) -> None:
         setup, remaining = _given_back(setup, loans)
+        if self.is_set and self.challenge and (breaches := self.challenge.breaches(setup)):
+            raise InputError(f"in this challenge, {breaches[0]}")
+        self._note_answer()
         if setup != self.setup:  # a run with a borrowed budget is no fair comparison
             self.previous = self.setup if remaining == loans else None
         self.setup, self.loans = setup, remaining
 
     def to_query(self) -> dict[str, str]:
         beside = self.pinned.to_query() if self.pinned else {}
-        return self.setup.to_query() | {PINNED + name: text for name, text in beside.items()}
+        named = {CHALLENGE: self.challenge.name} if self.challenge and self.is_set else {}
+        return named | self.setup.to_query() | {PINNED + k: text for k, text in beside.items()}
 
     def open_query(
-        self, query: Mapping[str, str], check_name: Callable[[str], None] = library.check_name
+        self,
+        query: Mapping[str, str],
+        check_name: Callable[[str], None] = library.check_name,
+        challenge_named: Callable[[str], Challenge] | None = None,
     ) -> list[InputError]:
         """Returns what had to be ignored. A pinned run that names no instance is on the same."""
         query = {name: text for name, text in query.items() if not is_tracking(name)}
+        named, unknown = query.pop(CHALLENGE, None), []
+        self.is_set = False
+        if named is not None and challenge_named:
+            try:
+                self.take_on(challenge_named(named))
+                query = query if "algorithm" in query else self.setup.to_query() | query
+            except InputError as error:
+                unknown.append(error)
         own = {name: text for name, text in query.items() if not name.startswith(PINNED)}
         beside = {name.removeprefix(PINNED): query[name] for name in query if name not in own}
         setup, problems = Setup.read_query(own, check_name)
         pinned, more = Setup.read_query({"instance": setup.instance, **beside}, check_name)
         self.open(setup, pinned if beside else None)
-        return problems + more
+        return unknown + problems + more
 
 
 def _given_back(setup: Setup, loans: tuple[Loan, ...]) -> tuple[Setup, tuple[Loan, ...]]:

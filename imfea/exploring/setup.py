@@ -25,13 +25,8 @@ DEFAULT_INSTANCE = "bicycle-works"
 TABU_SECONDS = 2.0
 MOST_IMPROVEMENTS = 9
 STOP_RULES = (*BUDGETS, "paper_stop")
-OF_A_STUDY = (
-    *STOP_RULES,
-    *MODEL,
-    "target",
-    "seed",
-    "paced",
-)  # it chooses these for all its variants
+# A study chooses these for all its variants.
+OF_A_STUDY = (*STOP_RULES, *MODEL, "target", "seed", "paced")
 # What makes each algorithm itself; choosing another algorithm forgets changes to these.
 DEFINING = ("pooled", "compete", "competition", "optimiser", "ranking", "rate_rule")
 _ON_ANY_PROBLEM = "im-static"
@@ -229,7 +224,8 @@ class Setup:
 
     @property
     def shows_parallel_time(self) -> bool:
-        return bool(self.changes.keys() & {*MODEL, "parallel_time"})
+        """Whether the visitor looks at the model of parallel time without being limited by it."""
+        return bool(self.changes.keys() & set(MODEL)) and not self.changes.get("parallel_time")
 
     def searches_like(self, other: Setup) -> bool:
         """Whether they differ at most in the model of parallel time, and spend none."""
@@ -299,7 +295,8 @@ class Setup:
             **self.changes,
             **{k: v for k in ("census", "improve") if (v := getattr(self, k))},
         }
-        return query | {name: str(value).lower() for name, value in values.items()}
+        texts = {name: str(value).lower() for name, value in values.items()}
+        return query | {name: text for name, text in texts.items() if text}
 
     @staticmethod
     def from_query(

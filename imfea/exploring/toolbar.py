@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from imfea.base.words import LANDSCAPE, SHOP
 from imfea.exploring.running import Ran
-from imfea.exploring.scenes import SCENES, scene_of
+from imfea.exploring.scenes import BY_EVALUATIONS, BY_TIME, SCENES, scene_of
 from imfea.exploring.session import Session
 from imfea.exploring.setup import MOST_IMPROVEMENTS
 from imfea.search.engine.effort import DEFAULT_GENERATIONS
@@ -73,36 +73,59 @@ def readings(run: Run) -> list[Reading]:
     return [one for one in found if one]
 
 
-def buttons(session: Session, shown: Ran, *, finished: bool) -> list[Button]:
-    improve = Button(
-        "Improve this schedule",
-        partial(session.improve, shown),
-        "Continue from it for a few seconds with the memetic algorithm (ours).",
-        "auto_fix_high",
-        not finished or shown.run.optimal or session.setup.improve == MOST_IMPROVEMENTS,
-    )
-    pin = Button(
+def pin_button(session: Session, *, finished: bool) -> Button:
+    return Button(
         "Unpin" if session.pinned else "Pin this run",
         session.unpin if session.pinned else session.pin,
         "A pinned run plays beside whatever you try next.",
         "keep",
         not finished,
     )
-    return [improve, pin] if "memetic" in presets_for(shown.run.instance.words.kind) else [pin]
 
 
-def notices(session: Session) -> list[Notice]:
+def improve_buttons(session: Session, shown: Ran, *, finished: bool) -> list[Button]:
+    """One, where there is a schedule to improve."""
+    if session.is_set or "memetic" not in presets_for(shown.run.instance.words.kind):
+        return []
+    is_possible = finished and not shown.run.optimal and session.setup.improve < MOST_IMPROVEMENTS
+    tip = "Continue from it for a few seconds with the memetic algorithm (ours)."
+    press = partial(session.improve, shown)
+    return [Button("Improve this schedule", press, tip, "auto_fix_high", not is_possible)]
+
+
+def ways_on(session: Session) -> list[Button]:
+    """Into and out of the challenge, and to the other side of what the first screen shows."""
+    if session.is_set:
+        return [Button("Leave the challenge", session.leave_challenge, "Free every setting.")]
+    title, found = scene_of(session.setup, session.pinned), []
+    other = SCENES[title].other_side if title else ""
+    if session.challenge_for(session.setup):
+        other = BY_EVALUATIONS if session.setup.settings().parallel_time else ""
+    elif session.challenge:
+        found.append(Button("Back to the challenge", session.return_to_challenge, icon="flag"))
+    if other:
+        label = "And with a deadline?" if other == BY_TIME else "And with no deadline?"
+        found.insert(0, Button(label, partial(session.show_scene, other), f"{other}.", "balance"))
+    return found
+
+
+def notices(session: Session, shown: Ran | None) -> list[Notice]:
+    """A scene is named only over its own run."""
     found = []
+    is_current = shown is not None and shown.setup == session.setup
+    if session.is_set and (challenge := session.challenge):
+        found.append(Notice("challenge", f"{challenge.title}.", challenge.idea))
     if session.changing_from is not None:
         lead = f"Changing from generation {session.changing_from:,}."
         done = Button("Done", session.finish_changing)
         found.append(Notice("changing", lead, session.how_to_change, done))
-    elif title := scene_of(session.setup, session.pinned):
-        found.append(Notice("point", "", SCENES[title].point, lesson=SCENES[title].lesson))
+    elif is_current and (title := scene_of(session.setup, session.pinned)):
+        lead = title if title.endswith("?") else f"{title}."
+        found.append(Notice("point", lead, SCENES[title].point, lesson=SCENES[title].lesson))
     if not (settings := session.setup.settings()).has_stop_rule:
         length = "a few seconds" if settings.uses_tabu else f"{DEFAULT_GENERATIONS} generations"
         found.append(Notice("unlimited", "", f"No limit is set, so the run ends after {length}."))
-    if session.setup.improve:
+    if session.setup.improve and is_current:
         first = PRESETS[session.setup.algorithm].title
         lead = f"Showing the memetic algorithm (ours), continuing from {first}."
         back = Button("Back to that run", partial(session.choose, "improve", 0))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, Unpack
+from urllib.parse import urlencode
 
 from imfea import charts
 from imfea.base.errors import InputError
@@ -11,6 +12,7 @@ from imfea.charts.luck import luck_status
 from imfea.charts.shown import Shown
 from imfea.exploring import toolbar
 from imfea.exploring.call import python_call
+from imfea.exploring.challenge import Challenge
 from imfea.exploring.job import Job
 from imfea.exploring.luck import Luck
 from imfea.exploring.matters import ASK, ASK_HELP
@@ -43,9 +45,11 @@ from imfea.problems.kinds import AnyInstance
 from imfea.runs.solve import Start
 from imfea.search.engine.wiring import Live
 from imfea.search.record.run import Run
+from imfea.search.settings.declared import BUDGETS
 from imfea.search.settings.keywords import Keywords
 from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import TOTAL
+from imfea.teaching.challenge_files import OPENING, OPENING_CHALLENGE, challenge_from
 
 STILL = "still"  # the name of the job that draws it
 _STILL_DELAY = 0.3  # seconds; a slider that moves on needs no still picture
@@ -76,11 +80,18 @@ class Explorer(ipywidgets.VBox):
         algorithm: str,
         settings: dict[str, Any],
         start: Ran | None = None,
+        challenge: Challenge | None = None,
     ) -> None:
         setup = start.setup if start else setup_for(instance, algorithm, settings)
         defining = {} if start else {k: v for k, v in setup.changes.items() if k in DEFINING}
-        self.instance, self.fixed, self.session = instance, settings, Session(given=defining)
-        self.session.open(setup)
+        self.instance, self.fixed, self.session = (
+            instance,
+            settings,
+            Session(given=defining, challenge=OPENING_CHALLENGE),
+        )
+        self.session.take_on(challenge) if challenge else self.session.open(setup)
+        if not self.session.challenge_for(self.session.setup):  # the cell asked for something else
+            self.session.challenge = None
         self._solving = Solving(instance, settings)
         self._desk = desk = NotebookDesk(self._solving, self._follow_jobs)
         self._runs, self._luck = Runs(desk, _Whole), Luck(desk, luck_status)
@@ -111,9 +122,9 @@ class Explorer(ipywidgets.VBox):
             self._status,
             texts.title,
             row(texts.notices, self._notice_buttons),
+            self._player,
             row(texts.readings, self._progress, self._buttons),
             texts.story,
-            self._player,
             texts.caption,
             self._python,
         ]
@@ -127,6 +138,11 @@ class Explorer(ipywidgets.VBox):
     def code(self) -> str:
         self._desk.wait_for(RUN)
         return self._code
+
+    @property
+    def address(self) -> str:
+        """Of this setup in the app, from the `?` on. It is what to hand in for a challenge."""
+        return f"?{urlencode(self.session.to_query())}"
 
     @property
     def player(self) -> Player:
@@ -176,9 +192,10 @@ class Explorer(ipywidgets.VBox):
             found.append(Button("Run again", partial(self._runs.run_again, self.session)))
         if shown:
             finished = bool(job and job.result is shown)
-            found += toolbar.buttons(self.session, shown.now, finished=finished)
+            found.append(toolbar.pin_button(self.session, finished=finished))
             ask = partial(self._matters.ask, self.session, shown.now)
-            found.append(Button(ASK, ask, ASK_HELP, disabled=not finished))
+            found.append(Button(ASK, ask, ASK_HELP, disabled=not finished or self.session.is_set))
+            found += toolbar.improve_buttons(self.session, shown.now, finished=finished)
         return found
 
     def _put_on_show(self, shown: _Whole) -> None:
@@ -200,15 +217,19 @@ class Explorer(ipywidgets.VBox):
         show(self._status, problem)
         for part in (self._player, self._python):
             show(part, shown)
-        luck = self._luck.status(None if is_running else shown, wish)
+        luck = self._luck.status(self.session, None if is_running else shown, wish)
         if luck["state"] == "due":
-            luck = self._luck.status(shown, "begin")
+            luck = self._luck.status(self.session, shown, "begin")
         self._player.luck = {"of": shown and shown.replay.id} | luck
         self._player.changing_from = self.session.changing_from
         self._matters.draw()
-        notices = toolbar.notices(self.session)
+        asking = self._matters.asking
+        self._panel.draw_curves(asking.finished if asking else None)
+        notices = toolbar.notices(self.session, shown.now if shown else None)
         self._texts.draw_notices(notices)
-        self._notice_buttons.draw(one.button for one in notices if one.button)
+        self._notice_buttons.draw(
+            [*(one.button for one in notices if one.button), *toolbar.ways_on(self.session)]
+        )
         self._buttons.draw(self._described_buttons(job))
         self._progress.follow(job)
         if not is_running:
@@ -266,15 +287,30 @@ class _Arguments(Keywords, total=False):
 
 @takes_settings
 def explore(
-    instance: AnyInstance | Run | str | os.PathLike[str],
+    instance: AnyInstance | Run | str | os.PathLike[str] | None = None,
     algorithm: str = _Default(Setup.algorithm),
+    *,
+    challenge: str | os.PathLike[str] | None = None,
     **settings: Unpack[_Arguments],
 ) -> Explorer:
     """The app's Explore page in a notebook. Make it the last line of a cell.
 
     Give it a problem, a problem's name, or a run to start from. The algorithm is the run's, or
-    else `imfea-dynamic`. It takes what `solve` takes, your own functions included.
+    else `imfea-dynamic`. It takes what `solve` takes, your own functions included. With no
+    problem it opens as the app does. `challenge`, a name or a file, opens that challenge instead.
     """
+    if challenge is not None:
+        if instance is not None or settings:
+            raise InputError("a challenge has its own problem and settings, so give nothing else")
+        given = challenge_from(challenge)
+        return Explorer(read(given.start.instance), given.start.algorithm, {}, challenge=given)
+    if instance is None:
+        algorithm = OPENING.algorithm if isinstance(algorithm, _Default) else algorithm
+        has_a_budget = settings.keys() & set(BUDGETS)
+        usual = {
+            k: v for k, v in OPENING.changes.items() if v and not (has_a_budget and k in BUDGETS)
+        }
+        return Explorer(read(OPENING.instance), algorithm, usual | dict(settings))
     if callable(instance):
         raise InputError("make a problem of a function first, with imfea.Landscape.from_function")
     if not isinstance(instance, Run):

@@ -6,7 +6,7 @@ from typing import Any
 
 from imfea import charts
 from imfea.charts.figure import Figure
-from imfea.charts.matters import matters_figure
+from imfea.charts.matters import leading_and_rest
 from imfea.exploring import matters
 from imfea.exploring.asking import BEST, JOBS, MAP, SURVEY, Asking
 from imfea.exploring.desk import Desk
@@ -26,10 +26,15 @@ class Matters(ipywidgets.VBox):
         self._title, self._verdict, self._key, self._outcome = (ipywidgets.HTML() for _ in range(4))
         self._progress = Progress()
         self._buttons, self.curves, self.cells = Buttons(attempt), Chart(), Chart()
+        self.rest = Chart()
+        self._fold = ipywidgets.Accordion([self.rest], titles=["The other settings"])
+        self.rest.on_msg(partial(self._hear, Asking.apply_point))
         self.curves.on_msg(partial(self._hear, Asking.apply_point))
         self.cells.on_msg(partial(self._hear, Asking.apply_cell))
         top = row(self._title, self._progress, self._buttons)
-        super().__init__([top, self._verdict, self._outcome, self.cells, self.curves, self._key])
+        super().__init__(
+            [top, self._verdict, self._outcome, self.cells, self.curves, self._fold, self._key]
+        )
         self.add_class("imfea-matters")
 
     def _hear(self, gesture: Callable[[Asking, Any], None], _: Any, datum: Any, __: Any) -> None:
@@ -55,18 +60,20 @@ class Matters(ipywidgets.VBox):
             None if findings.ranking.empty else findings,
         )
 
-    def _curves(self, asking: Asking) -> tuple[str, str, str]:
+    def _curves(self, asking: Asking) -> list[str]:
+        """The verdict, the key, and the figures of the leading settings and of the rest."""
         if (found := asking.rows(SURVEY)) is None:
-            return "", "", ""
+            return [""] * 4
 
-        def made() -> tuple[str, str, str]:
+        def made() -> list[str]:
             if (findings := asking.findings(found)).ranking.empty:
-                return as_text(findings.verdict), "", as_text(findings.method, "small")
-            figure = matters_figure(findings)
-            key = f"{matters.HOW_TO_APPLY} {figure.caption} {findings.method}"
-            return as_text(findings.verdict), figure.as_json().decode(), as_text(key, "small")
+                return [as_text(findings.verdict), as_text(findings.method, "small"), "", ""]
+            first, rest = leading_and_rest(findings, asking.chosen)
+            key = f"{matters.HOW_TO_APPLY} {first.caption} {findings.method}"
+            figures = [one.as_json().decode() if one else "" for one in (first, rest)]
+            return [as_text(findings.verdict), as_text(key, "small"), *figures]
 
-        return found.once("drawn", made)
+        return found.once(f"drawn {asking.chosen}", made)
 
     def _cells(self, asking: Asking) -> tuple[str, str]:
         if not ((job := self._desk.current(MAP)) and job.result and job.result.rows):
@@ -84,12 +91,14 @@ class Matters(ipywidgets.VBox):
             self.dismiss()
         show(self, asking := self.asking)
         if asking is None:
-            self.curves.figure = self.cells.figure = ""
+            self.curves.figure = self.rest.figure = self.cells.figure = ""
             return
         jobs = list(filter(None, map(self._desk.current, JOBS)))
         running = next((job for job in jobs if not job.done.is_set()), None)
         self._title.value = f"{as_text(matters.ASK, 'b')} {as_text(asking.remark, 'small')}"
-        self._verdict.value, self.curves.figure, self._key.value = self._curves(asking)
+        self._verdict.value, self._key.value, *figures = self._curves(asking)
+        self.curves.figure, self.rest.figure = figures
+        show(self._fold, self.rest.figure)
         of_cells, self.cells.figure = self._cells(asking)
         best = self._desk.current(BEST)
         said = [as_text(f"It failed: {problem_of(job)}") for job in jobs if job.error]

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from imfea.charts.sparkline import sparkline
+from imfea.exploring import front
 from imfea.exploring.controls import (
     UNDO_HELP,
     Control,
-    algorithm_control,
     census_control,
-    controls_for,
     setting_control,
 )
 from imfea.exploring.scenes import SCENES, scene_of
@@ -21,8 +21,10 @@ from imfea.notebook import widgets
 from imfea.notebook.stills import as_text
 from imfea.notebook.widgets import Buttons, ipywidgets, row
 from imfea.problems.kinds import AnyInstance
-from imfea.search.settings.declared import MAIN, NAMES
-from imfea.search.settings.descriptions import grouped
+from imfea.search.settings.declared import NAMES
+
+if TYPE_CHECKING:
+    from imfea.study.matters.findings import Findings
 
 _OWN = ""  # in the list of instances, as the user's own may have the name of another
 _SPREAD = "spread"  # chooses a setting for `per_island`, whose own control holds all the lists
@@ -37,6 +39,8 @@ class Panel(ipywidgets.VBox):
         self.session, self._first, self._attempt = session, first, attempt
         self._opening, self._is_drawing = session.setup, False
         self.controls: dict[str, Any] = {}
+        self._curves: dict[str, Any] = {}  # of those in front, each in a box with its control
+        self._front: list[Control] = []
         self._replaced: list[Any] = []
         self._described: dict[str, Control] = {}
         here = {name: entry for name, entry in library.entries().items() if entry.path}
@@ -54,30 +58,26 @@ class Panel(ipywidgets.VBox):
     def spare_parts(self) -> list[Any]:
         """Also those that are not on show."""
         groups = [part for group in self._groups.values() for part in group]
-        return [*self.controls.values(), *self._replaced, *groups]
+        return [*self.controls.values(), *self._replaced, *self._curves.values(), *groups]
 
     def _reset(self) -> None:
+        if self.session.is_set:
+            return self.session.reset()
         setup = self.session.setup
         instance = self._first if setup.own_words else setup.instance
-        self.session.open(self._opening.with_change("instance", instance), self.session.pinned)
+        return self.session.open(
+            self._opening.with_change("instance", instance), self.session.pinned
+        )
 
     def _pickers(self) -> list[Control]:
         setup, scene = self.session.setup, scene_of(self.session.setup, self.session.pinned)
+        is_set = self.session.is_set
         chosen = _OWN if setup.own_words else setup.instance
         self._instances.setdefault(chosen, chosen)
         scenes = {"": "Show me a scene"} | {title: title for title in SCENES}
         return [
-            Control("instance", "Instance", "", "choice", chosen, self._instances),
-            algorithm_control(setup),
-            Control("scene", "Scene", "", "choice", scene or "", scenes),
-        ]
-
-    def _shown(self, names: list[str]) -> list[Control]:
-        session = self.session
-        mid_run = session.changing_from is not None
-        return [
-            replace(one, name=_SPREAD) if one.name == "per_island" else one
-            for one in controls_for(names, session.in_force, session.setup.words, mid_run=mid_run)
+            Control("scene", "Scene", "", "choice", scene or "", scenes, locked=is_set),
+            Control("instance", "Instance", "", "choice", chosen, self._instances, locked=is_set),
         ]
 
     def _with_own_parts(self, control: Control) -> Control:
@@ -100,32 +100,48 @@ class Panel(ipywidgets.VBox):
         widgets.update(self.controls[control.name], control)
         return self.controls[control.name]
 
+    def _with_its_curve(self, control: Control) -> Any:
+        if control.name not in self._curves:
+            self._curves[control.name] = ipywidgets.VBox(
+                [ipywidgets.HTML().add_class("imfea-curve")]
+            )
+        box = self._curves[control.name]
+        box.children = [self._widget(control), box.children[-1]]
+        return box
+
+    def draw_curves(self, findings: "Findings | None") -> None:
+        for control in self._front:
+            curve = self._curves[control.name].children[-1]
+            curve.value = sparkline(findings, control) if findings else ""
+            widgets.show(curve, curve.value)
+
     def _group(self, title: str, controls: list[Control]) -> list[Any]:
         if title not in self._groups:
             self._groups[title] = [ipywidgets.HTML(as_text(title, "b")), row(name="controls")]
-        self._groups[title][1].children = list(map(self._widget, controls))
+        self._groups[title][1].children = [
+            self._widget(replace(one, name=_SPREAD) if one.name == "per_island" else one)
+            for one in controls
+        ]
         return self._groups[title] if controls else []
 
     def draw(self) -> None:
         session, self._is_drawing = self.session, True
         setup, settings = session.setup, session.in_force
         try:
-            groups = {k: self._shown(v) for k, v in grouped(settings, setup.words).items()}
-            shown = {control.name for group in groups.values() for control in group}
-            for name in (one for one in NAMES if one not in shown):
+            main, groups = front.front_controls(session), front.folded_controls(session)
+            shown = {control.name for group in (main, *groups.values()) for control in group}
+            for name in (one for one in NAMES if one not in shown - {"per_island"}):
                 self._widget(replace(setting_control(name, settings, setup.words), locked=True))
-            self._main.children = list(map(self._widget, [*self._pickers(), *groups.pop(MAIN)]))
+            self._front = [*self._pickers(), *main]
+            self._main.children = list(map(self._with_its_curve, self._front))
             folded = [part for group in groups.items() for part in self._group(*group)]
             census = self._widget(census_control(setup))
             self._folded.children = [census, *folded, self._reset_button]
         finally:
             self._is_drawing = False
-        # Changes in mid-run have their marks on the timeline.
-        without = (*grouped(setup.settings(), setup.words)[MAIN], "at")
         self._departures.draw(
             Button(f"{text} ×", partial(session.choose_for_whole_run, name, None), UNDO_HELP)
-            for name, text in setup.departures().items()
-            if name not in without
+            for name, text in front.departures(session).items()
         )
         self._unused.value = as_text(setup.unused, "small") if setup.unused else ""
 

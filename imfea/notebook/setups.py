@@ -33,6 +33,8 @@ def setup_for(instance: AnyInstance, algorithm: str, given: Mapping[str, Any]) -
     has_own_tabu = settings_for(algorithm).uses_tabu
     if settings.uses_tabu and not (has_own_tabu and "time_limit" not in given):
         changes = {"generations": DEFAULT_GENERATIONS, "time_limit": 0} | changes
+    if "generations" not in names and changes.keys() & {"evaluations", "parallel_time"}:
+        changes = {**changes, "generations": 0}  # as for `solve`, it is the only budget
     census = bool(given.get("census"))
     return Setup(instance.name, algorithm, changes, census, own_words=_own_words(instance))
 

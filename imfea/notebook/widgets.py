@@ -78,17 +78,25 @@ class Progress(ipywidgets.FloatProgress):
             self.value, self.description = job.progress, job.note
 
 
-class Steps(ipywidgets.SelectionSlider):
-    """Python may also give it a number that lies between its steps."""
+class _Stretching:
+    """Python may also give it a value that it does not list, such as one between its steps."""
 
     is_stretching = False  # new options move it to the first, which is no gesture
 
-    def __setattr__(self, name: str, value: object) -> None:
-        if name == "value" and isinstance(value, Real) and value not in self._options_values:
+    def __setattr__(self: Any, name: str, value: object) -> None:
+        if name == "value" and isinstance(value, Real | str) and value not in self._options_values:
             self.is_stretching = True
             self.set_trait("options", (*self.options, (str(value), value)))
             self.is_stretching = False
         super().__setattr__(name, value)
+
+
+class Steps(_Stretching, ipywidgets.SelectionSlider):
+    pass
+
+
+class Choice(_Stretching, ipywidgets.Dropdown):
+    pass
 
 
 def class_of(control: Control) -> Any:
@@ -98,7 +106,7 @@ def class_of(control: Control) -> Any:
     if control.kind == "number" and SETTINGS[control.name].default is not None:
         return ipywidgets.IntText if isinstance(control.span[2], int) else ipywidgets.FloatText
     others = {
-        "choice": ipywidgets.Dropdown,
+        "choice": Choice,
         "steps": Steps,
         "switch": ipywidgets.Checkbox,
     }

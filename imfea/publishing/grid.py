@@ -9,6 +9,7 @@ from typing import Any
 
 from imfea.base import limits
 from imfea.base.errors import InputError, quoted
+from imfea.exploring.budgets import BUDGET, KINDS, TITLE, kind_of, offered_kinds, with_budget
 from imfea.exploring.running import stages_of
 from imfea.exploring.setup import Setup
 from imfea.problems.kinds import AnyInstance
@@ -25,7 +26,20 @@ _DRAWING_SECONDS = 0.12
 
 
 def _value(setup: Setup, name: str) -> Any:
+    if name == BUDGET:
+        return kind_of(setup.settings())
     return setup.algorithm if name == ALGORITHM else getattr(setup.settings(), name)
+
+
+def title_in_a_grid(name: str) -> str:
+    return {ALGORITHM: "Algorithm", BUDGET: TITLE}.get(name) or title_of(name)
+
+
+def _limited(setup: Setup | None, position: Mapping[str, Any], start: Setup) -> Any:
+    """The budget at this position. That of the `start` keeps its amount."""
+    if setup is None or (kind := position.get(BUDGET)) in (None, _value(start, BUDGET)):
+        return setup
+    return with_budget(setup, {kind: KINDS[kind].usual})
 
 
 def _lost_budgets(before: Setup, after: Setup) -> set[str]:
@@ -38,6 +52,11 @@ def values_for(setup: Setup, name: str, given: str = "") -> list[Any]:
         return list(
             dict.fromkeys([*(given.split(",") if given else PAPER_ALGORITHMS), setup.algorithm])
         )
+    if name == BUDGET:
+        kinds = given.split(",") if given else list(offered_kinds(setup.settings(), setup.words))
+        for unknown in set(kinds) - KINDS.keys():
+            raise InputError(f"a budget is one of {', '.join(KINDS)}, not {quoted(unknown)}")
+        return list(dict.fromkeys([*kinds, _value(setup, name)]))
     if name not in SETTINGS or SETTINGS[name].parse:
         raise InputError(f"there is no setting {quoted(name)} that a slider could vary")
     setting = SETTINGS[name]
@@ -60,11 +79,11 @@ class Grid:
     vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
     def _at(self, position: Mapping[str, Any]) -> Setup:
-        setup = self.setup
         try:
+            setup = _limited(self.setup, position, self.setup)
             for name, value in sorted(position.items(), key=lambda pair: pair[0] != ALGORITHM):
                 before = setup
-                if value != _value(setup, name):
+                if name != BUDGET and value != _value(setup, name):
                     setup = setup.with_change(name, value)
                 if name != ALGORITHM and (lost := _lost_budgets(before, setup)):
                     raise InputError(f"the run's budget of {min(lost)} cannot apply")
@@ -74,13 +93,18 @@ class Grid:
             raise InputError(f"at {where}: {error}" if where else str(error)) from None
         return replace(setup, improve=self.setup.improve)
 
+    def pinned_for(self, setup: Setup) -> Setup | None:
+        """It follows the choice of budget."""
+        kind = {BUDGET: _value(setup, BUDGET)} if BUDGET in self.vary else {}
+        return _limited(self.pinned, kind, self.setup)
+
     def idle(self, setup: Setup) -> list[str]:
         """The sliders that change nothing there."""
         settings = setup.settings()
         return [
             name
             for name in self.vary
-            if name != ALGORITHM
+            if name in SETTINGS
             and (name in settings.per_island or not applies(name, settings, setup.words))
         ]
 
@@ -128,15 +152,15 @@ class Grid:
 
     def _slider(self, name: str) -> dict[str, Any]:
         values, words, start = list(self.vary[name]), self.setup.words, _value(self.setup, name)
-        is_setting = name != ALGORITHM
+        is_setting = name in SETTINGS
+        named: Mapping[str, Any] = KINDS if name == BUDGET else PRESETS
         return {
             "name": name,
-            "title": title_of(name) if is_setting else "Algorithm",
+            "title": title_in_a_grid(name),
             "help": help_of(name, words) if is_setting else "",
             "values": [str(value).lower().removesuffix(".0") for value in values],
             "labels": [
-                value_title(name, one, words) if is_setting else PRESETS[one].title
-                for one in values
+                value_title(name, one, words) if is_setting else named[one].title for one in values
             ],
             "start": values.index(start) if start in values else 0,
             "isChoice": any(isinstance(value, str | bool) for value in values),

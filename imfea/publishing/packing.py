@@ -8,7 +8,7 @@ from imfea.charts.staging import replay_of
 from imfea.exploring.headline import headline
 from imfea.exploring.running import ran_for
 from imfea.exploring.setup import Setup
-from imfea.exploring.story import story
+from imfea.exploring.story import stories
 from imfea.publishing.command import command_for, is_timed
 from imfea.publishing.grid import Grid
 from imfea.search.engine.wiring import worker_count
@@ -30,9 +30,12 @@ def _frames(grid: Grid, setup: Setup) -> int:
 def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
     """In the order of its setups."""
     workers, instances = worker_count(workers), grid.instances
-    pinned = ran_for(instances[grid.pinned.instance], grid.pinned, workers) if grid.pinned else None
-    label = f"{_NAMES[1]}: " if pinned else ""
+    label, pinned = f"{_NAMES[1]}: " if grid.pinned else "", None
     for setup in grid.setups:
+        if beside := grid.pinned_for(setup):
+            pinned = ran_for(
+                instances[beside.instance], beside, workers, [pinned] if pinned else []
+            )
         now = ran_for(instances[setup.instance], setup, workers)
         run, frames = now.run, _frames(grid, setup)
         replay = replay_of(now, pinned, pinned=bool(pinned), frames=frames, names=_NAMES)
@@ -40,7 +43,8 @@ def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
             {
                 "title": f"{label}{run.instance.name} · {PRESETS[setup.algorithm].title}",
                 "headline": headline(run.instance, setup.settings()),
-                "story": label + story(run, now.improved_from) + _LOST * grid.loses_changes(setup),
+                "story": stories([one for one in (pinned, now) if one], _NAMES)
+                + _LOST * grid.loses_changes(setup),
                 "commands": [
                     command_for(one.run.instance, one.setup, instances.values())
                     for one in (pinned, now)
@@ -48,6 +52,6 @@ def packed_runs(grid: Grid, workers: int | None = None) -> Iterator[str]:
                 ],
                 "timed": any(is_timed(one.run.instance, one.setup) for one in (pinned, now) if one),
                 "idle": grid.idle(setup),
-                "player": replay.payload(island_rows=ISLAND_ROWS),
+                "player": replay.payload(island_rows=ISLAND_ROWS) | {"replays": True},
             }
         )

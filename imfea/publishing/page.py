@@ -8,13 +8,14 @@ from urllib.parse import parse_qsl, urlsplit
 from imfea.base import limits
 from imfea.base.errors import InputError, quoted
 from imfea.base.paths import require_writable
-from imfea.exploring.scenes import OPENING, SCENES, scene_of
+from imfea.exploring.scenes import SCENES, scene_of
 from imfea.exploring.session import Session
 from imfea.exploring.setup import is_tracking
 from imfea.formats import library
 from imfea.publishing.grid import Grid, values_for
 from imfea.publishing.packing import packed_runs
 from imfea.publishing.rendering import GENERATOR, downloads, render, script, style
+from imfea.teaching.challenge_files import OPENING
 
 Progress = Callable[[int, int], None]  # done, in all
 MOST_MEGABYTES, MOST_SECONDS = 50, 600

@@ -11,7 +11,8 @@ from imfea.charts import paper as paper_charts
 from imfea.charts.figure import Figure
 from imfea.charts.lesson import TYPICAL, opening_figure, present
 from imfea.charts.player.packed import pack
-from imfea.exploring.scenes import OPENING, SCENES
+from imfea.exploring.budgets import BUDGET
+from imfea.exploring.scenes import SCENES
 from imfea.exploring.setup import Setup
 from imfea.formats import library
 from imfea.publishing.command import command_for, is_timed
@@ -23,6 +24,7 @@ from imfea.study.design import Study
 from imfea.study.paper import claims, experiment, landscapes, parallel, summary
 from imfea.study.running.batch import Row
 from imfea.study.running.runner import Where, stream
+from imfea.teaching.challenge_files import OPENING
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import (
     BUILT_IN_LESSONS,
@@ -34,18 +36,13 @@ from imfea.teaching.lesson import (
 from imfea.teaching.outcome import NO_DIFFERENCE
 
 SLIDERS: dict[str, list[Any]] = {
-    ALGORITHM: [
-        "ga",
-        "im-static",
-        "im-dynamic",
-        "imfea-static",
-        "imfea-refined",
-        OPENING.algorithm,
-    ],
-    "islands": [2, 6, 12],
-    "population": [5, 20, 40],
-    "topology": ["none", "ring", "full"],
-    "migration_rate": [0.01, 0.1, 0.5],
+    ALGORITHM: [OPENING.algorithm, "ga", "imfea-static"],
+    "islands": [2, 6, 16],
+    "population": [4, 12, 40],
+    "topology": ["none", "ring"],
+    "migration_rate": [0.01, 0.25],
+    "migration_interval": [1, 10, 100],
+    BUDGET: ["parallel_time", "evaluations", "generations"],
 }
 Files = Iterator[tuple[str, bytes]]
 

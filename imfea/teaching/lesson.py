@@ -16,6 +16,7 @@ from imfea.study.analysis.rival import budget_of, counted_evaluations, rival
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.measures import MEASURES, OBJECTIVES
 from imfea.study.spec import load_toml, variant_from
+from imfea.teaching.challenge_files import is_a_challenge
 from imfea.teaching.outcome import Outcome
 from imfea.teaching.sources import BUILT_IN_LESSONS, Source, find_shop, replaces_a_built_in
 
@@ -293,4 +294,9 @@ def in_order(lessons: Mapping[str, Lesson]) -> list[str]:
 def lesson_files() -> dict[str, Path]:
     """By the name used in links: the built-in lessons, then the teacher's own."""
     folders = (BUILT_IN_LESSONS, user_folder("lessons"))
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    return {
+        path.stem: path
+        for folder in folders
+        for path in sorted(folder.glob("*.toml"))
+        if not is_a_challenge(path)
+    }

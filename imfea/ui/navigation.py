@@ -18,17 +18,18 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.55rem; }
 [data-testid="stMetricValue"] { font-size: 1.1rem; line-height: 1.15; }
-:is(.st-key-title, .st-key-story, .st-key-changing, .st-key-point, .st-key-unlimited)
+:is(.st-key-title, .st-key-story, .st-key-changing, .st-key-point, .st-key-unlimited,
+  .st-key-challenge)
   :is(p, [data-testid="stMarkdownContainer"]) { margin-bottom: 0; line-height: 1.35; }
 [data-testid="stMetricLabel"] { min-height: 0; }
 [class*="st-key-undo_"] button { background: #8882; border-color: transparent; }
 :is([class*="st-key-undo_"], .st-key-changing) button {
   min-height: 0; padding: 0 0.6rem; border-radius: 1rem;
 }
-.st-key-changing, .st-key-point { border-radius: 8px; padding: 0.2rem 0.6rem; }
+.st-key-changing, .st-key-point, .st-key-challenge { border-radius: 8px; padding: 0.2rem 0.6rem; }
 .st-key-changing { background: #E69F0033; }
-.st-key-point { background: #2B83C622; }
-:is(.st-key-title, .st-key-point) a p { text-decoration: underline; font-weight: 600; }
+.st-key-point, .st-key-challenge { background: #2B83C622; }
+:is(.st-key-toolbar, .st-key-point) a p { text-decoration: underline; font-weight: 600; }
 :is(.st-key-title, .st-key-point, .st-key-changing) > :first-child { flex: 1 1 300px; }
 /* Fading whatever awaits a new run costs the browser more time than the run takes. */
 [data-stale="true"] { opacity: 1 !important; transition: none !important; }
@@ -45,6 +46,14 @@ _STYLE = """<style>
 # Sent only with Explore. A `:has` that chose the page would restyle all of it at every change.
 _EXPLORE_STYLE = """<style>
 [data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { gap: 0.35rem; }
+/* The toolbar stays at the foot of the window, and the first charts end above it. */
+.imfea-player { --imfea-below: 44px; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-toolbar) {
+  position: sticky; bottom: 0; z-index: 3; padding: 4px 0; background: light-dark(#fff, #0e1117);
+}
+.st-key-toolbar button { min-height: 2.1rem; }
+.imfea-sparkline { display: block; margin: -14px 0 12px; &.choice { margin-top: -4px; } }
+.st-key-matters { padding: 0.3rem 0.8rem; p { font-size: 0.9rem; line-height: 1.3; } }
 /* Progress and Stop lie over the free end of the top bar, so that nothing moves. */
 [data-testid="stLayoutWrapper"]:has(> [class*="st-key-progress_"]) {
   position: fixed; top: 0; right: 3rem; z-index: 999991; height: 3.75rem; justify-content: center;

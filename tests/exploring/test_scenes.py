@@ -7,12 +7,12 @@ import imfea
 from imfea.charts import core_chart
 from imfea.charts.staging import replay_of
 from imfea.exploring.running import Ran
-from imfea.exploring.scenes import OPENING, SCENES
-from imfea.exploring.setup import Setup
+from imfea.exploring.scenes import SCENES
 from imfea.problems.landscape.families import FAMILIES, bowls
 from imfea.search.record.residents import FAMILY
 from imfea.search.record.takeover import takeover
 from imfea.search.settings.presets import PAPER_ALGORITHMS
+from imfea.teaching.challenge_files import OPENING
 from imfea.teaching.lesson import lesson_files
 
 
@@ -31,16 +31,16 @@ def test_it_opens_on_its_chart_and_frame_and_has_a_lesson(title):
     scene, (run, *pinned) = SCENES[title], runs_of(title)
     beside = Ran(scene.pinned, pinned[0]) if pinned else None
     replay = replay_of(Ran(scene.setup, run), beside, pinned=bool(pinned))
-    assert replay.generations[replay.opening] == (scene.opens_at or run.generations)
+    assert replay.generations[replay.opening] == (scene.opens_at or run.generations), title
     assert tuple(replay.names[: len(scene.leading)]) == scene.leading
     assert scene.lesson in lesson_files()
 
 
-def test_the_opening_islands_part_and_are_invaded():
-    shop = imfea.read(OPENING.instance)
-    runs = [imfea.solve(shop, OPENING.algorithm, seed=seed) for seed in range(1, 6)]
+def test_islands_that_seldom_meet_part_and_are_invaded():
+    shop = imfea.read("bicycle-works")
+    runs = [imfea.solve(shop, "imfea-rare", seed=seed) for seed in range(1, 6)]
     assert min(run.trace.separation.mean() for run in runs) > 0.25
-    run, first_contact = runs[0], OPENING.settings().migration_interval
+    run, first_contact = runs[0], 30
     separation, residents = run.trace.separation, run.trace.residents
     assert separation[0] < 0.05 and min(separation[first_contact - 1], separation[-1]) > 0.3
     of_immigrants = residents.origin[:, :, FAMILY] >= 0
@@ -56,7 +56,8 @@ def test_the_opening_islands_part_and_are_invaded():
 
 @pytest.mark.parametrize("algorithm", PAPER_ALGORITHMS)
 def test_nothing_of_the_opening_stays_in_the_papers_algorithms(algorithm):
-    assert OPENING.with_change("algorithm", algorithm) == Setup(algorithm=algorithm)
+    changes = OPENING.with_change("algorithm", algorithm).changes
+    assert changes.keys() == {"generations", "parallel_time", "seed"}
 
 
 def test_sealed_or_a_ring():

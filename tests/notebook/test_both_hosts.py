@@ -12,6 +12,7 @@ import pytest
 
 import imfea
 from imfea.exploring.asking import SURVEY
+from imfea.exploring.challenge import Challenge
 from imfea.exploring.job import Job
 from imfea.exploring.luck import LUCK
 from imfea.exploring.matters import ASK
@@ -23,6 +24,8 @@ from tests.ui.test_pages import finish, fresh_server, open_app  # noqa: F401
 
 START = {"instance": "bakery", "algorithm": "im-static", "generations": "12"}
 OTHER = Setup("print-shop", "ga", {"generations": 5})
+SMALL = Challenge("small", "Small", Setup("bakery", "im-ring", {"generations": 5}), ("islands",), (99,))
+QUESTIONS = {"to_query", "challenge_for", "fixes"}
 # By the name of a method of Session: its arguments, given the run on show.
 GESTURES = {
     "choose": lambda _: ("islands", 3),
@@ -39,6 +42,9 @@ GESTURES = {
     "reset": lambda _: (),
     "show_scene": lambda _: ("Takeover",),
     "open": lambda _: (OTHER,),
+    "take_on": lambda _: (SMALL,),
+    "leave_challenge": lambda _: (),
+    "return_to_challenge": lambda _: (),
     "open_query": lambda _: (START,),
 }
 
@@ -46,7 +52,7 @@ GESTURES = {
 def test_every_gesture_gives_the_same_run_in_both_hosts(monkeypatch):
     monkeypatch.setattr("imfea.exploring.running.IMPROVE_SECONDS", 0.02)
     methods = {name for name, one in vars(Session).items() if inspect.isfunction(one)}
-    assert GESTURES.keys() == {name for name in methods if name[0] != "_"} - {"to_query"}
+    assert GESTURES.keys() == {name for name in methods if name[0] != "_"} - QUESTIONS
     app, explorer = open_app(**START), imfea.explore("bakery", "im-static", generations=12)
     for name, arguments in GESTURES.items():
         in_app = finish(app, "explore").session_state["explore_job"].result

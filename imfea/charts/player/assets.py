@@ -15,6 +15,8 @@ _MODULES = (
     "bookmark",
     "changes",
     "luck",
+    "meter",
+    "messages",
     "picture",
     "packed",
     "player",

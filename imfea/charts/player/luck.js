@@ -1,4 +1,5 @@
 import { element } from "./dom.js";
+import { Meter } from "./meter.js";
 
 const POLL_MILLISECONDS = 250;
 
@@ -6,6 +7,7 @@ const POLL_MILLISECONDS = 250;
 export class Luck {
   constructor(parent, wish) {
     this.wish = wish;
+    this.meter = new Meter(parent);
     this.root = element("p", parent, { className: "luck", hidden: true });
     this.text = element("span", this.root, { role: "status" });
     this.button = element("button", this.root, {
@@ -22,8 +24,9 @@ export class Luck {
     clearInterval(this.timer);
     this.status = status;
     this.root.hidden = !status;
-    const { state, text, key } = status ?? {};
-    this.text.textContent = [text, key].filter(Boolean).join(" ");
+    const { state, text, meter } = status ?? {};
+    this.text.textContent = text ?? "";
+    this.meter.show(meter);
     this.button.hidden = !["offered", "running"].includes(state);
     this.button.textContent = state === "running" ? "Stop" : "Was it luck?";
     // Until the status changes: an answer like the last one does not reach the player.

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from imfea.charts import palette, trends
-from imfea.charts.islands.events import rare_events
 from imfea.charts.panel import Panel
 from imfea.charts.pictures import Picture, main_picture
+from imfea.charts.player.pace import Pace
 from imfea.charts.player.slots import slots_of
 from imfea.search.record.run import Run
 from imfea.search.settings.descriptions import change_title, summary
@@ -22,7 +22,6 @@ _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few meg
 _ROWS_PER_DOT = 0.25  # an individual is a few short numbers
 _ON_THE_FIRST_SCREEN = 3
 _HEAD_START = 3  # frames
-_MOST_MARKS = 40
 _SIDE_BY_SIDE_FIRST = ("migration", "picture", "convergence", "separation")
 # Parameters that end an axis, and whether they are in the instance's own unit.
 _AXIS_ENDS = {"last": False, "highest": False, "busiest": False, "horizon": True}
@@ -68,21 +67,10 @@ class Replay:
         self.pictures = [main_picture(run.instance, run) for run in self.runs]
         self.islands = max(run.settings.island_count for run in self.runs)
         rows = sum(map(_rows_in_a_frame, self.runs, self.pictures))
-        longest = max(self.runs, key=lambda run: run.generations)
-        kept = trends.spread_frames(longest, max(min(most_frames, int(_ROW_BUDGET / rows)), 3))
-        marked = [opens_at, *(at for run in self.runs for at in run.settings.at)][:_MOST_MARKS]
-        # Evenly spaced frames would miss rare events, and how things stood just before them.
-        times = [at for run in self.runs for at in run.trace.generation[rare_events(run)].tolist()]
-        events = set(np.searchsorted(longest.trace.generation, times).tolist())
-        before = [max(at - 1, 0) for at in events] if len(events) <= _MOST_MARKS else []
-        kept = sorted({*kept, *events, *before, *map(longest.trace.frame_at, marked)})
-        self.events = sorted(map(kept.index, events))
-        self.opening = kept.index(longest.trace.frame_at(opens_at))
-        self.generations = longest.trace.generation[kept].tolist()
-        self.frames = [
-            (np.searchsorted(run.trace.generation, self.generations, "right") - 1).tolist()
-            for run in self.runs
-        ]
+        most = max(min(most_frames, int(_ROW_BUDGET / rows)), 3)
+        self.pace = pace = Pace(self.runs, axis, most, opens_at)
+        self.frames, self.generations = pace.frames, pace.generations
+        self.events, self.opening = pace.events, pace.opening
         self.slots = [
             slots_of(run, picture, sorted(set(frames)), previous, axis)
             for run, picture, frames in zip(self.runs, self.pictures, self.frames, strict=True)
@@ -217,6 +205,7 @@ class Replay:
             "ran": {"instance": run.instance.name, "algorithm": run.algorithm} | plain,
             "generations": self.generations,
             "events": self.events,
+            **self.pace.payload(),
             "columns": list(map(self._column, range(len(self.runs)))),
             "previous": self._previous(),
             "colours": palette.island_colours(self.islands),

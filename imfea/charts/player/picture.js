@@ -51,14 +51,14 @@ async function drawChart(svg, slot, { x, y, width, height }) {
   chart.box.remove();
 }
 
-async function drawRow(svg, slots, top, height, bandsKey) {
+async function drawRow(svg, slots, top, height) {
   const width = (SLIDE.width - 2 * SLIDE.margin + SLIDE.gap) / slots.length - SLIDE.gap;
   let bottom = top;
   for (const [at, slot] of slots.entries()) {
     const x = SLIDE.margin + at * (width + SLIDE.gap);
     const y = write(svg, slot.fullTitle, { x, y: top, width, size: 17, weight: 600 });
     await drawChart(svg, slot, { x, y, width: Math.floor(width), height });
-    const key = [slot.caption.textContent, slot.bands && bandsKey].filter(Boolean).join(" ");
+    const key = slot.caption.textContent;
     bottom = Math.max(bottom, write(svg, key, { x, y: y + height, width, size: 14 }));
   }
   return bottom + 8;
@@ -92,7 +92,7 @@ async function slide({ run, timeline, luck }, rows) {
   y = write(svg, verdict, { ...across, y, weight: 600 }) + 6;
   for (const row of rows) {
     const isTall = !rows[1] || row.some((slot) => slot.name === "migration");
-    y = await drawRow(svg, row, y, isTall ? SLIDE.alone : SLIDE.shared, luck.status?.key);
+    y = await drawRow(svg, row, y, isTall ? SLIDE.alone : SLIDE.shared);
   }
   const height = Math.ceil(y + 10);
   for (const [name, value] of Object.entries({ width: SLIDE.width, height })) {

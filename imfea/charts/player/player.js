@@ -2,6 +2,7 @@ import { Bookmark } from "./bookmark.js";
 import { Changes } from "./changes.js";
 import { element, sleep } from "./dom.js";
 import { Luck } from "./luck.js";
+import { Messages } from "./messages.js";
 import { pictureControls } from "./picture.js";
 import { Slot } from "./slot.js";
 import { frameAt, Timeline } from "./timeline.js";
@@ -15,8 +16,9 @@ const PICTURES = ["gantt", "population"];
 /** Replays a payload from payload.py: one timeline sets the data of several charts.
  *
  * A host may add options to it: `fits` (false by default), `offersPictures` (true), `plays`
- * (false), `greets` (false: whether to play from the start, once in a visit), and `offers`, the
- * changes that `onRequest` can make (none).
+ * (false), `greets` (false: whether to play from the start, once in a visit), `replays` (false:
+ * whether to do so when it follows another run), and
+ * `offers`, the changes that `onRequest` can make (none).
  *
  * If the payload is not whole, `onWish` is told what is missing, and `receive` takes it.
  */
@@ -39,6 +41,7 @@ export class Player {
       this.bookmark.clear();
       this.onRequest(request);
     });
+    this.messages = new Messages(this.timeline);
     this.addOptions();
     this.luck = new Luck(this.timeline.root, (wish) => this.ask(wish));
     this.headings = element("div", this.timeline.root, { className: "headings" });
@@ -149,11 +152,13 @@ export class Player {
     this.catchUp();
   }
 
-  /** With `fits`, the first charts share whatever height the page leaves them. */
+  /** With `fits`, the first charts share whatever height the page leaves them, but for
+   * `--imfea-below`. */
   fit() {
     if (!this.run?.fits) return;
     let top = this.grid.getBoundingClientRect().top;
     for (let one = this.root; one; one = one.parentElement) top += one.scrollTop;
+    top += Number.parseInt(getComputedStyle(this.root).getPropertyValue("--imfea-below"), 10) || 0;
     this.root.style.setProperty("--room", `${Math.floor(window.innerHeight - top) - 6}px`);
   }
 
@@ -166,6 +171,7 @@ export class Player {
       selected: this.selected,
       outline: this.outline.checked,
       zoom: this.zoom.checked,
+      bandsKey: this.luck.status?.key,
       bands: column === this.run.columns.length - 1 ? this.luck.status?.bands : null,
     };
   }
@@ -183,20 +189,23 @@ export class Player {
 
   /** Opens at `generation`, if given, or else where the viewer went while the run was made.
    *
-   * A playback that the viewer began goes on, unless the run has a start.
+   * A playback that the viewer began goes on, unless the run has a start or plays from its first.
    */
   async load(run, luck = null, generation = null) {
     const last = run.generations.length - 1;
-    const goesOn = this.timeline.playing && !this.timeline.unasked && run.opening === last;
-    const from = goesOn ? this.generation : generation;
     const chosen = this.bookmark.frameIn(run.generations);
-    const frame = from === null ? (chosen ?? run.opening) : frameAt(run.generations, from);
     const mayPlay = chosen === null && !prefersStillness();
-    const greets = run.greets && mayPlay && from === null && !window.imfeaHasGreeted;
+    const isDue = this.run ? run.replays : run.greets && !window.imfeaHasGreeted;
+    const greets = isDue && mayPlay && generation === null && run.opening === last;
+    const isWatched = this.timeline.playing && !this.timeline.unasked && run.opening === last;
+    const goesOn = isWatched && !greets;
+    const from = goesOn ? this.generation : generation;
+    const frame = from === null ? (chosen ?? run.opening) : frameAt(run.generations, from);
     window.imfeaHasGreeted ||= run.greets;
     this.run = run;
     this.luck.show(luck);
     this.changes.load(run);
+    this.messages.load(run.messages);
     this.keepingInView(() => this.arrange(run));
     if (this.islands.length !== run.colours.length + 1) {
       this.islands.replaceChildren(
@@ -301,7 +310,8 @@ export class Player {
     const { generations, columns } = this.run;
     this.changes.update();
     const best = columns.map((column) => column.best[frame]).join(" and ");
-    this.timeline.say(`Generation ${generations[frame]} of ${generations.at(-1)} · best ${best}`);
+    const { name, moments } = this.run.pace ?? { name: "Generation", moments: generations };
+    this.timeline.say(`${name} ${moments[frame]} of ${moments.at(-1)} · `, `best ${best}`);
     if (playing) this.ask();
     else this.fit();
     const shown = [...this.slots.values()].filter((slot) => slot.onScreen());

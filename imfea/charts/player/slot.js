@@ -141,7 +141,13 @@ export class Slot {
     if (this.bands) panel = this.withBands(panel, this.bands);
     const values = { ...panel.values, generation, selected };
     const asOf = panel.asOf?.[frame] ?? null;
-    const caption = (asOf === null ? "" : `As it was in generation ${asOf}. `) + panel.caption;
+    const caption = [
+      asOf !== null && `As it was in generation ${asOf}.`,
+      panel.caption,
+      this.bands && moment.bandsKey,
+    ]
+      .filter(Boolean)
+      .join(" ");
     if (this.caption.textContent !== caption) this.caption.textContent = caption;
     const width = chart.box.clientWidth;
     if ("narrow" in values) values.narrow = width < NARROW_PIXELS;

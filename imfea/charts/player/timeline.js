@@ -1,6 +1,7 @@
 import { element, setIcon, sleep } from "./dom.js";
 
 const PLAY_SECONDS = 14;
+const UNASKED = { seconds: 8, ofEvents: 0.5, longestEvent: 900, mostLate: 400 };
 const LONGEST_FRAME_MILLISECONDS = 170;
 // After a rare event, playback is slow at first and then gathers speed.
 const AFTERMATH = { frames: 8, milliseconds: 260 };
@@ -57,9 +58,10 @@ export class Timeline {
     this.scrubber.max = this.last;
   }
 
-  say(text) {
-    this.readout.textContent = text;
-    this.scrubber.ariaValueText = text;
+  say(moment, result) {
+    this.readout.textContent = moment;
+    element("b", this.readout, { textContent: result });
+    this.scrubber.ariaValueText = moment + result;
   }
 
   show(frame, travelSeconds = 0) {
@@ -106,8 +108,26 @@ export class Timeline {
 
   /** The first frame of a playback that nobody asked for, which any gesture ends. */
   rewindUnasked() {
+    this.pause();
     this.unasked = true;
     return this.show(0);
+  }
+
+  /** It keeps to its length, and so leaves out ordinary frames where drawing is slow. */
+  async glance(turn) {
+    const [whole, events] = [1000 * UNASKED.seconds, new Set(this.events)];
+    const atEvent = Math.min((UNASKED.ofEvents * whole) / (events.size || 1), UNASKED.longestEvent);
+    const share = (whole - atEvent * events.size) / Math.max(this.last - events.size, 1);
+    const usual = Math.min(share, LONGEST_FRAME_MILLISECONDS);
+    let due = performance.now();
+    for (let frame = 1; this.playing === turn && frame <= this.last; frame++) {
+      const stay = events.has(frame) ? Math.max(atEvent, usual) : usual;
+      due = Math.max(due, performance.now() - UNASKED.mostLate) + stay;
+      if (performance.now() > due && stay === usual && frame < this.last) continue;
+      await this.show(frame, (TRAVEL_SHARE * stay) / 1000);
+      await sleep(due - performance.now());
+    }
+    if (this.playing === turn) this.pause();
   }
 
   async play(unasked = false) {
@@ -115,6 +135,7 @@ export class Timeline {
     Object.assign(this, { playing: turn, unasked });
     this.onChoice();
     setIcon(this.playButton, "pause", "Pause");
+    if (unasked) return this.glance(turn);
     let frame = this.frame === this.last ? 0 : this.frame + 1;
     while (this.playing === turn && frame <= this.last) {
       const stay = this.stay(frame);

@@ -154,6 +154,13 @@ class Findings(CellValue):
         rows.sort(key=lambda row: -row[1])
         return pd.DataFrame(rows, columns=["setting", "spread", "clear", "effect", "gain"])
 
+    @property
+    def leading(self) -> list[str]:
+        """The few settings to show first: those that help, and then those that matter most."""
+        clear = self.ranking.sort_values("clear", ascending=False, kind="stable")["setting"]
+        helping = [one.change.setting for one in self.gains]
+        return list(dict.fromkeys([*helping, *clear]))[:_MOST_NAMED]
+
     def values_of(self, name: str) -> list[Any]:
         """For a grid, which cannot hold a topology's matrix."""
         values = [one.value for one in self._points(name)]
@@ -227,7 +234,7 @@ class Findings(CellValue):
             sentences.append(
                 f"These runs do not stop by {joined(list(map(quoted_title, unused)))}."
             )
-        if "islands" in self.ranking["setting"].values:
+        if "islands" in self.ranking["setting"].values and survey.holds_the_total:
             sentences.append("The total population stays the same when islands vary.")
         if len(failed) and not self.failure:
             labels = _some(list(failed["variant"].unique()))

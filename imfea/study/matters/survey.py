@@ -12,7 +12,7 @@ from imfea.base.words import duration
 from imfea.problems.kinds import AnyInstance
 from imfea.search.engine.effort import completed
 from imfea.search.record.run import Run
-from imfea.search.settings.declared import MODEL, SETTINGS, STOP_RULES, Settings
+from imfea.search.settings.declared import MAIN, MODEL, SETTINGS, STOP_RULES, Settings
 from imfea.search.settings.descriptions import applies, setting_title
 from imfea.search.settings.presets import TOTAL, settings_for
 from imfea.search.settings.sameness import why_identical
@@ -44,7 +44,11 @@ class Change(NamedTuple):
 
 def _values(name: str) -> list[Any]:
     setting = SETTINGS[name]
-    return list(setting.choices or setting.sweep or (False, True))
+    values = list(setting.choices or setting.sweep or (False, True))
+    if setting.group == MAIN and setting.slider:  # so that the curve spans the slider
+        offered = setting.offered
+        values += [offered[0], offered[len(offered) // 2 - 1], offered[-1]]
+    return list(dict.fromkeys(values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +123,14 @@ class Survey:
     def present(self) -> Settings:
         return settings_for(self.algorithm, **self.start)
 
+    @property
+    def holds_the_total(self) -> bool:
+        """Not under a deadline, where the point of another island is that it has another core."""
+        return "parallel_time" not in self.budget
+
     def changes_for(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """More islands share the same total population, or that of a changed `population`."""
-        if "islands" not in values:
+        if "islands" not in values or not self.holds_the_total:
             return dict(values)
         total = self.present.islands * values.get("population", self.present.population)
         return {**values, "population": max(round(total / values["islands"]), 1)}

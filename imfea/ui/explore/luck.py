@@ -9,6 +9,7 @@ from imfea.charts.shown import Shown
 from imfea.exploring.luck import LUCK, Luck
 from imfea.ui.server import jobs
 from imfea.ui.server.desk import DESK
+from imfea.ui.widgets import state
 
 
 def _luck() -> Luck:
@@ -23,4 +24,4 @@ def give_way(patience_seconds: float = 0) -> None:
 
 
 def status(shown: Shown | None, wish: str) -> dict[str, Any]:
-    return _luck().status(shown, wish)
+    return _luck().status(state.session(), shown, wish)

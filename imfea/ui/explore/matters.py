@@ -9,10 +9,11 @@ import streamlit as st
 
 from imfea import charts
 from imfea.charts.figure import Figure
-from imfea.charts.matters import matters_figure
+from imfea.charts.matters import leading_and_rest
 from imfea.exploring import matters
-from imfea.exploring.asking import JOBS, MAP, SURVEY, Asking
+from imfea.exploring.asking import BEST, MAP, SURVEY, Asking
 from imfea.exploring.job import Job
+from imfea.exploring.rows import Rows
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.ui.explore import luck
@@ -21,6 +22,9 @@ from imfea.ui.server.desk import DESK
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import attempt
 from imfea.ui.widgets.clickable import clickable, picked
+from imfea.ui.widgets.scrolling import scroll
+
+_HEIGHT = 135  # pixels, of the verdict beside the curves
 
 
 def close() -> None:
@@ -71,20 +75,34 @@ class _Panel:
         if (found := self.asking.rows(SURVEY)) is None:
             return
         findings = self.asking.findings(found)
-        st.markdown(plain(found.once("verdict", lambda: findings.verdict)))
+        words, curves = st.columns([2, 3])
+        best = jobs.current(BEST)
+        verdict = best.result[1] if best and best.result else findings.verdict
+        words.container(height=_HEIGHT, border=False).markdown(plain(verdict))
         if findings.ranking.empty:
-            if job.done.is_set():
-                st.caption(plain(findings.method))
+            curves.caption(plain(findings.method))
             return
-        figure = found.once("figure", lambda: matters_figure(findings))
-        clickable(figure, "matters_curves")
-        st.caption(plain(f"{matters.HOW_TO_APPLY} {figure.caption} {findings.method}"))
+        with curves:
+            clickable(self._figures(found)[0], "matters_curves")
+
+    def _figures(self, found: Rows) -> tuple[Figure, Figure | None]:
+        chosen, findings = self.asking.chosen, self.asking.findings(found)
+        return found.once(f"figures {chosen}", lambda: leading_and_rest(findings, chosen))
+
+    def rest(self) -> None:
+        if not ((findings := self.asking.finished) and (found := self.asking.rows(SURVEY))):
+            return
+        if point := picked("matters_rest"):
+            self._do(self.asking.apply_point, point)
+        first, rest = self._figures(found)
+        st.caption(plain(f"{matters.ASK} {matters.HOW_TO_APPLY} {first.caption} {findings.method}"))
+        fold = st.expander("The other settings", key="matters_fold", on_change="rerun")
+        if rest and fold.open:
+            with fold:
+                clickable(rest, "matters_rest")
 
     def best(self, job: Job) -> None:
-        if job.result:
-            best, verdict = job.result
-            st.success(plain(verdict)) if best.values else st.info(plain(verdict))
-            self._do(self.asking.use_what_was_checked)
+        self._do(self.asking.use_what_was_checked)
 
     def heat_map(self, job: Job) -> None:
         if (found := self.asking.rows(MAP)) is None:
@@ -98,18 +116,26 @@ class _Panel:
         st.caption(plain(f"{matters.HOW_TO_APPLY_TWO} {sweep.caption}"))
 
 
-def show() -> None:
+def show(above: Any) -> None:
+    """What matters most goes `above` the run. All that is tall goes here, below it."""
     asking: Asking = st.session_state["asking"]
     if asking.is_over:
         return close()
     panel = _Panel(asking)
-    with st.container(border=True, key="matters"):
+    with above.container(border=True, key="matters"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{matters.ASK}**", width="content")
-            st.caption(asking.remark)
+            st.caption(asking.remark or matters.HOW_TO_APPLY)
             panel.buttons()
             st.button("Close", icon=":material/close:", on_click=close, type="tertiary")
-        for name, draw in zip(JOBS, (panel.curves, panel.best, panel.heat_map), strict=True):
+        scroll(str(id(asking)))
+        for name, draw in ((BEST, panel.best), (SURVEY, panel.curves)):
             if job := jobs.current(name):
                 jobs.follow(job, draw, key=name, waits=False)
+    if job := jobs.current(MAP):
+        with st.container(key="heat_map"):
+            jobs.follow(job, panel.heat_map, key=MAP, waits=False)
+        if job.done.is_set():
+            scroll(str(id(job)), to="heat_map")
+    panel.rest()
     return None

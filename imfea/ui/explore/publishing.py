@@ -5,12 +5,13 @@ import streamlit as st
 from imfea.base.errors import InputError
 from imfea.base.paths import file_stem
 from imfea.base.words import counted, duration
+from imfea.exploring.budgets import BUDGET
 from imfea.exploring.job import Job
 from imfea.problems.kinds import AnyInstance
 from imfea.publishing.command import own_files
-from imfea.publishing.grid import ALGORITHM, Grid, values_for
+from imfea.publishing.grid import ALGORITHM, Grid, title_in_a_grid, values_for
 from imfea.search.settings.declared import SETTINGS
-from imfea.search.settings.descriptions import applies, title_of
+from imfea.search.settings.descriptions import applies
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.text import plain, show_error
@@ -34,8 +35,8 @@ def _grid() -> Grid:
         "A page that needs no Python, with sliders for",
         "published_sliders",
         [],
-        options=[ALGORITHM, *names],
-        format_func=lambda name: "Algorithm" if name == ALGORITHM else title_of(name),
+        options=[ALGORITHM, BUDGET, *names],
+        format_func=title_in_a_grid,
         max_selections=_MOST_SLIDERS,
         placeholder="Nothing",
     )

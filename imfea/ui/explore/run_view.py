@@ -13,16 +13,19 @@ from imfea.exploring.call import python_call
 from imfea.exploring.job import Job
 from imfea.exploring.matters import ASK, ASK_HELP
 from imfea.exploring.running import Ran
+from imfea.exploring.scenes import SCENES, scene_of
 from imfea.exploring.session import Session
-from imfea.exploring.toolbar import buttons, caption, readings
+from imfea.exploring.toolbar import caption, improve_buttons, pin_button, readings
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
 from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
+from imfea.ui.directory import page
 from imfea.ui.explore import luck, publishing
+from imfea.ui.explore.heading import draw_button, show_heading
 from imfea.ui.explore.runs import runs
 from imfea.ui.text import plain
-from imfea.ui.widgets.binding import attempt
+from imfea.ui.widgets.binding import attempt, bound
 from imfea.ui.widgets.player import picture_controls, player
 
 
@@ -73,21 +76,30 @@ def _export(ran: Ran, finished: bool) -> None:
 
 
 def _buttons(session: Session, shown: Shown, finished: bool) -> None:
-    for button in buttons(session, shown.now, finished=finished):
-        st.button(
-            button.label,
-            icon=f":material/{button.icon}:",
-            help=button.help,
-            disabled=button.disabled,
-            on_click=attempt,
-            args=(button.press,),
-        )
-    if st.button(ASK, icon=":material/tune:", help=ASK_HELP, disabled=not finished):
+    is_open = finished and not session.is_set  # it would solve a challenge that was set
+    if st.button(ASK, icon=":material/tune:", help=ASK_HELP, disabled=not is_open):
         from imfea.ui.explore import matters  # brings in SciPy
 
         attempt(matters.ask, session, shown.now)
         st.rerun()
+    draw_button(pin_button(session, finished=finished))
     _export(shown.now, finished)
+
+
+def _onward(session: Session) -> None:
+    st.space("stretch")
+    bound(
+        "selectbox",
+        "Scene",
+        "scene",
+        scene_of(session.setup, session.pinned),
+        lambda chosen: session.show_scene(chosen) if chosen else None,
+        options=list(SCENES),
+        placeholder="Show me a scene",
+        label_visibility="collapsed",
+        width=250,
+    )
+    st.page_link(page("lessons"), label="Start the course")
 
 
 class RunView:
@@ -108,20 +120,28 @@ class RunView:
         """The player is sent first, as it takes the browser longest."""
         self._keep_up()
         finished, shown = job.done.is_set(), runs().on_show(self.session, job)
-        toolbar = st.container(horizontal=True, vertical_alignment="center", gap="small")
+        show_heading(self.session, shown.now if shown else None)
         if shown:
-            run, story = shown.run, st.container(key="story")
             is_settled = finished and shown is job.result
             status = partial(luck.status, shown if is_settled else None)
             obey, greets = partial(self._obey, shown), self.is_unchosen and is_settled
-            player(shown.reel, self.session.changing_from, obey, status, greets=greets)
-            story.markdown(plain(shown.story))
-            st.caption(plain(caption(run, shown.remark)))
-        with toolbar:
-            for label, value, meaning in readings(shown.run) if shown else ():
-                st.metric(label, value, help=meaning or None, width="content")
+            looks: dict[str, Any] = {"greets": greets}
+            player(shown.reel, self.session.changing_from, obey, status, **looks)
+        with st.container(horizontal=True, vertical_alignment="center", gap="small", key="toolbar"):
             if runs().can_run_again(job) and st.button("Run again", icon=":material/replay:"):
                 runs().run_again(self.session)
                 st.rerun()
             if shown:
                 _buttons(self.session, shown, finished)
+            _onward(self.session)
+        if shown:
+            self._details(shown, finished)
+
+    def _details(self, shown: Shown, finished: bool) -> None:
+        st.container(key="story").markdown(plain(shown.story))
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            for label, value, meaning in readings(shown.run):
+                st.metric(label, value, help=meaning or None, width="content")
+            for button in improve_buttons(self.session, shown.now, finished=finished):
+                draw_button(button)
+        st.caption(plain(caption(shown.run, shown.remark)))

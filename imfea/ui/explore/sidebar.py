@@ -4,36 +4,32 @@ from functools import partial
 
 import streamlit as st
 
-from imfea.exploring.controls import algorithm_control, census_control, controls_for
+from imfea.charts.sparkline import sparkline
+from imfea.exploring import front
+from imfea.exploring.controls import census_control
 from imfea.exploring.session import Session
-from imfea.search.settings.declared import MAIN
-from imfea.search.settings.descriptions import grouped
 from imfea.ui.explore import runs
 from imfea.ui.text import plain, show_error
 from imfea.ui.widgets import controls, shelf
 from imfea.ui.widgets.instance_picker import instance_picker
 
 
-def _show(session: Session, names: list[str]) -> None:
-    mid_run = session.changing_from is not None
-    for control in controls_for(names, session.in_force, session.setup.words, mid_run=mid_run):
-        controls.draw(control, session.choose)
-
-
 def main_controls(session: Session) -> None:
-    setup = session.setup
+    setup, asking = session.setup, st.session_state.get("asking")
     instance_picker(
         setup.instance,
         partial(session.choose, "instance"),
         shelf.names(setup.instance),
         "A shop, with its jobs × machines, or a landscape. Add your own on the Instances page.",
+        locked=session.fixes("instance"),
     )
-    controls.draw(algorithm_control(setup), session.choose)
-    _show(session, grouped(session.in_force, setup.words)[MAIN])
-    shown = grouped(setup.settings(), setup.words)[MAIN]
+    findings = asking.finished if asking and not asking.is_over else None
+    for control in front.front_controls(session):
+        controls.draw(control, session.choose)
+        if findings and (curve := sparkline(findings, control)):
+            st.markdown(curve, unsafe_allow_html=True)
     with st.container(horizontal=True, gap="xsmall", key="status_departures"):
-        # Changes in mid-run have their marks on the timeline.
-        controls.departures(setup, session.choose_for_whole_run, without=(*shown, "at"))
+        controls.undo_buttons(front.departures(session), session.choose_for_whole_run)
         if setup.unused:
             st.caption(plain(setup.unused))
 
@@ -43,13 +39,12 @@ def folded_controls(session: Session) -> None:
     fold = st.expander("More settings", key="more_settings", on_change="rerun")
     if not fold.open:
         return
-    groups = grouped(session.in_force, session.setup.words)
-    del groups[MAIN]
     with fold:
         controls.draw(census_control(session.setup), session.choose)
-        for title, group in groups.items():
+        for title, group in front.folded_controls(session).items():
             st.markdown(f"**{title}**")
-            _show(session, group)
+            for control in group:
+                controls.draw(control, session.choose)
         st.file_uploader(
             "**Open a saved run**",
             key="saved_run",

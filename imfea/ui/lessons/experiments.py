@@ -17,16 +17,6 @@ from imfea.ui.server.desk import DESK
 from imfea.ui.server.host import host
 from imfea.ui.widgets import studies
 
-_SCROLL = """
-export default function ({ data }) {
-  const page = document.querySelector('[data-testid="stMain"]');
-  const target = data.to && document.querySelector(`.st-key-${data.to}`);
-  if (page.scrolledFor === data.occasion) return;
-  page.scrolledFor = data.occasion;
-  page.scrollTo(0, target ? page.scrollTop + target.getBoundingClientRect().top - 70 : 0);
-}
-"""
-
 
 class Result(NamedTuple):
     presentation: Presentation
@@ -64,9 +54,3 @@ def prepare(lesson: Lesson) -> None:
         st.session_state["prepared_lesson"] = lesson.sources
         with suppress(InputError):  # the button says why
             start("lesson_ahead", lesson, 0)
-
-
-def scroll(occasion: str, to: str = "") -> None:
-    """Once for each occasion, to the element with this key or else to the top."""
-    data = {"occasion": occasion, "to": to}
-    st.components.v2.component("imfea_scroll", js=_SCROLL)(key=f"unseen_scroll_{to}", data=data)

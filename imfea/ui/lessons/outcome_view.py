@@ -6,18 +6,19 @@ from dataclasses import replace
 import streamlit as st
 
 from imfea.charts.lesson import TYPICAL, Finding
+from imfea.exploring.contest import Contest
 from imfea.exploring.job import Job
 from imfea.exploring.running import Ran
 from imfea.study.design import Study
 from imfea.teaching.experiment import Experiment, Typical
-from imfea.ui.compare import variants
+from imfea.ui.compare import held
 from imfea.ui.directory import page
 from imfea.ui.explore.runs import put_on_show
-from imfea.ui.lessons.experiments import scroll
 from imfea.ui.text import plain, prose
 from imfea.ui.widgets import draw, shelf
 from imfea.ui.widgets.binding import attempt
 from imfea.ui.widgets.player import player
+from imfea.ui.widgets.scrolling import scroll
 
 
 def _finding(finding: Finding, prediction: str | None, key: str) -> None:
@@ -40,8 +41,9 @@ def _explore(typical: Typical) -> None:
 
 
 def _compare(study: Study) -> None:
-    variants.adopt(replace(study, instances=[shelf.take_in(study.instances[0])]))
-    st.switch_page(page("compare"))
+    if contest := Contest.of(replace(study, instances=[shelf.take_in(study.instances[0])])):
+        held.start(contest)
+        st.switch_page(page("compare"))
 
 
 def _onward(experiment: Experiment) -> None:
@@ -54,7 +56,7 @@ def _onward(experiment: Experiment) -> None:
                 plain(f"Explore: {one.heading}"), icon=":material/explore:", key=f"explore_{at}"
             ):
                 attempt(_explore, one)
-        if variants.can_adopt(study) and st.button("Open in Compare", icon=":material/balance:"):
+        if Contest.of(study) and st.button("Open in Compare", icon=":material/balance:"):
             attempt(_compare, study)
 
 

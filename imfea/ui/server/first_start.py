@@ -16,7 +16,7 @@ from imfea.base.paths import PACKAGE
 from imfea.search.engine.compiled.cache import kernel_folder
 from imfea.workers.vega import vega_script
 
-OPENING_ALGORITHM = "imfea-refined"
+OPENING_ALGORITHM = "im-ring"
 _LOAD_REST_AFTER_SECONDS = 2.0
 _OPENING_SECONDS = 2.5  # the shipped opening run gets both cores, unless somebody needs the solver
 _hurry = threading.Event()

@@ -7,12 +7,12 @@ from imfea.base.paths import PACKAGE
 from imfea.exploring.desk import Showing
 from imfea.exploring.job import COMPILING, Job
 from imfea.exploring.running import Ran, ran_for, serves, stages_of
-from imfea.exploring.scenes import OPENING
 from imfea.exploring.setup import Setup
 from imfea.problems.kinds import AnyInstance
 from imfea.runs.saved_run import load_run
 from imfea.search.engine.warmup import is_warm
 from imfea.search.engine.wiring import Live
+from imfea.teaching.challenge_files import OPENING
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import finish_compiling
 from imfea.ui.server.host import host

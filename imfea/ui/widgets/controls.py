@@ -1,6 +1,6 @@
 """Draws the controls of `imfea.exploring.controls`, and passes on what is done with them."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -53,13 +53,9 @@ def setting(
         draw(replace(control, **own), report, prefix)
 
 
-def departures(
-    setup: Setup, on_change: OnChange, prefix: str = "", without: Container[str] = ()
-) -> None:
-    """Whatever differs from the algorithm's defaults, each as a button that undoes it."""
-    for name, text in setup.departures().items():
-        if name in without:
-            continue
+def undo_buttons(texts: Mapping[str, str], on_change: OnChange, prefix: str = "") -> None:
+    """By setting."""
+    for name, text in texts.items():
         st.button(
             plain(text),
             icon=":material/close:",
@@ -69,3 +65,11 @@ def departures(
             on_click=attempt,
             args=(on_change, name, None),
         )
+
+
+def departures(
+    setup: Setup, on_change: OnChange, prefix: str = "", without: Container[str] = ()
+) -> None:
+    """Whatever differs from the algorithm's defaults, each as a button that undoes it."""
+    texts = {name: text for name, text in setup.departures().items() if name not in without}
+    undo_buttons(texts, on_change, prefix)

@@ -44,6 +44,8 @@ def instance_picker(
     help: str,
     prefix: str = "",
     sizes: Collection[int] = SIZES,
+    *,
+    locked: bool = False,
 ) -> None:
     bound(
         "selectbox",
@@ -54,6 +56,7 @@ def instance_picker(
         options=list(labels if name in labels else {name: name} | labels),
         format_func=lambda option: labels.get(option, option),
         help=help,
+        disabled=locked,
     )
-    if shelf.is_landscape(name):
+    if shelf.is_landscape(name) and not locked:
         _landscape_sliders(name, on_change, prefix, sizes)

@@ -4,12 +4,15 @@ import streamlit as st
 
 from imfea.exploring.session import Session
 from imfea.exploring.setup import Setup
+from imfea.teaching.challenge_files import OPENING_CHALLENGE
 from imfea.ui.directory import page
 
 
 def session(first: Setup | None = None) -> Session:
     """`first` is the setup that a new visitor starts with."""
-    return st.session_state.setdefault("exploration", Session(first or Setup()))
+    return st.session_state.setdefault(
+        "exploration", Session(first or Setup(), challenge=OPENING_CHALLENGE)
+    )
 
 
 def setup() -> Setup:
