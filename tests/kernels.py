@@ -21,6 +21,7 @@ OWN_PARTS = (
     {"optimiser": _unchanged},
     {"mutation": lambda genome, rng: genome},
     {"crossover": lambda mother, father, rng: mother},
+    {"share": lambda island, solution, rng: [solution] * len(island), "compete_every": 1},
 )
 VARIATIONS = (
     {"migrants": "best", "census": True},

@@ -1,12 +1,11 @@
 """How each kind of problem, and its solutions, are kept in a saved run."""
 
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from imfea.base.errors import InputError
 from imfea.formats import fjs, numeric
 from imfea.problems.landscape.landscape import OWN, Landscape
 from imfea.problems.landscape.names import name_of, named
@@ -15,6 +14,7 @@ from imfea.problems.shop.feasibility import faults
 from imfea.problems.shop.instance import Instance
 from imfea.problems.shop.schedule import Schedule
 from imfea.runs.saved_arrays import Archive, arrays_of, require, require_within
+from imfea.usercode.functions import Unsaved
 
 _NAMES = ("job_names", "operation_names", "machine_names")
 
@@ -52,10 +52,6 @@ class SavedShop:
             )
 
 
-def _unsaved_function(_: Any) -> NoReturn:
-    raise InputError("this run used a function of your own, which is not saved; pass it again")
-
-
 class SavedLandscape:
     def texts(self, landscape: Landscape) -> dict[str, bytes]:
         return {}
@@ -70,7 +66,8 @@ class SavedLandscape:
     def read(self, header: dict[str, Any], archive: Archive) -> Point:
         bounds, name = archive.array("landscape/bounds", np.float64, None, 2), str(header["name"])
         if header["family"] == OWN:
-            landscape = Landscape(name, OWN, bounds, bool(header["bits"]), 1, _unsaved_function)
+            lost = Unsaved(name, "instance")
+            landscape = Landscape(name, OWN, bounds, bool(header["bits"]), 1, lost)
             if archive.has("landscape/integrality"):
                 whole = archive.array("landscape/integrality", np.bool_, len(bounds))
                 landscape = replace(landscape, integrality=whole)

@@ -40,8 +40,8 @@ from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
 from imfea.usercode.functions import Unsaved, map_functions, name_of
 
-# Version 4 lacks the list of its arrays, 3 also the residents, 2 also the population, and 1 has
-# only shops and fewer arrays.
+# Version 4 lacks the list of its arrays, the scores and the fallback's places, 3 also the
+# residents, 2 also the population, and 1 has only shops and fewer arrays.
 VERSION = 5
 _MOST_PACKING = 20  # a file may unpack to the usual limit, or else to this many times its size
 _MOST_STATE_BYTES = limits.UNPACKED_BYTES // 2
@@ -104,7 +104,11 @@ def run_bytes(run: Run) -> bytes:
 
 
 def save_run(run: Run, path: str | os.PathLike[str]) -> None:
-    """A function of your own is code, so only its name and its effect are saved."""
+    """Write a run to one file, such as "run.imfea", for `load_run`, `resume` or the app.
+
+    It holds the instance, the settings, the history and the population. A function of your own is
+    code, so only its name and its effect are saved.
+    """
     write_atomically(path, run_bytes(run))
 
 
@@ -251,6 +255,8 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
         link_rates=optional("link_rates", np.float64, islands, islands),
         links=per_frame("links", bool, islands, islands) if settings.has_changing_links else None,
         best_share=optional("best_share", np.float64),
+        score=optional("score", np.float64, islands),
+        fallback=optional("fallback", bool, instance.size),
         between=optional("between", np.float64, islands),
         global_suppliers=per_frame("global_suppliers", np.int8, instance.size * settings.compete),
         residents=_residents(archive, instance, settings, frames),

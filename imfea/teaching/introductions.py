@@ -42,6 +42,8 @@ def _optimise(planned: Settings, step: Step) -> str:
 
 
 def _share(planned: Settings, step: Step) -> str:
+    if (share := step.settings.method("share")).function:
+        return f"Here {share.sentence(step.instance.words)}. Whoever changes is evaluated."
     if step.context:
         return (
             "Everyone is scored amid the new global solution, and each island's worst becomes a "
@@ -95,7 +97,7 @@ def does_something(planned: Settings, step: Step) -> bool:
     if not planned.links_after(step.generation - 1).any():
         return False
     if step.phase == "adapt":
-        return bool(settings.method("rate_rule").adapts)
+        return settings.method("rate_rule").adapts
     return step.generation % settings.migration_interval == 0
 
 
@@ -105,4 +107,6 @@ def introduction(planned: Settings, step: Step) -> str:
         text += step.instance.words.fill(
             " The score is the partial score: the {term}s of the island's own {part}s."
         )
+    if (ranking := step.settings.method("ranking")).function and step.phase != "adapt":
+        text += f" Here {ranking.sentence(step.instance.words)}."
     return text

@@ -60,6 +60,12 @@ def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
             [row for row in after.given_global.tolist() if row >= 0],
             after.brood.child.tolist(),
         )
+        if (share := after.settings.method("share")).function:
+            return (
+                _all(given + fresh, "replaced", "replaced"),
+                _all(given, "global solution", "shared")
+                | _all(fresh, f"made by {share.title}", "born"),
+            )
         return (
             _all(given, "worst", "replaced") | _all(fresh, "second worst", "replaced"),
             _all(given, "global solution", "shared") | _all(fresh, "drawn afresh", "born"),
@@ -79,7 +85,11 @@ def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
 
 def best_lost(before: Step, after: Step) -> str:
     """Says so where Share, going by partial scores, costs an island its best individual."""
-    if not before.islands.ranks_by_terms or after.phase != "share":
+    if (
+        not before.islands.ranks_by_terms
+        or after.phase != "share"
+        or callable(after.settings.share)
+    ):
         return ""
     cost, instance, losses = before.population.cost, before.instance, []
     for island in range(before.settings.island_count):

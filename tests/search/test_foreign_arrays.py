@@ -22,7 +22,7 @@ def test_best_solutions_go_by_content():
 @pytest.mark.parametrize(
     "misuse",
     [
-        lambda run: replace(run, instance=SMALL).stored_schedule(0),
+        lambda run: replace(run, instance=SMALL).stored_solution(0),
         lambda run: replace(imfea.steps(LARGE, generations=1)[0], instance=SMALL).best,
         lambda run: replace(run.best, instance=SMALL),
         lambda run: replace(SMALL, option_machine=LARGE.option_machine),

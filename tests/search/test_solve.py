@@ -200,7 +200,7 @@ def test_stepping_ends_where_solve_does(algorithm):
     )
     assert last.best.table().equals(run.schedule)
     assert last.rates.tolist() == run.trace.measure("rate")[-1].tolist()
-    assert last.mean_ticks.tolist() == run.trace.measure("mean")[-1].tolist()
+    assert last.mean_cost.tolist() == run.trace.measure("mean")[-1].tolist()
 
 
 def test_suppliers_own_the_machines_they_supply():

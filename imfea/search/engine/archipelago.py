@@ -20,6 +20,7 @@ from imfea.search.methods.protocols import (
     Cooperation,
     MigrationPolicy,
     Optimiser,
+    OwnRanking,
     RateRule,
     Topology,
 )
@@ -28,15 +29,12 @@ from imfea.search.settings.declared import PLANNED_WORKERS, Settings
 
 
 class Improvement(NamedTuple):
+    """When a run found a new best. `run.instance.value(cost)` is its fitness."""
+
     generation: int
     evaluations: int
     seconds: float
     cost: float
-
-    @property
-    def ticks(self) -> float:
-        """The name in 0.1."""
-        return self.cost
 
 
 class Archipelago(State):
@@ -46,6 +44,7 @@ class Archipelago(State):
     migration: MigrationPolicy["Archipelago"]
     rate_rule: RateRule["Archipelago"]
     cooperation: Cooperation["Archipelago"]
+    own_ranking: OwnRanking["Archipelago"] | None = None
 
     kept = (
         "population",
@@ -88,7 +87,7 @@ class Archipelago(State):
         self.born_afresh = True
         self.contest: Contest | None = None
         self.watched = False  # whether a competition keeps how it went
-        self.given_global = np.full(count, -1, np.int64)  # per island, who became its copy
+        self.given_global = np.full(count, -1, np.int64)  # the rows that became its copy, or -1
 
         self._spare, self._nearest = np.zeros(individuals, np.uint32), np.zeros(individuals)
         self._ranked = False
@@ -136,11 +135,11 @@ class Archipelago(State):
         self.ledger.turn_page()
         self.migrants.fill(0)
         self.arrived_from.fill(-1)
-        if self.settings.spacing:
-            self._ranked = False  # the least distance has shrunk
+        if self.settings.spacing or self.own_ranking:
+            self._ranked = False  # these can depend on the generation
 
     def changed(self, *, newcomers: bool = True) -> None:
-        """Call after any change to the population."""
+        """Call after any change to the population. See `phases/__init__.py`."""
         self._ranked = bool(self.ahead)  # the islands have then gone on from this ranking
         if newcomers:
             self.consider(self.population)
@@ -164,6 +163,10 @@ class Archipelago(State):
     def generator(self, island: int) -> np.random.Generator:
         """For a user's function. After the islands' streams comes the archipelago's."""
         return np.random.default_rng(self.random_word(island))
+
+    def shown(self, scores: Floats) -> Floats:
+        """Scores in the instance's own unit, or else as a user's ranking gave them."""
+        return scores if self.own_ranking else self.instance.value(scores)
 
     def mean_costs(self) -> Floats:
         """Per island."""
@@ -190,6 +193,8 @@ class Archipelago(State):
         """The islands, with their ranking up to date."""
         if not self._ranked:
             ranking.rank(self.population, self.islands, self._spare)
+            if self.own_ranking:
+                self.own_ranking.rank(self)
             if self.settings.spacing and not self.halted():
                 arrays = (self.workspaces[0], self.population, self.islands, self._nearest)
                 ranking.space_out(*arrays, self._least_distance())

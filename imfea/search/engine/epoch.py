@@ -214,7 +214,7 @@ class Epochs:
     def _prepare(self, world: Archipelago) -> None:
         """Works out what holds until the settings next change."""
         self._breeding, workers = world.breeding, len(world.workspaces)
-        is_compiled = not (world.pending or world.breeding.has_functions)
+        is_compiled = not (world.pending or world.breeding.has_functions or world.own_ranking)
         is_plain = is_compiled and not world.problem.own_breeding(world, False)
         self._is_large = workers > 1 and self._seconds >= SHARE_ABOVE_SECONDS
         self._most = 1 if _meet_in_every_generation(world) else self._longest

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from imfea.search.engine.compiled.arrays import copy
 from imfea.search.engine.compiled.decorators import helper, view
+from imfea.search.engine.compiled.randomness import random_bits
 from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers, Stream
 from imfea.search.settings.declared import Settings
 
@@ -25,6 +26,10 @@ class Population(NamedTuple):
 
     def part(self, rows: NDArray | slice) -> Population:
         columns: list[Any] = [column[rows] for column in self]
+        return type(self)(*columns)
+
+    def joined(self, other: Population) -> Population:
+        columns: list[Any] = list(map(np.concatenate, zip(self, other, strict=True)))
         return type(self)(*columns)
 
     def put(self, row: int, source: Population, original: int) -> None:
@@ -51,11 +56,6 @@ class Islands(NamedTuple):
     ranking: Indices  # individuals island by island, best first
     streams: Stream  # a row per island, and a last one for the archipelago
     residents: Indices  # like `ranking`, but each island in the order of its rows
-
-    @property
-    def ranks_by_load(self) -> bool:
-        """The name in 0.1."""
-        return self.ranks_by_terms
 
 
 class Brood(NamedTuple):
@@ -129,6 +129,15 @@ def members_of(islands: Islands, island: int) -> Indices:
 @view
 def residents_of(islands: Islands, island: int) -> Indices:
     return islands.residents[islands.first[island] : islands.first[island + 1]]
+
+
+@helper
+def enrol_without_parents(brood: Brood, index: int, row: int, stream: Stream) -> None:
+    """For an individual that is to be drawn afresh."""
+    nobody = len(brood.child)  # one past the last row
+    brood.child[index] = row
+    brood.mother[index] = brood.father[index] = nobody
+    brood.streams[index, 0] = random_bits(stream)
 
 
 @helper

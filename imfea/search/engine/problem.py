@@ -1,10 +1,12 @@
 """What the engine asks of a problem in Python. For what kernels ask, see operators.py."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol, TypeVar
 
 from numpy.typing import NDArray
 
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.shop.genome import Genome
 from imfea.search.engine.compiled.types import Flags
 from imfea.search.engine.compiled.worker_pool import Task
 from imfea.search.engine.operators import Workspace
@@ -14,21 +16,24 @@ from imfea.search.engine.state import State
 from imfea.search.methods.factors.contest import Contest
 from imfea.search.settings.declared import Settings
 
+AnyGenome = Genome | NDArray
+Answer = TypeVar("Answer")  # a schedule, or a point
+
 
 class Genomes(Protocol):
     """Genes in the form that users' functions see."""
 
     expected: str  # that form, in words
 
-    def read(self, genes: NDArray) -> Any: ...
+    def read(self, genes: NDArray) -> AnyGenome: ...
 
-    def read_all(self, genes: NDArray) -> Any: ...
+    def read_all(self, genes: NDArray) -> list[Genome] | NDArray: ...
 
-    def write(self, genome: Any, genes: NDArray) -> None:
+    def write(self, genome: object, genes: NDArray) -> None:
         """Raises `Unexpected` for anything that is not a solution."""
 
 
-class Problem(Protocol):
+class Problem(Protocol[Answer]):
     """One instance, for one run. Making it costs nothing."""
 
     # Rough costs on one core of a 2023 server. They size work; results never depend on speed.
@@ -49,7 +54,7 @@ class Problem(Protocol):
     def completed(self, settings: Settings) -> Settings:
         """Refuse what cannot run here, and fill in what depends on the instance."""
 
-    def toy(self, settings: Settings) -> Any:
+    def toy(self, settings: Settings) -> AnyInstance:
         """A tiny instance that needs the same kernels."""
 
     def factors(self, settings: Settings) -> Flags:
@@ -91,12 +96,18 @@ class Problem(Protocol):
     def elements(self, genes: NDArray) -> NDArray:
         """Which element of the instance each gene decides."""
 
-    def solution(self, genes: NDArray, cost: float | None = None) -> Any: ...
+    def choices(self, genes: NDArray) -> NDArray:
+        """The genes of each row in the order of their elements, so that rows can be compared."""
 
-    def genes_of(self, solution: Any) -> NDArray: ...
+    def terms(self, genes: NDArray) -> NDArray:
+        """Of each row, for a population that does not keep them."""
 
-    def doubt(self, solution: Any, first_cost: float) -> str:
+    def solution(self, genes: NDArray, cost: float | None = None) -> Answer: ...
+
+    def genes_of(self, solution: Answer) -> NDArray: ...
+
+    def doubt(self, solution: Answer, first_cost: float) -> str:
         """Asked once, of a run's answer: why its cost may not be what the search saw."""
 
-    def faults(self, solution: Any) -> list[str]:
+    def faults(self, solution: Answer) -> list[str]:
         """From a check that shares no code with the search."""

@@ -1,15 +1,16 @@
 """Makes the individuals of a brood, on as many workers as pays."""
 
+import math
+
 from numpy.typing import NDArray
 
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.decorators import brief, generic_kernel, helper
-from imfea.search.engine.compiled.randomness import random_bits
 from imfea.search.engine.compiled.types import Floats, Integers, as_signed
 from imfea.search.engine.compiled.worker_pool import Task
 from imfea.search.engine.individual import store
 from imfea.search.engine.operators import Workspace, draw, graft
-from imfea.search.engine.population import Brood, Drafts, Islands, Population
+from imfea.search.engine.population import Brood, Drafts, Islands, Population, enrol_without_parents
 from imfea.search.engine.variation import vary
 from imfea.search.methods.custom.operators import draft_children
 from imfea.search.methods.factors.context import Context, context_kernel
@@ -49,11 +50,8 @@ _breed = context_kernel(make_children)  # for Python to call
 @generic_kernel
 @brief
 def _enrol(population: Population, islands: Islands, brood: Brood, rows: Integers) -> None:
-    nobody = len(population.island)
     for index, row in enumerate(rows):
-        brood.child[index] = row
-        brood.mother[index] = brood.father[index] = nobody
-        brood.streams[index, 0] = random_bits(islands.streams[population.island[row]])
+        enrol_without_parents(brood, index, row, islands.streams[population.island[row]])
 
 
 def _plain_breeding(world: Archipelago, afresh: bool) -> tuple[Task, float]:
@@ -78,18 +76,26 @@ def work_on_brood(
 ) -> NDArray | None:
     """Have `task` make the next `count` individuals of the brood, at one evaluation each.
 
-    It puts them in `world.offspring`. Returns the rows that were admitted after a batch evaluation.
+    It puts them in `world.offspring`. Returns the rows that were admitted, if Python decided that.
     """
     first = world.born
 
     def later(worker: int, begin: int, end: int) -> None:
         task(worker, first + begin, first + end)
 
+    judge, planned = world.own_ranking, slice(first, first + count)
+    if judge:  # kernels cannot score a child, so they let each in, and it is judged afterwards
+        contested = world.brood.child[planned][world.brood.elitist[planned]]
+        holders = world.population.part(contested)
+        world.population.score[contested] = math.inf
     made = world.pool.run(later if first else task, count, seconds_each)
     admitted = None
     if world.pending:
         part = slice(first, first + made)
         made, admitted = world.pending.admit(world.brood.child[part], world.brood.elitist[part])
+    if judge:
+        judged = slice(world.brood.elitist[first : first + made].sum())
+        admitted = judge.keep_the_better(world, contested[judged], holders.part(judged))
     world.ledger.count(world.brood.child, first, first + made)
     world.born += made
     return admitted

@@ -83,6 +83,11 @@ class State:
         return self.pending.buffer if self.pending else self.population
 
     @property
+    def shared_tiebreak(self) -> float:
+        """Of what Compete and Share make. Last of equals under tabu search, which has no ages."""
+        return np.inf if self.settings.uses_tabu else float(-self.generation)
+
+    @property
     def tabu_moves(self) -> int:
         return sum(self.moves_by_worker)
 

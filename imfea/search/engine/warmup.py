@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,20 @@ from imfea.search.settings.presets import PRESETS, settings_for
 _SHOP = Instance.from_jobs([[{0: 1}]])
 _PICKING = [name for name, one in SETTINGS.items() if one.picks_kernels]
 _OPERATORS = ("crossover", "mutation")
-_warm: set[tuple] = set()
+
+
+class _Need(NamedTuple):
+    """A kind of run. Runs of one kind use the same kernels."""
+
+    problem: str
+    polishes: bool
+    uses_tabu: bool
+    is_spaced: bool
+    has_functions: bool
+    picks: tuple[Any, ...]  # a value for each of `_PICKING`
+
+
+_warm: set[tuple[_Need, bool, bool]] = set()  # each with or without a trace, and a census
 
 
 def _picks(settings: Settings, name: str) -> set[object]:
@@ -43,24 +57,24 @@ def _picks(settings: Settings, name: str) -> set[object]:
     } or {setting.default}
 
 
-def _needs(instance: AnyInstance, settings: Settings) -> list[tuple]:
+def _needs(instance: AnyInstance, settings: Settings) -> list[_Need]:
     """Each kind of run that `settings` holds: on some island, at some time."""
     large = problem_of(instance).polish_seconds(settings, 1.0) > 0
     has_functions = bool(settings.functions)
     return [
-        (instance.words.kind, large, stage.uses_tabu, stage.spacing > 0, has_functions, *picks)
+        _Need(instance.words.kind, large, stage.uses_tabu, stage.spacing > 0, has_functions, picks)
         for stage in settings.stages
         for picks in product(*(_picks(stage, name) for name in _PICKING))
     ]
 
 
-def _toy_settings(need: tuple) -> Settings:
+def _toy_settings(need: _Need) -> Settings:
     """The least run that uses the same kernels."""
-    (_, _, tabu, spaced), picks = need[:4], dict(zip(_PICKING, need[5:], strict=True))
-    breeds = SETTINGS["optimiser"].method(picks["optimiser"]).breeds
+    picks = dict(zip(_PICKING, need.picks, strict=True))
+    breeds = Settings(optimiser=picks["optimiser"]).method("optimiser").breeds
     if not breeds:
         picks = {name: value for name, value in picks.items() if name not in _OPERATORS}
-    picks |= {"tabu_depth": int(tabu and breeds), "spacing": float(spaced)}
+    picks |= {"tabu_depth": int(need.uses_tabu and breeds), "spacing": float(need.is_spaced)}
     return Settings(islands=2, population=4, generations=1, migration_rate=0.9, **picks)
 
 

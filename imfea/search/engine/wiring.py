@@ -31,7 +31,11 @@ Arguments = ParamSpec("Arguments")
 
 
 class Live:
-    """A run in progress, as `on_generation` sees it. Use it only during that call."""
+    """A run in progress, as `on_generation` sees it. Use it only during that call.
+
+    It has the `generation`, `evaluations`, `seconds` and best `fitness` so far, and the `fraction`
+    of the budget that is used. `snapshot()` gives the whole `Run` up to here.
+    """
 
     def __init__(self, world: Archipelago, algorithm: str, recorder: Recorder | None) -> None:
         self._world, self._algorithm, self._recorder = world, algorithm, recorder
@@ -51,8 +55,6 @@ class Live:
     @property
     def fitness(self) -> float:
         return self._world.instance.value(self._world.best_cost)
-
-    makespan = fitness  # the name in 0.1
 
     @property
     def fraction(self) -> float:

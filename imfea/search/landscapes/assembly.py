@@ -31,4 +31,5 @@ class LowestTerms(Contest):
         population, genes = world.population, world.workspaces[0].genes
         _take_lowest_terms(population, world.islands.owns, self.entrants, genes, self.winners)
         self.suppliers = population.island[self.winners]
+        self.donors = self.winners
         self.adopt(world)

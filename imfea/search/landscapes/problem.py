@@ -125,6 +125,12 @@ class LandscapeProblem:
     def elements(self, genes: Floats) -> Integers:
         return np.arange(len(genes))
 
+    def choices(self, genes: Floats) -> Floats:
+        return genes.copy()
+
+    def terms(self, genes: Floats) -> Floats:
+        return self.landscape.terms(genes)
+
     def solution(self, genes: Floats, cost: float | None = None) -> Point:
         values = self.landscape.as_values(genes)
         return Point(

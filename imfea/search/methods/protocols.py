@@ -8,6 +8,7 @@ from typing import ClassVar, Protocol, TypeVar
 from numpy.typing import NDArray
 
 from imfea.search.engine.compiled.types import Flags, Floats, Integers
+from imfea.search.engine.population import Population
 
 # Always the Archipelago, which holds these methods and so imports this module.
 World = TypeVar("World", contravariant=True)
@@ -24,6 +25,19 @@ class Optimiser(Protocol[World]):
     def adopt(self, world: World, rows: Integers, anew: bool) -> None:
         """These rows have changed by other means: into new individuals, or only in context."""
         return None
+
+
+class OwnRanking(Protocol[World]):
+    """Scores that only Python can work out."""
+
+    def rank(self, world: World) -> None:
+        """Score and order every island's residents."""
+
+    def scores_of_guests(self, world: World, island: int, guests: Population) -> Floats:
+        """As they would be if these joined the island."""
+
+    def keep_the_better(self, world: World, rows: NDArray, holders: Population) -> NDArray:
+        """Give each row back to its holder, if its child is worse. Returns the other rows."""
 
 
 class MigrationPolicy(Protocol[World]):

@@ -8,6 +8,9 @@ import numpy as np
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.types import Flags
 from imfea.search.engine.population import Breeding
+from imfea.search.methods.custom.competition import CustomContest
+from imfea.search.methods.custom.ranking import CustomRanking
+from imfea.search.methods.factors.contest import Contest
 from imfea.search.methods.factors.cooperation import InContext, SelfContained
 from imfea.search.methods.migration.copying import Copying
 from imfea.search.methods.migration.custom import choose_links
@@ -59,6 +62,19 @@ def _start_migration(world: Archipelago, links: Flags) -> None:
     world.migration = MIGRATION_POLICIES[world.settings.variant("migrants")](world)
 
 
+def _start_ranking(world: Archipelago) -> None:
+    caller = world.settings.caller("ranking")
+    world.own_ranking = CustomRanking(caller) if caller else None
+
+
+def contest_for(world: Archipelago) -> Contest:
+    """The one that is to hold the next competition."""
+    if callable(world.settings.competition):
+        return CustomContest(world)
+    workers = len(world.workspaces)
+    return world.contest or world.problem.contest(world.settings, workers, watched=world.watched)
+
+
 def attach_methods(world: Archipelago) -> Archipelago:
     settings = world.settings = in_force_after(world.planned, -1)
     names = settings.variants("optimiser")
@@ -70,6 +86,7 @@ def attach_methods(world: Archipelago) -> Archipelago:
     world.cooperation = InContext() if settings.in_context else SelfContained()
     _start_migration(world, world.planned.links_after(-1))
     _start_rates(world)
+    _start_ranking(world)
     return world
 
 
@@ -78,6 +95,7 @@ def refit(world: Archipelago, generation: int) -> None:
     before, settings = world.settings, in_force_after(world.planned, generation)
     world.settings, world.breeding = settings, Breeding.of(settings)
     world.islands = world.islands._replace(ranks_by_terms=settings.ranking == "load")
+    _start_ranking(world)
     world.arrived_as_copy_of.fill(-1)
     _start_migration(world, world.planned.links_after(generation))
     if (before.rate_rule, before.first_rate) != (settings.rate_rule, settings.first_rate):

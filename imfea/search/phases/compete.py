@@ -3,6 +3,7 @@
 import numpy as np
 
 from imfea.search.engine.archipelago import Archipelago
+from imfea.search.methods.registry import contest_for
 
 # The paper expects the global solution to lead "after several generations"; we count from here.
 SETTLING_GENERATIONS = 5
@@ -10,9 +11,7 @@ SETTLING_GENERATIONS = 5
 
 def compete(world: Archipelago) -> None:
     population, islands = world.population, world.ranked()
-    contest = world.contest or world.problem.contest(
-        world.settings, len(world.workspaces), watched=world.watched
-    )
+    contest = contest_for(world)
     if world.settings.entrants == "champions":
         contest.entrants = np.sort(islands.ranking[islands.first[:-1]])
     elif not len(contest.entrants):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +41,6 @@ class Census:
     island_row: Integers  # frame × island: a row of the trace's genes
     sketches: NDArray[np.int16] | None = None  # what the map is made from, for resuming
     variety: Floats | None = None  # the mean distance between two individuals, from any islands
-
-    # The names in 0.1.
-    makespan = property(attrgetter("cost"))
-    island_schedule = property(attrgetter("island_row"))
 
     @staticmethod
     def of(counts: Sequence[Count], row_of: Callable[[NDArray], int]) -> Census:

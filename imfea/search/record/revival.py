@@ -8,7 +8,7 @@ from imfea.search.engine.individual import settle
 from imfea.search.engine.population import Population
 from imfea.search.methods.factors.cooperation import take_up_global_solution
 from imfea.search.methods.factors.offers import Offers
-from imfea.search.methods.registry import refit
+from imfea.search.methods.registry import contest_for, refit
 from imfea.search.record.keeping import put_back
 from imfea.search.record.run import Run
 
@@ -51,7 +51,9 @@ def revive(world: Archipelago, run: Run) -> None:
         put_back({"population": world.population}, kept)  # a new contest reads the best of them
         world.contest = Offers(world.problem, world)
     elif "contest/suppliers" in kept:
-        world.contest = world.problem.contest(settings, len(world.workspaces))
+        world.contest = contest_for(world)
+    if world.contest:  # saved runs up to version 4 lack it, and their traces do without
+        kept.setdefault("contest/fallback", world.contest.fallback)
     put_back(world, kept)
     _require_sound(world)
     world.islands.size[:] = np.bincount(world.population.island)

@@ -20,6 +20,7 @@ from imfea.search.engine.parallel_time import NO_LEDGER, Clock, clock_of, requir
 from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.engine.stop import REASONS
 from imfea.search.record.keeping import Kept
+from imfea.search.record.origins import find_origins, why_untraceable
 from imfea.search.record.trace import Trace
 from imfea.search.settings.declared import Settings
 from imfea.search.settings.presets import PRESETS
@@ -42,6 +43,14 @@ def _weighted_means(values: Floats, weights: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(CellValue):
+    """What `solve` returns.
+
+    The answer is in `fitness`, `solution` and, on a shop, `makespan` and `schedule`. `best` is the
+    same as an object, for `start_from` and the charts. How it came about is in `history`,
+    `island_history`, `migrations`, `improvements` and `origins()`. `stop_reason` names the rule
+    that ended the run, after so many `generations`, `evaluations` and `seconds`.
+    """
+
     instance: AnyInstance
     algorithm: str
     settings: Settings
@@ -68,10 +77,12 @@ class Run(CellValue):
 
     @property
     def makespan(self) -> float:
+        """When the best schedule's last job ends, in the shop's own time unit."""
         return self.best.makespan
 
     @property
     def optimal(self) -> bool:
+        """Whether nothing can be better, as the fitness meets a bound. False proves nothing."""
         return self.instance.is_optimal(self.fitness)
 
     @property
@@ -119,6 +130,7 @@ class Run(CellValue):
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
+        """The best schedule: a row for each operation, with its job, machine, start and end."""
         return schedule_for("a schedule", self.best).table()
 
     @cached_property
@@ -152,7 +164,11 @@ class Run(CellValue):
 
     @cached_property
     def island_history(self) -> pd.DataFrame:
-        """One row per recorded generation and island. Islands count from 1."""
+        """One row per recorded generation and island. Islands count from 1.
+
+        `best` and `mean` are of the true fitness. `score` is its champion's: what it ranks by.
+        There are also its `size`, its incoming migration `rate`, and its `diversity` from 0 to 1.
+        """
         trace, islands = self.trace, self.settings.island_count
         return data_frame(
             {
@@ -165,6 +181,7 @@ class Run(CellValue):
                 "diversity": trace.measure("diversity").ravel(),
             }
             | ({} if trace.between is None else {"between": trace.between.ravel()})
+            | ({} if trace.score is None else {"score": trace.score.ravel()})
         )
 
     @cached_property
@@ -192,8 +209,6 @@ class Run(CellValue):
     def stored_solution(self, row: int) -> Solution:
         return problem_of(self.instance).solution(self.trace.genes[row])
 
-    stored_schedule = stored_solution  # the name in 0.1
-
     def suppliers(self, frame: int) -> Integers:
         """Per element, the island (from 1) that supplied it to that frame's global solution."""
         elements = problem_of(self.instance).elements(
@@ -202,14 +217,47 @@ class Run(CellValue):
         return self.trace.global_suppliers[frame][np.argsort(elements)].astype(np.int64) + 1
 
     def global_schedule(self, generation: int | None = None) -> pd.DataFrame:
-        """The global solution, with the island that supplied each element."""
+        """The global solution, as a table, after that generation or at the end.
+
+        `island` supplied the element. Where `fallback` is true, no island offered it, and `island`
+        only says whose champion filled the gap.
+        """
         frame = self.trace.frame_at(generation)
         if self.trace.global_row[frame] < 0:
             raise InputError("there is no global solution before the islands have competed")
         table = self.stored_solution(self.trace.global_row[frame]).table()
-        return table.assign(island=self.suppliers(frame))
+        marks = {} if self.trace.fallback is None else {"fallback": self.trace.fallback[frame]}
+        return table.assign(island=self.suppliers(frame), **marks)
+
+    @property
+    def why_no_origins(self) -> str:
+        """A clause on why `origins` must refuse, or else nothing. It does not repeat the run."""
+        if self.had_a_start:
+            return "it began from given solutions, which it does not keep"
+        return self.doubt or why_untraceable(self.instance, self.settings, self.improvements[-1])
+
+    @cached_property
+    def _origins(self) -> dict[str, Integers]:
+        if cause := self.why_no_origins:
+            raise InputError(f"this run cannot be repeated to find its origins, as {cause}")
+        return find_origins(self.best, self.settings, self.improvements[-1])
+
+    def origins(self) -> pd.DataFrame:
+        """A row for each choice of the best solution: an operation's machine, or a variable.
+
+        It arose on `island` in `generation`, in a first individual or a mutation, and made so many
+        `crossings` between islands. The first call repeats the run, at a slower pace.
+        """
+        return self.best.table().assign(**self._origins)
+
+    def origins_in_words(self) -> str:
+        """Such as "The best schedule holds choices from 5 of 8 islands." It needs `origins`."""
+        sources, islands = len(set(self._origins["island"])), self.settings.island_count
+        where = f"{sources} of {islands} islands" if islands > 1 else "its one population"
+        return f"The best {self.instance.words.solution} holds choices from {where}."
 
     def summary(self) -> dict[str, Any]:
+        """The result, its bounds and the effort, as plain values that suit JSON."""
         return {
             "instance": self.instance.name,
             "algorithm": self.algorithm,

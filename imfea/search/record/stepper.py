@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -68,9 +67,14 @@ class Step:
         held = self.contest.solution
         return problem_of(self.instance).solution(held.genes[0], held.cost[0].item())
 
-    # The names in 0.1.
-    global_schedule = global_solution
-    mean_ticks = property(attrgetter("mean_cost"))
+    @property
+    def has_scores(self) -> bool:
+        """Whether islands rank by something other than the objective."""
+        return self.settings.ranking != "makespan"
+
+    def score_of(self, row: int) -> float:
+        score = self.population.score.item(row)
+        return score if callable(self.settings.ranking) else self.instance.value(score)
 
     @property
     def bred(self) -> Integers:
@@ -145,7 +149,11 @@ def steps(
     generations: int = 5,
     **settings: Any,
 ) -> list[Step]:
-    """Watch the very run that `solve` makes with these arguments."""
+    """Watch the very run that `solve` makes with these arguments, for up to 200 generations.
+
+    Returns a `Step` for each phase, with its `generation`, its `phase` (found, change, optimise,
+    compete, share, migrate or adapt), the whole `population` after it, and the `best` so far.
+    """
     chosen = settings_for(algorithm, generations=generations, **settings)
     if generations > MOST_GENERATIONS:
         raise InputError(f"generations is over the limit of {MOST_GENERATIONS} for stepping")

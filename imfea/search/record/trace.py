@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ from imfea.search.settings.declared import Settings
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20
 ISLAND_MEASURES = ("best", "mean", "size", "rate", "diversity")
-_OPTIONAL = ("offers", "conflicts", "link_rates", "links", "best_share")
+_OPTIONAL = ("offers", "conflicts", "link_rates", "links", "best_share", "score", "fallback")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +59,9 @@ class Trace:
     residents: Residents | None = None  # none in a run saved before 0.4.0
     links: Flags | None = None  # frame × from × to, if a topology chooses them as the run goes
     best_share: Floats | None = None  # of all individuals, those as good as `best`; from 0.4.0
-
-    # The names in 0.1.
-    global_makespan = property(attrgetter("global_cost"))
-    schedules = property(attrgetter("genes"))
-    best_schedule = property(attrgetter("best_row"))
-    global_schedule = property(attrgetter("global_row"))
+    # Neither is in a run that was saved by 0.4.0 or earlier.
+    score: Floats | None = None  # frame × island: its champion's, in the instance's own unit
+    fallback: Flags | None = None  # frame × element of the global solution: no island supplied it
 
     def __len__(self) -> int:
         return len(self.generation)
@@ -78,6 +74,11 @@ class Trace:
         return self.residents.separation
 
     def measure(self, name: str) -> Floats:
+        """Frame × island: one of `ISLAND_MEASURES`, "between" or "score"."""
+        if name == "score":
+            if self.score is None:
+                raise InputError("this run was saved before scores were kept")
+            return self.score
         if name != "between":
             return self.islands[:, :, ISLAND_MEASURES.index(name)]
         if self.between is None:
@@ -162,7 +163,7 @@ class Recorder:
         self.stride = 1
         self._described: dict[int, tuple[Floats, Any]] = {}  # by generation
         self._frame_seconds = 0.4 * registrar.count * world.problem.child_seconds
-        self.keeps_best_share = True
+        self.keeps_best_share = self.keeps_scores = True
         self.keeps_links = world.planned.has_changing_links
         self.no_suppliers = np.full(size * world.settings.compete, -1, np.int8)
         self.frames: list[_Frame] = []
@@ -185,6 +186,7 @@ class Recorder:
         if trace.residents is None:
             self.registrar = None
         self.keeps_best_share = trace.best_share is not None
+        self.keeps_scores = trace.score is not None
         if self.keeps_links and trace.links is None:  # a changing topology joins a resumed run
             links = [settings.links_after(generation - 1) for generation in trace.generation]
             trace = replace(trace, links=np.array(links))
@@ -234,6 +236,12 @@ class Recorder:
         if self.keeps_best_share:
             costs = world.population.cost
             optional["best_share"] = np.count_nonzero(costs <= world.best_cost) / len(costs)
+        if self.keeps_scores:
+            islands = world.ranked()
+            champions = islands.ranking.take(islands.first[:-1])
+            optional["score"] = world.shown(world.population.score.take(champions))
+            if contest:
+                optional["fallback"] = contest.fallback.copy()
         if self.keeps_links:
             optional["links"] = world.links
         return _Frame(

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -24,12 +24,22 @@ from imfea.search.settings.changes import (
     per_island_of,
 )
 from imfea.search.settings.factor_lists import FactorLists, factor_lists, require_one_each
+from imfea.search.settings.methods import (
+    LatticeMethod,
+    Method,
+    MigrantsMethod,
+    OptimiserMethod,
+    RateMethod,
+    TopologyMethod,
+)
 from imfea.search.settings.needs import Stage, of_settings
 from imfea.search.settings.setting import Setting, declare
 from imfea.usercode.calling import Caller
 
 
-class _Facts(NamedTuple):
+class IslandReport(NamedTuple):
+    """What a rate rule knows of one island. The objective is in the instance's own unit."""
+
     island: int
     generation: int
     rate: float
@@ -39,12 +49,7 @@ class _Facts(NamedTuple):
     previous_best: float
     previous_mean: float
     overall_mean: float
-
-
-class IslandReport(_Facts):
-    """What a rate rule knows of one island. The objective is in the instance's own unit."""
-
-    diversity: float = math.nan  # from 0 to 1; no part of the tuple, which programs may unpack
+    diversity: float = math.nan  # from 0 to 1
 
 
 RateRule = Callable[[IslandReport], float]
@@ -103,12 +108,13 @@ class Settings:
         1, "Seed", "The same seed and settings give the same run.", BREEDING, limits=(0, 2**63 - 1)
     )
 
-    ranking: str = declare(
+    ranking: str | Function = declare(
         "makespan",
         "Islands rank by",
         "The {objective}, or the {term}s of the island's own {part}s (the paper's IM-FEA).",
         APART,
-        choices={"makespan": "{objective}", "load": "Own {part}s' {term}s"},
+        methods=methods.RANKINGS,
+        own=methods.OWN["ranking"],
         aliases={"fitness": "makespan", "terms": "load"},
         needs=(needs.PARTIAL_SCORES,),
         mid_run=True,
@@ -156,7 +162,7 @@ class Settings:
         "Compete and share",
         "Build one global {solution} from all islands, and give it to each.",
         APART,
-        needs=(needs.CAN_COMPETE,),
+        needs=(needs.CAN_COMPETE, needs.FREE_TO_COMPETE),
         picks_kernels=True,
     )
     entrants: str = declare(
@@ -168,6 +174,7 @@ class Settings:
         needs=(
             needs.COMPETING,
             needs.ASSEMBLING,
+            needs.BUILT_IN_COMPETITION,
             needs.COMPETITION_IS_DUE,
             needs.islands_of_at_least(2),
         ),
@@ -377,17 +384,15 @@ class Settings:
         spread=(1, 2, 3, 5, 8, 16),
     )
 
-    competition: str = declare(
+    competition: str | Function = declare(
         "assemble",
         "How they compete",
         "Reesman's assembly; whole machine sequences, which may conflict; or the published FEA's "
         "offers, kept only if they help.",
         APART,
-        choices={
-            "assemble": "Assembly (Reesman)",
-            "sequences": "Whole sequences",
-            "offers": "Offers (published FEA)",
-        },
+        methods=methods.COMPETITIONS,
+        own=methods.OWN["competition"],
+        function_mid_run=True,
         choice_only={"sequences": "shop"},
         needs=(needs.COMPETING,),
         picks_kernels=True,
@@ -607,11 +612,24 @@ class Settings:
         needs=(of_settings(lambda settings: settings.paced, "the run has had only one budget"),),
         parse=earlier_budgets,
     )
+    share: str | Function = declare(
+        "standard",
+        "Share",
+        "What each island does with the global {solution}.",
+        FACTORS,
+        methods=methods.SHARES,
+        own=methods.OWN["share"],
+        needs=(needs.COMPETING, needs.COMPETITION_IS_DUE),
+        picks_kernels=True,
+        mid_run=True,
+    )
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
             if (value := getattr(self, name)) is not setting.default:
                 object.__setattr__(self, name, self.checked(name, value))
+        if self.has_own_exchange:
+            object.__setattr__(self, "compete", True)
         if self.per_island:
             for name, value in staging.checked_per_island(self, SETTINGS).items():
                 object.__setattr__(self, name, value)
@@ -682,16 +700,36 @@ class Settings:
     def by_island(self, name: str) -> tuple:
         return self.per_island.get(name) or (getattr(self, name),) * self.island_count
 
-    def method(self, name: str) -> Any:
+    @overload
+    def method(self, name: Literal["optimiser"]) -> OptimiserMethod: ...
+    @overload
+    def method(self, name: Literal["migrants"]) -> MigrantsMethod: ...
+    @overload
+    def method(self, name: Literal["rate_rule"]) -> RateMethod: ...
+    @overload
+    def method(self, name: Literal["topology"]) -> TopologyMethod: ...
+    @overload
+    def method(self, name: Literal["lattice"]) -> LatticeMethod: ...
+    @overload
+    def method(self, name: str) -> Method: ...
+    def method(self, name: str) -> Method:
         """What that setting's value says of itself. See `methods` where islands can differ."""
         return SETTINGS[name].method(getattr(self, name))
 
-    def methods(self, name: str) -> list[Any]:
+    @overload
+    def methods(self, name: Literal["optimiser"]) -> Sequence[OptimiserMethod]: ...
+    @overload
+    def methods(self, name: str) -> Sequence[Method]: ...
+    def methods(self, name: str) -> Sequence[Method]:
         """Each one that some island uses, once."""
         values = self.per_island.get(name) or (getattr(self, name),)
         return [SETTINGS[name].method(value) for value in dict.fromkeys(values)]
 
-    def methods_by_island(self, name: str) -> list[Any]:
+    @overload
+    def methods_by_island(self, name: Literal["optimiser"]) -> Sequence[OptimiserMethod]: ...
+    @overload
+    def methods_by_island(self, name: str) -> Sequence[Method]: ...
+    def methods_by_island(self, name: str) -> Sequence[Method]:
         return list(map(SETTINGS[name].method, self.by_island(name)))
 
     def variants(self, name: str) -> list[str]:
@@ -753,7 +791,7 @@ class Settings:
 
     @property
     def copies_migrants(self) -> bool:
-        return bool(self.method("migrants").copies)
+        return self.method("migrants").copies
 
     @property
     def fixed_count(self) -> int:
@@ -790,8 +828,13 @@ class Settings:
 
     @property
     def works_on_own_parts(self) -> bool:
-        """Whether an island's ranking or tabu search is confined to its factor."""
-        return self.ranking == "load" or (self.uses_tabu and self.tabu_scope == "factor")
+        """Whether an island's ranking or tabu search can be confined to its factor."""
+        return self.ranking != "makespan" or (self.uses_tabu and self.tabu_scope == "factor")
+
+    @property
+    def has_own_exchange(self) -> bool:
+        """Whether a user's function competes or shares."""
+        return callable(self.competition) or callable(self.share)
 
     @property
     def uses_factors(self) -> bool:
@@ -800,7 +843,7 @@ class Settings:
     @property
     def reads_terms(self) -> bool:
         ranks_by_them = any(stage.ranking == "load" for stage in self.stages)
-        return ranks_by_them or (self.compete and not self.in_context)
+        return ranks_by_them or (self.compete and self.competition in ("assemble", "sequences"))
 
     @property
     def in_context(self) -> bool:

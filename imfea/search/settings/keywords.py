@@ -9,7 +9,7 @@ class Keywords(TypedDict, total=False):
     population: int | None
     pooled: bool | None
     seed: int | None
-    ranking: str | None
+    ranking: str | Callable[..., Any] | None
     crossover: str | Callable[..., Any] | None
     crossover_rate: float | None
     mutation_rate: float | None
@@ -34,7 +34,7 @@ class Keywords(TypedDict, total=False):
     paper_stop: bool | None
     stop_at_bound: bool | None
     tournament: int | None
-    competition: str | None
+    competition: str | Callable[..., Any] | None
     compete_every: int | None
     offers: str | None
     factors: Any
@@ -55,4 +55,5 @@ class Keywords(TypedDict, total=False):
     migrant_count: int | str | None
     lattice: str | None
     paced: str | None
+    share: str | Callable[..., Any] | None
     total_population: int | None

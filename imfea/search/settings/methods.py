@@ -1,11 +1,11 @@
 """What each method says of itself. Controls, narration and budgets ask here, never by name.
 
-The code that each name stands for is in `search/registry.py`.
+The code that each name stands for is in `methods/registry.py`.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ class Method:
     def sentence(self, words: Words) -> str:
         return self.does.format(**words._asdict(), function=self.title)
 
-    def of(self, function: Function) -> Any:
+    def of(self, function: Function) -> Self:
         return replace(self, title=name_of(function), function=function)
 
 
@@ -169,6 +169,18 @@ TOPOLOGIES = {
     "star": TopologyMethod("star", "the first island is linked to all the others"),
     "none": TopologyMethod("None (isolated)", "the islands have no links"),
 }
+RANKINGS = {
+    "makespan": Method("{objective}", "islands rank by the {objective}"),
+    "load": Method("Own {part}s' {term}s", "islands rank by the {term}s of their own {part}s"),
+}
+COMPETITIONS = {
+    "assemble": Method("Assembly (Reesman)", "each {part} takes the best that its owners have"),
+    "sequences": Method("Whole sequences", "each {part} takes one individual's whole sequence"),
+    "offers": Method(
+        "Offers (published FEA)", "champions make offers, which are kept if they help"
+    ),
+}
+SHARES = {"standard": Method("Standard", "each island's worst becomes the global solution")}
 MATRIX = TopologyMethod("Custom", "a matrix gives the links")
 
 # By setting: what a user's function is. Each function here stands in while kernels are compiled.
@@ -221,5 +233,28 @@ OWN: dict[str, Method] = {
         "the keys of the next individuals, in an array of the same shape as island.keys",
         manner="runs {function}",
         memory=7,
+    ),
+    "ranking": Method(
+        "",
+        "{function} gives each individual its score",
+        (),
+        lambda island: island.objective,
+        "island",
+        "a finite number for each individual, lower for the better",
+    ),
+    "competition": Method(
+        "",
+        "{function} makes the next global solution",
+        (),
+        lambda islands, solution, evaluate, rng: islands[0].genomes[0],
+        "islands, solution, evaluate, rng",
+    ),
+    "share": Method(
+        "",
+        "{function} decides what each island does with the global solution",
+        (),
+        lambda island, solution, rng: [solution] * len(island),
+        "island, solution, rng",
+        "a list of genomes, one for each individual of the island",
     ),
 }

@@ -21,6 +21,7 @@ class Stage(NamedTuple):
     until: float  # infinite, where the run's length is not known
     changed: frozenset[str]  # the settings that no longer have their first values
     sizes_vary: bool  # whether migrants have moved in an earlier stage
+    is_last: bool = True
 
     def has_multiple_of(self, interval: int) -> bool:
         return (self.after // interval + 1) * interval <= self.until
@@ -67,7 +68,10 @@ CAN_MIGRATE = (SEVERAL, LINKED, NOT_ALONE, CAN_MOVE)
 MIGRATING = (*CAN_MIGRATE, MIGRATION_IS_DUE)
 # The published FEA's offers share their random numbers with migration. See resting.py.
 MIGRATION_IS_FELT = Need(
-    lambda stage: stage.settings.in_context or stage.has(MIGRATION_IS_DUE),
+    lambda stage: (
+        stage.has(MIGRATION_IS_DUE)
+        or (stage.settings.in_context and (stage.has(COMPETITION_IS_DUE) or not stage.is_last))
+    ),
     MIGRATION_IS_DUE.otherwise,
 )
 COPYING = of_settings(
@@ -83,7 +87,7 @@ STEADY_RATES = of_settings(
 CELLS = of_settings(lambda settings: settings.reads("optimiser", "lattice"), "no island has cells")
 
 COMPETING = of_settings(lambda settings: settings.compete, "the islands do not compete")
-COMPETITION_IS_DUE = Need(
+COMPETITION_IS_DUE: Need = Need(
     lambda stage: stage.has_multiple_of(stage.settings.compete_every),
     "the run ends before the first competition",
 )
@@ -105,7 +109,17 @@ CHOICE_OF_FACTORS = Need(
     lambda stage: stage.has(USES_FACTORS if stage.settings.lists_factors else IN_CONTEXT),
     IN_CONTEXT.otherwise,
 )
-PARTIAL_SCORES = Need(SEVERAL.holds, "one population's terms add up to the fitness", "landscape")
+PARTIAL_SCORES = Need(
+    lambda stage: stage.has(SEVERAL) or callable(stage.settings.ranking),
+    "one population's terms add up to the fitness",
+    "landscape",
+)
+BUILT_IN_COMPETITION = of_settings(
+    lambda settings: not callable(settings.competition), "your own function competes"
+)
+FREE_TO_COMPETE = of_settings(
+    lambda settings: not settings.has_own_exchange, "your own function turns it on"
+)
 
 
 def for_breeding(name: str) -> Need:
@@ -163,6 +177,7 @@ def stages_of(settings: Settings) -> list[Stage]:
     for start, end in zip(starts, [*starts[1:], length], strict=True):
         changed |= frozenset(settings.at.get(start, ()))
         in_force, links = settings.after(start), settings.links_after(start)
-        stages.append(Stage(in_force, links, max(start, 0), end, changed, sizes_vary))
+        is_last = start == starts[-1]
+        stages.append(Stage(in_force, links, max(start, 0), end, changed, sizes_vary, is_last))
         sizes_vary |= stages[-1].has(*MIGRATING) and not in_force.copies_migrants
     return stages

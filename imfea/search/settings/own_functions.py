@@ -13,7 +13,7 @@ from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.methods import Function
 from imfea.usercode.functions import name_of
 
-# An idle rate rule was allowed in 0.3, and so still is.
+# A rate rule is called after every generation, even where nobody migrates.
 _REFUSABLE = [name for name, one in SETTINGS.items() if one.own and name != "rate_rule"]
 
 
@@ -24,7 +24,7 @@ def _ever_crosses(stage: needs.Stage) -> bool:
 def _why_never_called(settings: Settings, name: str, function: object) -> str:
     """A run that is only too short is fine: it can be resumed."""
     stages = [one for one in settings.reached if function in one.settings.by_island(name)]
-    of_length = (needs.MIGRATION_IS_DUE, needs.MIGRATION_IS_FELT)
+    of_length = (needs.MIGRATION_IS_DUE, needs.MIGRATION_IS_FELT, needs.COMPETITION_IS_DUE)
     wanted = [need for need in SETTINGS[name].needs if need not in of_length]
     if stages and not any(stage.has(*wanted) for stage in stages):
         return next(need for need in wanted if not need.holds(stages[-1])).otherwise

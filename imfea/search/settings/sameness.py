@@ -10,7 +10,7 @@ from imfea.search.settings.descriptions import why_idle
 from imfea.search.settings.needs import Stage
 from imfea.search.settings.resting import OF_MIGRATION
 
-_OF_COMPETITION = ("compete", "competition", "compete_every")
+_OF_COMPETITION = ("compete", "competition", "compete_every", "share")
 _OF_SIZE = ("islands", "population", "pooled")
 _FULL = "as many as can be copied"
 

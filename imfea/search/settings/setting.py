@@ -38,6 +38,7 @@ class Setting:
     strict: bool = False  # whether it is refused, and not ignored, without the first of its needs
     picks_kernels: bool = False  # whether its value decides what must be compiled
     mid_run: bool = False  # whether `at` can change it
+    function_mid_run: bool = False  # whether `at` can give it a function even so
     spread: Sequence[Any] = ()  # if islands can differ in it: the values that the app gives six
     differs: bool = False  # whether islands can differ in it even so
     parse: Callable[[Any], Any] | None = None  # of a value that has parts, and so no one control
@@ -60,7 +61,7 @@ class Setting:
         least, most, step = self.slider
         return [round(least + at * step, 9) for at in range(round((most - least) / step) + 1)]
 
-    def method(self, value: Any) -> Any:
+    def method(self, value: Any) -> Method:
         """Of a setting that has `methods`. The only other kind of value is a matrix of links."""
         if self.own and callable(value):
             return self.own.of(value)

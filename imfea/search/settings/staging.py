@@ -56,6 +56,8 @@ def checked_per_island(settings: Settings, declared: Declared) -> dict[str, Any]
 def _checked_change(settings: Settings, declared: Declared, name: str, value: Any) -> Any:
     if name in ACTIONS:
         return islands_of(name, value, settings.island_count)
+    if name in declared and declared[name].function_mid_run and callable(value):
+        return settings.checked(name, value)
     if name not in declared or not declared[name].mid_run:
         able = ", ".join([*(name for name, one in declared.items() if one.mid_run), *ACTIONS])
         what = name if name in declared else f"{quoted(name)} is no setting, and"
@@ -85,6 +87,10 @@ def later_stages(settings: Settings, declared: Declared) -> dict[int, Settings]:
         spread = {k: values for k, values in stage.per_island.items() if k not in new} | lists
         with _naming(generation):
             stage = stages[generation] = replace(stage, **new, per_island=spread, at={})
+            if stage.compete != settings.compete:
+                raise InputError("the islands must compete from the start; give compete=True too")
+            if stage.in_context != settings.in_context:
+                raise InputError("the published FEA keeps its offers for the whole run")
     return stages
 
 

@@ -208,4 +208,6 @@ class Assembly(Contest):
         self.fallbacks = assemble(
             shop, population, islands, bids, self.queues, self.outcome, workspace.scratch
         )
+        self.donors = self.outcome.supplier
+        self.fallback[shop.option_operation[workspace.genes]] = self.outcome.fallback
         self.adopt(world)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from imfea.base.words import counted
+from imfea.base.errors import InputError
 from imfea.problems.shop.genome import Genome
 from imfea.problems.shop.instance import Instance
 from imfea.search.engine.compiled.arrays import copy
@@ -13,8 +13,6 @@ from imfea.search.engine.compiled.decorators import kernel
 from imfea.search.engine.compiled.types import Indices, Integers, as_signed
 from imfea.search.shops.layout import Shop, shop_of
 from imfea.usercode.calling import Unexpected, advice_on_wrapping, in_order, shown, whole_numbers_in
-
-_SOUND = -1
 
 
 @kernel
@@ -28,24 +26,24 @@ def _read(shop: Shop, genes: Indices, order: Integers, machines: Integers) -> No
 @kernel
 def _write(
     shop: Shop, order: Integers, machines: Integers, next_operation: Indices, genes: Indices
-) -> int:
-    """Returns the first position that makes no sense, if there is one."""
+) -> bool:
+    """Says whether the genome is a schedule."""
     copy(shop.first_operation, next_operation)
     for position in range(len(genes)):
         job = order[position]
         if not 0 <= job < len(next_operation):
-            return position
+            return False
         operation = as_signed(next_operation[job])
         if operation == shop.first_operation[job + 1]:
-            return position
+            return False
         option, end = as_signed(shop.first_option[operation]), shop.first_option[operation + 1]
         while option < end and shop.option_machine[option] != machines[operation]:
             option += 1
         if option == end:
-            return position
+            return False
         genes[position] = option
         next_operation[job] += 1
-    return _SOUND
+    return True
 
 
 class ShopGenomes:
@@ -75,26 +73,13 @@ class ShopGenomes:
             raise Unexpected(f"{shown(genome)} is not a pair")
         order = whole_numbers_in(pair[0], "order", len(genes))
         machines = whole_numbers_in(pair[1], "machines", len(genes))
-        position = _write(self._shop, order, machines, self._next_operation, genes)
-        if position != _SOUND:
-            raise Unexpected(self._fault(order, machines, position))
+        if not _write(self._shop, order, machines, self._next_operation, genes):
+            try:
+                self.instance.fitness((order, machines))  # which names the fault
+            except InputError as error:
+                raise Unexpected(error) from None
 
     @staticmethod
     def _is_genome(value: Any) -> bool:
         is_pair = isinstance(value, tuple | list | np.ndarray) and length_hint(value) == 2
         return is_pair and len(in_order(value[0])) > 0
-
-    def _fault(self, order: Integers, machines: Integers, position: int) -> str:
-        instance, job = self.instance, order[position]
-        if not 0 <= job < instance.jobs:
-            return f"order[{position}] is {job}, but the jobs are 0 to {instance.jobs - 1}"
-        first, end = instance.first_operation[job : job + 2].tolist()
-        if (operation := int(self._next_operation[job])) == end:
-            return (
-                f"job {job} appears {np.count_nonzero(order == job)} times in order, but has "
-                f"{counted(end - first, 'operation')}"
-            )
-        return (
-            f"machines[{operation}] is {machines[operation]}, but that operation can run only on "
-            f"the machines {instance.machines_for(operation)}"
-        )

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from imfea.base.errors import InputError
 from imfea.problems.shop.feasibility import faults
 from imfea.problems.shop.generator import generate
@@ -114,6 +116,16 @@ class ShopProblem:
 
     def elements(self, genes: Indices) -> Integers:
         return self.instance.option_operation[genes]
+
+    def choices(self, genes: Indices) -> Indices:
+        return np.sort(genes)  # options are numbered in operation order
+
+    def terms(self, genes: Indices) -> Integers:
+        shop = self.instance
+        loads = np.zeros((len(genes), shop.machines), np.int64)
+        cells = (np.arange(len(genes))[:, None], shop.option_machine[genes])
+        np.add.at(loads, cells, shop.option_ticks[genes])
+        return loads
 
     def solution(self, genes: Indices, cost: float | None = None) -> Schedule:
         return schedule_of(self.instance, genes)

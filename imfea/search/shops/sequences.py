@@ -283,6 +283,7 @@ class Sequences(Contest):
         self._repair_in_slices(world, workspace.shop, workspace.scratch)
         faults = (claims.times > 1, claims.times == 0, claims.forced)
         self.conflicts = np.count_nonzero(faults, axis=1)
+        self.fallback = claims.times == 0
         self.adopt(world)
 
     def _repair_in_slices(self, world: State, shop: Shop, scratch: Scratch) -> None:

@@ -35,8 +35,8 @@ def show_columns(columns: list[str]) -> None:
 def _card(step: Step, row: int, champion: bool, remark: Remark | None, worst_cost: float) -> str:
     instance, population = step.instance, step.population
     facts = f"{instance.words.objective} {number(instance.value(population.cost[row]))}"
-    if step.islands.ranks_by_terms:
-        facts += f", score {number(instance.value(population.score[row]))}"
+    if step.has_scores:
+        facts += f", score {number(step.score_of(row))}"
     notes = ", ".join(["champion"] * champion + ([remark.text] if remark else []))
     picture = thumbnail(boxes_of(instance, population.genes[row], worst_cost), 10)
     text = f"<b>{step.name_of(row)}</b> {escape(notes)}<br>{facts}"

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from imfea.base.words import number
+from imfea.base.words import counted, number
 from imfea.search.landscapes.assembly import LowestTerms
+from imfea.search.methods.custom.competition import CustomContest
 from imfea.search.methods.factors.offers import ACCEPTED, REJECTED, SAME, WHOLE_FACTOR, Offers
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
 from imfea.search.shops.sequences import Sequences
 from imfea.ui.inside.assembly_view import show_assembly
 from imfea.ui.inside.sequences_view import show_sequences
+from imfea.ui.text import plain
 
 
 class View(NamedTuple):
@@ -73,7 +75,21 @@ def _show_offers(step: Step, _: int) -> None:
     st.dataframe(pd.DataFrame(rows), hide_index=True, row_height=28, height="content")
 
 
+def _show_own(step: Step, _: int) -> None:
+    contest, solution, words = step.contest, step.global_solution, step.instance.words
+    assert isinstance(contest, CustomContest)
+    st.info(
+        plain(
+            f"Here {step.settings.method('competition').sentence(words)}, with "
+            f"{counted(contest.tried, 'evaluation')}. Its {words.objective} is "
+            f"{number(solution.fitness)}."
+        )
+    )
+    st.dataframe(solution.table(), hide_index=True, row_height=28)
+
+
 _VIEWS: dict[Any, View] = {
+    CustomContest: View(_show_own),
     Assembly: View(show_assembly, lambda step: step.instance.size),
     Offers: View(_show_offers),
     Sequences: View(show_sequences),

@@ -16,6 +16,7 @@ from imfea.problems.kinds import AnyInstance
 from imfea.problems.landscape.landscape import Landscape
 from imfea.problems.shop.instance import Instance
 from imfea.search.engine.problem_kinds import problem_of
+from imfea.search.shops.individual import schedule_of
 
 _LETTER_WIDTH = 0.026  # of a picture that is large enough for labels
 
@@ -41,7 +42,7 @@ def boxes_of(instance: AnyInstance, genes: NDArray, worst_cost: float) -> Boxes:
 
 @boxes_of.register
 def _bars(shop: Instance, genes: NDArray, worst_cost: float) -> Boxes:
-    schedule, horizon, rows = problem_of(shop).solution(genes), worst_cost or 1, shop.machines
+    schedule, horizon, rows = schedule_of(shop, genes), worst_cost or 1, shop.machines
     short = abbreviations(list(map(str, shop.job_names)))
     return Boxes(
         schedule.start / horizon,

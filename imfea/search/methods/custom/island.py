@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.base.errors import InputError
 from imfea.base.words import counted
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.decorators import generic_kernel
 from imfea.search.engine.compiled.types import Floats, Indices, Integers
 from imfea.search.engine.diversity import diversity
 from imfea.search.engine.operators import Workspace, to_keys
+from imfea.search.engine.population import Population
 
 
 @generic_kernel
@@ -31,12 +33,30 @@ class Island:
     generation: int
     fitness: Floats
     """What the island ranks each individual by. Lower is better."""
+    objective: NDArray
+    """Each individual's true fitness, such as its makespan."""
 
-    def __init__(self, world: Archipelago, island: int, rows: Indices, scores: Floats) -> None:
-        self.number, self.generation = island + 1, world.generation
-        self.fitness = world.instance.value(scores)
-        self._genes = world.population.genes.take(rows, axis=0)
+    def __init__(
+        self, world: Archipelago, island: int, individuals: Population, fitness: Floats
+    ) -> None:
+        self.number, self.generation, self.fitness = island + 1, world.generation, fitness
+        self._value = world.instance.value
+        self.objective = self._value(individuals.cost)
+        self._genes, self._terms = individuals.genes, individuals.terms
+        self._owns, self._factor_kind = world.islands.owns[island], world.settings.factor_kind
         self._problem, self._workspace = world.problem, world.workspaces[0]
+
+    @cached_property
+    def terms(self) -> NDArray:
+        """A row for each individual: a shop's machine loads, or a landscape's terms."""
+        return self._value(self._terms if self._terms.size else self._problem.terms(self._genes))
+
+    @cached_property
+    def factor(self) -> Integers:
+        """The columns of `terms` that this island owns."""
+        if self._factor_kind != "machines":
+            raise InputError(f"with factors={self._factor_kind}, an island owns no machines")
+        return np.flatnonzero(self._owns)
 
     @cached_property
     def genomes(self) -> Any:
@@ -79,11 +99,20 @@ def ranked_rows(world: Archipelago, island: int) -> Indices:
 
 
 def view_of(world: Archipelago, island: int, rows: Indices) -> Island:
-    return Island(world, island, rows, world.population.score.take(rows))
+    individuals = world.population.part(rows)
+    return Island(world, island, individuals, world.shown(individuals.score))
+
+
+def every_island(world: Archipelago) -> list[Island]:
+    return [
+        view_of(world, island, ranked_rows(world, island)) for island in range(len(world.rates))
+    ]
 
 
 def scores_on(world: Archipelago, island: int, rows: NDArray) -> Floats:
     population = world.population
+    if world.own_ranking:
+        return world.own_ranking.scores_of_guests(world, island, population.part(rows))
     if world.islands.ranks_by_terms:
         return (population.terms[rows] * world.islands.owns[island]).sum(axis=1).astype(float)
     return population.cost[rows].astype(float)

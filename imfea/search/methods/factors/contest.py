@@ -12,13 +12,16 @@ from imfea.search.engine.state import State
 
 
 class Contest(ABC):
-    kept: tuple[str, ...] = ("solution", "suppliers", "fallbacks")
+    kept: tuple[str, ...] = ("solution", "suppliers", "fallbacks", "fallback")
+    builds_on_the_last = False  # or else each global solution is made from nothing
 
     def __init__(self, solution: Population) -> None:
         self.solution = solution  # one row: the global solution
         self.suppliers: Integers = np.zeros(solution.genes.shape[1], np.int64)  # islands, by gene
         self.entrants: Indices = np.zeros(0, np.uint32)  # in rising order
         self.fallbacks = 0
+        self.fallback = np.zeros(len(self.suppliers), bool)  # by element: whether no island bid
+        self.donors: Integers | None = None  # individuals, by gene, where they are known
 
     @abstractmethod
     def hold(self, world: State) -> None:
@@ -35,7 +38,5 @@ class Contest(ABC):
 
     def adopt(self, world: State) -> None:
         """The individual in the first workspace becomes the global solution."""
-        # Last among equals under tabu search, whose tiebreak is not an age.
-        tiebreak = np.inf if world.settings.uses_tabu else float(-world.generation)
-        settle(world.workspaces[0], self.solution, world.islands, 0, tiebreak, False)
+        settle(world.workspaces[0], self.solution, world.islands, 0, world.shared_tiebreak, False)
         world.ledger.count_in_series(1)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.problems.kinds import Solution
 from imfea.search.engine.compiled.arrays import clear, copy, differ
 from imfea.search.engine.compiled.decorators import generic_kernel, helper
 from imfea.search.engine.compiled.randomness import below
@@ -74,8 +75,9 @@ def _try_offers(
 
 class Offers(Contest):
     kept = (*Contest.kept, "source", "so_far")
+    builds_on_the_last = True
 
-    def __init__(self, problem: Problem, world: State) -> None:
+    def __init__(self, problem: Problem[Solution], world: State) -> None:
         super().__init__(problem.population(1, terms=world.planned.reads_terms))
         self.problem = problem
         self.offers: Integers = np.zeros((0, 3), np.int64)  # of the last competition, in order

@@ -8,7 +8,14 @@ import numpy as np
 
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.types import Flags, Integers
-from imfea.search.methods.custom.island import Newcomers, ranked_rows, scores_on, view_of, when
+from imfea.search.methods.custom.island import (
+    Newcomers,
+    every_island,
+    ranked_rows,
+    scores_on,
+    view_of,
+    when,
+)
 from imfea.usercode.calling import Caller, Unexpected, in_order, shown, whole_numbers_in
 
 ORIGINAL, PLACE = range(2)  # the rows of a plan, which has a column for each copy
@@ -57,7 +64,8 @@ def choose_migrants(
 def _newcomers(world: Archipelago, island: int, originals: Integers) -> tuple[Newcomers, Integers]:
     scores = scores_on(world, island, originals)
     order = scores.argsort(kind="stable")
-    newcomers = Newcomers(world, island, originals[order].astype(np.uint32), scores[order])
+    individuals = world.population.part(originals[order])
+    newcomers = Newcomers(world, island, individuals, world.shown(scores[order]))
     newcomers.origins = world.population.island[originals[order]] + 1
     return newcomers, originals[order]
 
@@ -102,8 +110,7 @@ def _links(answer: Any, count: int) -> Flags:
 def choose_links(world: Archipelago) -> Flags:
     caller, count = world.settings.caller("topology"), len(world.rates)
     assert caller is not None
-    views = [view_of(world, island, ranked_rows(world, island)) for island in range(count)]
-    answer = caller.call(when(world), views, world.generator(count))
+    answer = caller.call(when(world), every_island(world), world.generator(count))
     try:
         return _links(answer, count)
     except Unexpected as problem:

@@ -1,18 +1,16 @@
 """Users' own optimisers, which work on keys from 0 to 1 as swarms do."""
 
-import math
-import threading
 from contextlib import closing, suppress
 from typing import Any
 
 import numpy as np
 
-from imfea.base.errors import InputError
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.types import Flags, Floats, Indices, Integers
 from imfea.search.engine.individual import store
 from imfea.search.engine.operators import Workspace, from_keys, graft
 from imfea.search.engine.population import Islands, Population
+from imfea.search.methods.custom.evaluating import Evaluate, Halted
 from imfea.search.methods.custom.island import ranked_rows, view_of, when, write_keys
 from imfea.search.methods.factors.context import Context, context_kernel
 from imfea.search.methods.protocols import Optimiser
@@ -20,10 +18,6 @@ from imfea.usercode.calling import Caller, Unexpected, numbers_in
 
 MOST_IDLE_GENERATIONS = 1_000
 _DISTANCES_AT_ONCE = 2**18
-
-
-class _Halted(BaseException):
-    """Leaves the user's function when the run must end. `except Exception` lets it through."""
 
 
 @context_kernel
@@ -61,13 +55,12 @@ def _nearest(keys: Floats, others: Floats) -> Integers:
     return np.concatenate([(squares - 2 * part @ others.T).argmin(axis=1) for part in parts])
 
 
-class _Evaluate:
+class _Evaluate(Evaluate):
     """The `evaluate` of one call. It counts every point, and remembers what each came to."""
 
-    def __init__(self, world: Archipelago, island: int, most_evaluations: float) -> None:
-        self._world, self._island, self._most_evaluations = world, island, most_evaluations
-        # The function may start threads, and two kernels in one workspace would corrupt it.
-        self._turn, self._is_open = threading.Lock(), True
+    def __init__(self, world: Archipelago, island: int) -> None:
+        super().__init__(world)
+        self._island = island
         self.known: dict[bytes, tuple[Population, int]] = {}  # by keys: where it is stored
 
     def __call__(self, keys: Any) -> Any:
@@ -77,21 +70,13 @@ class _Evaluate:
         if not given.size:
             return np.zeros(0)
         rows = given[None] if given.ndim == 1 else given
-        with self._turn:
-            if not self._is_open:
-                raise InputError("this evaluate belongs to an earlier call; use each call's own")
+        with self._turn():
             scores = self.score(_checked_keys(rows, self._world.problem.keys, what))
-        return self._world.instance.value(scores if given.ndim == 2 else scores.item())
-
-    def close(self) -> None:
-        with self._turn:
-            self._is_open = False
+        scores = self._world.shown(scores)
+        return scores if given.ndim == 2 else scores.item()
 
     def score(self, keys: Floats) -> Floats:
-        world = self._world
-        count = int(min(len(keys), self._most_evaluations - world.evaluations))
-        if world.halted() or count <= 0:
-            raise _Halted
+        world, count = self._world, self._allowed(len(keys))
         scored = world.problem.population(count, terms=world.population.terms.shape[1] > 0)
         scored.island[:] = self._island
         arrays, tiebreak = (world.context, keys, scored, world.islands), float(-world.generation)
@@ -106,7 +91,9 @@ class _Evaluate:
         world.ledger.count_on(self._island, done)
         world.consider(scored if done == count else scored.part(slice(done)))
         if done < len(keys):
-            raise _Halted
+            raise Halted
+        if world.own_ranking:
+            scored.score[:] = world.own_ranking.scores_of_guests(world, self._island, scored)
         self.known.update((row.tobytes(), (scored, at)) for at, row in enumerate(keys))
         return scored.score.copy()
 
@@ -122,12 +109,10 @@ class CustomOptimiser(Optimiser[Archipelago]):
         self._last_worked = (-1, 0)  # the run's evaluations, and the generation that reached them
 
     def advance(self, world: Archipelago) -> None:
-        # A budget may be passed by one point for each individual, as with a built-in optimiser.
-        most_evaluations = (world.settings.evaluations or math.inf) + world.settings.individuals
-        with suppress(_Halted):
+        with suppress(Halted):
             for island, caller in enumerate(self.callers):
                 if caller:
-                    self._step(world, island, caller, _Evaluate(world, island, most_evaluations))
+                    self._step(world, island, caller, _Evaluate(world, island))
         self._require_progress(world)
 
     def _step(self, world: Archipelago, island: int, caller: Caller, evaluate: _Evaluate) -> None:

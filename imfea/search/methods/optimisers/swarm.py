@@ -142,8 +142,9 @@ class ParticleSwarm(Optimiser[Archipelago]):
             free = swarm.free.reshape(len(context.holds), -1, len(context.genes))
             free[:] = context.holds[:, None]
 
-        # A pending evaluation looks like a new best to the kernel, so it gets a copy to change.
-        flying = swarm._replace(best=swarm.best.copy()) if world.pending else swarm
+        # What Python has still to judge looks like a new best to the kernel, so it gets a copy.
+        is_judged_later = world.pending or world.own_ranking
+        flying = swarm._replace(best=swarm.best.copy()) if is_judged_later else swarm
         arrays = (world.offspring, world.islands, world.brood, flying)
 
         def task(worker: int, begin: int, end: int) -> None:

@@ -35,9 +35,9 @@ class Custom(Static):
         for island, rate in enumerate(world.rates.tolist()):
             size, (old_best, old_mean) = int(world.islands.size[island]), previous[island]
             facts = (rate, size, *quality[island], old_best, old_mean, overall)
-            report = IslandReport(island + 1, world.generation, *facts)
             members = ranked_rows(world, island)
-            report.diversity = diversity(world.workspaces[0], population.genes, members)
+            variety = diversity(world.workspaces[0], population.genes, members)
+            report = IslandReport(island + 1, world.generation, *facts, variety)
             rates.append(self._ask(report, when(world, island)))
         set_rates(world, rates)
 
