@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -35,7 +35,7 @@ DIRECTIVE = "# imfea: "  # opens a file of ours that could otherwise be read in 
 _NEXT_ROLE = re.compile(r",\s*(?=\w+=)")
 
 
-def _option(help: str, among: Any = (), kind: type = str) -> Any:
+def _option(help: str, among: Collection[str] = (), kind: type = str) -> Any:
     return field(default=None, metadata={"help": help, "among": among, "kind": kind})
 
 
@@ -48,7 +48,9 @@ class Choices:
     sheet: str | None = _option("a workbook's sheet, by name or number")
     instance: str | None = _option("one of a file's several, by name or number")
     header_row: int | None = _option("its line or row number; 0 if there is none", kind=int)
-    columns: Any = _option(f"such as job=Lot,duration=Mins; the roles are {', '.join(ROLES)}")
+    columns: list[tuple[str, str]] = _option(
+        f"such as job=Lot,duration=Mins; the roles are {', '.join(ROLES)}"
+    )
     layout: str | None = _option("whether a job's machines are steps or alternatives", LAYOUTS)
     unit: str | None = _option("of durations that are bare numbers", SECONDS_IN)
     unusable: str | None = _option(f"what marks a machine that cannot be used, or {NO_MARK}")
@@ -70,7 +72,7 @@ class Choices:
         return Choices(**given)
 
 
-def _role_pairs(columns: Any) -> list[tuple[str, str]]:
+def _role_pairs(columns: object) -> list[tuple[str, str]]:
     """From `job=Lot,duration=Mins`, or from a mapping of each role to a title or a list of them."""
     if isinstance(columns, str):
         pairs = [part.partition("=")[::2] for part in _NEXT_ROLE.split(columns)]

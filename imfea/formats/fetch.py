@@ -63,7 +63,11 @@ def _download(url: str) -> bytes:
 
 
 def fetch(*names: str, on_progress: Callable[[int, int], None] | None = None) -> list[Path]:
-    """Download families or single instances, keeping files that are already there and correct."""
+    """Downloads public instances, so that `read` finds them by name, and gives their paths.
+
+    Name families or single instances, as in `fetch("brandimarte", "la01")`. A file that is already
+    there is kept. `on_progress` is called with the number of files done and the number of all.
+    """
     import requests  # slow to import, and rarely needed
 
     mirror = os.environ.get("IMFEA_BENCHMARK_URL", "").rstrip("/") or UPSTREAM

@@ -67,7 +67,7 @@ def csv_sheet(text: str, separator: str) -> Sheet:
     return Sheet("", "line ", rows, separator)
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     """Floats are cut to the 15 digits that Excel shows, so 0.1 + 0.2 reads as 0.3."""
     if isinstance(value, float):
         return "" if value != value else format_number(Decimal(f"{value:.15g}"))
@@ -81,7 +81,7 @@ def cell_text(value: Any) -> str:
     return "" if value is None else " ".join(str(value).split())
 
 
-def _csv_cell(value: Any) -> Any:
+def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         return "'" + value if _FORMULA.match(value) else value
     if isinstance(value, Decimal):
@@ -89,7 +89,7 @@ def _csv_cell(value: Any) -> Any:
     return "" if value != value else value
 
 
-def csv_lines(rows: Iterable[Sequence[Any]]) -> str:
+def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
@@ -100,12 +100,12 @@ def csv_encoding(text: str) -> str:
     return "utf-8" if text.isascii() else "utf-8-sig"
 
 
-def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:
+def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
     text = csv_lines(rows)
     return text.encode(csv_encoding(text))
 
 
-def write_workbook(title: str, rows: Sequence[Sequence[Any]]) -> bytes:
+def write_workbook(title: str, rows: Sequence[Sequence[object]]) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -115,7 +115,7 @@ def write_workbook(title: str, rows: Sequence[Sequence[Any]]) -> bytes:
     sheet = workbook.create_sheet(title)
     sheet.freeze_panes = "A2"
 
-    def cell(value: Any) -> Any:
+    def cell(value: object) -> object:
         if not isinstance(value, str):
             return value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))

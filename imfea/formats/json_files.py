@@ -27,7 +27,7 @@ class _Job(NamedTuple):
     steps: Any  # None for a record that names its own job
 
 
-def _is_nested(value: Any) -> bool:
+def _is_nested(value: object) -> bool:
     inner = list(value.values()) if isinstance(value, dict) else value
     return (
         isinstance(inner, list)
@@ -59,7 +59,7 @@ def _list_of_jobs(document: Record) -> str | None:
     )
 
 
-def _is_shop(value: Any) -> bool:
+def _is_shop(value: object) -> bool:
     return isinstance(value, dict) and bool(
         _matrices(value)
         or "precedences" in value
@@ -179,7 +179,7 @@ def _from_jobs(jobs: Any, notes: Notes) -> Iterator[Record]:
                 yield own | option | {"job": name} | counted
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return f"[{';'.join(map(_text, value))}]" if isinstance(value, list) else cell_text(value)
 
 

@@ -104,7 +104,7 @@ def built_in_names() -> list[str]:
     return list(_built_in_files())
 
 
-def load(entry: Entry, format: str | None = None, **choices: Any) -> AnyInstance:
+def load(entry: Entry, format: str | None = None, **choices: object) -> AnyInstance:
     if entry.path is entry.reference is None:
         return named(entry.name)
     if entry.path is None:
@@ -156,10 +156,13 @@ def is_known_everywhere(shop: Instance) -> bool:
     return shop.reference is not None and shop.reference.name == shop.name and holds(shop)
 
 
-def read(source: str | os.PathLike[str], format: str | None = None, **choices: Any) -> Any:
-    """Read a shop from a path or by its library name, or a landscape by name.
+def read(source: str | os.PathLike[str], format: str | None = None, **choices: object) -> Any:
+    """A shop from a file or by name, or a landscape by name.
 
-    The format and layout are normally detected; `choices` are as for `parse`.
+    For example `read("shop.xlsx")`, `read("bakery")` or `read("rastrigin-30")`. A public instance
+    such as "mk01" needs `fetch` first. `format` and `choices` override what is detected in a file,
+    as for `parse`. What had to be assumed is an `InputWarning`, and what cannot be read an
+    `InputError`.
     """
     instance = load(locate(source), format, **choices)
     for warning in instance.warnings:

@@ -60,12 +60,21 @@ def is_saved_run(content: bytes) -> bool:
 
 
 def parse(
-    content: bytes | str, name: str = "shop", format: str | None = None, **choices: Any
+    content: bytes | str, name: str = "shop", format: str | None = None, **choices: object
 ) -> Instance:
-    """An instance from a file's content.
+    """A shop from a file's content, as bytes or text.
 
     Its `reading` says how the file was understood, and its `warnings` what was assumed or left
-    out. Any field of `Choices` overrides what is detected.
+    out. Everything is detected, unless you give it:
+
+    format: "fjs", "jobshop", "taillard", "json", "csv" or "xlsx".
+    encoding: of a text file, such as "gbk".
+    sheet, instance: which of a file's several, by name or number.
+    header_row: its line or row number; 0 if there is none.
+    columns: the titles of the columns, such as "job=Lot,duration=Mins".
+    layout: "flow" if a job's machines are steps, or "choice" if they are alternatives.
+    unit: of durations that are bare numbers.
+    unusable: what marks a machine that cannot be used.
     """
     return parse_noting(content, name, Notes(Choices.of(format=format, **choices)))
 
@@ -91,8 +100,12 @@ def parse_noting(content: bytes | str, name: str, notes: Notes) -> Instance:
     return replace(instance, file_sha256=hashlib.sha256(data).hexdigest())
 
 
-def from_table(frame: pd.DataFrame, name: str = "shop", **choices: Any) -> Instance:
-    """An instance from a DataFrame in any layout."""
+def from_table(frame: pd.DataFrame, name: str = "shop", **choices: object) -> Instance:
+    """A shop from a DataFrame, in any layout that a file may have.
+
+    The plainest has the columns job, operation, machine and duration, with a row for each machine
+    that an operation can use. `choices`, such as `columns` and `layout`, are those of `parse`.
+    """
     notes = Notes(Choices.of(**choices))
     titles, *body = (
         [grid.cell_text(cell) for cell in row]

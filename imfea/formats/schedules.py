@@ -50,7 +50,7 @@ def schedule_bytes(schedule: Solution, suffix: str) -> bytes:
 
 
 def write_schedule(schedule: Solution, path: str | os.PathLike[str]) -> None:
-    """Write a run's `best` to a file, in the format that its suffix names."""
+    """Writes a run's `best`, a schedule or a point, to a .csv, .xlsx or .json file."""
     write_atomically(path, schedule_bytes(schedule, Path(path).suffix.lower()))
 
 
@@ -228,7 +228,11 @@ def _check_rows(
 
 
 def check(instance: Instance, path: str | os.PathLike[str]) -> Check:
-    """Verify anyone's schedule, from a CSV, Excel or JSON file."""
+    """Verifies anyone's schedule of a shop, from a CSV, Excel or JSON file.
+
+    The file has a row for each operation, as `write_schedule` writes it. The result has
+    `feasible`, `faults` (a sentence for each) and `schedule`. Print it for a summary.
+    """
     shop_for("checking a schedule", instance)
     content = read_bytes(path)
     try:

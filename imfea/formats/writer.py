@@ -91,7 +91,11 @@ WRITERS = {
 
 
 def write(instance: Instance, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """The format defaults to the first one with the path's suffix. Only tables keep names."""
+    """Writes a shop to a file that `read` opens: .csv, .xlsx, .fjs, .json or .txt.
+
+    The suffix decides the format, unless `format` is "csv", "csv-matrix", "xlsx", "xlsx-matrix",
+    "fjs", "json" or "jobshop". Only tables keep the names of jobs and machines.
+    """
     suffix = Path(path).suffix.lower()
     format = format or next((key for key, writer in WRITERS.items() if writer.suffix == suffix), "")
     if format not in WRITERS:

@@ -2,7 +2,6 @@
 
 import os
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.run import Run
 
 
-def _solution(instance: AnyInstance, start: Any) -> Any:
+def _solution(instance: AnyInstance, start: object) -> object:
     if not isinstance(start, str | os.PathLike):
         return start.best if isinstance(start, Run) else start
     if holds_saved_run(start):
@@ -28,7 +27,7 @@ def _solution(instance: AnyInstance, start: Any) -> Any:
     return result.schedule
 
 
-def _point(landscape: Landscape, start: Any) -> Point:
+def _point(landscape: Landscape, start: object) -> Point:
     """It is evaluated anew, so it may come from any function of the user's."""
     is_another = isinstance(start, Solution) and start.instance.fingerprint != landscape.fingerprint
     if is_another and not (landscape.function and isinstance(start, Point)):
@@ -43,13 +42,13 @@ def _point(landscape: Landscape, start: Any) -> Point:
         raise InputError(f"start_from: {error}") from None
 
 
-def _several(start: Any) -> list[Any]:
+def _several(start: object) -> list[object]:
     if isinstance(start, list | tuple) and not any(isinstance(one, Real) for one in start):
         return list(start)
     return list(np.asarray(start)) if getattr(start, "ndim", 1) == 2 else [start]
 
 
-def first_solutions(instance: AnyInstance, start: Any, individuals: int) -> list[Solution]:
+def first_solutions(instance: AnyInstance, start: object, individuals: int) -> list[Solution]:
     if start is None:
         return []
     if isinstance(instance, Landscape):
@@ -60,7 +59,10 @@ def first_solutions(instance: AnyInstance, start: Any, individuals: int) -> list
             raise InputError(f"start_from has {len(points)} points, for {individuals} individuals")
         return points
     schedule = _solution(instance, start)
-    same = isinstance(schedule, Solution) and schedule.instance.fingerprint == instance.fingerprint
-    if not same or problem_of(instance).faults(schedule):
+    if (
+        not isinstance(schedule, Solution)
+        or schedule.instance.fingerprint != instance.fingerprint
+        or problem_of(instance).faults(schedule)
+    ):
         raise InputError("start_from must be a feasible schedule of the same instance")
     return [schedule]

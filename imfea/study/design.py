@@ -43,7 +43,7 @@ _COLUMNS = (
 TUNED = "Tuned single population"  # how a rival's label begins
 
 
-def few(name: str, values: Iterable[Any]) -> list[Any]:
+def few(name: str, values: Iterable[object]) -> list[object]:
     """A grid's values. An endless supply is refused without being read."""
     if not is_list(values):
         raise InputError(f"the values of {name} must be in a list, not {quoted(values)}")
@@ -54,6 +54,12 @@ def few(name: str, values: Iterable[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class Variant:
+    """One way to run, in a study: `Variant("Ring", "im-static", {"topology": "ring"})`.
+
+    `label` names it in the results, `algorithm` is a key of `PRESETS`, and `settings` are those of
+    `solve`. A setting of None undoes the one that the plan gives to all.
+    """
+
     label: str
     algorithm: str
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -68,19 +74,28 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """What is run on each instance. A grid point overrides a variant, and a variant `settings`."""
+    """What is run on each instance: every variant, at every point of the grid, on every seed.
+
+    settings: those of `solve`, for all runs, such as `{"evaluations": 10_000}`.
+    grid: values to combine, such as `{"islands": [2, 4, 8]}`. A grid point overrides a variant's
+        settings, and those override `settings`.
+    seeds, first_seed: how many, and where they begin.
+    independent_seeds: each grid point gets seeds of its own.
+    details: keep every run's convergence curve and best solution.
+    measures: further columns, each a measure's name or a function from a run to a number.
+    """
 
     variants: Sequence[Variant]
     settings: Mapping[str, Any] = field(default_factory=dict)
     grid: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     seeds: int = 30
     first_seed: int = 1
-    independent_seeds: bool = False  # each grid point gets seeds of its own
-    details: bool = False  # keep every run's convergence curve and best schedule
-    measures: Sequence[str | Callable[..., Any]] = ()
+    independent_seeds: bool = False
+    details: bool = False
+    measures: Sequence[str | Callable[..., object]] = ()
 
     @cached_property
-    def functions(self) -> list[Callable[..., Any]]:
+    def functions(self) -> list[Callable[..., object]]:
         """The user's own, as settings or as measures."""
         given = [self.settings, self.grid, *(one.settings for one in self.variants)]
         return functions_in([*given, list(self.measures)])
@@ -101,7 +116,7 @@ class Plan:
             for one in self.measures
         )
 
-    def functions_of(self, settings: Settings) -> tuple[tuple[str, Callable[..., Any]], ...]:
+    def functions_of(self, settings: Settings) -> tuple[tuple[str, Callable[..., object]], ...]:
         """The user's own that make a row with these settings, each with what it is for."""
         measures = [("measure", hashable(one)) for one in self.measures if callable(one)]
         return (*settings.functions, *measures)
@@ -186,6 +201,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Study:
+    """A plan on some instances, for `run_study`. Its `len` is the number of runs.
+
+    For example `Study([read("bakery")], Plan([Variant("GA", "ga")], seeds=10))`. A setting that
+    cannot be used is an `InputError` here, before anything runs.
+    """
+
     instances: Sequence[AnyInstance]
     plan: Plan
 
@@ -287,7 +308,7 @@ class Study:
         return len(self.plan) * sum(self.seconds_per_run())
 
 
-def _own_parts(settings: Settings) -> list[tuple[str, Any]]:
+def _own_parts(settings: Settings) -> Sequence[tuple[str, object]]:
     return settings.functions + ([("factors", settings.factors)] if settings.lists_factors else [])
 
 
@@ -301,7 +322,7 @@ def _mean_seconds(instance: AnyInstance, sample: list[Settings]) -> float:
     return total / len(sample)
 
 
-def _plain(value: Any, with_caches: bool) -> Any:
+def _plain(value: Any, with_caches: bool) -> object:
     if callable(value):
         return rule_identity(value, with_caches)
     if isinstance(value, Mapping):
@@ -309,7 +330,7 @@ def _plain(value: Any, with_caches: bool) -> Any:
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
-def _require_distinct(values: Sequence[Any], what: str) -> None:
+def _require_distinct(values: Sequence[object], what: str) -> None:
     if not len(values):
         raise InputError(f"a study needs at least one {what}")
     seen = set()

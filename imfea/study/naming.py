@@ -1,7 +1,7 @@
 """Names for users' functions and lists, as labels, cells and columns. No two may be alike."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -12,16 +12,18 @@ from imfea.search.settings.factor_lists import factor_lists
 from imfea.usercode.functions import as_typed, hashable, map_functions, name_of
 
 
-def functions_in(value: Any) -> list[Callable[..., Any]]:
+def functions_in(value: object) -> list[Callable[..., object]]:
     """In nested dicts and lists, each once."""
-    found: list[Callable[..., Any]] = []
+    found: list[Callable[..., object]] = []
     map_functions(value, found.append)
     return list(dict.fromkeys(map(hashable, found)))
 
 
-def distinct_names(named: Iterable[tuple[Any, str]], taken: Collection[str] = ()) -> dict[Any, str]:
+def distinct_names(
+    named: Iterable[tuple[Hashable, str]], taken: Collection[str] = ()
+) -> dict[Hashable, str]:
     """By value. A name that is taken gets `own_`, and one that comes again gets a number."""
-    names: dict[Any, str] = {}
+    names: dict[Hashable, str] = {}
     reserved = {name.casefold() for name in taken}  # SQLite ignores case
     used = set(reserved)
     for value, name in named:
@@ -33,14 +35,14 @@ def distinct_names(named: Iterable[tuple[Any, str]], taken: Collection[str] = ()
     return names
 
 
-def function_names(value: Any, taken: Collection[str] = ()) -> dict[Any, str]:
+def function_names(value: object, taken: Collection[str] = ()) -> dict[Hashable, str]:
     return distinct_names(((one, name_of(one)) for one in functions_in(value)), taken)
 
 
-def differences_in(settings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+def differences_in(settings: Sequence[Mapping[str, object]]) -> list[list[str]]:
     """For each, as `name=value`, what it has that some other lacks."""
 
-    def plain(value: Any) -> str:
+    def plain(value: object) -> str:
         if isinstance(value, str):
             return value
         return as_typed(map_functions(value.tolist() if hasattr(value, "tolist") else value, _same))
@@ -50,11 +52,11 @@ def differences_in(settings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     return [[text for text in own if text not in common] for own in texts]
 
 
-def _same(function: Callable[..., Any]) -> Callable[..., Any]:
+def _same(function: Callable[..., object]) -> Callable[..., object]:
     return function
 
 
-def column_names(value: Any, taken: Collection[str]) -> dict[Any, str]:
+def column_names(value: object, taken: Collection[str]) -> dict[Hashable, str]:
     """Of letters and digits, which mean nothing special to SQL, a spreadsheet or a chart."""
     plain = ((one, re.sub(r"\W+", "_", name_of(one))) for one in functions_in(value))
     return distinct_names(plain, taken)
@@ -65,7 +67,7 @@ def grid_cells(setting: str, values: Sequence[Any]) -> list[Any]:
     choices = SETTINGS[setting].choices if setting in SETTINGS else {}
     names = function_names(list(values), [*map(str, choices), *choices.values()])
 
-    def cell(value: Any) -> Any:
+    def cell(value: object) -> Any:
         if isinstance(value, str | int | float):
             return value
         if callable(value):

@@ -98,7 +98,7 @@ def load_toml(
     return document, assumed
 
 
-def variant_from(entry: Any) -> Variant:
+def variant_from(entry: object) -> Variant:
     """From an algorithm's name, or a mapping with `algorithm`, an optional `label` and settings."""
     if isinstance(entry, Variant):
         return entry
@@ -111,7 +111,7 @@ def variant_from(entry: Any) -> Variant:
     return Variant(str(entry.get("label", entry["algorithm"])), entry["algorithm"], settings)
 
 
-def variants_from(entries: Iterable[Any]) -> list[Variant]:
+def variants_from(entries: Iterable[object]) -> list[Variant]:
     """One that has no label is named after its functions, its list of factors, and whatever
     else tells it from another of that name."""
     if isinstance(entries, str) or (isinstance(entries, Mapping) and "algorithm" in entries):
@@ -141,7 +141,7 @@ def variants_from(entries: Iterable[Any]) -> list[Variant]:
     ]
 
 
-def _instance(entry: Any, folder: Path) -> AnyInstance:
+def _instance(entry: object, folder: Path) -> AnyInstance:
     choices = (
         {"path": entry}
         if isinstance(entry, str)
@@ -189,14 +189,14 @@ def read_study(path: str | os.PathLike[str]) -> Study:
 def study_toml(study: Study) -> str:
     """Instances that are not built in or public are written into the file, so it runs anywhere."""
 
-    def entry(instance: AnyInstance) -> Any:
+    def entry(instance: AnyInstance) -> object:
         if isinstance(instance, Landscape):
             return instance.function or instance.name  # a function is refused below
         if library.is_known_everywhere(instance):
             return instance.name
         return {"name": instance.name, "content": as_text(instance)}
 
-    def given(settings: Any) -> dict[str, Any]:
+    def given(settings: Mapping[str, object]) -> dict[str, object]:
         """TOML has no None, and its keys are text."""
         return {
             str(name): given(value) if isinstance(value, Mapping) else value

@@ -33,7 +33,7 @@ _WATCH_EVERY = 23  # calls, after as many in a row; looking takes longer than mo
 class Calls:
     """Those of one run."""
 
-    copies: dict[Any, Any] = field(default_factory=dict)  # by the function that each stands for
+    copies: dict[object, Callable[..., object]] = field(default_factory=dict)  # by their originals
     arguments: dict[int, tuple] = field(default_factory=dict)  # an objective's, by their id
     counts: Counter[str] = field(default_factory=Counter)  # by setting
     unseeded: str = ""  # a warning, once a function has drawn from a global generator
@@ -56,8 +56,8 @@ def in_a_run() -> AbstractContextManager[Calls]:
 
 
 def afresh(
-    functions: Sequence[Callable[..., Any]],
-    objective: Callable[..., Any] | None = None,
+    functions: Sequence[Callable[..., object]],
+    objective: Callable[..., object] | None = None,
     args: tuple = (),
 ) -> AbstractContextManager[Calls]:
     """Meanwhile, this thread calls copies. So the functions stay as they were given."""
@@ -69,7 +69,7 @@ def afresh(
     return _making(Calls(dict(zip(originals, copies, strict=True)), {id(args): own_args}))
 
 
-def call(function: Callable[..., Any], *arguments: Any, args: tuple = ()) -> Any:
+def call(function: Callable[..., object], *arguments: object, args: tuple = ()) -> Any:
     calls = _calls.get()
     if calls and calls.copies:
         function = calls.copies.get(hashable(function), function)
@@ -105,11 +105,11 @@ class Unexpected(Exception):
     """What is wrong with a value that a function gave, as a clause."""
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     return " ".join(reprlib.repr(value).split())
 
 
-def numbers_in(value: Any, what: str) -> NDArray:
+def numbers_in(value: object, what: str) -> NDArray:
     """As an array, which may still be the user's own."""
     try:
         array = np.asarray(value)
@@ -120,7 +120,7 @@ def numbers_in(value: Any, what: str) -> NDArray:
     return array
 
 
-def in_order(value: Any) -> Sequence[Any]:
+def in_order(value: object) -> Sequence[Any]:
     """The items of a list, a tuple or an array. Anything else has none."""
     if isinstance(value, tuple | list):
         return value
@@ -129,7 +129,7 @@ def in_order(value: Any) -> Sequence[Any]:
     return ()
 
 
-def whole_numbers_in(value: Any, what: str, count: int) -> NDArray[np.int64]:
+def whole_numbers_in(value: object, what: str, count: int) -> NDArray[np.int64]:
     array = numbers_in(value, what)
     if array.shape != (count,):
         raise Unexpected(f"{what} has the shape {array.shape}, and not ({count},)")
@@ -161,11 +161,11 @@ class Caller(NamedTuple):
     """`when` is such as "in generation 3 on island 2"."""
 
     setting: str
-    function: Callable[..., Any]
+    function: Callable[..., object]
     arguments: str
     returns: str
 
-    def call(self, when: str, *arguments: Any) -> Any:
+    def call(self, when: str, *arguments: object) -> Any:
         """The error keeps the function's own traceback, as its cause."""
         try:
             return self.unguarded(*arguments)
@@ -175,7 +175,7 @@ class Caller(NamedTuple):
             kind = "" if isinstance(error, Unexpected) else f"{type(error).__name__}: "
             raise self.error(when, f"failed{_place_of(error)} with {kind}{error}") from error
 
-    def unguarded(self, *arguments: Any) -> Any:
+    def unguarded(self, *arguments: object) -> Any:
         with ONE_AT_A_TIME:
             before = self._look()
             _steps_under_way.append(self.setting)

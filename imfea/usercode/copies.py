@@ -16,19 +16,18 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from imfea.usercode.identity import is_installed, names_in
+from imfea.usercode.identity import GENERATORS, is_installed, names_in
 
 # Other libraries' objects are shared, as they may stand for a window, a file or a queue.
 _OF_PLAIN_DATA = (
     *("builtins", "array", "collections", "functools", "itertools", "random", "types"),
     *("numpy", "pandas"),
 )
-_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
 _ATTRIBUTES = ("__defaults__", "__kwdefaults__", "__dict__", "__qualname__", "__module__")
 
 
-def _shared(number: int) -> Any:
+def _shared(number: int) -> None:
     """Only a name in the pickle, for an object that is not copied. See `_Reader`."""
 
 
@@ -37,11 +36,11 @@ def _is_imported(namespace: dict[str, Any]) -> bool:
     return name != "__main__" and getattr(sys.modules.get(name), "__dict__", None) is namespace
 
 
-def _can_be_viewed(base: Any) -> TypeGuard[np.ndarray]:
+def _can_be_viewed(base: object) -> TypeGuard[np.ndarray]:
     return type(base) is np.ndarray and base.flags.c_contiguous and not base.dtype.hasobject
 
 
-def _set_attributes(target: Any, attributes: dict[str, Any]) -> None:
+def _set_attributes(target: object, attributes: dict[str, object]) -> None:
     for name, value in attributes.items():
         setattr(target, name, value)
 
@@ -54,11 +53,11 @@ def _fill_function(function: FunctionType, state: tuple[dict[str, Any], dict[str
 class _Writer(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
-        self.shared: list[Any] = []
+        self.shared: list[object] = []
         self.shares_generators = False
         self._namespaces: dict[int, dict[str, Any]] = {}
 
-    def _share(self, value: Any) -> tuple:
+    def _share(self, value: object) -> tuple:
         self.shared.append(value)
         return _shared, (len(self.shared) - 1,)
 
@@ -85,8 +84,8 @@ class _Writer(pickle.Pickler):
             reduced = None
         return reduced if isinstance(reduced, tuple) else self._share(value)
 
-    def _stays(self, value: Any) -> bool:
-        if isinstance(value, _GENERATORS):
+    def _stays(self, value: object) -> bool:
+        if isinstance(value, GENERATORS):
             return self.shares_generators or value in _GLOBAL_GENERATORS
         if type(value) is object or isinstance(value, ModuleType | np.memmap | np.dtype | np.ufunc):
             return True
@@ -133,7 +132,7 @@ class _Shared:
 
 
 class _Reader(pickle.Unpickler):
-    shared: list[Any]
+    shared: list[object]
 
     def find_class(self, module: str, name: str) -> Any:
         return self.shared.__getitem__
@@ -152,5 +151,5 @@ def copies_of(objective: list[Any], others: list[Any]) -> list[Any]:
         reader = _Reader(io.BytesIO(file.getvalue()))
         reader.shared = writer.shared
         return [*reader.load(), *reader.load()]
-    except Exception:  # each object refuses in its own way; a study then finds out if it matters
+    except Exception:  # the originals are used, and a study is refused if that changes a result
         return [*objective, *others]

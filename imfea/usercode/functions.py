@@ -11,14 +11,14 @@ from imfea.base.errors import InputError
 _LONGEST_NAME = 60
 
 
-def name_of(function: Callable[..., Any]) -> str:
+def name_of(function: Callable[..., object]) -> str:
     if isinstance(function, partial) and not hasattr(function, "__name__"):
         return name_of(function.func)
     name = getattr(function, "__name__", type(function).__name__)
     return " ".join(str(name).strip("<>").split())[:_LONGEST_NAME] or "function"
 
 
-def as_typed(value: Any) -> str:
+def as_typed(value: object) -> str:
     """In Python, with each function by its name."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key!r}: {as_typed(one)}" for key, one in value.items()) + "}"
@@ -38,7 +38,7 @@ class _ByIdentity(partial):
         return isinstance(other, _ByIdentity) and self.func is other.func
 
 
-def hashable(function: Callable[..., Any]) -> Callable[..., Any]:
+def hashable(function: Callable[..., object]) -> Callable[..., object]:
     """Settings must be, and an instance of a dataclass is not."""
     try:
         hash(function)
@@ -66,11 +66,11 @@ class Unsaved:
             f"this run used {used} ({self.setting}={self.name}), which is not saved; pass it again"
         )
 
-    def __call__(self, *_: Any) -> NoReturn:
+    def __call__(self, *_: object) -> NoReturn:
         raise InputError(self.lack)
 
 
-def map_functions(value: Any, change: Callable[[Callable[..., Any]], Any]) -> Any:
+def map_functions(value: Any, change: Callable[[Callable[..., object]], Any]) -> Any:
     """A copy of nested dicts and tuples, with each function in them changed."""
     if isinstance(value, Mapping):
         return {key: map_functions(part, change) for key, part in value.items()}

@@ -126,9 +126,8 @@ def test_bad_bounds_are_refused(arguments):
     "bounds",
     [([-5, 5], [0, 10]), (np.array([-5, 0]), np.array([5, 10])), [np.array([0, 1]), [2, 3]]],
 )
-def test_two_pairs_that_may_be_lower_and_upper_are_read_as_in_0_2_0(bounds):
-    with pytest.warns(imfea.InputWarning, match="read as the pairs"):
-        landscape = Landscape.from_function(sum, bounds)
+def test_two_pairs_that_may_be_lower_and_upper_are_read_as_in_scipy(bounds):
+    landscape = Landscape.from_function(sum, bounds)
     assert landscape.bounds.tolist() == [list(pair) for pair in bounds]
 
 
@@ -306,17 +305,12 @@ def test_a_masked_result_is_no_answer(vectorized):
         (lambda x, a, b=0: a * x[0] + b, np.array([2, 3]), 5),
         (lambda x, weights: weights @ x, np.array([2, 3]), 32),
         (lambda x, a: a * x[0], 7, 7),
+        (lambda x, *rest: len(rest), np.ones(3), 3),
     ],
 )
 @pytest.mark.filterwarnings("error")
 def test_args_are_read_as_the_function_can_take_them(function, args, expected):
     assert Landscape.from_function(function, [(0, 10)] * 2, args=args).fitness([1, 10]) == expected
-
-
-def test_args_that_can_be_read_in_two_ways_are_read_as_in_0_3_0():
-    with pytest.warns(imfea.InputWarning, match="as one argument"):
-        landscape = Landscape.from_function(lambda x, *rest: len(rest), BOX, args=np.ones(3))
-    assert landscape.fitness([0, 0, 100]) == 1
 
 
 def doubling(x, wanted):

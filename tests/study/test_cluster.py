@@ -47,7 +47,7 @@ def test_losing_the_scheduler_gives_one_message(cluster, tmp_path):
         for line in study.communicate(timeout=90)[1].splitlines()
         if "runs/s" not in line and line
     ]
-    assert "lost the Dask scheduler" in line and "again to resume" in line
+    assert "Dask scheduler" in line and "was lost" in line and "again to resume" in line
     assert study.returncode == 2
 
 

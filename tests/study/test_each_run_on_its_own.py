@@ -5,7 +5,6 @@ import random
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from threading import Event
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ import pytest
 import imfea
 from imfea import InputError, Plan, Study, Variant
 from imfea.base.errors import InputWarning
+from imfea.exploring.job import Job
 from imfea.exploring.session import Session
 from imfea.notebook.setups import setup_for
 from imfea.notebook.solving import Solving
@@ -134,8 +134,8 @@ def test_an_explorers_runs_do_so_too():
     session, solving = Session(setup_for(SPHERE, "ga", given)), Solving(SPHERE, given)
     for seed in (2, 3):
         session.choose("seed", seed)
-        shown = solving.plan(session)(Event(), lambda *_, **__: None)
-        assert [shown.now.run.fitness] == alone(GLOBAL, [seed])
+        ran = solving.make(Job(print, 0), SPHERE, session.setup, [], None)
+        assert [ran.run.fitness] == alone(GLOBAL, [seed])
 
 
 def test_a_measure_and_an_objective_start_afresh_and_share_what_they_shared():
@@ -221,3 +221,92 @@ def test_what_matters_leaves_a_function_as_it_was_given():
     given = fresh(CELLS["object"])
     imfea.what_matters(SPHERE, "ga", mutation=given, seeds=2, workers=1, **SMALL)
     assert given.step == 1
+
+
+def compared_on(objective, **budget):
+    landscape = imfea.Landscape.from_function(objective, [(-1, 1)] * 2, compile=False)
+    budget = budget or {"generations": 4}
+    return imfea.compare(landscape, ["ga", "im-static"], seeds=3, population=6, workers=1, **budget)
+
+
+COUNTING = """
+import threading
+calls, lock, rng = 0, threading.Lock(), np.random.default_rng(1)
+def ticking(now=0):
+    while True:
+        yield (now := now + 1)
+ticks = ticking()
+def objective(x):
+    global calls
+    with lock:
+        calls += 1
+    return x @ x + {}
+"""
+
+
+@pytest.mark.parametrize("budget", [{"generations": 4}, {"time_limit": 0.02}])
+@pytest.mark.parametrize("term", ["calls", "-calls * (x[0] > 0.5)", "calls + rng.random()"])
+def test_an_objectives_state_in_a_module_gets_no_verdict(module, term, budget):
+    with pytest.raises(InputError, match=r"objective=objective .* imported module"):
+        compared_on(module(COUNTING.format(term)).objective, **budget)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "import remembering\ndef own(x): return x @ x + next(remembering.ticks)",
+        "def own(x):\n    import remembering\n    return remembering.objective(x)",
+    ],
+)
+def test_nor_does_state_that_is_further_away(module, cell):
+    module(COUNTING.format("calls"))
+    with pytest.raises(InputError, match=r"objective=own .* imported module"):
+        compared_on(fresh(cell, "own"))
+
+
+def test_nor_does_a_jump_wherever_it_comes(module):
+    jumping = module(COUNTING.format("100 * (calls > limit)"))
+    for limit in range(20, 200, 7):
+        jumping.calls, jumping.limit = 0, limit
+        with pytest.raises(InputError, match="imported module"):
+            compared_on(jumping.objective)
+
+
+@pytest.mark.parametrize("noise", ["rng.random()", "np.random.random()"])
+def test_an_objective_in_a_module_may_count_and_be_noisy(module, noise):
+    with pytest.warns(InputWarning, match="noisy or has changed"):
+        found = compared_on(module(COUNTING.format(noise)).objective)
+    assert found.runs["fitness"].nunique() == 6
+
+
+UNCOPIED = {
+    "refuses": """
+class Obstacle:
+    def __setstate__(self, state):
+        raise ValueError
+obstacle = Obstacle()
+obstacle.size = 1
+""",
+    "too deep": "obstacle = functools.reduce(lambda inner, _: [inner], range(50_000), [])",
+}
+REMEMBERING = """
+step = 1.0
+def shrunk():
+    global step
+    step *= 0.999 if obstacle else 1
+    return step
+def mutate(genome, rng):
+    return moved(genome, rng, shrunk())
+def objective(x):
+    return x @ x + shrunk()
+"""
+
+
+@pytest.mark.parametrize("kind", UNCOPIED)
+def test_state_that_cannot_be_copied_gets_no_verdict(kind):
+    cell = UNCOPIED[kind] + REMEMBERING
+    with pytest.raises(InputError, match=r"mutation=mutate .* cannot be copied"):
+        imfea.sweep(SPHERE, "ga", {"mutation": [fresh(cell)]}, seeds=2, workers=1, **SMALL)
+    with pytest.raises(InputError, match=r"objective=objective .* cannot be copied"):
+        compared_on(fresh(cell, "objective"))
+    assert compared_on(fresh(cell.replace("0.999", "1"), "objective")).runs["error"].isna().all()

@@ -1,4 +1,5 @@
 import shutil
+import sys
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -91,5 +92,29 @@ def test_a_rule_that_changed_out_of_sight_is_found_by_repeating_runs(tmp_path, m
 
     imfea.run_study(study_with(rule), tmp_path)
     monkeypatch.setattr("math.tau", 0.5)
-    with pytest.raises(InputError, match="its rate rule"):
+    with pytest.raises(InputError, match="its function rule"):
         imfea.run_study(study_with(rule), tmp_path)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the digests hold 3.11's bytecode")
+def test_a_folder_of_0_4_0_resumes_wherever_the_names_of_imfea_have_moved(tmp_path):
+    folder = shutil.copytree(FIXTURES / "study-v2-functions", tmp_path / "study")
+    exec((folder / "program.txt").read_text(), names := {"__name__": "__main__"})
+    stored = imfea.load_study(folder)
+    assert len(stored) == 6 and stored["error"].isna().all()
+    assert imfea.run_study(names["study"], folder, workers=1).equals(stored)
+
+
+def test_after_an_upgrade_the_rows_vouch_for_a_function_with_another_digest(tmp_path, monkeypatch):
+    stored = imfea.run_study(study_with(constant(0.5)), tmp_path)
+    monkeypatch.setattr("imfea.study.running.store.__version__", "99.0")
+    with pytest.raises(InputError, match="different study"):
+        imfea.run_study(study_with(lambda report: 0.05), tmp_path)
+    assert imfea.run_study(study_with(lambda report: 0.5), tmp_path).equals(stored)
+
+
+@pytest.mark.parametrize("ours", [imfea.Genome, imfea.solve, imfea.Instance, rule_identity])
+def test_a_move_leaves_an_identity_as_it_is(ours, monkeypatch):
+    before = rule_identity(constant([ours, SHOP]))
+    monkeypatch.setattr(ours, "__module__", "imfea.base.errors")
+    assert rule_identity(constant([ours, SHOP])) == before != UNKNOWN

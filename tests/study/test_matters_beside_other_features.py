@@ -1,5 +1,4 @@
 from concurrent.futures import BrokenExecutor, Future
-from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +12,9 @@ from imfea.exploring.setup import Setup
 from imfea.study.matters.best import COMBINED, use_the_best
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import Survey
-from imfea.study.running import helping
+from imfea.study.running.sharing import with_helpers
+from imfea.workers.executor import NoWorkers
+from imfea.workers.processes import LocalExecutor
 from tests.study.test_matters import LANDSCAPE, SHOP, invented
 
 
@@ -144,7 +145,7 @@ def test_the_work_of_a_helper_that_died_is_done_here(monkeypatch, dies_at):
 
     def submit(_, batch=None):
         if len(futures) > dies_at:
-            raise BrokenExecutor
+            raise NoWorkers
         futures.append(future := Future())
         if len(futures) > dies_at:
             future.set_exception(BrokenExecutor())
@@ -152,8 +153,8 @@ def test_the_work_of_a_helper_that_died_is_done_here(monkeypatch, dies_at):
             future.set_result(batch and batch.run(None))
         return future
 
-    pool = SimpleNamespace(submit=submit)
-    monkeypatch.setattr(helping, "_helpers", cache(lambda _: pool))
+    executor = LocalExecutor(1)
+    monkeypatch.setattr(executor, "submit", submit)
     batches = [SimpleNamespace(run=lambda _, at=at: at) for at in range(12)]
-    assert sorted(helping.with_helpers(batches, 1, int, bool)) == list(range(12))
+    assert sorted(with_helpers(executor, batches, bool, int)) == list(range(12))
     assert len(futures) > dies_at

@@ -12,10 +12,11 @@ import pytest
 
 import imfea
 from imfea import InputError, Plan, Study, Variant
-from imfea.study.running import helping, runner, store
+from imfea.study.running import store
 from imfea.study.running.batch import Batch
 from imfea.study.running.runner import Where, stream, table_of
 from imfea.study.spec import read_study, study_toml
+from imfea.workers import processes
 from tests.reference import FIXTURES, INPUTS
 
 
@@ -161,7 +162,7 @@ def test_a_watched_study_starts_here_and_helpers_give_the_same_rows(monkeypatch)
     study, here, run = study_of(seeds=30, generations=40), [], Batch.run
 
     def waiting_for_the_helper(batch, cancelled):
-        helping._helpers(1).submit(int).result()
+        processes._kept.submit(int).result()
         here.extend(batch.trials)
         return run(batch, cancelled)
 
@@ -172,8 +173,8 @@ def test_a_watched_study_starts_here_and_helpers_give_the_same_rows(monkeypatch)
 
 
 def test_a_study_runs_here_while_another_has_the_processes(monkeypatch):
-    monkeypatch.setattr(runner, "_processes", None)  # a call would fail
-    with runner._using_processes:
+    monkeypatch.setattr(processes.LocalExecutor, "submit", None)  # a call would fail
+    with processes.borrowed(2):
         rows = [row for more in stream(study_of(1), Where(2, processes=True)) for row in more]
     assert len(rows) == len(study_of(1))
 

@@ -175,12 +175,13 @@ def test_the_spare_process_takes_over_once_started_and_its_death_loses_nothing()
     assert imfea.resume(there, generations=30).fitness == imfea.resume(here, generations=30).fitness
 
     psutil.Process(other).kill()
-    assert spare.call(os.getpid) == os.getpid()
+    assert spare.call(os.getpid) != other
+    spare._executor.close()
 
 
 def test_the_spare_process_takes_over_once_it_has_started():
     spare = SpareProcess()
-    spare._is_ready(os.getpid)
+    spare._sent(os.getpid)
     helper = spare._starting.result()
     assert spare.call(os.getpid) == helper != os.getpid()
-    spare._executor.shutdown()
+    spare._executor.close()

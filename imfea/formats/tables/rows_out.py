@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from imfea.base import limits
 from imfea.formats.choices import DIRECTIVE
@@ -18,11 +17,11 @@ def _operations(instance: Instance, exact: bool) -> Iterator[tuple[list, dict[in
             yield [job, *[step] * exact, next(names)], options
 
 
-def _opening(exact: bool, *titles: Label) -> list[list[Any]]:
+def _opening(exact: bool, *titles: Label) -> list[list[object]]:
     return [[EXACT], ["job", "sequence", "operation", *titles]] if exact else [[*KEYS, *titles]]
 
 
-def _machine_list(instance: Instance) -> list[list[Any]]:
+def _machine_list(instance: Instance) -> list[list[object]]:
     """None if the reader would find the same machines anyway, as it sorts them by name."""
     names = list(map(str, instance.machine_names))
     used = [names[at] for at in dict.fromkeys(instance.option_machine.tolist())]
@@ -31,7 +30,7 @@ def _machine_list(instance: Instance) -> list[list[Any]]:
     return [[DIRECTIVE + line] for line in instance.listed_machines()]
 
 
-def long_rows(instance: Instance, exact: bool) -> list[list[Any]]:
+def long_rows(instance: Instance, exact: bool) -> list[list[object]]:
     options = [
         [*keys, instance.machine_names[machine], duration]
         for keys, options in _operations(instance, exact)
@@ -40,7 +39,7 @@ def long_rows(instance: Instance, exact: bool) -> list[list[Any]]:
     return _opening(exact, "machine", "duration") + options + _machine_list(instance)
 
 
-def matrix_rows(instance: Instance, exact: bool) -> list[list[Any]]:
+def matrix_rows(instance: Instance, exact: bool) -> list[list[object]]:
     cells = instance.operations * instance.machines
     limits.require_within(cells, 5 * limits.OPTIONS, "cells for a matrix")
     return _opening(exact, *instance.machine_names) + [

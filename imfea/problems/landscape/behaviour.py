@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -76,7 +76,7 @@ def watched_call(landscape: Landscape, values: ArrayLike) -> tuple[float, bool]:
     """The fitness, and whether the function altered the point that it was given."""
     given: list[NDArray] = []
 
-    def keeping(x: NDArray, *args: Any) -> Any:
+    def keeping(x: NDArray, *args: object) -> object:
         assert landscape.function is not None
         given.append(x)
         return call(landscape.function, x, *args)

@@ -1,54 +1,56 @@
-"""Bounds as users give them, with a warning or an error where they can mean two things."""
+"""Bounds as users give them, read as SciPy reads them."""
 
-import warnings
-from typing import Any
+from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from imfea.base.errors import InputError, InputWarning, quoted
+from imfea.base.errors import InputError, quoted
 from imfea.problems.landscape.families import Floats
 
 _ADVICE = "give a list of (least, most) tuples, or scipy.optimize.Bounds(lower, upper)"
+
+
+@runtime_checkable
+class LowerAndUpper(Protocol):
+    """Such as `scipy.optimize.Bounds`."""
+
+    lb: ArrayLike
+    ub: ArrayLike
 
 
 def _leaves_room(box: Floats) -> bool:
     return bool((box[:, 0] <= box[:, 1]).all() and (box[:, 0] < box[:, 1]).any())
 
 
-def _may_be_lower_and_upper(bounds: Any, box: Floats) -> bool:
+def _are_lower_and_upper(bounds: object, box: Floats) -> bool:
+    """Two rows that make more sense so than as two pairs. Tuples may fix a variable."""
     if box.ndim != 2 or len(box) != 2 or not _leaves_room(box.T):
         return False
     if box.shape != (2, 2) or not _leaves_room(box):
         return True
-    if np.array_equal(box, box.T) or all(isinstance(row, tuple) for row in bounds):
-        return False
-    are_arrays = not isinstance(bounds, np.ndarray) and isinstance(bounds[0], np.ndarray)
-    return are_arrays or isinstance(bounds, tuple) or bool((box[:, 0] == box[:, 1]).any())
+    are_tuples = isinstance(bounds, Iterable) and all(isinstance(row, tuple) for row in bounds)
+    are_pairs = are_tuples or np.array_equal(box, box.T)
+    return not are_pairs and bool((box[:, 0] == box[:, 1]).any())
 
 
-def box_of(bounds: Any) -> Floats:
+def box_of(bounds: ArrayLike | LowerAndUpper | None) -> Floats:
     """Variable × (least, most)."""
     try:
-        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        if isinstance(bounds, LowerAndUpper):
             return np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).astype(float)
         box = np.array(bounds, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(f"bounds must be pairs of numbers, not {quoted(bounds)}") from None
-    if _may_be_lower_and_upper(bounds, box):
-        doubt = "these bounds may be all the lower ones and then all the upper ones"
-        if box.shape != (2, 2) or not (box[:, 0] < box[:, 1]).all():
-            raise InputError(f"{doubt}; {_ADVICE}")
-        first, second = map(tuple, box.tolist())
-        warnings.warn(
-            f"{doubt}, but are read as the pairs {first} and {second}; {_ADVICE}",
-            InputWarning,
-            stacklevel=3,
+    if _are_lower_and_upper(bounds, box):
+        raise InputError(
+            f"these bounds may be all the lower ones and then all the upper ones; {_ADVICE}"
         )
     return box
 
 
-def whole_variables(integrality: Any, variables: int) -> NDArray[np.bool_]:
+def whole_variables(integrality: ArrayLike, variables: int) -> NDArray[np.bool_]:
     try:
         flags = np.broadcast_to(np.asarray(integrality, float), variables)
     except (TypeError, ValueError):

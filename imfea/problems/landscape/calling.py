@@ -1,9 +1,10 @@
-"""What the answers of a user's objective must be."""
+"""What a user's objective is given, and what its answers must be."""
 
+import inspect
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,23 @@ from imfea.problems.landscape.families import Floats
 from imfea.usercode.calling import call
 
 
+def arguments_of(args: object, function: Callable[..., object]) -> tuple[object, ...]:
+    """As in SciPy, None is no argument and an array is several, if the function takes as many."""
+    if isinstance(args, tuple | list):
+        return tuple(args)
+    if args is None or (isinstance(args, np.ndarray) and args.ndim):
+        unpacked = () if args is None else tuple(args)
+        with suppress(TypeError, ValueError):
+            inspect.signature(function).bind("x", *unpacked)
+            return unpacked
+    return (args,)
+
+
 def _at(x: NDArray) -> str:
     return f"at x = {np.array2string(x, 10**6, 6, separator=', ', threshold=12)}"
 
 
-def _numbers(answer: Any) -> Floats | None:
+def _numbers(answer: object) -> Floats | None:
     if isinstance(answer, np.ma.MaskedArray):  # what lies under a mask is no answer
         return np.ma.filled(answer.astype(float), np.nan)
     try:
@@ -29,7 +42,7 @@ def _numbers(answer: Any) -> Floats | None:
     return array.astype(float) if array.dtype.kind in "biuf" else None
 
 
-def _described(answer: Any) -> str:
+def _described(answer: object) -> str:
     shape = getattr(answer, "shape", None)
     return f"an array of shape {tuple(shape)}" if shape else quoted(answer)
 
@@ -41,7 +54,7 @@ def _not_finite(name: str, answer: float, x: NDArray) -> InputError:
     )
 
 
-def fitness_of(name: str, function: Callable[..., Any], args: tuple, x: NDArray) -> float:
+def fitness_of(name: str, function: Callable[..., object], args: tuple, x: NDArray) -> float:
     """The function gets a copy, which it may keep or alter."""
     try:
         answer = call(function, x.copy(), args=args)
@@ -60,7 +73,7 @@ def fitness_of(name: str, function: Callable[..., Any], args: tuple, x: NDArray)
     return float(answer)
 
 
-def fitnesses_of(name: str, function: Callable[..., Any], args: tuple, rows: NDArray) -> Floats:
+def fitnesses_of(name: str, function: Callable[..., object], args: tuple, rows: NDArray) -> Floats:
     """The function gets variables × points, as in SciPy."""
     given = f"an array of {rows.shape[1]} variables × {len(rows)} points"
     try:

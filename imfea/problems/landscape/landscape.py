@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,15 +16,21 @@ from imfea.base import limits
 from imfea.base.cell_value import CellValue
 from imfea.base.errors import InputError, quoted
 from imfea.base.words import LANDSCAPE, Words, number
-from imfea.problems.landscape.arguments import arguments_of
-from imfea.problems.landscape.bounds import box_of, check_box, narrowed, whole_variables
-from imfea.problems.landscape.calling import fitness_of, fitnesses_of
+from imfea.problems.landscape.bounds import (
+    LowerAndUpper,
+    box_of,
+    check_box,
+    narrowed,
+    whole_variables,
+)
+from imfea.problems.landscape.calling import arguments_of, fitness_of, fitnesses_of
 from imfea.problems.landscape.families import FAMILIES, Floats
 
 # The paper's threshold of 10 is about this share of a first makespan on its instances.
 THRESHOLD_SHARE = 0.005
 OWN = "own function"
 _EXACT_WITHIN = 1e-9
+Costs = TypeVar("Costs")  # one, or an array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,9 +42,9 @@ class Landscape(CellValue):
     bounds: Floats  # variable × (least, most)
     bits: bool
     coupling: int = 1
-    function: Callable[..., Any] | None = None
+    function: Callable[..., object] | None = None
     may_compile: bool = True
-    args: tuple = ()
+    args: tuple[object, ...] = ()
     integrality: NDArray[np.bool_] | None = None  # per variable, if some are whole numbers
     vectorized: bool = False
 
@@ -64,20 +70,27 @@ class Landscape(CellValue):
     @classmethod
     def from_function(
         cls,
-        function: Callable[..., Any],
-        bounds: Sequence[tuple[float, float]] | Any = None,
+        function: Callable[..., object],
+        bounds: ArrayLike | LowerAndUpper | None = None,
         *,
         bits: int | None = None,
         name: str | None = None,
         compile: bool = True,
-        args: Any = (),
+        args: object = (),
         integrality: ArrayLike | None = None,
         vectorized: bool = False,
     ) -> Landscape:
-        """`function` takes an array of reals within `bounds`, or of so many `bits`.
+        """A landscape on which `function(x)` is minimised. It gets an array and returns a number.
 
-        It is compiled if numba can do so, unless `compile` is false, and otherwise called as it is.
-        `args`, `integrality` and `vectorized` are those of SciPy's `differential_evolution`.
+        For example `from_function(lambda x: x @ x, bounds=[(-5, 5)] * 10)`.
+
+        bounds: a (least, most) pair for each real variable, or a `scipy.optimize.Bounds`.
+        bits: in place of `bounds`, so many variables that are 0 or 1.
+        name: for charts and tables; the function's own by default.
+        compile: whether numba may compile the function. If it cannot, Python calls it.
+        args: a tuple of further arguments, for `function(x, *args)`.
+        integrality: for each variable, whether it is a whole number.
+        vectorized: the function gets variables × points, and returns a number for each point.
         """
         if (bounds is None) == (bits is None):
             raise InputError("give either bounds, for reals, or a number of bits")
@@ -88,19 +101,17 @@ class Landscape(CellValue):
         box = np.tile((0.0, 1.0), (bits, 1)) if bits else box_of(bounds)
         check_box(box)
         whole = None if integrality is None or bits else whole_variables(integrality, len(box))
-        landscape = cls(
+        return cls(
             name or getattr(function, "__name__", "function").strip("<>"),
             OWN,
             box if whole is None else narrowed(box, whole),
             bits is not None,
             function=function,
             may_compile=compile,
+            args=arguments_of(args, function),
             integrality=whole if whole is not None and whole.any() else None,
             vectorized=bool(vectorized),
         )
-        points = landscape.as_values(landscape.random_points(1))
-        x = points.T if vectorized else points[0]
-        return replace(landscape, args=arguments_of(args, function, x))
 
     @property
     def size(self) -> int:
@@ -189,7 +200,7 @@ class Landscape(CellValue):
             return fitnesses_of(self.name, self.function, self.args, self.as_values(points))
         return np.array([self.fitness(x) for x in self.as_values(points)])
 
-    def value(self, cost: Any) -> Any:
+    def value(self, cost: Costs) -> Costs:
         """Of a cost, as the engine holds it."""
         return cost
 
@@ -212,7 +223,7 @@ class Landscape(CellValue):
         size = f"{self.size:,} {'bit' if self.bits else 'real variable'}{'s' * (self.size > 1)}."
         return f"{size} {FAMILIES[self.family].description}" if self.has_terms else size
 
-    def info(self) -> dict[str, Any]:
+    def info(self) -> dict[str, object]:
         facts = ("name", "family", "bits", "coupling", "lower_bound", "best_known")
         return {"variables": self.size} | {key: getattr(self, key) for key in facts}
 

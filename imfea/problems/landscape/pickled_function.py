@@ -3,12 +3,12 @@
 Workers import this module, so it imports nothing slow.
 """
 
-import signal
 import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, Protocol
 
 import cloudpickle
@@ -20,7 +20,6 @@ from imfea.problems.landscape.behaviour import Witness, alike
 from imfea.problems.landscape.families import Floats
 from imfea.usercode.calling import ONE_AT_A_TIME
 from imfea.usercode.identity import is_library_file
-from imfea.workers.processes import leave_with_the_parent
 
 OTHER_VALUES = "it gives other values in another process; pass what it depends on in args"
 _MOST_OPEN = 4
@@ -40,18 +39,24 @@ class StaysHome(Exception):
         return f"{name} runs in this process alone, as {self}"
 
 
-def _is_the_users(name: str, module: Any) -> bool:
+def _is_the_users(name: str, module: object) -> bool:
     file = getattr(module, "__dict__", {}).get("__file__") or ""
     return file.endswith(".py") and not is_library_file(file) and name.partition(".")[0] != "imfea"
 
 
-def _pickled(function: Any) -> bytes:
+def user_modules() -> dict[str, ModuleType]:
+    """Those that this process has imported, but for its main program."""
+    modules = list(sys.modules.items())
+    return {name: one for name, one in modules if _is_the_users(name, one) and name != "__main__"}
+
+
+def _pickled(function: object) -> bytes:
     """The user's own modules go as they are now, as importing them would undo any change."""
     registered = cloudpickle.list_registry_pickle_by_value()
     own = [
         module
-        for name, module in list(sys.modules.items())
-        if _is_the_users(name, module) and module.__name__ == name and name not in registered
+        for name, module in user_modules().items()
+        if module.__name__ == name and name not in registered
     ]
     with ONE_AT_A_TIME:
         for module in own:
@@ -130,9 +135,7 @@ _delivered: list[PickledFunction] = []
 
 
 def receive(pickled: PickledFunction) -> None:
-    """Starts a worker that serves one run. Ctrl-C is for the run to handle."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    leave_with_the_parent()
+    """Starts a worker that serves one run."""
     _delivered[:] = [pickled]
 
 

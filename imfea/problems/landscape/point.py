@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,5 +53,5 @@ class Point:
     def plain(self) -> NDArray:
         return self.values
 
-    def as_json(self) -> list[Any]:
+    def as_json(self) -> list[float]:
         return self.values.tolist()

@@ -91,7 +91,12 @@ class Instance(CellValue):
         job_names: Sequence[Label] | None = None,
         operation_names: Sequence[Label] | None = None,
     ) -> Instance:
-        """`jobs[j][k]` maps each machine (from 0) able to do that operation to its duration."""
+        """A shop from lists: `jobs[j][k]` maps each machine that can do that operation to its time.
+
+        `from_jobs([[{0: 3, 1: 5}, {1: 2}], [{0: 4}]])` has two jobs, and the very first operation
+        takes 3 on machine 0 or 5 on machine 1. `machines` is their number or their names.
+        `operation_names` is one list, job after job.
+        """
         _require_complete(jobs)
         operations = [options for job in jobs for options in job]
         limits.require_within(len(operations), limits.OPERATIONS, "operations")
@@ -286,7 +291,7 @@ class Instance(CellValue):
         operations = [dict(pairs[start:end]) for start, end in pairwise(self.first_option)]
         return [operations[start:end] for start, end in pairwise(self.first_operation)]
 
-    def label_columns(self, operations: Integers, machines: Integers) -> dict[str, Any]:
+    def label_columns(self, operations: Integers, machines: Integers) -> dict[str, NDArray]:
         """The job, operation and machine names of some rows, as table columns."""
         return {
             "job": _label_array(self.job_names)[self.operation_job[operations]],
@@ -334,7 +339,7 @@ class Instance(CellValue):
         origin = f"Recognised as {known.name} of the {known.family.title()} set."
         return f"{size} {known.description if known.family == BUILT_IN else origin}"
 
-    def info(self) -> dict[str, Any]:
+    def info(self) -> dict[str, object]:
         facts = ("name", "jobs", "machines", "operations", "options", "flexibility")
         figures = ("total_duration", "lower_bound", "best_known")
         return {key: getattr(self, key) for key in (*facts, *figures)}
@@ -362,7 +367,7 @@ def _show_their_order(steps: Sequence[Label]) -> bool:
     return not any(map(str.isdecimal, names))
 
 
-def _label_array(labels: Sequence[Label]) -> NDArray[Any]:
+def _label_array(labels: Sequence[Label]) -> NDArray:
     numeric = all(isinstance(label, int) for label in labels)
     return np.array(labels) if numeric else np.array([str(label) for label in labels], dtype=object)
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Arrays are indexed by operation; times are in ticks."""
+    """A machine, a start and an end for each operation, as in `run.best`.
+
+    `table()` gives them by name and in the shop's own unit of time, and `makespan` the last end.
+    The arrays are indexed by operation, and hold machines from 0 and times in ticks.
+    """
 
     instance: Instance
     machine: Integers
@@ -50,7 +55,7 @@ class Schedule:
 
     plain = table
 
-    def as_json(self) -> list[Any]:
+    def as_json(self) -> list[dict[Hashable, object]]:
         return self.table().to_dict("records")
 
     def machine_order(self) -> Integers:

@@ -3,16 +3,18 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from concurrent.futures import ALL_COMPLETED
+from itertools import takewhile
 
 import numpy as np
 
-from imfea.base.errors import InputWarning
+from imfea.base.errors import InputError, InputWarning
 from imfea.problems.landscape.behaviour import Witness
 from imfea.problems.landscape.landscape import Landscape
 from imfea.problems.landscape.pickled_function import Evaluable, PickledFunction, StaysHome
 from imfea.search.engine.compiled.types import Floats
-from imfea.search.landscapes.pools import Lost, Pool
+from imfea.search.landscapes.pools import Pool
+from imfea.workers.executor import NoWorkers, WorkerDied
 
 EXPENSIVE_CALL_SECONDS = 5e-4
 HIRE_AFTER_SECONDS = 0.5  # in the function by the end of this batch; processes take time to start
@@ -80,17 +82,24 @@ class BatchEvaluator:
             if not self.hired:
                 self.pool.open(PickledFunction.of(self.function, self.witnesses))
                 self.hired = True
-            with suppress(Lost):
-                self._gather(self.pool, points, answers)
-        except StaysHome as reason:
-            warnings.warn(reason.warning(self.landscape.name), InputWarning, stacklevel=2)
+            self._gather(self.pool, points, answers)
+        except WorkerDied:  # the unanswered points are sent again
+            self.pool.retries -= 1
+            if self.pool.retries < 0:
+                raise InputError(
+                    f"{self.pool.name} keeps ending the process that evaluates it: it may crash, "
+                    "or run out of memory"
+                ) from None
+        except (StaysHome, NoWorkers) as reason:
+            warnings.warn(StaysHome(reason).warning(self.pool.name), InputWarning, stacklevel=2)
             self.close()
 
     def _gather(self, pool: Pool, points: Floats, answers: list[float]) -> None:
         """In order, so that the first failure is the same on any number of workers."""
-        tasks = pool.submit(list(self._chunks(points[len(answers) :], pool.workers)))
+        tasks = list(map(pool.submit, self._chunks(points[len(answers) :], pool.workers)))
         while tasks and (not answers or self.goes_on(len(answers))):
-            for found in pool.results(tasks, _POLL_SECONDS):
+            pool.executor.wait(tasks, _POLL_SECONDS, ALL_COMPLETED)
+            for found in pool.executor.results(list(takewhile(lambda one: one.done(), tasks))):
                 answers += found.tolist()
                 del tasks[0]
 
@@ -104,5 +113,5 @@ class BatchEvaluator:
 
     def close(self) -> None:
         if self.pool:
-            self.pool.close()
+            self.pool.executor.close()
         self.pool = None

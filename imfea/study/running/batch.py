@@ -1,6 +1,7 @@
 """The unit of work of a study: some runs on one instance. It carries all it needs to any worker."""
 
 import json
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from copy import deepcopy
@@ -10,7 +11,7 @@ from typing import Any
 from imfea.base.errors import InputError
 from imfea.problems.kinds import AnyInstance, own_function_of
 from imfea.problems.landscape.behaviour import Witness, alike
-from imfea.problems.landscape.pickled_function import PickledFunction, StaysHome
+from imfea.problems.landscape.pickled_function import PickledFunction, StaysHome, user_modules
 from imfea.search.engine.parallel_time import CORES
 from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.engine.warmup import warm_up
@@ -19,8 +20,9 @@ from imfea.search.record.run import Run
 from imfea.search.settings.changes import Frozen
 from imfea.search.settings.declared import Settings
 from imfea.study.design import Plan, Study, Trial
-from imfea.study.independence import CarriesState, Measured, independent
+from imfea.study.independence import CarriesState, Measured
 from imfea.study.measures import OBJECTIVES, PARALLEL_TIME, Measure
+from imfea.study.running.objective_state import independent_on
 from imfea.study.running.search_versions import COLUMN, search_version, traits_of
 
 Row = tuple[Any, ...]
@@ -79,6 +81,7 @@ class Outcome:
     doubts: dict[str, str] = field(default_factory=dict)  # the same
     sent_back: tuple[Sequence[int], StaysHome] | None = None  # trials that a worker cannot run
     failure: Exception | None = None  # the first of a run with a user's setting or measure
+    holds_user_modules: bool = False  # the worker imported some, and would miss later edits
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ class Batch:
 
     def _results(
         self, number: int, trial: Trial, cancelled: Callable[[], bool], outcome: Outcome
-    ) -> list[Any]:
+    ) -> list[object]:
         measures = _extra_measures(self.plan).values()
         own_measures = list(filter(callable, self.plan.measures))
 
@@ -133,7 +136,8 @@ class Batch:
                 shown = _with_own_answer(run) if own_measures else run
                 return run, [float(measure.of(shown)) for measure in measures]
 
-        run, measured = independent(
+        run, measured = independent_on(
+            own_function_of(self.instance),
             make,
             trial.settings,
             self.plan.functions_of(trial.settings),
@@ -161,7 +165,7 @@ def _with_own_answer(run: Run) -> Run:
     return replace(run, best=deepcopy(run.best, {id(run.instance): run.instance}))
 
 
-def _cell(plan: Plan, trial: Trial, name: str) -> Any:
+def _cell(plan: Plan, trial: Trial, name: str) -> object:
     if not isinstance(given := trial.point.get(name, ""), str | int | float):
         return plan.cells[name][[one is given for one in plan.grid[name]].index(True)]
     value = getattr(trial.settings, name)
@@ -191,17 +195,21 @@ def _details(run: Run, modelled: bool) -> list[str]:
 def run_batch(batch: Batch) -> Outcome:
     """In another process, where a user's functions come pickled."""
     parts: dict[str, Any] = {"instance": batch.instance, "plan": batch.plan}
+    imported = set(sys.modules)
     try:
         with ExitStack() as stack:
             for name, part in parts.items():
                 if isinstance(part, PickledFunction):
                     parts[name] = stack.enter_context(part.opened())
-            return replace(replace(batch, **parts).run(), failure=None)  # it may not pickle
+            outcome = replace(replace(batch, **parts).run(), failure=None)  # it may not pickle
     except StaysHome as reason:
         is_the_plan = not isinstance(parts["instance"], PickledFunction)
-        return Outcome(
+        outcome = Outcome(
             sent_back=(batch.trials, PlanStaysHome(str(reason)) if is_the_plan else reason)
         )
+    if isinstance(batch.instance, PickledFunction) or isinstance(batch.plan, PickledFunction):
+        outcome.holds_user_modules = bool(user_modules().keys() - imported)
+    return outcome
 
 
 def load_solver() -> None:

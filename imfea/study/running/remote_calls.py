@@ -13,13 +13,15 @@ from imfea.problems.landscape.landscape import Landscape
 from imfea.problems.landscape.pickled_function import OTHER_VALUES, PickledFunction, StaysHome
 from imfea.study.design import Study
 from imfea.study.running.batch import Batch, Outcome, PlanStaysHome, same_rows
+from imfea.study.running.sharing import on_workers
 from imfea.usercode.calling import afresh
 from imfea.usercode.functions import name_of
+from imfea.workers.executor import Executor
 
 _OTHER_RUNS = "it gives other runs in another process; take random numbers only from rng"
 
 
-def _can_be_pickled(function: Any) -> bool:
+def _can_be_pickled(function: object) -> bool:
     with suppress(StaysHome):
         return bool(PickledFunction.of(function, []))
     return False
@@ -46,7 +48,9 @@ class RemoteCalls:
                 at_fault = [one for one in functions if not _can_be_pickled(one)]
                 self._keep_plan_home(at_fault or functions, reason)
 
-    def _keep_plan_home(self, functions: Iterable[Any], reason: StaysHome) -> None:
+    def _keep_plan_home(
+        self, functions: Iterable[Callable[..., object]], reason: StaysHome
+    ) -> None:
         if self.plan is not None:
             self.plan = None
             names = " and ".join(dict.fromkeys(map(name_of, functions)))
@@ -110,12 +114,9 @@ class RemoteCalls:
         return outcome
 
     def run(
-        self,
-        batches: Iterator[Batch],
-        elsewhere: Callable[[Iterator[Batch]], Iterator[Outcome]],
-        cancelled: Callable[[], bool],
+        self, executor: Executor, batches: Iterator[Batch], cancelled: Callable[[], bool]
     ) -> Iterator[Outcome]:
-        for outcome in elsewhere(self._packed(batches)):
+        for outcome in on_workers(executor, self._packed(batches), cancelled):
             outcome = self._confirmed(self._checked(outcome), cancelled)
             if outcome.sent_back:
                 trials, reason = outcome.sent_back

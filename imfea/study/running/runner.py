@@ -1,12 +1,9 @@
-"""Runs a study: on joblib's threads or processes, or on a Dask cluster."""
+"""Runs a study: on threads, on other processes, or on a Dask cluster."""
 
 import os
-import threading
-import uuid
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import takewhile
@@ -28,42 +25,53 @@ from imfea.study.running.batch import (
     Row,
     columns,
     load_solver,
-    run_batch,
     warm_up_for,
 )
-from imfea.study.running.cluster import on_cluster
-from imfea.study.running.helping import with_helpers
 from imfea.study.running.remote_calls import RemoteCalls
+from imfea.study.running.sharing import with_helpers
 from imfea.study.running.store import Store, as_table, open_store
 from imfea.study.running.verifying import verify
 from imfea.study.spec import read_study
+from imfea.workers.cluster import ClusterExecutor
+from imfea.workers.processes import borrowed
 
 Progress = Callable[[int, int], None]  # runs done, runs in all
 
 PROCESSES_PAY_ABOVE_SECONDS = 4.0
 THREADS_PAY_ABOVE_GENERATION_SECONDS = 8e-5
 SHORTEST_BATCH_SECONDS, LONGEST_BATCH_SECONDS = 0.05, 0.5
-_AS_THEY_FINISH = {"return_as": "generator_unordered", "batch_size": 1}
-# joblib has one set of processes, and can deadlock if a second study replaces it while it is in
-# use. So that study runs in this process.
-_using_processes = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Where:
-    """`processes=None` chooses by the study's length, as starting them takes a second or two."""
+    """What a caller asks for. `other_processes` is the one rule that decides the rest."""
 
     workers: int | None = None
     scheduler: str | None = None
-    processes: bool | None = None
+    processes: bool | None = None  # None leaves it to the rule
     takes_part: bool = False  # this process is one of the workers, so the first rows come at once
 
     @staticmethod
     def watched(study: Study, workers: int | None = None) -> "Where":
-        """For someone who watches the results arrive. Only threads can stop a long run."""
-        is_stoppable = max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
-        processes = is_stoppable and study.estimated_seconds() > PROCESSES_PAY_ABOVE_SECONDS
-        return Where(workers, processes=processes, takes_part=True)
+        """For someone who watches the results arrive."""
+        return Where(workers, takes_part=True)
+
+    def other_processes(self, study: Study) -> int:
+        """How many to use on this computer. With none, the study runs on threads."""
+        workers, pays = worker_count(self.workers), self.processes
+        if pays is None and workers > 1:
+            # Processes take a second or two to start, and memory. Long runs do as well on
+            # threads, so someone who watches is spared both.
+            seconds = study.seconds_per_run()
+            pays = len(study.plan) * sum(seconds) > PROCESSES_PAY_ABOVE_SECONDS and (
+                not self.takes_part or max(seconds) < LONGEST_BATCH_SECONDS
+            )
+        return workers - _takes_part(study, self) if pays and workers > 1 else 0
+
+
+def _takes_part(study: Study, where: Where) -> bool:
+    """With users' functions, this process has to check what the others send back."""
+    return where.takes_part and not _calls_python(study)
 
 
 def _batches(study: Study, pending: Flags | None, run_seconds: list[float]) -> Iterator[Batch]:
@@ -98,63 +106,39 @@ def _threads_pay(study: Study) -> bool:
 
 
 @contextmanager
-def _explaining_deaths() -> Iterator[None]:
-    try:
-        yield
-    except BrokenExecutor:
-        raise InputError(
-            "a worker process died, perhaps out of memory; run again to resume"
-        ) from None
-
-
-@contextmanager
-def _processes(workers: int, *, fresh: bool = False) -> Iterator[Parallel]:
-    """joblib reuses workers that start alike, and with them modules that were edited since."""
-    starting = {"initializer": str, "initargs": (uuid.uuid4().hex,)} if fresh else {}
-    with _explaining_deaths():
-        yield Parallel(workers, backend="loky", max_nbytes=None, **starting, **_AS_THEY_FINISH)
-
-
-@contextmanager
 def workers_starting(where: Where) -> Iterator[None]:
     """Worker processes start while the caller does its own slow imports."""
-    workers = worker_count(where.workers)
-    local = workers > 1 and not where.scheduler
-    with _processes(workers) as processes:
-        loading = processes([delayed(load_solver)()] * workers) if local else ()
-        yield
-        list(loading)
+    if (workers := worker_count(where.workers)) > 1 and not where.scheduler:
+        with borrowed(workers) as executor:
+            if executor:
+                for _ in range(workers):
+                    executor.submit(load_solver)
+    yield
 
 
 def _run_all(
     study: Study, where: Where, pending: Flags | None, cancelled: Callable[[], bool]
 ) -> Iterator[Outcome]:
-    run_seconds, workers = study.seconds_per_run(), worker_count(where.workers)
+    run_seconds = study.seconds_per_run()
     batches = takewhile(lambda _: not cancelled(), _batches(study, pending, run_seconds))
     if where.scheduler:
-        yield from RemoteCalls(study).run(batches, partial(on_cluster, where.scheduler), cancelled)
+        with closing(ClusterExecutor(where.scheduler)) as cluster:
+            yield from RemoteCalls(study).run(cluster, batches, cancelled)
         return
-    long = len(study.plan) * sum(run_seconds) > PROCESSES_PAY_ABOVE_SECONDS
-    uses_processes = workers > 1 and (long if where.processes is None else where.processes)
-    if uses_processes and where.takes_part and not _calls_python(study):
-        yield from with_helpers(batches, workers - 1, partial(warm_up_for, study), cancelled)
-        return
-    warm_up_for(study)
-    if not (uses_processes and _using_processes.acquire(blocking=False)):
-        threads = Parallel(
-            workers if _threads_pay(study) else 1, backend="threading", **_AS_THEY_FINISH
-        )
-        yield from threads(delayed(batch.run)(cancelled) for batch in batches)
-        return
-
-    def on_processes(sent: Iterator[Batch]) -> Iterator[Outcome]:
-        with _processes(workers, fresh=_calls_python(study)) as processes:
-            yield from processes(map(delayed(run_batch), sent))
-
-    try:
-        yield from RemoteCalls(study).run(batches, on_processes, cancelled)
-    finally:
-        _using_processes.release()
+    others = where.other_processes(study)
+    with borrowed(others) if others else nullcontext() as executor:
+        if executor and _takes_part(study, where):
+            yield from with_helpers(executor, batches, cancelled, partial(warm_up_for, study))
+            return
+        warm_up_for(study)
+        if executor:
+            if _calls_python(study):
+                executor.close_if_outdated()
+            yield from RemoteCalls(study).run(executor, batches, cancelled)
+            return
+    count = worker_count(where.workers) if _threads_pay(study) else 1
+    threads = Parallel(count, "threading", return_as="generator_unordered", batch_size=1)
+    yield from threads(delayed(batch.run)(cancelled) for batch in batches)
 
 
 def outcomes(
@@ -163,10 +147,7 @@ def outcomes(
     pending: Flags | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Iterator[Outcome]:
-    """A batch at a time, in the order they finish.
-
-    Cancelling ends runs on threads at once; elsewhere it lets the batches under way finish.
-    """
+    """A batch at a time, in the order they finish. Cancelling drops the runs under way."""
     doubted: set[str] = set()
     for sentence in study.left_out:
         warnings.warn(sentence, InputWarning, stacklevel=2)
@@ -213,7 +194,10 @@ def run_into(
 
 
 def load_study(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """The rows stored in a study's folder."""
+    """The rows that `run_study(study, folder)` has stored so far, as a table like the one it gives.
+
+    It runs nothing, and leaves the folder as it is.
+    """
     with open_store(Path(folder)) as store:
         _warn_of_other_search(store)
         return store.table()
@@ -251,7 +235,16 @@ def run_study(
     scheduler: str | None = None,
     on_progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row per run. With `out`, results are stored as they finish, and a rerun resumes."""
+    """Runs a `Study`, or the one in a TOML file, and gives a table with one row for each run.
+
+    A row has the instance, variant, settings and seed, and the result: `makespan` or `fitness`,
+    `generations`, `evaluations` and `seconds`. A run that failed has its message in `error`.
+
+    out: a folder. Rows are stored there as they finish, and the same call later resumes.
+    workers: how many cores to use; all by default. The results do not depend on it.
+    scheduler: the address of a Dask scheduler, whose workers then make the runs.
+    on_progress: called with the number of finished runs and the number of all.
+    """
     if not isinstance(study, Study | str | os.PathLike):
         raise InputError(f"expected a Study or the path of a TOML file, not {quoted(study)}")
     study = study if isinstance(study, Study) else read_study(study)

@@ -61,6 +61,7 @@ def _without_rules(description: dict[str, Any]) -> dict[str, Any]:
 class Store:
     def __init__(self, database: sqlite3.Connection, folder: Path) -> None:
         self.database, self.folder = database, folder
+        self.rule_in_doubt = False  # only the rows themselves can tell which functions made them
 
     def start_or_resume(self, study: Study) -> None:
         database = self.database
@@ -78,11 +79,15 @@ class Store:
                 database.execute(f"PRAGMA user_version = {VERSION}")
         self.check_version()
         stored, wanted = self._stored_description(), json.loads(study.description())
-        if _rule_in_doubt(stored):
-            stored, wanted = _without_rules(stored), _without_rules(wanted)
-        elif _rules(stored) != _rules(wanted):
+        if _rules(stored) != _rules(wanted):
             as_released = json.loads(study.description(with_caches=True))
             wanted = as_released if _rules(stored) == _rules(as_released) else wanted
+        # A digest holds the objects of imfea that a function reaches, which a release may change.
+        self.rule_in_doubt = _rule_in_doubt(stored) or (
+            _rules(stored) != _rules(wanted) and self._begun_by() != __version__
+        )
+        if self.rule_in_doubt:
+            stored, wanted = _without_rules(stored), _without_rules(wanted)
         for instance, old, new in zip(
             study.instances, stored["instances"], wanted["instances"], strict=False
         ):
@@ -182,11 +187,6 @@ class Store:
 
     def _stored_description(self) -> dict[str, Any]:
         return json.loads(self.database.execute("SELECT description FROM study").fetchone()[0])
-
-    @property
-    def rule_in_doubt(self) -> bool:
-        """Whether only the rows themselves can tell which functions made them."""
-        return _rule_in_doubt(self._stored_description())
 
     def row(self, trial: int) -> Row:
         return self.database.execute("SELECT * FROM runs WHERE trial = ?", (trial,)).fetchone()

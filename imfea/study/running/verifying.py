@@ -55,10 +55,7 @@ def _verify_settings(store: Store, study: Study, repeat: Repeat, done: Flags) ->
     each = [plan.functions_of(plan.trial(number).settings) for number in numbers]
     for functions in filter(None, dict.fromkeys(each)):
         has_them = np.resize([one == functions for one in each], len(done))
-        what = " or ".join(
-            "rate rule" if name == "rate_rule" else f"function {name_of(function)}"
-            for name, function in functions
-        )
+        what = " or ".join(f"function {name_of(function)}" for _, function in functions)
         trials = np.flatnonzero(done & has_them).tolist()
         unverified += _repeat(store, study, repeat, trials, what, all_of_them=store.rule_in_doubt)
     return unverified

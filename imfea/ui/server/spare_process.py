@@ -6,40 +6,30 @@ Such a search is mostly Python, so on a thread it would take turns with every vi
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from typing import Any, TypeVar
 
-from joblib.externals.loky import ProcessPoolExecutor
-
-from imfea.workers.processes import leave_with_the_parent
-
-Made = TypeVar("Made")
-
-_IDLE_SECONDS = 120  # after which it ends, and gives its memory back
+from imfea.workers.executor import Made, NoWorkers, Task, WorkerDied
+from imfea.workers.processes import IDLE_SECONDS, LocalExecutor
 
 
 class SpareProcess:
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._executor: Any = None
-        self._starting: Future | None = None
+        self._executor = LocalExecutor(1)
+        self._starting: Task[object] | None = None
         self._last_used = 0.0
 
-    def _is_ready(self, *rehearsal: Any) -> bool:
-        """If need be, it starts with this call, for which nobody waits."""
+    def _sent(self, function: Callable[..., Made], *arguments: object) -> Task[Made] | None:
+        """The call that starts the process is a rehearsal, for which nobody waits."""
         with self._lock:
             idle, self._last_used = time.monotonic() - self._last_used, time.monotonic()
-            if self._starting is None or idle > 0.9 * _IDLE_SECONDS:
-                self._executor = self._executor or ProcessPoolExecutor(
-                    1, timeout=_IDLE_SECONDS, initializer=leave_with_the_parent
-                )
-                self._starting = self._executor.submit(*rehearsal)
-            return self._starting.done()
+            if self._starting is None or idle > 0.9 * IDLE_SECONDS:
+                self._starting = self._executor.submit(function, *arguments)
+            return self._executor.submit(function, *arguments) if self._starting.done() else None
 
-    def call(self, function: Callable[..., Made], *arguments: Any) -> Made:
-        """In this process, for as long as the other is starting or if it has died."""
-        with suppress(BrokenExecutor, OSError):
-            if self._is_ready(function, *arguments):
-                return self._executor.submit(function, *arguments).result()
+    def call(self, function: Callable[..., Made], *arguments: object) -> Made:
+        """In this process, for as long as the other is starting or if it dies."""
+        with suppress(WorkerDied, NoWorkers):
+            if task := self._sent(function, *arguments):
+                return self._executor.results([task])[0]
         return function(*arguments)
