@@ -1,12 +1,14 @@
 """Checks for the exercises in `docs/labs`. A check says what is wrong, and does not raise."""
 
+import inspect
 import re
 import traceback
 from typing import Any
 
 from imfea.base.errors import InputError, quoted
+from imfea.base.words import counted
 from imfea.labs.drawing import draw_tour
-from imfea.teaching.labs import migration, tours, watching
+from imfea.teaching.labs import migration, repair, tours, watching
 from imfea.teaching.labs.checking import Check, Wrong
 from imfea.teaching.labs.tours import CITIES
 
@@ -14,7 +16,7 @@ __all__ = ["CITIES", "check", "draw_tour", "passed", "report"]
 
 CHECKS: dict[str, Check] = {
     f"{lab}.{number}": one
-    for lab, module in enumerate((watching, migration, tours), 1)
+    for lab, module in enumerate((watching, migration, tours, repair), 1)
     for number, one in enumerate(module.CHECKS, 1)
 }
 _passed: dict[str, bool] = {}
@@ -23,6 +25,10 @@ _passed: dict[str, bool] = {}
 def _fault(exercise: str, answers: tuple[Any, ...]) -> str:
     if not answers or answers[0] is ... or answers[0] is None:
         return "Not answered yet: put your answer in place of the three dots."
+    if len(answers) != (wanted := len(inspect.signature(CHECKS[exercise]).parameters)):
+        return (
+            f"This check takes {counted(wanted, 'answer')}, as in the lab, and not {len(answers)}."
+        )
     try:
         CHECKS[exercise](*answers)
     except (Wrong, InputError) as wrong:

@@ -74,6 +74,23 @@ def also_in_a_tie(island, newcomers, rng):
     return [place if new <= island.fitness[place] else None for place, new in pairs]
 
 
+def from_the_first_ten(island, count, rng):
+    return np.argsort(-np.linalg.norm(island.keys[:10] - island.keys[0], axis=1))[:count]
+
+
+def one_row(island, evaluate, rng):
+    return island.keys[:1]
+
+
+def guessing(island, evaluate, rng):
+    trials = rng.random(island.keys.shape)
+    return np.where((evaluate(trials) <= island.fitness)[:, None], trials, island.keys)
+
+
+def best_champion(islands, solution, evaluate, rng):
+    return min([one.genomes[0] for one in islands] + [solution] * bool(solution), key=evaluate)
+
+
 def open_tour(keys):
     return np.linalg.norm(np.diff(labs.CITIES[np.argsort(keys)], axis=0), axis=1).sum()
 
@@ -98,6 +115,21 @@ def open_tour(keys):
         ("3.4", lambda keys, a, b: np.r_[keys[:a], keys[a:b][::-1], keys[b:]], "should become"),
         ("3.5", lambda island, evaluate, rng: rng.random(island.keys.shape), "got worse"),
         ("3.5", lambda island, evaluate, rng: island.keys, "only goes from"),
+        ("1.2", lambda run: run.history.query("generation > 50")["separation"].mean(), ">=, not >"),
+        ("1.4", lambda topology, seeds: 300, "Return a list"),
+        ("1.6", "ring", "takes 2 answers"),
+        ("2.1", from_the_first_ten, "better half"),
+        ("2.2", lambda island, new, rng: range(len(new)), "meets len(island) - 1"),
+        ("2.2", lambda island, new, rng: [-1] * len(new), "no negative position"),
+        ("3.5", one_row, "optimiser=one_row"),
+        ("3.5", guessing, "one stretch reversed"),
+        ("4.1", lambda run: run.generations, "first generation in which"),
+        ("4.2", lambda run, column: run.island_history[column].mean(), "minus that in"),
+        ("4.4", lambda island: island.objective + island.terms.sum(axis=1) / 10, "all machines"),
+        ("4.4", lambda island: island.terms[:, island.factor].sum(), "axis=1"),
+        ("4.5", lambda islands, solution, evaluate, rng: islands[0].genomes[0], "never call"),
+        ("4.5", lambda islands, last, evaluate, rng: evaluate(islands[0].genomes[0]), "a genome"),
+        ("4.5", best_champion, "every island in turn"),
     ],
 )
 def test_a_usual_mistake_is_named(exercise, answer, hint, capsys):
@@ -105,9 +137,33 @@ def test_a_usual_mistake_is_named(exercise, answer, hint, capsys):
     assert hint in capsys.readouterr().out and not labs.passed(exercise)
 
 
-def test_a_lower_mean_is_no_win(capsys):
+@pytest.mark.parametrize(
+    ("given", "hint"),
+    [
+        ({"evaluations": 12_000}, "may be luck"),
+        ({"evaluations": 500}, "evaluations=12_000"),
+        ({"evaluations": 12_000, "generations": 3}, "end early"),
+        ({"evaluations": 12_000, "mutation_rate": 1}, "differs in mutation_rate"),
+    ],
+)
+def test_a_comparison_must_be_the_one_that_was_asked_for(given, hint, capsys):
     variants = [
         {"label": one, "algorithm": "im-static", "topology": one} for one in ("ring", "none")
     ]
-    labs.check("1.6", imfea.compare("bicycle-works", variants, seeds=20), "ring")
-    assert "may be luck" in capsys.readouterr().out
+    labs.check("1.6", imfea.compare("bicycle-works", variants, seeds=20, **given), "ring")
+    assert hint in capsys.readouterr().out
+
+
+def test_an_untuned_ga_is_no_rival(capsys):
+    def length(keys):
+        return open_tour(keys) + np.linalg.norm(np.subtract(*labs.CITIES[keys.argsort()[[0, -1]]]))
+
+    tours = imfea.Landscape.from_function(length, [(0, 1)] * 30, compile=False)
+    mine = {"label": "mine", "algorithm": "ga", "optimiser": guessing}
+    labs.check("3.6", imfea.compare(tours, [mine, "ga"], seeds=20, evaluations=2_000), "ga")
+    assert "tuned_ga" in capsys.readouterr().out
+
+
+def test_the_causes_of_the_stall_cannot_be_swapped(capsys):
+    labs.check("4.3", "ties", "pushes work")
+    assert "scores fall" in capsys.readouterr().out

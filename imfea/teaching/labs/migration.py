@@ -1,6 +1,7 @@
 """Lab 2: a migration policy and an adaptive topology, against a tuned single population."""
 
 from copy import copy
+from itertools import cycle
 from numbers import Integral
 from typing import Any
 
@@ -9,22 +10,23 @@ import numpy as np
 from imfea.formats.library import read
 from imfea.runs.solve import solve
 from imfea.search.methods.custom.island import Island
-from imfea.study.design import TUNED
 from imfea.teaching.labs.checking import (
+    against_the_rival,
     called,
     concludes,
-    fair_comparison,
-    has_tuned_rival,
+    listed,
+    on_fresh_seeds,
     require,
+    unchanged,
 )
 
 SHOP = "bicycle-works"
 ALIKE = 0.5  # the diversity below which an island gets help
-FRESH_SEEDS = 1_001
+EVALUATIONS = 12_000
 _LOWER_WINS = " Lower is better, and in a tie the resident stays."
 
 
-def _archipelagos() -> list[list[Island]]:
+def _archipelagos(population: int = 20) -> list[list[Island]]:
     """Real islands, early and late in a run."""
     seen: list[list[Island]] = []
 
@@ -32,7 +34,14 @@ def _archipelagos() -> list[list[Island]]:
         seen.append(islands)
         return []
 
-    solve(read(SHOP), "im-classic", topology=keep, migration_interval=1, generations=600)
+    solve(
+        read(SHOP),
+        "im-classic",
+        topology=keep,
+        migration_interval=1,
+        generations=600,
+        population=population,
+    )
     all_alike = min(seen, key=lambda islands: max(island.diversity for island in islands))
     return [*(seen[at] for at in (0, 5, 15, 30, 60, 120, 190)), all_alike]
 
@@ -41,15 +50,12 @@ def _rng() -> np.random.Generator:
     return np.random.default_rng(1)
 
 
-def _listed(answer: Any, what: str) -> list[Any]:
-    require(np.iterable(answer), f"Return a list of {what}, even if it holds only one.")
-    return list(answer)
-
-
 def migrants(function: Any) -> None:
-    for count, (island, *_) in zip((2, 1, 3), _archipelagos(), strict=False):
+    # Islands of several sizes, so that a fixed number cannot stand in for the half.
+    islands = [one for size in (20, 9, 40) for one in _archipelagos(size)[0]]
+    for count, island in zip(cycle((2, 1, 3)), islands):
         half, distance = len(island) // 2, np.linalg.norm(island.keys - island.keys[0], axis=1)
-        chosen = _listed(called(function, island, count, _rng()), "positions")
+        chosen = listed(called(function, island, count, _rng()), "positions")
         are_whole = all(isinstance(one, Integral) for one in chosen)
         require(are_whole, "Return positions, which are whole numbers, and not keys or distances.")
         require(len(chosen) == count, f"Asked for {count} migrants, you return {len(chosen)}.")
@@ -61,7 +67,11 @@ def migrants(function: Any) -> None:
         )
         stays = np.delete(distance[:half], chosen).max()
         are_nearest = distance[chosen].max() <= np.sort(distance[:half])[count - 1]
-        hint = "np.argsort puts the smallest first." if are_nearest else "Check your distances."
+        hint = (
+            "np.argsort puts the smallest first."
+            if are_nearest
+            else f"Check your distances, and that you look at all {half} of the better half."
+        )
         require(
             distance[chosen].min() >= stays - 1e-9,
             f"You send one at a distance of {distance[chosen].min():.2f} from the best, though "
@@ -74,8 +84,9 @@ def replaces(function: Any) -> None:
     ties = copy(early[4])
     ties.fitness = np.full(len(ties), early[5].fitness[-1])
     meetings = ((early[0], late[1]), (late[0], early[1]), (early[2], early[3]), (early[5], ties))
-    for island, guests in meetings:
-        places = _listed(called(function, island, guests, _rng()), "positions and None")
+    small = _archipelagos(9)
+    for island, guests in (*meetings, (small[0][0], small[-1][1])):
+        places = listed(called(function, island, guests, _rng()), "positions and None")
         require(
             len(places) == len(guests),
             f"For {len(guests)} newcomers you return {len(places)} answers. One who is turned "
@@ -85,8 +96,14 @@ def replaces(function: Any) -> None:
             rival = len(island) - 1 - at
             new, old = guests.fitness[at], island.fitness[rival]
             right = rival if new < old else None
-            is_misplaced = None not in (place, right)
-            hint = " Count from 0, with no negative position." if is_misplaced else _LOWER_WINS
+            require(
+                place is None or (isinstance(place, Integral) and not isinstance(place, bool)),
+                f"Each answer is a position or None, and not {place!r}.",
+            )
+            hint = _LOWER_WINS
+            if None not in (place, right):
+                hint = " Newcomer 0 meets len(island) - 1, and each next one the resident before."
+                hint = " Count from 0, with no negative position." if place < 0 else hint
             require(
                 place == right,
                 f"Newcomer {at} has the makespan {new:g} and meets resident {rival}, who has "
@@ -96,7 +113,7 @@ def replaces(function: Any) -> None:
 
 def topology(function: Any) -> None:
     for islands in _archipelagos():
-        links = _listed(called(function, list(islands), _rng()), "pairs")
+        links = listed(called(function, list(islands), _rng()), "pairs")
         require(all(np.shape(one) == (2,) for one in links), "Each link is a pair: (from, to).")
         diversity = {island.number: island.diversity for island in islands}
         require(
@@ -115,33 +132,17 @@ def topology(function: Any) -> None:
         require(not left, f"No link leads to these islands: {left}. {facts}.")
 
 
-def _against_the_rival(answer: Any, conclusion: Any, first_seed: int) -> Any:
-    require(
-        not hasattr(answer, "labels") or has_tuned_rival(answer),
-        "There is no tuned rival yet. Give one variant, and tuned_rival=True.",
-    )
-    comparison = fair_comparison(answer, SHOP)
-    plan = comparison.study.plan
-    require(
-        plan.first_seed >= first_seed,
-        f"You may have chosen your design on these seeds. Give first_seed={first_seed}.",
-    )
-    won = {
-        one: "one population" if one.startswith(TUNED) else "islands" for one in comparison.labels
-    }
-    own = plan.trial(list(won.values()).index("islands")).settings
-    require(own.island_count > 1, "Your variant needs at least two islands.")
-    concludes(comparison, conclusion, won)
-    return own
-
-
 def rival(answer: Any, conclusion: Any) -> None:
-    _against_the_rival(answer, conclusion, 0)
+    comparison, own, winners = against_the_rival(answer, EVALUATIONS, SHOP)
+    unchanged(own, "im-classic")
+    concludes(comparison, conclusion, winners)
 
 
 def challenge(answer: Any, conclusion: Any) -> None:
-    own = _against_the_rival(answer, conclusion, FRESH_SEEDS)
+    comparison, own, winners = against_the_rival(answer, EVALUATIONS, SHOP)
+    on_fresh_seeds(comparison)
     require(own.functions, "Your design must use at least one function of your own.")
+    concludes(comparison, conclusion, winners)
 
 
 CHECKS = (migrants, replaces, topology, rival, challenge)

@@ -1,7 +1,7 @@
 """Lab 3: a tour of cities through keys, and an optimiser for it."""
 
+from functools import wraps
 from math import dist, isclose
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,16 @@ import numpy as np
 from imfea.problems.landscape.landscape import Landscape
 from imfea.runs.solve import solve
 from imfea.search.methods.custom.island import Island
-from imfea.teaching.labs.checking import called, concludes, fair_comparison, made_by, require
+from imfea.study.design import TUNED
+from imfea.teaching.labs.checking import (
+    called,
+    concludes,
+    equal,
+    fair_comparison,
+    made_by,
+    one_number,
+    require,
+)
 
 CITIES = np.random.default_rng(30).uniform(0, 100, (30, 2)).round(1)
 CITIES.flags.writeable = False
@@ -34,14 +43,10 @@ def tour_of(function: Any) -> None:
 
 def tour_length(function: Any) -> None:
     for keys in _some_keys():
-        found, legs = called(function, keys.copy()), _legs(keys)
-        require(isinstance(found, Real), f"Return one number, not a {type(found).__name__}.")
+        found, legs = one_number(called(function, keys.copy())), _legs(keys)
         require(not isclose(found, sum(legs[1:])), "Add the way from the last city to the first.")
-        require(
-            isclose(found, sum(legs)),
-            f"For some keys you return {found:.1f}, and not {sum(legs):.1f}. Add up the straight "
-            "lines between each city of the tour and the next.",
-        )
+        hint = "Add up the straight lines between each city of the tour and the next."
+        equal(found, sum(legs), "For some keys", hint)
 
 
 def problem(answer: Any) -> None:
@@ -68,21 +73,35 @@ def reversed_stretch(function: Any) -> None:
         )
 
 
+def _is_reversal(old_keys: np.ndarray, new_keys: np.ndarray) -> bool:
+    old, new = np.argsort(old_keys), np.argsort(new_keys)
+    if not len(moved := np.flatnonzero(old != new)):
+        return True
+    stretch = slice(moved[0], moved[-1] + 1)
+    return np.array_equal(old[stretch][::-1], new[stretch])
+
+
 def optimiser(function: Any) -> None:
     tours = Landscape.from_function(lambda keys: sum(_legs(keys)), [(0, 1)] * len(CITIES))
     faults: list[str] = []
 
+    require(callable(function), "Give the function itself, without brackets after its name.")
+
+    @wraps(function)  # so that an error names the student's function
     def watched(island: Island, evaluate: Any, rng: np.random.Generator) -> Any:
         before, given = island.fitness.copy(), island.keys.copy()
         keys = function(island, evaluate, rng)
         if keys is None or keys is ...:
             faults.append("Your function returns nothing yet.")
             return given
-        if np.shape(keys) == given.shape and (np.sort(evaluate(keys)) > before + 1e-9).any():
+        if np.shape(keys) != given.shape:
+            return keys  # which the engine refuses, and says why
+        if (np.sort(tours.fitnesses(keys)) > before + 1e-9).any():
             faults.append("An individual got worse. Keep a trial only if its tour is no longer.")
+        elif not all(any(_is_reversal(old, new) for old in given) for new in keys):
+            faults.append("A new tour is not an old one with one stretch reversed.")
         return keys
 
-    require(callable(function), "Give the function itself, without brackets after its name.")
     small: dict[str, Any] = {"islands": 1, "population": 4, "progress": False}
     run = solve(tours, "ga", optimiser=watched, generations=300, **small)
     require(not faults, faults[0] if faults else "")
@@ -95,11 +114,13 @@ def optimiser(function: Any) -> None:
 
 
 def contest(answer: Any, conclusion: Any) -> None:
-    comparison = fair_comparison(answer)
+    comparison = fair_comparison(answer, 2_000)
     problem(comparison.study.instances[0])
     plan = comparison.study.plan
     won = ["mine" if callable(plan.trial(at).settings.optimiser) else "ga" for at in range(2)]
     require(set(won) == {"mine", "ga"}, "Exactly one of the variants must use your optimiser.")
+    is_tuned = comparison.labels[won.index("ga")].startswith(TUNED)
+    require(is_tuned, "Nobody chose that GA's settings. Compare with `tuned_ga`.")
     concludes(comparison, conclusion, dict(zip(comparison.labels, won, strict=True)))
 
 

@@ -7,7 +7,17 @@ from typing import Any
 from imfea.formats.library import read
 from imfea.runs.solve import solve
 from imfea.search.record.run import Run
-from imfea.teaching.labs.checking import called, concludes, fair_comparison, made_by, require
+from imfea.teaching.labs.checking import (
+    called,
+    concludes,
+    equal,
+    fair_comparison,
+    listed,
+    made_by,
+    one_number,
+    require,
+    unchanged,
+)
 
 SHOP, TRAP = "bicycle-works", "trap-60-k4"
 
@@ -30,21 +40,19 @@ def late_separation(function: Any) -> None:
     for topology, rate in (("full", 0.1), ("ring", 0.05), ("none", None)):
         run = solve(read(SHOP), "im-static", topology=topology, migration_rate=rate)
         late = run.history.query("generation >= 50")["separation"]
-        found = called(function, run)
-        require(isinstance(found, Real), f"Return one number, not a {type(found).__name__}.")
+        found = one_number(called(function, run))
         is_of_all = isclose(found, run.history["separation"].mean())
         require(not is_of_all, "That is the mean of the whole run. Leave out generations 0 to 49.")
-        require(
-            isclose(found, late.mean()),
-            f"With the topology {topology!r} you return {found:.4f}, but the mean separation from "
-            f"generation 50 on, 50 included, is {late.mean():.4f}.",
-        )
+        require(not isclose(found, late[1:].mean()), "You leave out generation 50. Use >=, not >.")
+        hint = "Take the mean separation from generation 50 on, 50 included."
+        equal(found, late.mean(), f"With the topology {topology!r}", hint)
 
 
 def opened(answer: Any) -> None:
     run = _sealed_at_first(answer)
     require(run.settings.at, "Nothing changes in mid-run yet. Use Change from here, or `at`.")
-    require(min(run.settings.at) >= 50, "Leave the islands sealed for at least 50 generations.")
+    linking = [at for at in run.settings.at if run.settings.links_after(at).any()]
+    require(min(linking, default=50) >= 50, "Leave the islands sealed for at least 50 generations.")
     require(
         run.history["migrants"].sum(),
         "No migrant ever travels. The change must link the islands, before the run ends.",
@@ -53,7 +61,7 @@ def opened(answer: Any) -> None:
 
 def makespans(function: Any) -> None:
     for topology, seeds in (("none", [1, 2, 3]), ("ring", [7, 4])):
-        found = list(called(function, topology, seeds))
+        found = listed(called(function, topology, seeds), "makespans")
         require(len(found) == len(seeds), f"Return one result for each of the seeds {seeds}.")
         require(all(isinstance(one, Real) for one in found), "Return each run's `makespan`.")
         runs = [solve(read(SHOP), "im-static", topology=topology, seed=seed) for seed in seeds]
@@ -81,13 +89,14 @@ def share_of_wins(function: Any) -> None:
 
 
 def _migration_against_none(answer: Any, conclusion: Any, instance: str) -> None:
-    comparison = fair_comparison(answer, instance)
+    comparison = fair_comparison(answer, 12_000, instance)
     plan = comparison.study.plan
     first, second = (plan.trial(at).settings for at in range(2))
     differing = {k for k, v in first.as_dict().items() if v != getattr(second, k)} - {"seed"}
     require(differing == {"topology"}, "The variants must differ in their topology alone.")
     named = [one.topology for one in (first, second)]
     require(set(named) == {"ring", "none"}, "Compare the topologies 'ring' and 'none'.")
+    unchanged(first, "im-static", "topology")
     concludes(comparison, conclusion, dict(zip(comparison.labels, map(str, named), strict=True)))
 
 
