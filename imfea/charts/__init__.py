@@ -7,6 +7,7 @@ from imfea.charts.gantt_chart import gantt
 from imfea.charts.graph import archipelago, migration
 from imfea.charts.matters import what_matters
 from imfea.charts.pictures import population
+from imfea.charts.rank_chart import ranks
 from imfea.charts.shop import factor_map, processing_times
 from imfea.charts.takeover_chart import takeover
 from imfea.charts.trends import convergence, island_trend
@@ -24,6 +25,7 @@ __all__ = [
     "migration",
     "population",
     "processing_times",
+    "ranks",
     "run_lengths",
     "search_map",
     "speed_up",

@@ -91,7 +91,11 @@ class _Combinable(alt.LayerChart):
         return spec
 
 
-def combinable(chart: Any, values: Mapping[str, Any] | None = None, **properties: Any) -> Any:
+def combinable(
+    chart: alt.Chart | alt.LayerChart | alt.FacetChart,
+    values: Mapping[str, Any] | None = None,
+    **properties: Any,
+) -> alt.LayerChart:
     """`values` are its parameters, and `properties` must give its width and height."""
     values = values or {}
     mark = hashlib.sha256(repr(values).encode()).hexdigest()[:8]

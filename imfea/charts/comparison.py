@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
+from imfea.base.errors import InputError, quoted
 from imfea.base.words import digits_for
 from imfea.charts import palette
 from imfea.charts.combining import combinable
@@ -25,10 +27,15 @@ if TYPE_CHECKING:
 
 _MOST_DOTS = 3_000
 _SHORT_LABEL = 30  # characters
-_BRACKETS_BELOW = (
-    f"length(datum.label) > {_SHORT_LABEL} ? split(replace(datum.label, ' (', '\\n('), '\\n') "
-    ": datum.label"
-)
+_IN_A_TIP = ",.6~g"
+PANELS = 6  # on a page
+ROW_HEIGHT = 56
+KEYS = {  # by chart: its title, and what its marks mean
+    "median_convergence": ("Convergence", "the median, and the middle half of the runs"),
+    "distribution": ("Final results", "a dot per run"),
+    "run_lengths": ("Generations to stop", "a dot per run"),
+    "takeover": ("Takeover", "the share of individuals that are as good as the best"),
+}
 _AXIS_TITLES = {
     "generations": "Generation",
     "evaluations": "Evaluations",
@@ -54,9 +61,59 @@ def variant_legend(labels: Sequence[str]) -> alt.Legend:
     )
 
 
-def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
-    """The median best-so-far of each variant, with the middle half of the runs as a band."""
-    axis, title = axis or comparison.budget_axis, comparison.title_of(comparison.study.objective)
+def named_rows(labels: Sequence[str]) -> alt.Y:
+    """Each name stands above its row, where it takes no width from a narrow screen."""
+    above = alt.Axis(
+        labelAlign="left",
+        labelPadding=-4,
+        labelOffset=8 - ROW_HEIGHT / 2,
+        labelLimit=alt.ExprRef("width - 8"),
+        ticks=False,
+        domain=False,
+        maxExtent=0,
+        zindex=1,
+    )
+    return alt.Y("variant:N", title=None, scale=alt.Scale(domain=inert_names(labels)), axis=above)
+
+
+def pages_of(comparison: Comparison) -> list[list[str]]:
+    """The names of the instances that have results, as many to a page as there are panels."""
+    names = comparison.finished["instance"].unique().tolist()
+    return [names[at : at + PANELS] for at in range(0, len(names), PANELS)]
+
+
+def _panels(
+    comparison: Comparison, draw: Callable[[Comparison], alt.LayerChart], page: int
+) -> alt.LayerChart | alt.ConcatChart:
+    """One for each instance, as their results are on different scales."""
+    pages = pages_of(comparison) or [[]]
+    if page not in range(1, len(pages) + 1):
+        raise InputError(f"page must be from 1 to {len(pages)}, not {quoted(page)}")
+    if not (comparison.several_instances and pages[0]):
+        return draw(comparison)
+    parts = [draw(comparison.on(name)) for name in pages[page - 1]]
+    which = f"Page {page} of {len(pages)}" if len(pages) > 1 else ""
+    titled = [
+        part.properties(title=alt.Title(inert(name), subtitle=which), width=340)
+        for name, part in zip(pages[page - 1], parts, strict=True)
+    ]
+    description = f"{parts[0].description} A panel for each instance."
+    return alt.concat(*titled, columns=2).properties(description=description)
+
+
+def median_convergence(
+    comparison: Comparison, axis: str | None = None, *, page: int = 1
+) -> alt.LayerChart | alt.ConcatChart:
+    """The median best-so-far of each variant, with the middle half of the runs as a band.
+
+    `axis` is "generations", "evaluations" or "seconds", and by default that of the budget.
+    Several instances get a panel each, six to a `page`.
+    """
+    return _panels(comparison, partial(_convergence, axis=axis or comparison.budget_axis), page)
+
+
+def _convergence(comparison: Comparison, axis: str) -> alt.LayerChart:
+    title = comparison.title_of(comparison.study.objective)
     legend = variant_legend(comparison.labels)
     colours = palette.variant_scale(comparison.study.plan.variants)
     curves = _with_inert_names(comparison.curves(axis))
@@ -82,7 +139,7 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
         ),
         tooltip=[
             alt.Tooltip("variant:N", title="Variant"),
-            alt.Tooltip("median:Q", title="Median", format=".4~g"),
+            alt.Tooltip("median:Q", title="Median", format=_IN_A_TIP),
         ],
     )
     description = (
@@ -92,10 +149,12 @@ def median_convergence(comparison: Comparison, axis: str | None = None) -> Any:
     layers = alt.layer(band, line, scale_note()).resolve_scale(
         color="independent", strokeDash="independent"
     )
-    return combinable(layers, values, description=description, width=560, height=340)
+    return combinable(layers, values, description=description, width=560, height=300)
 
 
-def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: str) -> Any:
+def dots(
+    runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: str
+) -> alt.LayerChart:
     """A dot per run and a bar at each variant's mean.
 
     In a race, a dot is what its run spent, and is hollow if the run missed the target.
@@ -109,13 +168,8 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
         value=shown["spent" if missed else column],
         jitter=np.random.default_rng(1).uniform(-1, 1, len(shown)).round(2),
     )
-    labels = inert_names(variant.label for variant in variants)
-    y = alt.Y(
-        "variant:N",
-        title=None,
-        scale=alt.Scale(domain=labels),
-        axis=alt.Axis(labelLimit=260, ticks=False, labelPadding=6, labelExpr=_BRACKETS_BELOW),
-    )
+    labels = [variant.label for variant in variants]
+    y = named_rows(labels)
     x = alt.X(
         "value:Q",
         title=[title, f"({key})"] if missed else f"{title} ({key})",
@@ -128,7 +182,7 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
         .encode(
             x=x,
             y=y,
-            yOffset=alt.YOffset("jitter:Q", scale=alt.Scale(domain=[-1.8, 1.8])),
+            yOffset=alt.YOffset("jitter:Q", scale=alt.Scale(domain=[-3, 3])),
             color=alt.Color("variant:N", scale=palette.variant_scale(variants), legend=None),
             tooltip=[
                 alt.Tooltip("instance:N", title="Instance"),
@@ -145,29 +199,43 @@ def dots(runs: pd.DataFrame, variants: Sequence[Variant], column: str, title: st
     bar_title = "Per arrival" if missed else "Mean"
     bars = (
         alt.Chart(means.dropna())
-        .mark_tick(color=palette.INK, thickness=3, size=26, opacity=1)
-        .encode(x=x, y=y, tooltip=[alt.Tooltip("value:Q", title=bar_title, format=".4~g")])
+        .mark_tick(color=palette.INK, thickness=3, size=24, opacity=1)
+        .encode(x=x, y=y, tooltip=[alt.Tooltip("value:Q", title=bar_title, format=_IN_A_TIP)])
     )
     description = f"{title}: a dot for every run of each variant."
-    height = 70 + 46 * len(labels)
+    height = 50 + ROW_HEIGHT * len(labels)
     return combinable(alt.layer(points, bars), description=description, width=480, height=height)
 
 
-def distribution(comparison: Comparison) -> Any:
-    """Each run's result as a dot, and each variant's mean as a bar."""
+def _results(comparison: Comparison) -> alt.LayerChart:
     title = comparison.title_of(comparison.measure)
     return dots(comparison.finished, comparison.study.plan.variants, "value", title)
 
 
-def run_lengths(comparison: Comparison) -> Any:
-    """How many generations each run took until a stop rule ended it."""
-    return dots(
-        comparison.finished, comparison.study.plan.variants, "generations", "Generations to stop"
-    )
+def distribution(comparison: Comparison, *, page: int = 1) -> alt.LayerChart | alt.ConcatChart:
+    """Each run's final result as a dot, and each variant's mean as a bar.
+
+    Several instances get a panel each, six to a `page`.
+    """
+    return _panels(comparison, _results, page)
 
 
-def speed_up(comparison: Comparison, latency: float | None = None) -> Any:
-    """How much sooner each variant reaches the target than one population on one core."""
+def _lengths(comparison: Comparison) -> alt.LayerChart:
+    variants = comparison.study.plan.variants
+    return dots(comparison.finished, variants, "generations", "Generations to stop")
+
+
+def run_lengths(comparison: Comparison, *, page: int = 1) -> alt.LayerChart | alt.ConcatChart:
+    """How many generations each run took until a stop rule ended it, drawn as `distribution`."""
+    return _panels(comparison, _lengths, page)
+
+
+def speed_up(comparison: Comparison, latency: float | None = None) -> alt.LayerChart:
+    """How much sooner each variant reaches the target than one population on one core.
+
+    The comparison needs one instance, a `target` and `measure="parallel_time"`. `latency` is the
+    cost of a message, in evaluations, and by default the comparison's own.
+    """
     table = comparison.speed_ups(latency)
     missed = table.groupby("variant", sort=False)["missed"].first()
     names = {
@@ -224,13 +292,22 @@ def _sweep_axis(result: Sweep, column: str, name: str) -> dict[str, Any]:
     }
 
 
-def sweep(result: Sweep) -> Any:
-    """A curve with 95% intervals for one setting, or a heat map for two."""
+def sweep_key(result: Sweep) -> str:
+    better = "lower" if result.lower_is_better else "higher" if result.higher_is_better else ""
+    direction = f"; {better} is better" if better else ""
+    whiskers = " Whiskers give 95% intervals." * (len(result.swept) == 1)
+    return f"Means over the seeds{direction}.{whiskers}"
+
+
+def sweep(result: Sweep) -> alt.LayerChart:
+    """Of `imfea.sweep`: the means with 95% intervals for one setting, or a heat map for two."""
     plan, title = result.study.plan, result.value_title
     columns = dict(zip(result.swept, plan.grid, strict=True))
     table = result.summary.astype(dict.fromkeys(columns, str))
     axes = [_sweep_axis(result, column, name) for column, name in columns.items()]
-    form = f".{digits_for(table['mean'])}~g"
+    largest = table["mean"].abs().max()
+    whole = len(f"{largest:.0f}") if largest < 1e9 else 0  # digits that need no exponent
+    form = f".{max(digits_for(table['mean']), whole)}~g"
     tooltip = [alt.Tooltip(f"{column}:O", title=title_of(name)) for column, name in columns.items()]
     tooltip += [
         alt.Tooltip(f"{name}:Q", title=label, format=form)

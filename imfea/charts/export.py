@@ -15,7 +15,7 @@ def exported(figure: Figure, caption: str, kind: str) -> bytes:
     lines = textwrap.wrap(f"{figure.caption} {caption}".strip(), int(_WIDTH / _LETTER_WIDTH))
     below = {"orient": "bottom", "anchor": "start", "fontSize": 12, "fontWeight": "normal"}
     paper: dict[str, Any] = {"background": "white", "font": "Helvetica, Arial, sans-serif"}
-    size = {} if "facet" in figure.spec else {"width": _WIDTH}
+    size = {} if figure.spec.keys() & {"facet", "concat"} else {"width": _WIDTH}
     spec = (
         figure.spec
         | size

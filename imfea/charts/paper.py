@@ -18,6 +18,7 @@ FIGURES = {
 ADVANTAGE = "The advantage over the GA as variables become coupled (rastrigin-30, equal budgets)"
 _TITLES = [PRESETS[name].title for name in PAPER_ALGORITHMS]
 _COLOURS = alt.Scale(domain=_TITLES, range=[palette.ALGORITHMS[name] for name in PAPER_ALGORITHMS])
+Layered = alt.LayerChart | alt.FacetChart  # as Altair declares its layers
 
 
 def _titled(records: list[dict[str, Any]]) -> alt.Chart:
@@ -27,7 +28,7 @@ def _titled(records: list[dict[str, Any]]) -> alt.Chart:
     return alt.Chart(table).encode(tooltip=tooltip)
 
 
-def figure(summary: Summary, measure: str) -> Any:
+def figure(summary: Summary, measure: str) -> Layered:
     """Whiskers are 95% intervals over instances."""
     base = _titled(summary["algorithms"][measure]).encode(
         y=alt.Y("algorithm:N", title=None, scale=alt.Scale(domain=_TITLES))
@@ -51,7 +52,7 @@ def figure(summary: Summary, measure: str) -> Any:
     )
 
 
-def by_setting(summary: Summary, setting: str, measure: str) -> Any:
+def by_setting(summary: Summary, setting: str, measure: str) -> Layered:
     legend = alt.Legend(title=None, orient="bottom", columns=2, labelLimit=200)
     description = f"{MEASURES[measure]} by {title_of(setting).lower()}, for each algorithm."
     base = _titled(summary["by_setting"][setting][measure]).encode(
@@ -68,7 +69,7 @@ def by_setting(summary: Summary, setting: str, measure: str) -> Any:
     return layers.resolve_scale(color="independent", shape="independent")
 
 
-def advantage(results: dict[str, Any]) -> Any:
+def advantage(results: dict[str, Any]) -> Layered:
     """Above the line an algorithm beats the GA, on an equal budget."""
     names = list(dict.fromkeys(row["variant"] for row in results["advantage"]))
     titles = [PRESETS[name].title for name in names]

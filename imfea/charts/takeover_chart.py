@@ -53,7 +53,7 @@ def _theory(growths: dict[str, Growth]) -> tuple[list[dict], list[dict]]:
     return expected, crossings
 
 
-def _chart(growths: dict[str, Growth], variants: list[Variant], runs: str) -> Any:
+def _chart(growths: dict[str, Growth], variants: list[Variant], runs: str) -> alt.LayerChart:
     growths = {inert(label): one for label, one in growths.items()}
     curves = pd.concat(one.curve.assign(variant=label) for label, one in growths.items())
     x = alt.X(
@@ -92,7 +92,7 @@ def _chart(growths: dict[str, Growth], variants: list[Variant], runs: str) -> An
     )
 
 
-def takeover(result: Run | Comparison) -> Any:
+def takeover(result: Run | Comparison) -> alt.LayerChart:
     """The share of individuals that are as good as the best so far, in a run or a comparison.
 
     With no crossover and no mutation, the theory is drawn too: a recurrence for one population, and

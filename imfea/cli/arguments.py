@@ -169,6 +169,10 @@ def build_parser() -> argparse.ArgumentParser:
     study.add_argument("spec", type=Path)
     _add_study_options(study)
 
+    report = command("report", studies.report, "write a stored study's tables and figures")
+    report.add_argument("folder", type=Path, metavar="DIR", help="what 'imfea study' wrote")
+    report.add_argument("--out", type=Path, metavar="FOLDER", help="default: DIR/report")
+
     paper = command("paper", studies.paper, "repeat the paper's experiment")
     paper.add_argument(
         "--quick", action="store_true", help="a small grid on the built-in instances"

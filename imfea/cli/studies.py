@@ -46,6 +46,15 @@ def study(arguments: Namespace) -> int:
     return _report_failures(arguments.out)
 
 
+def report(arguments: Namespace) -> int:
+    from imfea.publishing.reports.study import TEXT, write_report
+
+    out = arguments.out or arguments.folder / "report"
+    say("\n".join(write_report(arguments.folder, out)))
+    say(f"The tables and figures are in {out}. Begin with {TEXT}.")
+    return 0
+
+
 def what_matters(arguments: Namespace) -> int:
     if path := arguments.save:
         if path.suffix.lower() not in (".svg", ".pdf"):

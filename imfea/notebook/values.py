@@ -45,8 +45,14 @@ def _folded(table: Any) -> str:
 @html_of.register
 def _comparison(comparison: Comparison) -> str:
     lines = "".join(as_text(line, "li") for line in comparison.findings)
-    drawn = pictures([charts.distribution(comparison)] if len(comparison.finished) else [])
-    return f"<ul>{lines}</ul>{drawn}{_folded(comparison.shown_summary)}"
+    if comparison.finished.empty:
+        return f"<ul>{lines}</ul>"
+    several = comparison.several_instances
+    drawn = pictures(
+        [charts.distribution(comparison), *([charts.ranks(comparison)] if several else [])]
+    )
+    table = comparison.by_instance if several else comparison.shown_summary
+    return f"<ul>{lines}</ul>{drawn}{_folded(table)}"
 
 
 @html_of.register

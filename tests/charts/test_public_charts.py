@@ -24,6 +24,7 @@ CASES = {
     "migration": ("run", "migrants"),
     "population": ("plane", "individual"),
     "processing_times": ("shop", "Duration"),
+    "ranks": ("shops", "Mean rank"),
     "run_lengths": ("race", "im-static"),
     "search_map": ("run", "Each point is an individual"),
     "speed_up": ("race", "im-static"),
@@ -53,6 +54,7 @@ def made():
         "shop": [run.instance],
         "plane": [imfea.solve(imfea.read("sphere-2"), "pso", generations=3)],
         "race": [race],
+        "shops": [imfea.compare(["bakery", "print-shop"], VARIANTS, seeds=2, evaluations=200)],
         "sweep": [imfea.sweep("bakery", "im-static", vary, seeds=2, generations=2)],
         "matters": [imfea.what_matters("bakery", "ga", seeds=3, evaluations=200)],
     }

@@ -45,11 +45,11 @@ def test_markdown_keeps_a_name_as_text(comparison):
 
 
 def test_latex_escapes_a_name(comparison):
-    [row] = [line for line in comparison.to_latex().splitlines() if line.startswith("1 &")]
-    assert row.split(" & ")[1] == (
+    row, *_ = [line for line in comparison.to_latex().splitlines() if line.startswith("1 &")]
+    assert (
         r"50\% \& \$x\_1\$ \textbar{} \textless{}b\textgreater{}*\#\{\textasciitilde{}"
         r"\textasciicircum{}\}\textbackslash{} [a](b)"
-    )
+    ) in row.replace(r"\hspace{0pt}", "")
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_a_sweep_of_two_says_which_matters(effect, said, together):
 def test_a_table_keeps_the_digits_that_tell_results_apart(comparison, offset, scale):
     runs = comparison.runs.assign(makespan=offset + scale * comparison.runs["makespan"])
     scaled = Comparison(comparison.study, runs)
-    [row] = [line for line in scaled.to_latex().splitlines() if line.startswith("1 &")]
+    row, *_ = [line for line in scaled.to_latex().splitlines() if line.startswith("1 &")]
     mean, deviation = scaled.summary.loc[0, ["mean", "std"]]
     assert abs(float(row.split(" & ")[3]) - mean) <= deviation / 20
 
@@ -91,13 +91,12 @@ def test_a_caption_tells_of_failed_runs_and_of_a_race(comparison):
     assert "of only those" not in comparison.to_markdown()
 
 
-def test_a_control_character_reaches_no_export(monkeypatch):
+def test_a_control_character_reaches_no_export():
     variants = [{"algorithm": "ga", "label": "a\x01b"}, "im-static"]
     odd = imfea.compare("sphere-3", variants, seeds=2, generations=1)
     assert "1 & a b &" in odd.to_latex().replace("2 & a", "1 & a")
-    monkeypatch.setitem(export.FORMATS, "svg", repr)
-    spec = export.exported(Figure.of(imfea.charts.distribution(odd)), "c\x00d", "svg")
-    assert "a\ufffdb" in spec and "c\ufffdd" in spec and "\\x0" not in spec
+    picture = export.exported(Figure.of(imfea.charts.distribution(odd)), "c\x00d", "svg")
+    assert "a␁b" in picture.decode() and "c␀d" in picture.decode()
 
 
 def test_every_cell_is_drawn_and_opens_however_its_values_were_written():
@@ -138,3 +137,8 @@ def test_a_heat_map_tells_means_apart_that_lie_far_from_zero():
     runs = real.runs.assign(fitness=-100 + real.runs["tournament"] / 1000)
     picture = drawn(imfea.charts.sweep(Sweep(real.study, runs)))
     assert "99.999<" in picture and "99.998<" in picture
+
+
+def test_the_ga_is_one_population_in_a_spreadsheet(comparison):
+    sizes = comparison.plain_runs.groupby("variant")[["islands", "population"]].first()
+    assert sizes.loc[["plain", "islands"]].to_numpy().tolist() == [[1, 120], [6, 20]]

@@ -32,6 +32,8 @@ def test_claims_are_judged_from_the_numbers():
     verdicts = [claim["verdict"] for claim in judge(runs)]
     assert verdicts == ["holds"] * 3 + ["does not hold"] + ["unclear"] * 4 + ["does not hold"]
     assert judge(runs, fixed_budget=True)[1]["verdict"] == "not applicable"
+    assert "holds" in verdicts
+    assert "holds" not in [claim["verdict"] for claim in judge(runs, too_small=True)]
 
 
 def test_the_grid_is_the_papers_and_no_two_settings_share_a_seed():

@@ -38,11 +38,11 @@ def test_by_hand():
     ("a", "b", "sentence"),
     [
         ([99, 101] * 15, [89, 91] * 15, "B is 10.0% shorter than A (95% interval 9.5–10.5)."),
-        ([99, 101] * 15, [101, 99] * 15, "A and B: no clear difference in 30 seeds."),
+        ([99, 101] * 15, [101, 99] * 15, "A and B show no clear difference in 30 seeds."),
         ([5] * 30, [5] * 30, "A and B gave the same result in 30 seeds."),
         ([0] * 3, [0] * 3, "A and B gave the same result in 3 seeds."),
         ([10] * 30, [9] * 30, "B is 10.0% shorter than A, alike in all 30 seeds."),
-        ([10], [9], "B and A: one seed is too few to tell them apart."),
+        ([10], [9], "B and A cannot be told apart: one seed is too few."),
     ],
 )
 def test_verdicts(a, b, sentence):

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from imfea.base.cell_value import CellValue
-from imfea.base.errors import InputError
+from imfea.base.errors import InputError, quoted
 from imfea.base.words import Words, counted, joined, number
 from imfea.formats.library import read
 from imfea.problems.kinds import AnyInstance, Solution
@@ -27,13 +27,16 @@ from imfea.search.settings.keywords import Keywords
 from imfea.search.settings.manual import takes_settings
 from imfea.search.settings.presets import PAPER_ALGORITHMS
 from imfea.study.analysis import statistics, tables
+from imfea.study.analysis.across import Across
 from imfea.study.analysis.effort import CURVE_COLUMNS, uncounted_work
 from imfea.study.analysis.growth import Growth, growths_in
+from imfea.study.analysis.latex import latex
 from imfea.study.analysis.ranking import Ranking
 from imfea.study.analysis.results import Results
 from imfea.study.analysis.rival import TUNED, with_tuned_rival
 from imfea.study.analysis.speed_up import races, speed_ups, with_spread_rival
 from imfea.study.analysis.sweep_finding import measure_in_words, sweep_finding
+from imfea.study.analysis.tables import Table
 from imfea.study.analysis.two_settings import two_settings_finding
 from imfea.study.analysis.verdicts import Difference, differences_table
 from imfea.study.design import DEFAULT_SECONDS, Plan, Study, Variant, few
@@ -106,8 +109,78 @@ class _Reported(Results, CellValue):
         left_out = f" Left out, as they failed: {failed:,} of {len(self.runs):,} runs."
         return super().caption + left_out * bool(failed)
 
+    def caption_after(self, key: str) -> str:
+        """For a figure, whose `key` says what its marks mean."""
+        return " ".join([key, self.caption, *([self.imbalance.warning] if self.imbalance else [])])
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """Rounded and with captions, by name. The usual one is first."""
+        raise NotImplementedError
+
+    def _table(self, name: str | None) -> Table:
+        made = self.tables
+        if name is not None and name not in made:
+            raise InputError(f"the table must be one of {', '.join(made)}, not {quoted(name)}")
+        return made[name or next(iter(made))]
+
+    def to_latex(self, table: str | None = None) -> str:
+        """A rounded table with a caption, which needs no package and fits an A4 page.
+
+        By default it is the summary. A comparison on several instances has the tables
+        "by_instance" (its default), "wins", "ranks" and "summary".
+        """
+        return latex(self._table(table))
+
+    def to_markdown(self, table: str | None = None) -> str:
+        """As `to_latex`, in Markdown."""
+        return tables.markdown(self._table(table))
+
 
 class Comparison(_Reported):
+    """What `compare` returns. `runs` has a row for each run, and `verdicts` says what they show.
+
+    `summary` and `tests` are tables of the variants and of their pairs. For several instances, see
+    `by_instance`, `wins` and `ranks`. Every test is at equal effort.
+    """
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return replace(super().ranking, by_ranks=True)
+
+    @cached_property
+    def across(self) -> Across:
+        return Across(self)
+
+    @property
+    def by_instance(self) -> pd.DataFrame:
+        """A row for each `instance` and `variant`, at equal effort.
+
+        It has `best_known`, `best`, `mean`, `std` and `runs`, whether the variant `leads` there,
+        and whether it is `clearly_worse` than the leader, allowing for all instances and pairs.
+        """
+        return self.judged.across.by_instance
+
+    @property
+    def wins(self) -> pd.DataFrame:
+        """For each `variant` `against` another: on how many instances it clearly `wins`, how many
+        are `ties`, with no clear difference, and how many are clear `losses`."""
+        return self.judged.across.wins
+
+    @property
+    def ranks(self) -> pd.DataFrame:
+        """Each `variant` with its `mean_rank` over the instances, and those that it
+        `clearly_beats` on instances in general, by Friedman's and Wilcoxon's tests."""
+        return self.judged.across.ranks
+
+    @property
+    def in_general(self) -> str:
+        """A sentence on whether the result carries over to other instances."""
+        said = self.judged.across.in_general
+        if said.startswith("On") and self.imbalance and self.at_equal_effort:
+            return f"{self.imbalance.at_level}, o{said[1:]}"
+        return said
+
     @property
     def differences(self) -> list[Difference]:
         """Of every pair, at equal effort."""
@@ -115,6 +188,7 @@ class Comparison(_Reported):
 
     @property
     def tests(self) -> pd.DataFrame:
+        """By pair: the `better` one, by what `percent`, the tests' p, and if it is `clear`."""
         return differences_table(self.differences)
 
     @cached_property
@@ -166,27 +240,58 @@ class Comparison(_Reported):
         )
         return table.rename(columns=neutral)
 
-    def to_latex(self) -> str:
-        """The summary as a rounded table, with a caption."""
-        return tables.latex(self.shown_summary, self._table_caption)
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        race, level = races(self.study.plan), self.at_equal_effort and self.imbalance
+        notes = [*unfairness(self.study.plan), *self.unjudged]
 
-    def to_markdown(self) -> str:
-        """The summary as a rounded table, with a caption."""
-        return tables.markdown(self.shown_summary, self._table_caption)
+        def caption(*keys: str) -> str:
+            return " ".join([self.caption, *keys, *notes])
 
-    @property
-    def _table_caption(self) -> str:
-        keys = [tables.RACE_KEY] * races(self.study.plan)
-        if self.imbalance and self.at_equal_effort:
-            keys.append(f"{self.imbalance.at_level}, {tables.EFFORT_KEY}")
-        return " ".join([f"{self.title_of(self.measure)}.", self.caption, *keys, *self.warnings])
+        keys = [tables.RACE_KEY] * race
+        keys += [level.warning, f"{level.at_level}, {tables.EFFORT_KEY}"] if level else []
+        title = self.title_of(self.measure)
+        summary = tables.of_frame(self.shown_summary, title, caption(*keys, tables.KEY))
+        if not self.several_instances:
+            return {"summary": summary}
+        notes[:0] = [f"{level.at_level}."] if level else []
+        title, clear = self.measure_named(self.measure).title, tables.CLEAR_KEY
+        mean = "The cost of all runs per arrival" if race else "The mean"
+        each = caption(
+            f"{mean} ± the standard deviation. The leader is in bold, and {tables.MARK} marks "
+            "those that it clearly beats, by Welch's test.",
+            clear,
+        )
+        wins = caption("A tie is an instance with no clear difference, by Welch's test.", clear)
+        ranks = self.ranks.assign(clearly_beats=self.ranks["clearly_beats"].map("; ".join))
+        return {
+            "by_instance": tables.of_instances(
+                self.by_instance, self.labels, f"{title} on each instance", each
+            ),
+            "wins": tables.of_frame(self.wins, f"{title}: wins, ties and losses", wins),
+            "ranks": tables.of_frame(
+                ranks, f"{title}: mean ranks", caption(self.judged.across.in_general, clear)
+            ),
+            "summary": summary,
+        }
 
     @property
     def verdicts(self) -> list[str]:
-        """The summary's first variant against each of the others."""
+        """Sentences on the leader against each of the others.
+
+        With several instances they count its wins, and then say if that carries over to others.
+        """
         told = {one.lower for one in self.ranking.against_leader if one.why_identical}
+        said = (
+            self.said_of()
+            if not self.several_instances
+            else [
+                *self._at_both_efforts(lambda results: results.across.counts()),
+                *filter(None, [self.in_general]),
+            ]
+        )
         return [
-            *self.said_of(),
+            *said,
             *(
                 f"{joined(group.labels)} made identical runs. {group.reason}"
                 for group in self.identical
@@ -278,11 +383,25 @@ class Comparison(_Reported):
         return [*named, *self.verdicts, *unfairness(self.study.plan), *self.study.left_out]
 
     def __repr__(self) -> str:
-        table = self.shown_summary.to_string(index=False, float_format=number)
+        shown = self.by_instance if self.several_instances else self.shown_summary
+        table = shown.to_string(index=False, float_format=number)
         return "\n".join([*self.findings, table])
 
 
 class Sweep(_Reported):
+    """What `sweep` returns: `runs`, a `summary` of each grid point, and a `verdict` in words."""
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        means, grid = self.summary, self.study.plan.grid
+        points = pd.DataFrame(
+            {title_of(k): self.titles_of(k, means[column_of(k)].tolist()) for k in grid}
+        )
+        units = "instances" if self.several_instances else "seeds"
+        effort = [f"{self.imbalance.warning} These are at the end."] if self.imbalance else []
+        caption = " ".join([self.caption, f"Means and intervals are over the {units}.", *effort])
+        return {"summary": tables.of_grid(points, means, self.value_title, caption)}
+
     @property
     def swept(self) -> list[str]:
         return [column_of(name) for name in self.study.plan.grid]
@@ -373,6 +492,10 @@ class Sweep(_Reported):
             sentences = [*[f"{what}."] * (not is_map), *first, *self.unjudged, last]
         return f"{' '.join(sentences)}{self._repeats if is_map else alike}{self._caveats}"
 
+    @property
+    def findings(self) -> list[str]:
+        return [self.verdict]
+
     def __repr__(self) -> str:
         return f"{self.verdict}\n{self.summary.to_string(index=False, float_format=number)}"
 
@@ -405,11 +528,17 @@ def compare(
     tuned_rival: bool = False,
     **settings: Unpack[Keywords],
 ) -> Comparison:
-    """Run each variant on the same seeds. Other keywords are settings that all variants share.
+    """Run each variant on the same seeds, and say which is better.
+
+    `instances` is one or several: names, paths, shops or landscapes. A variant is an algorithm's
+    name, or a dict with `algorithm`, settings and perhaps a `label`. Other keywords are settings
+    that all variants share. Without a stop rule, all get equal evaluations, or equal time.
 
     A shared function goes to the variants that can call it. `measure` is the name of a measure,
     or a function `f(run)` that returns a number.
     `tuned_rival` adds the best single population of a small grid.
+
+    For example: `compare(["bakery", "print-shop"], ["ga", "im-static"], seeds=10).by_instance`.
     """
     listed = variants_from(variants)
     shared, measures = with_fair_budget(listed, settings), [measure] if measure else []
@@ -444,6 +573,8 @@ def sweep(
 ) -> Sweep:
     """Run one algorithm at every combination of the values of one or two settings.
 
+    `vary` maps each to its values, as in `{"islands": [2, 4, 8]}`. The other arguments are those
+    of `compare`. The result has a `verdict` and a `summary`, and `charts.sweep` draws it.
     `total_population=120` holds that total while the number of islands varies.
     """
     if len(vary) not in (1, 2):

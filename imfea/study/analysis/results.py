@@ -1,15 +1,17 @@
 """A study's finished runs, each with the value that it is judged by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import pandas as pd
 
+from imfea.base.errors import InputError, quoted
 from imfea.base.words import LANDSCAPE, SHOP, joined
-from imfea.search.settings.declared import NAMES, STOP_RULES
+from imfea.search.settings.declared import MODEL, NAMES, STOP_RULES
 from imfea.search.settings.descriptions import budget_in_words, setting_title
-from imfea.search.settings.presets import PRESETS, beyond_preset
+from imfea.search.settings.presets import PRESETS, TOTAL, beyond_preset
 from imfea.study.analysis import statistics
 from imfea.study.analysis.arrivals import arrivals
 from imfea.study.analysis.effort import Imbalance, imbalance_of
@@ -18,10 +20,14 @@ from imfea.study.analysis.ranking import Ranking
 from imfea.study.analysis.speed_up import races, reached
 from imfea.study.analysis.verdicts import Difference
 from imfea.study.design import Study
-from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, SUCCESS, Measure
-from imfea.study.running.batch import column_of
+from imfea.study.measures import COSTS, MEASURES, OBJECTIVES, PARALLEL_TIME, SUCCESS, Measure
+from imfea.study.running.batch import DETAILS, column_of
 
 _MOST_NAMED = 6
+_NO_CURVES = (
+    "These results are at the end of the runs, as no curves were kept. For a verdict at equal "
+    "effort, run the study with details = true, or with a budget of evaluations."
+)
 _GAP_TITLES = {
     SHOP.objective: "Gap to the best known or found (%)",
     LANDSCAPE.objective: "From the optimum to the worst run (%)",
@@ -41,7 +47,11 @@ class Results:
         In a race, `value` is only for taking means, which are then costs per arrival. The time or
         evaluations that a run took are `spent`, and `reached` says whether it arrived.
         """
-        runs = self.runs[self.runs["error"].isna()]
+        runs, plan = self.runs[self.runs["error"].isna()], self.study.plan
+        if plan.independent_seeds:  # the tests pair runs by their seeds
+            runs = runs.assign(
+                seed=plan.first_seed + runs["trial"] % len(plan) // plan.combinations
+            )
         if self.measure == self.study.objective and self.several_instances:
             return runs.assign(value=100 * (statistics.normalised(runs) - 1))
         values = pd.to_numeric(runs[self.measure])
@@ -58,6 +68,26 @@ class Results:
         # By the delta method, so that a test also allows for the luck in that share.
         tested = expected + (values - expected * hits) / share
         return runs.assign(value=values / share, tested=tested, reached=hits, spent=values)
+
+    def on(self, instance: str) -> Self:
+        """The runs on one of its instances."""
+        if not (own := [one for one in self.study.instances if one.name == instance]):
+            raise InputError(f"there is no instance {quoted(instance)} in this study")
+        runs = self.runs[self.runs["instance"] == instance]
+        return replace(self, study=replace(self.study, instances=own), runs=runs)
+
+    @property
+    def plain_runs(self) -> pd.DataFrame:
+        """For a spreadsheet: without curves, and with a pooled population as one island."""
+        runs, plan = self.runs.drop(columns=list(DETAILS), errors="ignore"), self.study.plan
+        if plan.grid.keys() & {"islands", "population"}:  # these columns then name the grid point
+            return runs
+        pooled = [at for at in range(plan.combinations) if plan.trial(at).settings.pooled]
+        is_pooled = (runs["trial"] % plan.combinations).isin(pooled)
+        return runs.assign(
+            islands=runs["islands"].mask(is_pooled, 1),
+            population=runs["population"].mask(is_pooled, runs["islands"] * runs["population"]),
+        )
 
     @property
     def _grouping(self) -> list[str]:
@@ -123,7 +153,8 @@ class Results:
         if not (imbalance := self.imbalance):
             return []
         if not (equal := self.at_equal_effort):
-            return [imbalance.warning]
+            lacks_curves = self.measure in (self.study.objective, SUCCESS)
+            return [imbalance.warning, *[_NO_CURVES] * lacks_curves]
         missing = self.entrants[~self.entrants.isin(equal.entrants)].unique().tolist()
         return [imbalance.too_large(missing)] if missing else []
 
@@ -133,24 +164,26 @@ class Results:
         Where efforts differ, each is said first at equal effort, and then at the end.
         """
 
-        def said(results: Results) -> list[tuple[Difference, str]]:
+        def said(results: Self) -> list[tuple[tuple[str, str], str]]:
             ranking, in_percent = results.ranking, relative and self.in_percent
             found = [ranking.between(*pair)] if pair else ranking.against_leader
-            return [
-                (one, one.sentence(relative=in_percent, upwards=self.higher_is_better))
-                for one in found
-                if one
-            ]
+            sentence = partial(
+                Difference.sentence, relative=in_percent, upwards=self.higher_is_better
+            )
+            return [((one.lower, one.higher), sentence(one)) for one in found if one]
 
+        return self._at_both_efforts(said)
+
+    def _at_both_efforts(
+        self, said: Callable[[Self], list[tuple[tuple[str, str], str]]]
+    ) -> list[str]:
+        """`said` gives sentences, each with the pair that it is about."""
         if not (imbalance := self.imbalance) or not (equal := self.at_equal_effort):
             return [*self.unjudged, *(sentence for _, sentence in said(self))]
         return [
             *(f"{imbalance.at_level}, {sentence}" for _, sentence in said(equal)),
             *self.unjudged,
-            *(
-                f"At the end, {imbalance.between(one.lower, one.higher)}, {sentence}"
-                for one, sentence in said(self)
-            ),
+            *(f"At the end, {imbalance.between(*pair)}, {text}" for pair, text in said(self)),
         ]
 
     @property
@@ -225,11 +258,16 @@ class Results:
         changes = (beyond_preset(one.variant.algorithm, one.settings) for one in trials)
         changed = {name for own in changes for name in own} - {"seed", *STOP_RULES}
         first, *others = (one.settings for one in trials)
+        if PARALLEL_TIME in plan.measures or any(one.settings.parallel_time for one in trials):
+            changed |= set(MODEL)
+        total = None if TOTAL in plan.grid else plan.settings.get(TOTAL)
         shared = [
             setting_title(name, getattr(first, name), self.study.words)
             for name in NAMES
             if name in changed and all(getattr(one, name) == getattr(first, name) for one in others)
         ]
+        if total:
+            shared.append(f"Total population: held at {total:,}")
         if len(algorithms := {one.algorithm for one in plan.variants}) == 1:
             shared.insert(0, f"Algorithm: {PRESETS[algorithms.pop()].title}")
         return "".join(f" {one}." for one in shared)

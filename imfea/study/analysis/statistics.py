@@ -1,7 +1,8 @@
 """SciPy's tests, made to give a sensible answer for ties, zero variance and tiny samples."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,15 +25,16 @@ class Estimate(NamedTuple):
     p: float
 
 
-def _estimate(value: float, error: float, freedom: float, count: int) -> Estimate:
+def _estimate(value: float, spread: float, count: int, test: Callable[[], Any]) -> Estimate:
+    """`test` makes one of SciPy's t-tests."""
     if count < 2:
         return Estimate(value, value, value, 1.0)
-    if error <= 1e-12 * abs(value):
+    if spread <= 1e-12 * abs(value):
         # No spread to test against: fall back on the chance that all signs agree by luck.
         return Estimate(value, value, value, 2.0 ** (1 - count) if value else 1.0)
-    margin = float(stats.t.ppf(0.975, freedom)) * error
-    p = 2 * float(stats.t.sf(abs(value) / error, freedom))
-    return Estimate(value, value - margin, value + margin, p)
+    result = test()
+    low, high = result.confidence_interval()
+    return Estimate(value, float(low), float(high), float(result.pvalue))
 
 
 def unit_of(*samples: Floats) -> float:
@@ -67,30 +69,38 @@ def gaps(values: Floats, baseline: Floats) -> Floats:
     return np.where(is_tie, 0.0, differences)
 
 
-def _squared_error(values: Floats) -> float:
-    return float(values.var(ddof=1)) / len(values) if np.ptp(values) else 0.0
-
-
 def mean_interval(values: Floats) -> Estimate:
     """Student's t. On paired differences this is the paired t-test."""
     if not len(values):
         return Estimate(math.nan, math.nan, math.nan, 1.0)
-    unit = unit_of(values)
-    error, count = _squared_error(values / unit) ** 0.5, len(values)
-    return _in_units(_estimate(float((values / unit).mean()), error, count - 1, count), unit)
+    values = values / (unit := unit_of(values))
+    test = partial(stats.ttest_1samp, values, 0)
+    return _in_units(_estimate(float(values.mean()), np.ptp(values), len(values), test), unit)
 
 
 def welch(values: Floats, baseline: Floats) -> Estimate:
     """Welch's t-test of mean(values) − mean(baseline)."""
     count, unit = min(len(values), len(baseline)), unit_of(values, baseline)
     values, baseline = values / unit, baseline / unit
-    one, other = _squared_error(values), _squared_error(baseline)
-    freedom = 1.0
-    if count > 1 and one + other:
-        share = one / (one + other)
-        freedom = 1 / (share**2 / (len(values) - 1) + (1 - share) ** 2 / (len(baseline) - 1))
-    gap = float(values.mean() - baseline.mean())
-    return _in_units(_estimate(gap, (one + other) ** 0.5, freedom, count), unit)
+    gap, spread = float(values.mean() - baseline.mean()), max(np.ptp(values), np.ptp(baseline))
+    origin = min(values, baseline, key=np.ptp)[0]  # SciPy warns of values all alike, unless zero
+    test = partial(stats.ttest_ind, values - origin, baseline - origin, equal_var=False)
+    return _in_units(_estimate(gap, spread, count, test), unit)
+
+
+def friedman(table: Floats) -> float:
+    """The p-value that the columns rank alike over the rows. Two columns need no such test."""
+    if table.shape[1] < 3:
+        return 0.0
+    if not np.ptp(table, axis=1).any():
+        return 1.0
+    return float(stats.friedmanchisquare(*table.T).pvalue)
+
+
+def signed_rank_sum(differences: Floats) -> float:
+    """Above zero where Wilcoxon's test leans to positive differences."""
+    differences = differences[differences != 0]
+    return float(stats.rankdata(np.abs(differences)) @ np.sign(differences))
 
 
 def signed_rank(differences: Floats) -> float:

@@ -35,10 +35,8 @@ def sweep_finding(result: Results, ranking: Ranking) -> str:
     else:
         return f"no clear difference in {measure} in {sample}. More {unit}s may show one."
     if undecided:
-        finding += (
-            f" It was {ahead} than {', '.join(undecided)} in each of {sample}, but that is too "
-            f"few to rule out luck. Use more {unit}s."
-        )
+        too_few = next(one.too_few for one in found if one.needs_more)
+        finding += f" It was {ahead} than {', '.join(undecided)} {too_few}"
     if rest := ", ".join(label for label in close if label not in undecided):
         finding += f" Not clearly {higher}: {rest}."
     return finding

@@ -9,6 +9,7 @@ from imfea.search.settings.descriptions import quoted_title, value_title
 from imfea.study.analysis import statistics
 from imfea.study.analysis.ranking import Ranking
 from imfea.study.analysis.results import Results
+from imfea.study.analysis.rounding import rounded
 from imfea.study.analysis.verdicts import SIGNIFICANCE
 from imfea.study.running.batch import column_of
 
@@ -67,11 +68,11 @@ def _which_matters(effects: list[Effect], measure: str, sample: str) -> str:
         return (
             f"Neither {first.title} nor {second.title} clearly changes the {measure} in {sample}."
         )
-    moves = f"moves the mean {measure} by {first.spread:.3g}"
+    moves = f"moves the mean {measure} by {rounded(first.spread)}"
     if not second.clear:
         other = f"{second.title} makes no clear difference on average."
         return f"{first.title} matters: it {moves}. {other}"
-    both = f"{first.title} {moves}, and {second.title} by {second.spread:.3g}."
+    both = f"{first.title} {moves}, and {second.title} by {rounded(second.spread)}."
     if first.spread < _ALIKE * second.spread:
         return f"Both matter about equally. {both}"
     return f"{first.title} matters most. {both}"

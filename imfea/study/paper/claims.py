@@ -8,6 +8,7 @@ import pandas as pd
 from imfea.search.phases.compete import SETTLING_GENERATIONS
 from imfea.search.settings.presets import PRESETS
 from imfea.study.analysis import statistics
+from imfea.study.analysis.rounding import p_value
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "holds", "does not hold", "unclear", "not applicable"
 # Of one comparison. Only a whole claim gets a verdict.
@@ -27,10 +28,6 @@ class Part(NamedTuple):
     verdict: str
     evidence: str
     measure: str
-
-
-def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
 def _is_lower(runs: pd.DataFrame, measure: str, *sides: tuple[str, pd.Series]) -> Part:
@@ -53,9 +50,9 @@ def _is_lower(runs: pd.DataFrame, measure: str, *sides: tuple[str, pd.Series]) -
     return Part(
         verdict,
         f"{name} {one[measure].mean():.{digits}f} against {other_name} "
-        f"{other[measure].mean():.{digits}f} {unit} (Welch {_p(welch.p)}); lower on "
+        f"{other[measure].mean():.{digits}f} {unit} (Welch {p_value(welch.p)}); lower on "
         f"{(gaps < 0).sum()} and higher on {(gaps > 0).sum()} of {len(gaps)} "
-        f"{'seeds' if seedwise else 'instances'} (Wilcoxon {_p(rank_p)}).",
+        f"{'seeds' if seedwise else 'instances'} (Wilcoxon {p_value(rank_p)}).",
         measure,
     )
 
@@ -138,8 +135,13 @@ CLAIMS: dict[str, tuple[str, Callable[[pd.DataFrame], Iterator[Part]]]] = {
 }
 
 
-def judge(runs: pd.DataFrame, *, fixed_budget: bool = False) -> list[dict[str, Any]]:
-    """Under a fixed budget a run's length says nothing, so those parts are left out."""
+def judge(
+    runs: pd.DataFrame, *, fixed_budget: bool = False, too_small: bool = False
+) -> list[dict[str, Any]]:
+    """Under a fixed budget a run's length says nothing, so those parts are left out.
+
+    An experiment that is `too_small` confirms no claim, though its evidence is still listed.
+    """
     judged = []
     for key, (statement, test) in CLAIMS.items():
         parts = [
@@ -147,6 +149,7 @@ def judge(runs: pd.DataFrame, *, fixed_budget: bool = False) -> list[dict[str, A
         ]
         verdicts = {part.verdict for part in parts}
         verdict = next((v for v in (FAILS, UNCLEAR, HOLDS) if v in verdicts), UNTESTED)
+        verdict = UNCLEAR if too_small and verdict == HOLDS else verdict
         listed = [{"verdict": part.verdict, "evidence": part.evidence} for part in parts]
         judged.append({"id": key, "statement": statement, "verdict": verdict, "parts": listed})
     return judged

@@ -44,7 +44,7 @@ CAVEAT = (
     "The paper leaves parts of IM-FEA open. Our default reading was chosen knowing that it "
     "supports C2 and C4, so those two verdicts are not independent evidence for the paper."
 )
-TOO_SMALL = "This experiment is too small to confirm a claim; use the full one for that."
+TOO_SMALL = "This experiment is too small to confirm a claim, so none is marked as holding."
 
 
 def public_instances() -> list[AnyInstance]:

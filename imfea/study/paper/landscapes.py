@@ -42,10 +42,10 @@ def studies(seeds: int = SEEDS) -> dict[str, Study]:
     }
 
 
-def _claims(runs: pd.DataFrame) -> list[dict[str, Any]]:
+def _claims(runs: pd.DataFrame, *, too_small: bool) -> list[dict[str, Any]]:
     """Each repeat of the whole grid is one unit."""
     repeat = runs.groupby(["variant", *SMALL_GRID]).cumcount()
-    return judge(runs.assign(instance=repeat, normalised=runs["fitness"]))
+    return judge(runs.assign(instance=repeat, normalised=runs["fitness"]), too_small=too_small)
 
 
 def _advantages(runs: pd.DataFrame) -> list[dict[str, Any]]:
@@ -69,7 +69,7 @@ def summarise(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
         "imfea_version": __version__,
         "command": f"imfea paper --landscapes{' --quick' * (seeds < SEEDS)} --out DIR",
         "runs": sum(map(len, tables.values())),
-        "claims": {name: _claims(tables[name]) for name in JUDGED},
+        "claims": {name: _claims(tables[name], too_small=seeds < SEEDS) for name in JUDGED},
         "advantage": _advantages(tables[_COUPLING]),
     }
 

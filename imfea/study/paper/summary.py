@@ -47,13 +47,13 @@ def _means(runs: pd.DataFrame, by: list[str]) -> dict[str, list[dict[str, Any]]]
     }
 
 
-def _section(runs: pd.DataFrame, *, fixed_budget: bool = False) -> dict[str, Any]:
+def _section(runs: pd.DataFrame, *, too_small: bool, fixed_budget: bool = False) -> dict[str, Any]:
     return {
         "runs": len(runs),
         "instances": int(runs["instance"].nunique()),
         "settings": len(runs[list(FULL_GRID)].drop_duplicates()),
         "algorithms": _means(runs, ["variant"]),
-        "claims": judge(runs, fixed_budget=fixed_budget),
+        "claims": judge(runs, fixed_budget=fixed_budget, too_small=too_small),
     }
 
 
@@ -61,16 +61,17 @@ def summarise(tables: Mapping[str, pd.DataFrame], command: str) -> Summary:
     """`tables` holds the rows of each of `experiment.studies`."""
     main = _prepared(tables[MAIN])
     readings = {name: _prepared(tables[name]) for name in READINGS}
+    too_small = main["instance"].nunique() < _FEWEST_INSTANCES
     return {
         "version": VERSION,
         "imfea_version": __version__,
         "command": command,
         "failed": sum(int(table["error"].notna().sum()) for table in tables.values()),
-        **_section(main),
+        **_section(main, too_small=too_small),
         "by_setting": {name: _means(main, ["variant", name]) for name in FULL_GRID},
         "sample": readings["default"]["instance"].unique().tolist(),
         "readings": {
-            name: _section(runs, fixed_budget=name == "equal-budget")
+            name: _section(runs, too_small=too_small, fixed_budget=name == "equal-budget")
             for name, runs in readings.items()
         },
     }
