@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import imfea
+from imfea.exploring.rows import Runner
 from tests.ui.gestures import click_mark
 from tests.ui.test_pages import (  # noqa: F401
     click,
@@ -20,7 +21,7 @@ from tests.ui.test_pages import (  # noqa: F401
 
 
 def test_compare_gives_a_verdict_and_opens_a_run():
-    app = click(open_app("compare"), "The paper's five")
+    app = click(open_app("compare", seeds="1"), "The paper's five")
     app.number_input(key="compare_seeds").set_value(4).run()
     finish(click(app, "Run the comparison"), "compare")
     assert text_of(app.markdown).count("\n- ") == 3
@@ -31,7 +32,7 @@ def test_compare_gives_a_verdict_and_opens_a_run():
 
 
 def test_compare_keeps_the_total_population_equal_unless_told_not_to():
-    app = open_app("compare")
+    app = open_app("compare", seeds="2")
     app.slider(key="variant_1_islands").set_value(3).run()
     assert (labelled(app.slider, "Population per island")[1].value, len(app.warning)) == (40, 0)
     assert (
@@ -155,3 +156,26 @@ def test_every_chart_of_compare_exports_with_its_caption(page, url):
         assert all(one in words for one in ("bicycle-works", "500 evaluations", "Seeds 1 to 3"))
     assert downloaded(page, page.get_by_role("button", name="PDF").first).startswith(b"%PDF")
     assert rb"\begin{tabular}" in downloaded(page, page.get_by_role("button", name="LaTeX"))
+
+
+def test_a_question_is_one_click_and_answers_for_each_shop():
+    app = open_app("compare", instance="bakery", seeds="1", generations="1")
+    app.pills(key="compare_question").set_value("Which IM-FEA wins on many shops?").run()
+    assert "of 6 shops" in text_of(finish(app, "compare").markdown) and len(app.table) == 3
+
+
+def test_choosing_the_share_of_successes_proposes_a_target():
+    app = open_app("compare", instance="bakery", seeds="3", evaluations="300")
+    app.selectbox(key="compare_measure").set_value("success").run()
+    runs = finish(click(app, "Run the comparison"), "compare").session_state["compare_job"]
+    assert runs.result.table()["success"].any() and "target" in app.query_params
+
+
+def test_stop_during_the_tuning_is_no_error(monkeypatch):
+    def stopped(runner, found, job, *_, **__):
+        job.cancel.set()
+        return found
+
+    monkeypatch.setattr(Runner, "fill", stopped)
+    app = finish(open_app("compare", instance="bakery", seeds="2", tuned_rival="true"), "compare")
+    assert not app.error and "Stopped before" in text_of(app.warning)

@@ -9,6 +9,8 @@ import streamlit as st
 from imfea import charts
 from imfea.base.errors import InputError
 from imfea.base.words import number
+from imfea.charts import rank_chart
+from imfea.charts.comparison import KEYS, pages_of
 from imfea.charts.figure import Figure
 from imfea.charts.pictures import solution_panel
 from imfea.exploring.job import Job
@@ -19,8 +21,8 @@ from imfea.search.engine.parallel_time import CAVEAT
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.descriptions import help_of
 from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.rounding import p_value, with_interval
 from imfea.study.analysis.speed_up import RULE, races_on_cores
-from imfea.study.analysis.tables import KEY, heading
 from imfea.study.design import Study
 from imfea.study.measures import TAKEOVER_TIME
 from imfea.ui.compare import downloads
@@ -29,24 +31,25 @@ from imfea.ui.widgets import draw, state, studies
 
 
 def _p(value: float) -> str:
-    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    return p_value(value).removeprefix("p ").removeprefix("= ")
 
 
 def _tests(comparison: Comparison) -> None:
     unit = "%" * comparison.in_percent
-    amounts = [one.percent if unit else one.amount for one in comparison.differences]
+    amounts = [
+        with_interval(*(one.percent if unit else one.amount)[:3]) for one in comparison.differences
+    ]
     rows = [
         {
             "Lower": one.lower,
             "Higher": one.higher,
-            "By": f"{amount.value:.3g}{unit}",
-            "95% interval": f"{amount.low:.3g} to {amount.high:.3g}",
+            "By": f"{amount}{unit}",
+            "95% interval": interval,
             "Welch p": _p(one.welch_p),
-            **({"Paired t p": _p(one.percent.p)} if one.unit == "instance" else {}),
             "Wilcoxon p": _p(one.rank_p),
             "Effect size": f"{one.effect:.2f}",
         }
-        for one, amount in zip(comparison.differences, amounts, strict=True)
+        for one, (amount, interval) in zip(comparison.differences, amounts, strict=True)
         if not one.why_identical
     ]
     if rows:
@@ -55,17 +58,70 @@ def _tests(comparison: Comparison) -> None:
         st.caption("Variants that made identical runs need no test against each other.")
     st.caption(
         "A small p means that luck is an unlikely explanation; all are corrected for the number of "
-        "pairs (Holm). The verdict follows Welch's test on one instance, and the paired t-test "
-        "across several. The effect size is the chance that the lower one wins a random pairing."
+        "pairs (Holm). The verdict follows Welch's test on one instance, and Wilcoxon's, after "
+        "Friedman's, for instances in general. The effect size "
+        "is the chance that the lower one wins a random pairing."
     )
 
 
-def _summary(comparison: Comparison) -> None:
-    summary = comparison.shown_summary.rename(columns=heading)
-    numbers = summary.select_dtypes("number").columns
-    st.dataframe(summary.style.format(number, numbers, na_rep="–"), hide_index=True)
-    st.caption(KEY)
-    downloads.of_summary(comparison)
+def _table(comparison: Comparison, name: str) -> None:
+    table = comparison.tables[name]
+    cells = [
+        [f"**{plain(k.text)}**" if k.is_bold else plain(k.text) for k in row] for row in table.rows
+    ]
+    frame = pd.DataFrame(cells, columns=[plain(one) for one in table.headings])
+    st.table(
+        frame, hide_index=True, border="horizontal", height=480 if len(cells) > 15 else "content"
+    )
+    st.caption(plain(f"{table.title}. {table.caption}"))
+    downloads.of_table(comparison, name)
+
+
+def _chart(
+    found: Rows, results: Comparison, chart: Callable[[Comparison], Any], name: str = ""
+) -> None:
+    """`name` is that of its instance, where there are several."""
+    title, key = KEYS[chart.__name__]
+    st.markdown(f"**{plain(name) + ', ' + title.lower() if name else title}**: {key}")
+    names = [one.name for one in found.study.instances]
+    file = chart.__name__ + (f"-{names.index(name) + 1}" if name else "")
+    draw.figure(figure := found.once(file, lambda: Figure.of(chart(results))), file)
+    downloads.of_figure(figure, file, f"{title}: {key}.", results)
+
+
+def _charts(found: Rows, results: Comparison, name: str = "") -> None:
+    settings = results.study.plan.trial(0).settings
+    shown: list[Callable[[Comparison], Any]] = [charts.median_convergence, charts.distribution]
+    if settings.paper_stop or settings.patience:  # under a fixed budget it says nothing
+        shown.append(charts.run_lengths)
+    for at, chart in enumerate(shown):
+        if at % 2 == 0:
+            columns = st.columns(2)
+        with columns[at % 2]:
+            _chart(found, results, chart, name)
+
+
+def _several_instances(found: Rows, comparison: Comparison) -> None:
+    st.subheader("On each of these instances", anchor=False)
+    _table(comparison, "by_instance")
+    _table(comparison, "wins")
+    st.subheader("On instances in general", anchor=False)
+    left, right = st.columns(2)
+    with left:
+        effort = " at equal effort" * bool(comparison.at_equal_effort)
+        st.markdown(f"**Mean ranks{effort}**: {rank_chart.KEY}")
+        draw.figure(figure := found.once("ranks", lambda: Figure.of(charts.ranks(comparison))))
+        downloads.of_figure(figure, "ranks", rank_chart.key_of(comparison), comparison)
+    with right:
+        _table(comparison, "ranks")
+    st.subheader("The runs on each instance", anchor=False)
+    names, *more = pages = pages_of(comparison)
+    if more:
+        names = st.selectbox(
+            "Instances", pages, format_func=lambda on: f"{on[0]} to {on[-1]}", width=380
+        )
+    for name in names:
+        _charts(found, comparison.on(name), name)
 
 
 def _best_figures(comparison: Comparison, instance: AnyInstance) -> dict[str, Figure]:
@@ -147,40 +203,32 @@ def show_comparison(job: Job, setup: Study) -> None:
         return
     found, table = so_far
     if not job.done.is_set():
-        draw.chart(charts.distribution(Comparison(found.study, table)), "arriving")
+        latest = table["instance"][table["error"].isna()].iloc[-1]
+        st.caption(plain(f"So far on {latest}"))
+        draw.chart(charts.distribution(Comparison(found.study, table).on(latest)), "arriving")
         return
     comparison = found.once("comparison", lambda: Comparison(found.study, found.table()))
-
-    def show(chart: Callable[[Comparison], Any], title: str, key: str) -> None:
-        st.markdown(f"**{title}**: {key}")
-        draw.figure(figure := found.once(chart.__name__, lambda: Figure.of(chart(comparison))))
-        downloads.of_figure(figure, chart.__name__, f"{title}: {key}.", comparison)
-
     with st.container(border=True, key="verdict"):
-        st.subheader(f"Verdict: {comparison.value_title.lower()}", anchor=False)
-        st.markdown(
-            "\n".join(f"- {plain(line)}" for line in comparison.verdicts) or "Too few runs."
-        )
+        title = comparison.on(found.study.instances[0].name).value_title
+        st.subheader(f"Verdict: {title.lower()}", anchor=False)
+        verdicts = found.once("verdicts", lambda: comparison.verdicts)
+        st.markdown("\n".join(f"- {plain(line)}" for line in verdicts) or "Too few runs.")
     if found.asked:
         studies.setup_download("compare", found.study)
-    left, right = st.columns(2)
-    with left:
-        key = "the median, and the middle half of the runs"
-        show(charts.median_convergence, "Convergence", key)
-    with right:
-        show(charts.distribution, "Final results", "a dot per run")
-    settings = found.study.plan.trial(0).settings
+    if comparison.several_instances:
+        _several_instances(found, comparison)
+    else:
+        _charts(found, comparison)
     if races_on_cores(found.study.plan):
         show_speed_up(comparison)
     if comparison.measure == TAKEOVER_TIME:
-        show(charts.takeover, "Takeover", "the share of individuals that are as good as the best")
-    if settings.paper_stop or settings.patience:  # under a fixed budget it says nothing
-        show(charts.run_lengths, "Generations to stop", "a dot per run")
-    _summary(comparison)
+        _chart(found, comparison, charts.takeover)
+    if not comparison.several_instances:
+        _table(comparison, "summary")
     with st.expander("The tests behind the verdict"):
         _tests(comparison)
     st.subheader(f"The best {comparison.study.words.solution} of each", anchor=False)
     _best_solutions(comparison, found)
     st.subheader("Look at one run", anchor=False)
     _open_a_run(comparison)
-    studies.runs_download(table)
+    studies.runs_download(comparison)

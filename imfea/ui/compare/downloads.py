@@ -6,17 +6,16 @@ import streamlit as st
 
 from imfea.charts.export import FORMATS, exported
 from imfea.charts.figure import Figure
-from imfea.study.analysis.comparison import Comparison
-from imfea.study.analysis.results import Results
+from imfea.study.analysis.comparison import Comparison, Sweep
 
 
-def of_figure(figure: Figure, name: str, key: str, results: Results) -> None:
+def of_figure(figure: Figure, name: str, key: str, results: Comparison | Sweep) -> None:
     """`key` says what the marks mean."""
     with st.container(horizontal=True, gap="small"):
         for kind in FORMATS:
             st.download_button(
                 kind.upper(),
-                partial(exported, figure, f"{key} {results.caption}", kind),
+                partial(exported, figure, results.caption_after(key), kind),
                 f"{name}.{kind}",
                 key=f"download_{name}_{kind}",
                 type="tertiary",
@@ -25,14 +24,15 @@ def of_figure(figure: Figure, name: str, key: str, results: Results) -> None:
             )
 
 
-def of_summary(comparison: Comparison) -> None:
-    tables = {"LaTeX": (comparison.to_latex, "tex"), "Markdown": (comparison.to_markdown, "md")}
+def of_table(results: Comparison | Sweep, name: str) -> None:
+    tables = {"LaTeX": (results.to_latex, "tex"), "Markdown": (results.to_markdown, "md")}
     with st.container(horizontal=True, gap="small"):
         for label, (make, suffix) in tables.items():
             st.download_button(
                 label,
-                make,
-                f"summary.{suffix}",
+                partial(make, name),
+                f"{name}.{suffix}",
+                key=f"download_{name}_{suffix}",
                 type="tertiary",
                 on_click="ignore",
                 icon=":material/download:",

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from imfea import charts
+from imfea.charts.comparison import sweep_key
 from imfea.charts.figure import Figure
 from imfea.exploring.job import Job
 from imfea.exploring.setup import Setup
@@ -54,12 +55,10 @@ def show_sweep(study: Study, job: Job) -> None:
             st.markdown(f"**Verdict.** {plain(found.once('verdict', lambda: result.verdict))}")
     figure = found.once("figure", lambda: Figure.of(charts.sweep(result)))
     clickable(figure, "sweep_chart")
-    better = "lower" if result.lower_is_better else "higher" if result.higher_is_better else ""
-    direction = f"; {better} is better" if better else ""
-    is_curve = len(result.swept) == 1
-    key = f"Means over the seeds{direction}." + " Whiskers give 95% intervals." * is_curve
+    key, is_curve = sweep_key(result), len(result.swept) == 1
     st.caption(f"{key} Click a {'point' if is_curve else 'cell'} to open its first run in Explore.")
     if job.done.is_set():
         downloads.of_figure(figure, "sweep", key, result)
+        downloads.of_table(result, "summary")
         _open_by_name(found.study)
-        studies.runs_download(table)
+        studies.runs_download(result)

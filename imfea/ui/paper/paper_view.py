@@ -11,6 +11,7 @@ import streamlit as st
 from imfea.base.words import duration
 from imfea.charts import paper as charts
 from imfea.exploring.job import Job
+from imfea.exploring.terms import is_switch, take_choices
 from imfea.formats.fetch import public
 from imfea.publishing.reports import paper_report
 from imfea.search.engine.parallel_time import CAVEAT
@@ -19,15 +20,14 @@ from imfea.study.paper import claims, experiment, landscapes, parallel, summary
 from imfea.study.paper.conduct import conduct
 from imfea.study.running.runner import Where
 from imfea.study.spec import study_toml
-from imfea.ui.compare import links
 from imfea.ui.server import jobs
 from imfea.ui.server.desk import DESK
 from imfea.ui.server.host import host
 from imfea.ui.text import plain
 from imfea.ui.widgets import address, draw, rejoining, shelf, studies
-from imfea.ui.widgets.binding import forget, recall, remember, remembered
+from imfea.ui.widgets.binding import recall, remember, remembered
 
-PAGE, _LINKED, _ADDRESS = "paper", "paper_linked", "paper_address"
+PAGE, _ADDRESS = "paper", "paper_address"
 _RUN, _MOST_SEEDS = "Run the experiment", 10
 _SOURCES = ["Built in", "The paper's sets"]
 _FORM = {"source": _SOURCES[0], "count": 30, "full": False, "seeds": experiment.SEEDS}
@@ -142,21 +142,19 @@ def adopt_link(query: address.Query) -> list[str]:
     allowed: dict[str, Callable[[Any], bool]] = {
         "source": _SOURCES.__contains__,
         "count": lambda n: type(n) is int and 2 <= n <= len(public(experiment.FAMILIES)),
-        "full": lambda value: type(value) is bool,
+        "full": is_switch,
         "seeds": lambda n: type(n) is int and 1 <= n <= _MOST_SEEDS,
     }
-    if measurement := query.get(rejoining.MEASUREMENT):
+    if rejoining.MEASUREMENT in query:
         jobs.abandon(PAGE)
-        remember(rejoining.MEASUREMENT, measurement[-1][:32])
-        remember(_LINKED, True)
-        for name in _FORM:
-            with links.noting(notices):
-                links.remember_choice(query, name, f"paper_{name}", allowed[name])
+        rejoining.follow_link(PAGE, query)
+        for name, value in (_FORM | take_choices(query, allowed, notices)).items():
+            remember(f"paper_{name}", value)
     return notices
 
 
 def is_own() -> bool:
-    return bool(jobs.current(PAGE) or recall(_LINKED))
+    return bool(jobs.current(PAGE) or rejoining.is_linked(PAGE))
 
 
 def _leave() -> None:
@@ -216,7 +214,7 @@ def rerun_form() -> None:
             )
 
     key = (PAGE, *map(rejoining.identity, designs.values()))
-    is_linked = recall(_LINKED) and not jobs.current(PAGE)
+    is_linked = rejoining.is_linked(PAGE) and not jobs.current(PAGE)
     pressed = st.button(
         _RUN, type="primary", icon=":material/play_arrow:", on_click=rejoining.measure_anew
     )
@@ -225,7 +223,6 @@ def rerun_form() -> None:
         rejoining.start(PAGE, work, seconds, key)
         form = {name: str(recall(f"paper_{name}", usual)) for name, usual in _FORM.items()}
         remember(_ADDRESS, form | {rejoining.MEASUREMENT: rejoining.measurement()})
-        forget(_LINKED)
     elif is_linked:
         st.info(rejoining.not_here(_RUN))
     st.download_button(

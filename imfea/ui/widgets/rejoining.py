@@ -10,7 +10,7 @@ from imfea.study.design import Study
 from imfea.ui.server import jobs
 from imfea.ui.server.host import host
 from imfea.ui.widgets import shelf
-from imfea.ui.widgets.binding import recall, remember
+from imfea.ui.widgets.binding import forget, recall, remember
 
 MEASUREMENT = "measurement"
 RELOAD_SECONDS = 30.0
@@ -25,6 +25,22 @@ def measurement() -> str:
 
 def measure_anew() -> None:
     remember(MEASUREMENT, secrets.token_hex(6))
+
+
+def follow_link(page: str, query: dict[str, list[str]]) -> None:
+    """Takes the measurement out of the query."""
+    remember(f"{page}_linked", True)
+    remember(MEASUREMENT, query.pop(MEASUREMENT, [""])[-1][:32])
+
+
+def is_linked(page: str) -> bool:
+    """Whether the visitor came by an address, and nothing has been started since."""
+    return bool(recall(f"{page}_linked"))
+
+
+def with_measurement(page: str, query: dict[str, Any]) -> dict[str, Any]:
+    is_unique = "time_limit" in query or _was_stopped(page)
+    return query | {MEASUREMENT: measurement()} if is_unique else query
 
 
 def is_private(study: Study) -> bool:
@@ -55,11 +71,12 @@ def is_known(key: Hashable | None) -> bool:
 
 def start(page: str, work: Callable[[Job], Any], seconds: float, key: Hashable | None) -> Job:
     """A job that a reloaded page finds again, if it has a key."""
+    forget(f"{page}_linked")
     stays = (RELOAD_SECONDS, (key, measurement())) if key else (0.0, None)
     return jobs.start(page, work, max(seconds, 1.0), host().max_study_seconds, key, *stays)
 
 
-def was_stopped(page: str) -> bool:
+def _was_stopped(page: str) -> bool:
     return bool((job := jobs.current(page)) and job.cancel.is_set())
 
 
