@@ -142,7 +142,8 @@ def test_processes_and_a_cluster_give_the_rows_of_this_process(tmp_path, monkeyp
     cell = {"__name__": "__main__"}
     exec("def jump(genome, rng): return genome", cell)
     study = study_of(
-        *(with_own(setting, own(setting)) for setting in OWN),
+        *(with_own(setting, own(setting)) for setting in OWN if setting != "share"),
+        {"share": own("share"), "competition": own("competition")},  # the default one needs terms
         {"at": {1: {"migrants": pick}}, "per_island": {"mutation": ["standard", cell["jump"]]}},
         instances=[
             SHOP,
