@@ -127,7 +127,7 @@ def test_a_race_that_one_variant_never_ends_ranks_it_last():
         )
     assert found.ranks.to_numpy()[:, :2].tolist() == [["ga", 1], ["brief", 2]]
     assert "nan" not in found.to_latex() + " ".join(found.verdicts)
-    assert "cannot be compared" in found.verdicts[0]
+    assert found.verdicts[0].startswith("Only ga reached") and not found.wins["ties"].any()
 
 
 @pytest.mark.parametrize("done", [1, 2, 7, 8])

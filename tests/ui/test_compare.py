@@ -1,5 +1,6 @@
 """The Compare page, in both its modes."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -15,6 +16,7 @@ from tests.ui.test_pages import (  # noqa: F401
     go,
     labelled,
     makespan,
+    open_address,
     open_app,
     text_of,
 )
@@ -179,3 +181,14 @@ def test_stop_during_the_tuning_is_no_error(monkeypatch):
     monkeypatch.setattr(Runner, "fill", stopped)
     app = finish(open_app("compare", instance="bakery", seeds="2", tuned_rival="true"), "compare")
     assert not app.error and "Stopped before" in text_of(app.warning)
+
+
+def test_both_modes_start_from_explores_opening():
+    app = go(open_address(), "compare")
+    explored = app.session_state["exploration"].setup.settings()
+    app.number_input(key="compare_seeds").set_value(2).run()
+    contest = finish(click(app, "Start from Explore"), "compare").session_state["compare_job"]
+    assert contest.result.complete
+    assert contest.result.study.plan.trial(0).settings == replace(explored, seed=1)
+    sweep = finish(go(app, "sweep"), "sweep").session_state["sweep_job"].result
+    assert sweep.complete and set(sweep.table()["stop_reason"]) == {"parallel_time"}

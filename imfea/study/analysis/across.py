@@ -85,7 +85,7 @@ class Across:
             return overall.sentence()
         if losses > wins:
             one, other, wins, losses = other, one, losses, wins
-        shops = counted(sample, self._kind)
+        shops = counted(sample, self._kind) + " with results of both" * (sample < len(self.on_each))
         if not sample:
             return f"{one} and {other} cannot be compared on any {self._kind}."
         if not wins:
@@ -107,8 +107,8 @@ class Across:
             return ""
         if count < (needed := fewest_instances(len(ranks))):
             return (
-                f"Whether this carries over to other {kind}s cannot be said from only {count}. With "
-                f"{len(ranks)} variants, that takes at least {needed}."
+                f"Whether this carries over to other {kind}s cannot be said from only {count}. "
+                f"With {len(ranks)} variants, that takes at least {needed}."
             )
         first, opening = ranks.index[0], f"On {kind}s in general"
         friedman = f"Friedman's test, {p_value(ranking.friedman_p)}"

@@ -262,7 +262,9 @@ class Comparison(_Reported):
             "those that it clearly beats, by Welch's test.",
             clear,
         )
-        wins = caption("A tie is an instance with no clear difference, by Welch's test.", clear)
+        wins = caption(
+            "A tie is an instance with no clear difference, by Welch's test.", clear, *self.misses
+        )
         ranks = self.ranks.assign(clearly_beats=self.ranks["clearly_beats"].map("; ".join))
         return {
             "by_instance": tables.of_instances(
@@ -286,6 +288,7 @@ class Comparison(_Reported):
             self.said_of()
             if not self.several_instances
             else [
+                *self.misses,  # first, as the counts leave those instances out
                 *self._at_both_efforts(lambda results: results.across.counts()),
                 *filter(None, [self.in_general]),
             ]
@@ -297,7 +300,7 @@ class Comparison(_Reported):
                 for group in self.identical
                 if told.isdisjoint(group.labels)
             ),
-            *self.misses,
+            *([] if self.several_instances else self.misses),
         ]
 
     @cached_property
