@@ -315,7 +315,7 @@ def sweep(result: Sweep) -> alt.LayerChart:
     ]
     base = alt.Chart(table).encode(x=alt.X(**axes[0]), tooltip=tooltip)
     if len(axes) == 1:
-        colour = palette.ALGORITHMS[plan.variants[0].algorithm]
+        [colour] = palette.variant_scale(plan.variants)["range"]
         y = alt.Y("low:Q", title=title, scale=alt.Scale(zero=False))
         layers = [
             base.mark_rule(color=colour, strokeWidth=2).encode(y=y, y2="high:Q"),
