@@ -1,6 +1,6 @@
 """The ways in which a plan's islands search, each of which one population can be given."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.methods import OptimiserMethod
@@ -15,7 +15,7 @@ class Way(NamedTuple):
 
     @property
     def method(self) -> OptimiserMethod:
-        return SETTINGS["optimiser"].method(self.optimiser)
+        return cast(OptimiserMethod, SETTINGS["optimiser"].method(self.optimiser))
 
     @property
     def has_default_optimiser(self) -> bool:
