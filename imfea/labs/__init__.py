@@ -44,7 +44,10 @@ def _fault(exercise: str, answers: tuple[Any, ...]) -> str:
 
 
 def check(exercise: str, *answers: Any) -> None:
-    """Print whether the answers to an exercise, such as "2.1", are right, or what is wrong."""
+    """Print whether the answers to an exercise, such as "2.1", are right, or what is wrong.
+
+    Give what the exercise's cell names: a run, a function, or a comparison and its winner.
+    """
     if exercise not in CHECKS:
         raise InputError(f"there is no exercise {quoted(exercise)}; they are {', '.join(CHECKS)}")
     fault = _fault(exercise, answers)

@@ -258,13 +258,15 @@ def _trace(archive: Archive, instance: AnyInstance, settings: Settings, has_cens
         score=optional("score", np.float64, islands),
         fallback=optional("fallback", bool, instance.size),
         between=optional("between", np.float64, islands),
-        global_suppliers=per_frame("global_suppliers", np.int8, instance.size * settings.compete),
+        global_suppliers=per_frame(
+            "global_suppliers", np.int8, instance.size * settings.ever_competes
+        ),
         residents=_residents(archive, instance, settings, frames),
         census=_census(archive, frames, islands, like.cost.dtype) if has_census else None,
         crowd=_crowd(archive, frames, islands, problem.portrayed) if problem.portrayed else None,
     )
     require_within(trace.best_row, 0, len(genes), "a best solution")
-    require_within(trace.global_row, -1, len(genes) * settings.compete, "a global solution")
+    require_within(trace.global_row, -1, len(genes) * settings.ever_competes, "a global solution")
     if trace.census:
         require_within(trace.census.island_row, 0, len(genes), "an island's best")
     return trace

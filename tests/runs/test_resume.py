@@ -36,10 +36,10 @@ def assert_same(one, other):
 
 
 def assert_goes_on_like(stored, whole):
-    """A run that was saved without its residents or shares goes on without them."""
+    """A run that was saved without its residents, shares or scores goes on without them."""
     expected = replace(whole.trace, residents=stored.trace.residents and whole.trace.residents)
-    if stored.trace.best_share is None:
-        expected = replace(expected, best_share=None)
+    lacking = [k for k in ("best_share", "score", "fallback") if getattr(stored.trace, k) is None]
+    expected = replace(expected, **dict.fromkeys(lacking))
     assert_same(imfea.resume(stored, generations=whole.generations).trace, expected)
 
 

@@ -22,12 +22,14 @@ RUNS = [("bakery", name, {}) for name in PRESETS] + [
     ("bakery", "imfea-static", {"competition": "sequences", "generations": 0}),
     ("sphere-2", "fea", {"islands": 2}),
 ]
+SINCE_VERSION_5 = ("trace/score.npy", "trace/fallback.npy")
 
 
 def rewritten(content, lost=None, version=None):
     with zipfile.ZipFile(io.BytesIO(content)) as source:
         members = {name: source.read(name) for name in source.namelist() if name != lost}
     if version:
+        members = {name: one for name, one in members.items() if name not in SINCE_VERSION_5}
         header = json.loads(members["run.json"]) | {"version": version}
         del header["arrays"]
         members["run.json"] = json.dumps(header)
@@ -53,7 +55,7 @@ def unnoticed_losses(content):
 def test_any_lost_array_is_noticed(instance, algorithm, settings):
     content = run_bytes(imfea.solve(imfea.read(instance), algorithm, **SMALL | settings))
     assert unnoticed_losses(content) == []
-    # Version 4 had the same arrays, but no list.
+    # Version 4 had no list of its arrays.
     assert unnoticed_losses(rewritten(content, version=4)) == []
 
 
@@ -71,6 +73,9 @@ def test_stored_runs_notice_losses_and_can_be_saved_again(path):
 def test_version_5_opens_whole():
     run = imfea.load_run(FIXTURES / "run-v5.imfea")
     assert (run.generations, run.trace.links.shape, len(run.link_gaps)) == (6, (7, 4, 4), 3)
+    scored = imfea.load_run(FIXTURES / "run-v5-scores.imfea")
+    assert scored.island_history["score"].notna().all() and scored.settings.share.name == "keep"
+    assert scored.global_schedule()["fallback"].sum() == scored.trace.fallbacks[-1] > 0
 
 
 @pytest.mark.parametrize("packing", [20, 1])

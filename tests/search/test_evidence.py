@@ -101,6 +101,12 @@ def test_on_a_one_way_ring_crossings_follow_the_distance():
     assert ((origins["island"] + origins["crossings"]) % 6).nunique() == 1
 
 
+def test_on_a_trap_whole_blocks_arrive_from_different_islands():
+    blocks = imfea.solve(TRAP, "im-ring").origins()["island"].to_numpy().reshape(-1, 4)
+    whole = blocks[(blocks == blocks[:, :1]).all(axis=1)]
+    assert len(whole) > len(blocks) / 2 and len(set(whole[:, 0])) > 2
+
+
 def test_a_saved_run_and_a_tabu_search_have_origins(tmp_path):
     run = imfea.solve(SHOP, "memetic", generations=2, tabu_depth=5)
     imfea.save_run(run, tmp_path / "run.imfea")

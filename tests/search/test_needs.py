@@ -91,6 +91,10 @@ def test_a_setting_is_shown_exactly_when_it_can_change_the_run(seed):
         changes = any(differ(instance, settings, other) for other in others)
         # A migration that moves nobody uses up random numbers of FEA's offers, as a new seed does.
         is_luck = settings.in_context and name in OF_MIGRATION and changes
+        # Amid the global solution, whole blocks rank alike by their own terms and by all.
+        is_luck |= (
+            name == "ranking" and settings.in_context and not settings.overlap and not changes
+        )
         if others and not is_luck and applies(name, settings, instance.words) != changes:
             wrong.append((name, changes))
         for other in others:

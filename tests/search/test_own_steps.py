@@ -137,6 +137,7 @@ def test_a_competition_cannot_overrun_the_budget():
         (SHOP, "im-static", OWN),
         (TRAP, "im-classic", OWN | {"compete_every": 3}),
         (PLAIN, "pso", OWN),
+        (SHOP, "im-static", {"at": {5: {"competition": best_champion}}}),
         (TRAP, "fea", {"share": over_the_worst, "compete_every": 2}),
         (SHOP, "imfea-static", {"at": {3: OWN, 6: {"ranking": "load"}}}),
     ],
@@ -192,7 +193,7 @@ def test_variants_with_these_functions_can_be_compared():
         ({"competition": lambda i, s, evaluate, r: evaluate(s)}, "wrong genome for evaluate"),
         ({"share": lambda island, solution, rng: [solution]}, "length 1, for an island of 6"),
         ({"share": lambda island, *_: [1] * len(island)}, "at position 0"),
-        ({"at": {2: {"share": over_the_worst}}}, "compete from the start"),
+        ({"competition": "offers", "at": {2: {"share": over_the_worst}}}, "offers cannot begin"),
     ],
 )
 def test_a_wrong_answer_is_named(given, words):

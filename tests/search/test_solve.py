@@ -41,6 +41,8 @@ any_settings = st.fixed_dictionaries(
 def possible(instance, settings):
     kind = instance.words.kind
     settings = settings | ({"tabu_depth": 0} if settings["algorithm"] in ("pso", "osi") else {})
+    if "migrant_count" in PRESETS[settings["algorithm"]].settings:  # which no rate rule can change
+        settings |= {"rate_rule": "static"}
     kept = {k: v for k, v in settings.items() if k == "algorithm" or SETTINGS[k].allows(v, kind)}
     return kept if settings["algorithm"] in presets_for(kind) else kept | {"algorithm": "ga"}
 

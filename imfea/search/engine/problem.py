@@ -99,6 +99,10 @@ class Problem(Protocol[Answer]):
     def choices(self, genes: NDArray) -> NDArray:
         """The genes of each row in the order of their elements, so that rows can be compared."""
 
+    @property
+    def groups(self) -> NDArray:
+        """By element: a number that it shares with those that crossover tends to keep it with."""
+
     def terms(self, genes: NDArray) -> NDArray:
         """Of each row, for a population that does not keep them."""
 

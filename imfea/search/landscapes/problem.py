@@ -128,6 +128,10 @@ class LandscapeProblem:
     def choices(self, genes: Floats) -> Floats:
         return genes.copy()
 
+    @property
+    def groups(self) -> Integers:
+        return np.arange(self.landscape.size) // self.landscape.block
+
     def terms(self, genes: Floats) -> Floats:
         return self.landscape.terms(genes)
 

@@ -1,6 +1,6 @@
 """Follows every choice of every individual through a run, to know where each arose."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,8 @@ class Choices(NamedTuple):
     values: NDArray
     facts: NDArray  # with a last axis for the facts
 
-    def of(self, rows: object) -> "Choices":
-        return Choices(self.values[rows], self.facts[rows])  # type: ignore[call-overload]
+    def of(self, rows: Any) -> "Choices":
+        return Choices(self.values[rows], self.facts[rows])
 
     def inherit(self, source: "Choices", where: NDArray | bool = True) -> None:
         """Wherever the source has the same value, that is where it came from."""
@@ -38,16 +38,12 @@ def _new(values: NDArray, homes: NDArray, generation: int) -> Choices:
     return Choices(values, facts)
 
 
-def _from_father(child: NDArray, mother: NDArray, father: NDArray) -> NDArray:
-    """Where the parents agree, a choice goes with the nearest one that only one of them has."""
-    is_fathers = child == father
-    tells = (child == mother) != is_fathers
-    size = child.shape[1]
-    places = np.arange(size)
-    left = np.maximum.accumulate(np.where(tells, places, -size), axis=1)
-    right = np.minimum.accumulate(np.where(tells, places, 2 * size)[:, ::-1], axis=1)[:, ::-1]
-    nearest = np.where(places - left <= right - places, left, right).clip(0, size - 1)
-    return np.take_along_axis(is_fathers & tells, nearest, axis=1)
+def _from_father(child: NDArray, mother: NDArray, father: NDArray, groups: NDArray) -> NDArray:
+    """Where the parents agree, a choice goes with the rest of its job or block."""
+    is_mothers, is_fathers = child == mother, child == father
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    lead = np.add.reduceat(is_fathers.astype(np.int32) - is_mothers, starts, axis=1)
+    return is_fathers & (~is_mothers | (lead[:, groups] > 0))
 
 
 class Lineage:
@@ -115,7 +111,8 @@ class Lineage:
         if phase == "share" and self.solution:
             now.inherit(self.solution, inherits)
         now.inherit(mothers, inherits)
-        now.inherit(fathers, inherits & _from_father(now.values, mothers.values, fathers.values))
+        is_fathers = _from_father(now.values, mothers.values, fathers.values, world.problem.groups)
+        now.inherit(fathers, inherits & is_fathers)
         if self.solution:
             now.inherit(self.solution, is_shared[rows, None])
         self._take_from_context(now, homes)

@@ -165,7 +165,7 @@ class Recorder:
         self._frame_seconds = 0.4 * registrar.count * world.problem.child_seconds
         self.keeps_best_share = self.keeps_scores = True
         self.keeps_links = world.planned.has_changing_links
-        self.no_suppliers = np.full(size * world.settings.compete, -1, np.int8)
+        self.no_suppliers = np.full(size * world.planned.ever_competes, -1, np.int8)
         self.frames: list[_Frame] = []
         self.last: _Frame | None = None  # of the run that this one resumes
         self.migrants_so_far = np.zeros_like(world.migrants)
@@ -190,6 +190,8 @@ class Recorder:
         if self.keeps_links and trace.links is None:  # a changing topology joins a resumed run
             links = [settings.links_after(generation - 1) for generation in trace.generation]
             trace = replace(trace, links=np.array(links))
+        if not trace.global_suppliers.size:  # a competition may join it too
+            trace = replace(trace, global_suppliers=np.tile(self.no_suppliers, (len(trace), 1)))
         self.stride = int(trace.generation[1]) if len(trace) > 2 else 1
         self.migrants_so_far = trace.migrants_so_far[-1]
         regular = np.flatnonzero(trace.generation % self.stride == 0).tolist()

@@ -424,7 +424,7 @@ class Settings:
         MAIN,
         choices={"machines": "Machines", "jobs": "Jobs", "time": "Stretches of time"},
         sweep=("machines", "jobs", "time"),
-        needs=(needs.CHOICE_OF_FACTORS,),
+        needs=(needs.CHOICE_OF_FACTORS, needs.FACTORS_CAN_DIFFER),
         strict=True,
         only="shop",
         picks_kernels=True,
@@ -832,6 +832,11 @@ class Settings:
         return self.ranking != "makespan" or (self.uses_tabu and self.tabu_scope == "factor")
 
     @property
+    def ever_competes(self) -> bool:
+        """A function in `at` can turn `compete` on in mid-run."""
+        return any(stage.compete for stage in self.stages)
+
+    @property
     def has_own_exchange(self) -> bool:
         """Whether a user's function competes or shares."""
         return callable(self.competition) or callable(self.share)
@@ -842,8 +847,10 @@ class Settings:
 
     @property
     def reads_terms(self) -> bool:
-        ranks_by_them = any(stage.ranking == "load" for stage in self.stages)
-        return ranks_by_them or (self.compete and self.competition in ("assemble", "sequences"))
+        return any(
+            one.ranking == "load" or (one.compete and one.competition in ("assemble", "sequences"))
+            for one in self.stages
+        )
 
     @property
     def in_context(self) -> bool:

@@ -109,6 +109,10 @@ CHOICE_OF_FACTORS = Need(
     lambda stage: stage.has(USES_FACTORS if stage.settings.lists_factors else IN_CONTEXT),
     IN_CONTEXT.otherwise,
 )
+FACTORS_CAN_DIFFER = Need(
+    lambda stage: stage.has(SEVERAL) or stage.has(COMPETITION_IS_DUE),
+    "one population owns everything",
+)
 PARTIAL_SCORES = Need(
     lambda stage: stage.has(SEVERAL) or callable(stage.settings.ranking),
     "one population's terms add up to the fitness",

@@ -87,10 +87,8 @@ def later_stages(settings: Settings, declared: Declared) -> dict[int, Settings]:
         spread = {k: values for k, values in stage.per_island.items() if k not in new} | lists
         with _naming(generation):
             stage = stages[generation] = replace(stage, **new, per_island=spread, at={})
-            if stage.compete != settings.compete:
-                raise InputError("the islands must compete from the start; give compete=True too")
             if stage.in_context != settings.in_context:
-                raise InputError("the published FEA keeps its offers for the whole run")
+                raise InputError("the published FEA's offers cannot begin or end in mid-run")
     return stages
 
 

@@ -120,6 +120,10 @@ class ShopProblem:
     def choices(self, genes: Indices) -> Indices:
         return np.sort(genes)  # options are numbered in operation order
 
+    @property
+    def groups(self) -> Integers:
+        return self.instance.operation_job
+
     def terms(self, genes: Indices) -> Integers:
         shop = self.instance
         loads = np.zeros((len(genes), shop.machines), np.int64)

@@ -25,7 +25,9 @@ def write_keys(workspace: Workspace, genes: NDArray, keys: Floats) -> None:
 class Island:
     """A copy of an island's individuals, best first. Changing it changes nothing in the run.
 
-    `len(island)` is its size. Position 0 is its best individual.
+    `len(island)` is its size. Position 0 is its best individual. `fitness`, `objective`, `terms`,
+    `genomes` and `keys` have an entry for each. It also has its `number`, the `generation`, its
+    `diversity` and its `factor`.
     """
 
     number: int
