@@ -41,6 +41,10 @@ def _optimise(planned: Settings, step: Step) -> str:
     return " ".join(said + [f"Here {one.sentence(words)}." for one in own if one.function])
 
 
+def _compete(planned: Settings, step: Step) -> str:
+    return f"Here {step.settings.method('competition').sentence(step.instance.words)}."
+
+
 def _share(planned: Settings, step: Step) -> str:
     if (share := step.settings.method("share")).function:
         return f"Here {share.sentence(step.instance.words)}. Whoever changes is evaluated."
@@ -83,6 +87,7 @@ _PHASES = {
     "found": _found,
     "change": _change,
     "optimise": _optimise,
+    "compete": _compete,
     "share": _share,
     "migrate": _migrate,
     "adapt": _adapt,

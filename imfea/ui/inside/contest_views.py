@@ -14,6 +14,7 @@ from imfea.search.methods.factors.offers import ACCEPTED, REJECTED, SAME, WHOLE_
 from imfea.search.record.stepper import Step
 from imfea.search.shops.assembly import Assembly
 from imfea.search.shops.sequences import Sequences
+from imfea.teaching.introductions import introduction
 from imfea.ui.inside.assembly_view import show_assembly
 from imfea.ui.inside.sequences_view import show_sequences
 from imfea.ui.text import plain
@@ -78,13 +79,11 @@ def _show_offers(step: Step, _: int) -> None:
 def _show_own(step: Step, _: int) -> None:
     contest, solution, words = step.contest, step.global_solution, step.instance.words
     assert isinstance(contest, CustomContest)
-    st.info(
-        plain(
-            f"Here {step.settings.method('competition').sentence(words)}, with "
-            f"{counted(contest.tried, 'evaluation')}. Its {words.objective} is "
-            f"{number(solution.fitness)}."
-        )
+    outcome = (
+        f"With {counted(contest.tried, 'evaluation')}, its {words.objective} is "
+        f"{number(solution.fitness)}."
     )
+    st.info(plain(f"{introduction(step.settings, step)} {outcome}"))
     st.dataframe(solution.table(), hide_index=True, row_height=28)
 
 
