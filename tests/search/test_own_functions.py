@@ -123,7 +123,7 @@ def test_it_acts_repeats_and_resumes(name, problem, algorithm, tmp_path):
     )
     saved = imfea.load_run(tmp_path / "r")
     assert getattr(saved.settings, name).__name__ == EXAMPLES[name].__name__
-    with pytest.raises(InputError, match=f"{name}={EXAMPLES[name].__name__}.*pass it again"):
+    with pytest.raises(InputError, match=f"pass it again.*{name}={EXAMPLES[name].__name__}"):
         imfea.resume(saved, instance=problem, generations=8)
     assert course(imfea.resume(saved, instance=problem, generations=8, **own)) == course(whole)
 
