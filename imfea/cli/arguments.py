@@ -197,6 +197,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME[=V,V]",
         help="a setting that gets a slider; repeatable",
     )
+    publish.add_argument("--lessons", metavar="A,B", help="publish only these lessons")
     publish.add_argument(
         "--out",
         type=Path,
