@@ -1,11 +1,13 @@
 import json
 import subprocess
 import sys
+from pkgutil import resolve_name
 
 import pytest
 
 import imfea
 from imfea.cli import main
+from imfea.cli.arguments import build_parser
 from imfea.search.engine.compiled.cache import kernel_folder
 from tests.reference import FIXTURES, INPUTS
 
@@ -106,12 +108,26 @@ def test_bad_input_exits_2_with_one_message(cli, arguments, words):
     assert words in err
 
 
-def test_solving_imports_neither_streamlit_nor_altair():
-    script = (
-        "import sys, imfea.cli; imfea.cli.main(['info', 'bakery']); sys.exit(bool({'streamlit', "
-        "'altair'} & set(sys.modules)))"
-    )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+@pytest.mark.parametrize(
+    ("typed", "needless"),
+    [
+        ("--version", {"numpy"}),
+        ("--help", {"numpy"}),
+        ("info print-shop", {"pandas", "numba", "joblib", "tqdm"}),
+        ("list", {"pandas", "numba", "joblib", "tqdm"}),
+        ("solve --help", {"pandas", "altair", "streamlit", "imfea.study"}),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(typed, needless):
+    command = [sys.executable, "-X", "importtime", "-m", "imfea", *typed.split()]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "imfea.cli" in imported and not imported & needless
+
+
+def test_each_command_has_its_function():
+    for parser in build_parser()._subparsers._group_actions[0].choices.values():
+        assert callable(resolve_name(parser.get_default("command")))
 
 
 def test_a_shop_is_never_overwritten_under_another_spelling(cli, tmp_path):

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Sequence
+from pkgutil import resolve_name
 
 from imfea.base.errors import InputError
 from imfea.cli.arguments import build_parser
@@ -18,10 +19,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # names that the console cannot show
     try:
-        arguments = build_parser().parse_args(argv)
+        typed = sys.argv[1:] if argv is None else argv
+        arguments = build_parser(typed).parse_args(typed)
+        command = resolve_name(arguments.command)
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning
-            return arguments.command(arguments) or 0
+            return command(arguments) or 0
     except InputError as error:
         complain(error)
         return 2

@@ -1,20 +1,17 @@
-"""The commands and their options."""
+"""The commands and their options.
+
+A command imports only what it needs, since imports take most of the time of a short one.
+"""
 
 import argparse
-from dataclasses import fields
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NoReturn
 
 from imfea.base.errors import InputError
 from imfea.base.version import __version__
-from imfea.cli import instances, publishing, runs, studies
-from imfea.formats.choices import Choices
-from imfea.formats.writer import WRITERS
-from imfea.runs.checkpoint import CHECKPOINT_SECONDS
-from imfea.search.settings.declared import SETTINGS
-from imfea.search.settings.descriptions import help_of
-from imfea.search.settings.presets import PRESETS
-from imfea.search.settings.setting import from_text
+
+CHOICE = "reading_"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,13 +27,17 @@ class _Joining(argparse.Action):
 
 
 def _add_instance(parser: argparse.ArgumentParser, **how: Any) -> None:
+    from dataclasses import fields
+
+    from imfea.formats.choices import Choices
+
     parser.add_argument("instance", help="a file, or a shop or landscape from 'imfea list'", **how)
     group = parser.add_argument_group("reading", "Each overrides what 'imfea info' shows.")
     for choice in fields(Choices):
         facts = choice.metadata
         group.add_argument(
             f"--{choice.name.replace('_', '-')}",
-            dest=instances.CHOICE + choice.name,
+            dest=CHOICE + choice.name,
             type=facts["kind"],
             metavar="|".join(facts["among"]) or choice.name.upper(),
             help=facts["help"],
@@ -60,11 +61,17 @@ def _add_study_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
+    from imfea.formats.writer import WRITERS
+
     parser.add_argument("out", type=Path, help="the file to write")
     parser.add_argument("--to", choices=list(WRITERS), help="default: by the file's suffix")
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
+    from imfea.search.settings.declared import SETTINGS
+    from imfea.search.settings.descriptions import help_of
+    from imfea.search.settings.setting import from_text
+
     group = parser.add_argument_group("settings", "The algorithm decides those that are not given.")
     for name, setting in SETTINGS.items():
         options: dict[str, Any] = {"type": from_text, "metavar": "|".join(setting.choices or "N")}
@@ -75,34 +82,24 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", help=help_of(name), **options)
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="imfea", description="Island models on flexible job shops and landscapes."
-    )
-    parser.add_argument("--version", action="version", version=f"imfea {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+def _add_algorithm(parser: argparse.ArgumentParser, **how: Any) -> None:
+    from imfea.search.settings.presets import PRESETS
 
-    def command(name: str, function: Any, summary: str, **options: Any) -> argparse.ArgumentParser:
-        added = commands.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False, **options
-        )
-        added.set_defaults(command=function)
-        return added
+    parser.add_argument("--algorithm", choices=list(PRESETS), **how)
 
-    # With no prefix of its own, this command passes every option on to Streamlit.
-    app = command(
-        "app", runs.app, "start the app; options go to Streamlit", prefix_chars="\0", add_help=False
-    )
-    app.add_argument("options", nargs="*")
 
-    solve = command("solve", runs.solve, "search for a short schedule, or a low fitness")
-    _add_instance(solve, nargs="?")
-    solve.add_argument(
-        "--algorithm", choices=list(PRESETS), help="default: memetic; on a landscape, im-static"
-    )
-    _add_workers(solve)
-    _add_json(solve)
-    solve.add_argument(
+def _app(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("options", nargs="*")
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    from imfea.runs.checkpoint import CHECKPOINT_SECONDS
+
+    _add_instance(parser, nargs="?")
+    _add_algorithm(parser, help="default: memetic; on a landscape, im-static")
+    _add_workers(parser)
+    _add_json(parser)
+    parser.add_argument(
         "--save",
         type=Path,
         action="append",
@@ -110,100 +107,152 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="the schedule (.csv, .xlsx, .json), a report (.html) or the run (.imfea); repeatable",
     )
-    solve.add_argument(
+    parser.add_argument(
         "--start-from", type=Path, metavar="FILE", help="continue from a schedule or a saved run"
     )
-    solve.add_argument(
+    parser.add_argument(
         "--resume", type=Path, metavar="FILE", help="continue a saved run to a larger total budget"
     )
-    solve.add_argument("--checkpoint", type=Path, metavar="FILE", help="save the run as it goes")
-    solve.add_argument(
+    parser.add_argument("--checkpoint", type=Path, metavar="FILE", help="save the run as it goes")
+    parser.add_argument(
         "--checkpoint-every",
         type=float,
         default=CHECKPOINT_SECONDS,
         metavar="SECONDS",
         help="default: %(default)g",
     )
-    _add_settings(solve)
+    _add_settings(parser)
 
-    matters = command("what-matters", studies.what_matters, "find out which settings matter")
-    _add_instance(matters)
-    matters.add_argument("--algorithm", choices=list(PRESETS), default="im-static")
-    matters.add_argument("--seeds", type=int, metavar="N", help="default: 10 to 40, by its speed")
-    matters.add_argument("--save", type=Path, metavar="FILE", help="the chart (.svg or .pdf)")
-    _add_workers(matters)
-    _add_json(matters)
-    _add_settings(matters)
 
-    info = command("info", instances.info, "describe an instance")
-    _add_instance(info)
-    _add_json(info)
+def _what_matters(parser: argparse.ArgumentParser) -> None:
+    _add_instance(parser)
+    _add_algorithm(parser, default="im-static")
+    parser.add_argument("--seeds", type=int, metavar="N", help="default: 10 to 40, by its speed")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="the chart (.svg or .pdf)")
+    _add_workers(parser)
+    _add_json(parser)
+    _add_settings(parser)
 
-    check = command("check", instances.check, "verify a schedule; exits 1 if it is infeasible")
-    _add_instance(check)
-    check.add_argument("schedule", type=Path, help="CSV, Excel or JSON")
 
-    command("list", instances.listing, "list the instances that are here")
+def _info(parser: argparse.ArgumentParser) -> None:
+    _add_instance(parser)
+    _add_json(parser)
 
-    fetch = command("fetch", instances.fetch, "download public instances")
-    fetch.add_argument(
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    _add_instance(parser)
+    parser.add_argument("schedule", type=Path, help="CSV, Excel or JSON")
+
+
+def _fetch(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "family",
         nargs="*",
         help="families, instances, or jobshop for all classic ones; default: the flexible families",
     )
 
-    convert = command("convert", instances.convert, "write an instance in another format")
-    _add_instance(convert)
-    _add_output(convert)
 
-    generate = command("generate", instances.generate, "write a random instance")
-    _add_output(generate)
-    generate.add_argument("--jobs", type=int, default=10)
-    generate.add_argument("--machines", type=int, default=6)
-    generate.add_argument("--operations-per-job", type=int, help="default: one per machine")
-    generate.add_argument("--flexibility", type=float, default=2.0, help="machines per operation")
-    generate.add_argument("--durations", type=int, nargs=2, default=(1, 20), metavar=("MIN", "MAX"))
-    generate.add_argument("--seed", type=int, default=1)
+def _convert(parser: argparse.ArgumentParser) -> None:
+    _add_instance(parser)
+    _add_output(parser)
 
-    study = command("study", studies.study, "run the study in a TOML file")
-    study.add_argument("spec", type=Path)
-    _add_study_options(study)
 
-    report = command("report", studies.report, "write a stored study's tables and figures")
-    report.add_argument("folder", type=Path, metavar="DIR", help="what 'imfea study' wrote")
-    report.add_argument("--out", type=Path, metavar="FOLDER", help="default: DIR/report")
+def _generate(parser: argparse.ArgumentParser) -> None:
+    _add_output(parser)
+    parser.add_argument("--jobs", type=int, default=10)
+    parser.add_argument("--machines", type=int, default=6)
+    parser.add_argument("--operations-per-job", type=int, help="default: one per machine")
+    parser.add_argument("--flexibility", type=float, default=2.0, help="machines per operation")
+    parser.add_argument("--durations", type=int, nargs=2, default=(1, 20), metavar=("MIN", "MAX"))
+    parser.add_argument("--seed", type=int, default=1)
 
-    paper = command("paper", studies.paper, "repeat the paper's experiment")
-    paper.add_argument(
+
+def _study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", type=Path)
+    _add_study_options(parser)
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="what 'imfea study' wrote")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: DIR/report")
+
+
+def _paper(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--quick", action="store_true", help="a small grid on the built-in instances"
     )
-    instead = paper.add_mutually_exclusive_group()
+    instead = parser.add_mutually_exclusive_group()
     instead.add_argument(
         "--parallel", action="store_true", help="run them in parallel time (a model) instead"
     )
     instead.add_argument(
         "--landscapes", action="store_true", help="judge the claims on landscapes instead"
     )
-    _add_study_options(paper)
+    _add_study_options(parser)
 
-    publish = command(
-        "publish", publishing.publish, "write the course, or one page, as static HTML"
-    )
-    publish.add_argument("address", nargs="?", help='of Explore, such as "/?algorithm=im-static"')
-    publish.add_argument(
+
+def _publish(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("address", nargs="?", help='of Explore, such as "/?algorithm=im-static"')
+    parser.add_argument(
         "--vary",
         action="append",
         default=[],
         metavar="NAME[=V,V]",
         help="a setting that gets a slider; repeatable",
     )
-    publish.add_argument("--lessons", metavar="A,B", help="publish only these lessons")
-    publish.add_argument(
+    parser.add_argument("--lessons", metavar="A,B", help="publish only these lessons")
+    parser.add_argument(
         "--out",
         type=Path,
         required=True,
         metavar="DIR|FILE.html",
         help="a folder for the course, or a page",
     )
-    _add_workers(publish)
+    _add_workers(parser)
+
+
+def _mark(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("challenge", metavar="CHALLENGE")
+    parser.add_argument("answers", type=Path, metavar="ANSWERS")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="such as marks.csv")
+    parser.add_argument("--seed", type=int, metavar="N")
+    _add_workers(parser)
+
+
+# For each: its function in this package, what adds its options, and its summary.
+_COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None] | None, str]] = {
+    "app": ("app:app", _app, "start the app; options go to Streamlit"),
+    "solve": ("runs:solve", _solve, "search for a short schedule, or a low fitness"),
+    "what-matters": ("studies:what_matters", _what_matters, "find out which settings matter"),
+    "info": ("instances:info", _info, "describe an instance"),
+    "check": ("instances:check", _check, "verify a schedule; exits 1 if it is infeasible"),
+    "list": ("instances:listing", None, "list the instances that are here"),
+    "fetch": ("instances:fetch", _fetch, "download public instances"),
+    "convert": ("instances:convert", _convert, "write an instance in another format"),
+    "generate": ("instances:generate", _generate, "write a random instance"),
+    "study": ("studies:study", _study, "run the study in a TOML file"),
+    "report": ("studies:report", _report, "write a stored study's tables and figures"),
+    "paper": ("studies:paper", _paper, "repeat the paper's experiment"),
+    "publish": ("publishing:publish", _publish, "write the course, or one page, as static HTML"),
+    "mark": ("marking:mark", _mark, "mark the addresses that a class handed in for a challenge"),
+}
+# With no prefix of its own, the app's command passes every option on to Streamlit.
+_PASSING_ON: dict[str, Any] = {"prefix_chars": "\0", "add_help": False}
+
+
+def build_parser(typed: Collection[str] = _COMMANDS) -> argparse.ArgumentParser:
+    """Only the commands among `typed` get their options."""
+    parser = _Parser(
+        prog="imfea", description="Island models on flexible job shops and landscapes."
+    )
+    parser.add_argument("--version", action="version", version=f"imfea {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (function, add_options, summary) in _COMMANDS.items():
+        how = _PASSING_ON if name == "app" else {}
+        added = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, **how
+        )
+        added.set_defaults(command=f"imfea.cli.{function}")
+        if add_options and name in typed:
+            add_options(added)
     return parser

@@ -7,12 +7,10 @@ from typing import Any
 
 import imfea
 from imfea.base.paths import refuse_overwriting, user_folder
+from imfea.cli.arguments import CHOICE
 from imfea.cli.output import say
-from imfea.cli.progress import counting
 from imfea.formats import library
 from imfea.problems.landscape.names import FEATURED, named
-
-CHOICE = "reading_"
 
 
 def given_options(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -69,6 +67,8 @@ def listing(_: Namespace) -> None:
 
 
 def fetch(arguments: Namespace) -> None:
+    from imfea.cli.progress import counting
+
     with counting("files") as show:
         paths = imfea.fetch(*arguments.family, on_progress=show)
     say(f"{len(paths)} instances are in {user_folder('instances')}")

@@ -1,14 +1,12 @@
-"""Commands that make runs: `solve` and `app`."""
+"""The `solve` command."""
 
 import json
-import sys
 from argparse import Namespace
 from pathlib import Path
 
 import imfea
 from imfea.base.errors import InputError
 from imfea.base.paths import (
-    APP_ROOT,
     refuse_overwriting,
     remove_drafts,
     require_writable,
@@ -88,11 +86,3 @@ def _save(run: Run, path: Path) -> None:
         write_atomically(path, imfea.run_report(run).encode())
     else:
         schedules.write_schedule(run.best, path)
-
-
-def app(arguments: Namespace) -> None:
-    """Streamlit finds the theme and the server settings beside app.py, wherever it is started."""
-    import runpy
-
-    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *arguments.options]
-    runpy.run_module("streamlit", run_name="__main__")

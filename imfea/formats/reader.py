@@ -1,5 +1,7 @@
 """The one reader of instances. It tells formats apart by content, never by file name."""
 
+from __future__ import annotations
+
 import gc
 import hashlib
 import os
@@ -9,9 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
-from typing import IO, Any
-
-import pandas as pd
+from typing import IO, TYPE_CHECKING, Any
 
 from imfea.base import limits
 from imfea.base.errors import InputError
@@ -25,6 +25,9 @@ from imfea.formats.text import decode, decode_guessing, encoding_of, name_key
 from imfea.formats.workbook import is_workbook
 from imfea.problems.shop import machine_list
 from imfea.problems.shop.instance import OWN_NAMES, Instance
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _JSON_OPENING = re.compile(r"\s*(\{|\[\s*[\[{])")
 _CODE_FENCE = re.compile(r"(?m)^```\w*$")  # round text that was copied from a chat or a wiki

@@ -4,11 +4,14 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
 from imfea.base.words import number
-from imfea.search.engine.wiring import Live
+
+if TYPE_CHECKING:  # it brings in numba
+    from imfea.search.engine.wiring import Live
 
 APPEARS_AFTER_SECONDS = 1.5
 _FORMAT = "{percentage:3.0f}%|{bar}| {desc}"
@@ -27,7 +30,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[..., None] | None]:
     bar = None
     due = APPEARS_AFTER_SECONDS
 
-    def show(live: Live, answered: int = 0) -> None:
+    def show(live: "Live", answered: int = 0) -> None:
         nonlocal bar, due
         if live.seconds < due:
             return
