@@ -1,4 +1,4 @@
-"""What `what_matters(...).best` gains on fresh seeds, beside Optuna's TPE with as many runs."""
+"""What `what_matters(...).best` gains on fresh seeds, beside Optuna's TPE with twice the runs."""
 
 import argparse
 import time
@@ -78,13 +78,17 @@ def against(start: np.ndarray, other: np.ndarray) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    files, rows = instance_files(parser.parse_args().folder), []
+    parser.add_argument("--seeds", type=int, help="of the curves; default: as what_matters chooses")
+    arguments = parser.parse_args()
+    files, rows = instance_files(arguments.folder), []
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     sources = ["bicycle-works", "print-shop", files["mk06"], files["la40_edata"]]
     for source in [*sources, "rastrigin-30", "trap-60-k4"]:
         instance, began = imfea.read(source), time.perf_counter()
         with counting_runs() as counts:
-            found = imfea.what_matters(instance, ALGORITHM, evaluations=EVALUATIONS)
+            found = imfea.what_matters(
+                instance, ALGORITHM, evaluations=EVALUATIONS, seeds=arguments.seeds
+            )
         row = {"Problem": instance.name, "Runs": sum(counts)}
         row["Seconds"] = round(time.perf_counter() - began)
         start = fresh_results(instance, {"evaluations": EVALUATIONS})
@@ -92,7 +96,7 @@ def main() -> None:
         row["Best"] = against(start, fresh_results(instance, found.best))
         rows.append(row | {"Changes": found.check.values})
         if source == sources[0]:
-            began, tuned = time.perf_counter(), tpe_best(found, sum(counts))
+            began, tuned = time.perf_counter(), tpe_best(found, 2 * sum(counts))
             seconds, result = time.perf_counter() - began, fresh_results(instance, tuned)
             print(f"TPE on {instance.name}, in {seconds:.0f} s: {against(start, result)}, {tuned}")
     print(markdown(pd.DataFrame(rows)))

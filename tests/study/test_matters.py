@@ -9,6 +9,7 @@ from imfea.search.settings.presets import presets_for
 from imfea.study.design import TUNED
 from imfea.study.matters.best import COMBINED, use_the_best
 from imfea.study.matters.findings import Findings
+from imfea.study.matters.race import Race
 from imfea.study.matters.survey import PRESENT, VARIED, Survey
 
 SHOP, LANDSCAPE = imfea.read("bicycle-works"), imfea.read("rastrigin-30")
@@ -51,7 +52,8 @@ def test_each_change_is_of_one_setting_that_applies_at_an_equal_effort(instance,
 def test_every_setting_of_the_search_can_be_varied():
     left_out = SETTINGS.keys() - VARIED
     assert {
-        SETTINGS[name].group for name in left_out - {"generations", "seed", "at", "per_island"}
+        SETTINGS[name].group
+        for name in left_out - {"generations", "seed", "at", "per_island", "paced", "share"}
     } == {
         "More stop rules",
         "Parallel time (a model)",
@@ -107,13 +109,62 @@ def test_gains_that_undo_each_other_are_not_combined_and_no_seed_is_used_twice()
     survey = Survey(SHOP, "im-static", {"evaluations": 12_000})
     findings = Findings(survey, run(survey.study))
     assert len(findings.gains) == 2
-    assert use_the_best(findings, run).settings == {"evaluations": 12_000, "starts": "load-aware"}
+    best = use_the_best(findings, run).settings
+    assert (best["evaluations"], best["starts"]) == (12_000, "load-aware")
+    assert best.get("tournament") != 4
     assert len(set().union(*used)) == sum(map(len, used))
 
     def now_worse(study):
         return invented(study, lambda one: rng.normal(300 + 9 * (one.starts != "random"), 3))
 
     assert use_the_best(findings, now_worse).settings == {"evaluations": 12_000}
+
+
+def test_the_race_finds_gains_that_show_only_beside_another():
+    rng = np.random.default_rng(1)
+
+    def result(one):
+        beside = 20 + 6 * one.compete + 6 * (one.crossover == "relink")
+        return rng.normal(300 - beside * (one.starts == "load-aware"), 3)
+
+    survey = Survey(SHOP, "im-static", {"evaluations": 12_000}, 10)
+    findings = Findings(survey, invented(survey.study, result))
+    assert [one.change.setting for one in findings.gains] == ["starts"]
+    values = use_the_best(findings, lambda study: invented(study, result)).values
+    assert (
+        values.items() >= {"starts": "load-aware", "compete": True, "crossover": "relink"}.items()
+    )
+
+
+def test_a_winner_that_is_only_a_little_luckier_changes_nothing():
+    def results(study, shift):
+        runs = invented(study, lambda _: 300.0)
+        return runs.assign(makespan=300 + runs["seed"] % 5 - shift * (runs["variant"] != PRESENT))
+
+    survey = Survey(SHOP, "im-static", {"evaluations": 12_000}, 10, free=["starts", "compete"])
+    findings = Findings(survey, results(survey.study, 0.3))
+    lucky = use_the_best(findings, lambda study: results(study, 0.3))
+    assert lucky.tried and not lucky.values
+    assert use_the_best(findings, lambda study: results(study, 9)).values
+
+
+@pytest.mark.parametrize(
+    "budget", [{"evaluations": 3000}, {"parallel_time": 800, "cores": 4}, {"generations": 30}]
+)
+def test_a_race_keeps_the_budget_and_changes_only_free_settings(budget):
+    free, rng, differing = (
+        {"islands", "migration_rate", "topology"},
+        np.random.default_rng(1),
+        set(),
+    )
+    survey = Survey(SHOP, "im-static", budget, 3, free=free)
+
+    def result(one):
+        differing.update(k for k in SETTINGS if getattr(one, k) != getattr(survey.present, k))
+        return rng.normal(300, 3)
+
+    Race(Findings(survey, invented(survey.study, result)), lambda s: invented(s, result)).winner()
+    assert differing - {"seed"} == free
 
 
 def test_the_best_is_better_on_other_seeds():

@@ -1,1 +1,1 @@
-"""Which setting matters? Each is varied alone, and the clear gains are then checked together."""
+"""Which setting matters? Each is varied alone, and then combinations of values race."""

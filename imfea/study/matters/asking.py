@@ -57,8 +57,9 @@ def what_matters(
 ) -> WhatMatters:
     """Vary each setting that applies, one at a time, over many seeds and at equal evaluations.
 
-    The clear gains are then combined, and checked on fresh seeds against the present setup and a
-    tuned single population. The result has `.ranking`, and `.best`, the settings to give `solve`.
+    Combinations of values then race. The winner is checked on fresh seeds against the present
+    setup and a tuned single population.
+    The result has `.ranking`, and `.best`, the settings to give `solve`.
     `progress` shows a bar, and first an estimate if it is slow; by default, where someone watches.
     """
     instance = instance if isinstance(instance, AnyInstance) else read(instance)

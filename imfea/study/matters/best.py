@@ -1,23 +1,17 @@
-"""Combines a survey's clear gains, and checks the result on seeds that took no part in choosing."""
+"""Checks the winner of a race on seeds that took no part in choosing it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
-from imfea.search.settings.descriptions import applies, setting_title
-from imfea.study.analysis import statistics
+from imfea.search.settings.descriptions import setting_title
 from imfea.study.analysis.comparison import Comparison
 from imfea.study.analysis.rival import with_tuned_rival
-from imfea.study.design import TUNED, Study
+from imfea.study.design import TUNED
 from imfea.study.matters.findings import Findings
+from imfea.study.matters.race import Race, Runner
 from imfea.study.matters.survey import PRESENT, Survey
 
 COMBINED = "the combination"
-_MOST_CANDIDATES = 5
-
-Runner = Callable[[Study], pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +20,7 @@ class Best:
     tried: dict[str, Any]  # the values that were checked together; none, if nothing helped
     comparison: Comparison  # on fresh seeds
     was_stopped: bool = False  # the survey, which may then have missed a gain
+    had_a_gain: bool = False  # whether the survey showed a clear one
 
     @property
     def _has_failed(self) -> bool:
@@ -34,10 +29,15 @@ class Best:
 
     @property
     def values(self) -> dict[str, Any]:
-        """Those that were tried, unless they failed or did no better on the fresh seeds."""
+        """Those that were tried, unless they failed or did no better on the fresh seeds.
+
+        A race has a winner even where nothing matters. So the gain must be clear on those seeds,
+        unless the survey showed one already.
+        """
         difference = self.comparison.judged.ranking.between(COMBINED, PRESENT)
         is_better = difference and difference.lower == COMBINED and difference.amount.value > 0
-        return self.tried if is_better and not self._has_failed else {}
+        is_shown = is_better and difference and (difference.clear or self.had_a_gain)
+        return self.tried if is_shown and not self._has_failed else {}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -63,35 +63,12 @@ class Best:
         return " ".join([opening, f"Checked on {seeds} fresh seeds.", *sentences])
 
 
-def _combinations(findings: Findings) -> list[dict[str, Any]]:
-    """The largest gain, the largest two, and so on. One that cannot join the others is left out."""
-    survey = findings.survey
-    found: list[dict[str, Any]] = [{}]
-    for (name, value, _), _ in findings.gains:
-        values = found[-1] | {name: value}
-        settings = survey.fair_settings(values)
-        if settings and all(applies(one, settings, survey.instance.words) for one in values):
-            found.append(values)
-    return [*found[1:-1][: _MOST_CANDIDATES - 1], found[-1]]
-
-
-def _best_combination(findings: Findings, run: Runner) -> dict[str, Any]:
-    """Two gains may be one gain twice over, or even undo each other."""
-    survey, candidates = findings.survey, _combinations(findings)
-    if len(candidates) == 1:
-        return candidates[0]
-    seeds = survey.study.plan.seeds
-    variants = [survey.variant(str(at), values) for at, values in enumerate(candidates)]
-    runs = run(survey.study_of(variants, max(2 * seeds // 3, 1), seeds))
-    results = runs.groupby("variant")[survey.study.objective]
-    means = results.agg(statistics.mean)[results.count() == results.size()]
-    return candidates[int(means.idxmin())] if len(means) else candidates[0]
-
-
 def use_the_best(findings: Findings, run: Runner) -> Best:
-    survey, values = findings.survey, _best_combination(findings, run)
+    survey, race = findings.survey, Race(findings, run)
+    values = race.winner()
     variants = [survey.variant(COMBINED, values)] if values else []
     seeds = survey.study.plan.seeds
-    study = survey.study_of([*variants, survey.variant(PRESENT, {})], seeds, 2 * seeds)
+    study = survey.study_of([*variants, survey.variant(PRESENT, {})], seeds, race.used_seeds)
     study = with_tuned_rival(study, run)
-    return Best(survey, values, Comparison(study, run(study)), not findings.is_complete)
+    comparison = Comparison(study, run(study))
+    return Best(survey, values, comparison, not findings.is_complete, bool(findings.gains))
