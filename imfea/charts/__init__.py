@@ -6,7 +6,7 @@ from imfea.charts.core_chart import cores
 from imfea.charts.gantt_chart import gantt
 from imfea.charts.graph import archipelago, migration
 from imfea.charts.matters import what_matters
-from imfea.charts.pictures import population
+from imfea.charts.pictures import origins, population
 from imfea.charts.rank_chart import ranks
 from imfea.charts.shop import factor_map, processing_times
 from imfea.charts.takeover_chart import takeover
@@ -23,6 +23,7 @@ __all__ = [
     "island_trend",
     "median_convergence",
     "migration",
+    "origins",
     "population",
     "processing_times",
     "ranks",

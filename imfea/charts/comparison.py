@@ -16,6 +16,7 @@ from imfea.base.errors import InputError, quoted
 from imfea.base.words import digits_for
 from imfea.charts import palette
 from imfea.charts.combining import combinable
+from imfea.charts.panel import expr
 from imfea.charts.result_axis import fixed_constant, result_axis, result_values, scale_note
 from imfea.charts.text import inert, inert_names
 from imfea.search.engine.parallel_time import CAVEAT, TITLE
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from imfea.study.analysis.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
-_SHORT_LABEL = 30  # characters
+_LETTER_PIXELS, _SYMBOL_PIXELS, _LINE_LETTERS = 6, 40, 38  # of a legend
 _IN_A_TIP = ",.6~g"
 PANELS = 6  # on a page
 ROW_HEIGHT = 56
@@ -50,11 +51,17 @@ def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def variant_legend(labels: Sequence[str]) -> alt.Legend:
+    """On a narrow screen it has one column, and long labels go over several lines."""
+    longest = max(map(len, labels))
+    fits = f"width > {2 * (_LETTER_PIXELS * longest + _SYMBOL_PIXELS)}"
+    lines = f"replace(datum.label, regexp('(.{{1,{_LINE_LETTERS}}})( +|$)', 'g'), '$1\\n')"
+    is_wide = f"width > {_LETTER_PIXELS * longest + _SYMBOL_PIXELS}"
     return alt.Legend(
         title=None,
         orient="bottom",
-        columns=1 if max(map(len, labels)) > _SHORT_LABEL else 2,
-        labelLimit=360,
+        columns=expr(f"{fits} ? 2 : 1"),
+        labelExpr=f"{is_wide} ? datum.label : split(trim({lines}), '\\n')",
+        labelLimit=420,
         symbolType="stroke",
         symbolSize=500,
         symbolStrokeWidth=2.5,
@@ -259,7 +266,7 @@ def speed_up(comparison: Comparison, latency: float | None = None) -> alt.LayerC
         scale=doubling,
         axis=alt.Axis(labelExpr="format(datum.value, '.2~r') + '×'"),
     )
-    key = alt.Legend(title=None, orient="bottom", direction="vertical", labelLimit=420)
+    key = variant_legend([one.label for one in variants])
     ideal = alt.Chart(pd.DataFrame({"cores": cores, "speed_up": cores})).encode(x=x, y=y)
     lines = (
         alt.Chart(shown)

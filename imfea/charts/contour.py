@@ -2,8 +2,7 @@
 
 import time
 from contextlib import suppress
-from functools import cache, lru_cache
-from typing import Any
+from functools import cache, lru_cache, partial
 
 import altair as alt
 import numpy as np
@@ -11,15 +10,17 @@ from numpy.typing import NDArray
 
 from imfea.base.errors import InputError
 from imfea.charts import palette
+from imfea.charts.islands.colours import LEVELS, Colouring, colour_of
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
 from imfea.charts.pixels import image_url
 from imfea.problems.landscape.landscape import Landscape
-from imfea.search.record.crowd import Crowd
+from imfea.search.record.run import Run
 
 _SIDE, _OWN_SIDE, _BANDS = 360, 48, 9  # a user's function may be expensive
 _OWN_SECONDS = 8
 _MOVING = ("points", "leaders", "flights", "velocities")
 _MOST_NUMBERED = 12  # islands
+_PLAIN = LEVELS**3 // 4  # the code of a dark colour, for a run that was saved without sketches
 _NEAR = 0.12  # of the map's side; numbers closer than this share one label
 
 
@@ -78,12 +79,12 @@ def _template() -> Template:
         )
     )
     line = {"x": x, "y": y, "x2": "x2:Q", "y2": "y2:Q"}
-    colour = alt.Color("island:N", scale=palette.island_scale(), legend=None)
+    colour = expr(colour_of("datum.colour"))
     opacity = expr(SELECTED_OPACITY)
     ground = data("ground").mark_image(aspect=False, opacity=0.7, aria=False)
-    flights = data("flights").encode(color=colour)
+    flights = data("flights")
     points = data("points").mark_circle(
-        size=75, opacity=opacity, stroke="white", strokeWidth=0.8, aria=False
+        size=75, color=colour, opacity=opacity, stroke="white", strokeWidth=0.8, aria=False
     )
     tooltip = [
         alt.Tooltip("island:N", title="Island"),
@@ -93,15 +94,15 @@ def _template() -> Template:
         alt.layer(
             ground.encode(**line, url="url:N"),
             flights.mark_rule(
-                strokeDash=[5, 3], strokeWidth=1.8, opacity=opacity, aria=False
+                color=colour, strokeDash=[5, 3], strokeWidth=1.8, opacity=opacity, aria=False
             ).encode(**line),
-            flights.mark_point(size=240, strokeWidth=2, opacity=opacity, aria=False).encode(
-                x=x, y=y
-            ),
+            flights.mark_point(
+                color=colour, size=240, strokeWidth=2, opacity=opacity, aria=False
+            ).encode(x=x, y=y),
             data("velocities")
-            .mark_rule(strokeWidth=2, opacity=opacity, clip=True, aria=False)
-            .encode(**line, color=colour),
-            points.encode(x=x, y=y, color=colour, tooltip=tooltip),
+            .mark_rule(color=colour, strokeWidth=2, opacity=opacity, clip=True, aria=False)
+            .encode(**line),
+            points.encode(x=x, y=y, tooltip=tooltip),
             data("leaders")
             .mark_text(align="left", dx=7, dy=-7, color=palette.INK, fontWeight=700, aria=False)
             .encode(x=x, y=y, text="islands:N"),
@@ -114,14 +115,14 @@ def is_plane(landscape: Landscape) -> bool:
     return is_continuous and landscape.size == 2 and bool(np.ptp(landscape.bounds, axis=1).all())
 
 
-def ground_chart(landscape: Landscape) -> Any:
+def ground_chart(landscape: Landscape) -> alt.LayerChart:
     """The map with nobody on it."""
     across, upward = landscape.bounds.tolist()
     nobody: dict[str, Columns] = {name: {"x": []} for name in _MOVING}
     return Panel(
         _template(),
         "Contour map of the landscape.",
-        values={**palette.island_values(1), "across": across, "upward": upward},
+        values={"across": across, "upward": upward},
         tables={"ground": _background(landscape), **nobody},
         caption="The greyer, the worse.",
     ).chart(width=300, height=300)
@@ -137,13 +138,33 @@ def _labels(places: NDArray, islands: NDArray, span: NDArray) -> Columns:
     return {"x": x, "y": y, "islands": [",".join(map(str, own)) for own in groups.values()]}
 
 
-def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
+def _colours(run: Run, colouring: Colouring | None, frame: int) -> NDArray:
+    """Each as in the archipelago. That has a sample of its own, so it is found by its fitness."""
+    crowd, residents = run.trace.crowd, run.trace.residents
+    assert crowd is not None
+    if colouring is None or residents is None:
+        return np.full(crowd.cost.shape[1], _PLAIN)
+    gaps = np.abs(crowd.cost[frame, :, None] / 2 - residents.cost[frame] / 2)
+    gaps[crowd.island[frame, :, None] != residents.island[frame]] = np.inf
+    # Of equally fit ones, which may lie far apart, the one at the same place in the ranking.
+    places = np.arange(len(gaps))[:, None] * gaps.shape[1] // len(gaps)
+    nearest = np.lexsort((np.abs(places - np.arange(gaps.shape[1])), gaps))[:, 0]
+    return colouring.codes(residents.sketch[frame, nearest])
+
+
+def contour_panel(landscape: Landscape, run: Run, colouring: Colouring | None) -> Panel:
+    islands, crowd = run.settings.island_count, run.trace.crowd
+    assert crowd is not None
+    colours = lru_cache(maxsize=1)(partial(_colours, run, colouring))
     digits = 4 - int(np.log10(landscape.spans.min()))
     least, span = landscape.bounds[:, 0], np.ptp(landscape.bounds, axis=1)
     flying = crowd.flight.shape[-1] > 0
     places = (least + span * crowd.flight[:, :, 0] if flying else crowd.genes.astype(float)).round(
         digits
     )
+
+    def who(frame: int) -> Columns:
+        return {"island": crowd.island[frame] + 1, "colour": colours(frame)}
 
     def velocities(frame: int) -> Columns:
         if not flying:
@@ -152,12 +173,12 @@ def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
             places[frame].T,
             (places[frame] + span * crowd.flight[frame, :, 1]).round(digits).T,
         )
-        return {"x": x, "y": y, "x2": x2, "y2": y2, "island": crowd.island[frame] + 1}
+        return {"x": x, "y": y, "x2": x2, "y2": y2} | who(frame)
 
     def points(frame: int) -> Columns:
         x, y = places[frame].T
         fitness = [float(f"{cost:.4g}") for cost in crowd.cost[frame].tolist()]
-        return {"x": x, "y": y, "island": crowd.island[frame] + 1, "fitness": fitness}
+        return {"x": x, "y": y, "fitness": fitness} | who(frame)
 
     is_numbered = 1 < islands <= _MOST_NUMBERED
 
@@ -171,15 +192,17 @@ def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
             places[frame, moved].T,
             places[frame, np.searchsorted(island, island[moved])].T,
         )
-        return {"x": x, "y": y, "x2": x2, "y2": y2, "island": crowd.arrived_from[frame, moved] + 1}
+        migrant = {"island": crowd.arrived_from[frame, moved] + 1, "colour": colours(frame)[moved]}
+        return {"x": x, "y": y, "x2": x2, "y2": y2} | migrant
 
     across, upward = landscape.bounds.tolist()
     frames = range(len(places))
-    migrants = " Ringed: a migrant, heading for its new island's best."
+    migrants = "Ringed: a migrant, heading for its new island's best."
+    has_migrants = (crowd.arrived_from >= 0).any(axis=1)
     return Panel(
         _template(),
-        "Contour map of the landscape, with every individual coloured by island.",
-        values={**palette.island_values(islands), "across": across, "upward": upward},
+        "Contour map of the landscape, with every individual on it.",
+        values={"across": across, "upward": upward},
         tables={"ground": _background(landscape)},
         moving={
             "points": Moving(frames, points),
@@ -187,8 +210,9 @@ def contour_panel(landscape: Landscape, islands: int, crowd: Crowd) -> Panel:
             "flights": Moving(frames, flights),
             "velocities": Moving(frames, velocities),
         },
-        caption="The greyer, the worse. A dot is an individual. Here its colour tells its island"
-        + (", whose number is at its best." if is_numbered else ".")
-        + " Its line is its velocity." * flying
-        + migrants * bool((crowd.arrived_from >= 0).any()),
+        caption="The greyer, the worse. A dot is an individual."
+        + " Numbers: each island's best." * is_numbered
+        + " A line is a velocity." * flying
+        + f" {migrants}" * bool(has_migrants.any()),
+        passing={migrants: has_migrants},
     )

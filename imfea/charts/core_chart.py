@@ -1,7 +1,7 @@
 """What each core does in the model of parallel time, a few exchanges at a time."""
 
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -12,9 +12,10 @@ from imfea.charts.panel import Columns, Moving, Panel, Template, data, expr
 from imfea.search.engine.parallel_time import CAVEAT, TITLE, Clock
 from imfea.search.record.run import Run
 
-STATES = {"Working": "#009E73", "Waiting": "#8a8f9840", "Exchanging": palette.CHANGE}
+STATES = {"Working": "#009E73", "Waiting": "#8a8f9840", "Exchanging": palette.MESSAGES}
 WORKING, WAITING, EXCHANGING = range(3)
-_MEETINGS_A_PAGE, _MOST_PAGES, _MOST_CORES = 6, 40, 32
+# Runs side by side may differ much in how often they meet, so their pages are longer.
+_MEETINGS_ALONE, _MEETINGS_BESIDE, _MOST_MEETINGS, _MOST_CORES = 6, 80, 240, 32
 
 
 @cache
@@ -25,24 +26,29 @@ def _template() -> Template:
         scale=alt.Scale(zero=False, nice=False),
         axis=alt.Axis(tickCount=5, grid=False),
     )
-    rows = alt.Scale(domain=expr("[0.5, cores + 0.5]"), nice=False, zero=False, reverse=True)
+    rows = alt.Scale(domain=expr("[0.5, length(rows) + 0.5]"), nice=False, zero=False, reverse=True)
     y = alt.Y(
         "top:Q",
         title="Core",
         scale=rows,
         axis=alt.Axis(
-            grid=False, labelExpr="datum.value % 1 ? '' : datum.value", tickMinStep=1, tickCount=4
+            grid=False,
+            labelExpr="rows[datum.value - 1]",
+            values=expr("labelled"),
+            labelOverlap=False,
         ),
     )
     colours = alt.Scale(domain=list(STATES), range=list(STATES.values()))
     spans = data("spans").transform_calculate(
         doing=f"{list(STATES)}[datum.state]",
         top="datum.core ? datum.core - 0.42 : 0.5",  # no core means all of them
-        bottom="datum.core ? datum.core + 0.42 : cores + 0.5",
+        bottom="datum.core ? datum.core + 0.42 : length(rows) + 0.5",
     )
-    key = alt.Legend(title=None, orient="top", offset=4)
+    key = alt.Legend(title=None, orient="top", offset=4, values=expr("states"))
+    page = data("page").mark_rule(opacity=0, aria=False).encode(x=x)  # only sets the axis
     return Template(
-        spans.mark_rect(aria=False).encode(
+        page
+        + spans.mark_rect(aria=False).encode(
             x=x,
             x2="end:Q",
             y=y,
@@ -92,35 +98,75 @@ def shares(run: Run) -> dict[str, float]:
     return dict(zip(STATES, (working, max(1 - working - exchanging, 0), exchanging), strict=True))
 
 
-def cores_panel(run: Run) -> Panel:
+def _page_length(runs: Sequence[Run]) -> tuple[float, int]:
+    """In parallel time, and how many pages a payload has room for."""
+    meetings = _MEETINGS_BESIDE if len(runs) > 1 else _MEETINGS_ALONE
+    counts = [int(run.clock().meets.sum()) for run in runs]
+    totals = [run.parallel_time() for run in runs]
+    fitting = [total * meetings / n for total, n in zip(totals, counts, strict=True) if n]
+    return min([max(totals), *fitting]), _MOST_MEETINGS // meetings
+
+
+def _rows(clock: Clock, cores: int) -> tuple[list[str], str]:
+    """Their names, and what the caption must add. All idle cores share one row."""
+    busy = int(np.flatnonzero((clock.before + clock.after).any(axis=0)).max(initial=0)) + 1
+    rows = list(map(str, range(1, min(busy, _MOST_CORES) + 1)))
+    if busy > _MOST_CORES:
+        return rows, f" Showing {_MOST_CORES} cores."
+    if busy == cores:
+        return rows, ""
+    idle = str(cores) if busy + 1 == cores else f"{busy + 1}–{cores}"
+    return [*rows, idle], f" The last row: {counted(cores - busy, 'idle core')}."
+
+
+def cores_panel(run: Run, beside: Sequence[Run] = ()) -> Panel:
+    """`beside` are all the runs on show, which get pages of the same length."""
     settings, clock = run.settings, run.clock()
-    ends = np.flatnonzero(clock.meets[:-1])[_MEETINGS_A_PAGE - 1 :: _MEETINGS_A_PAGE]
-    if len(ends) and clock.meets[ends[-1] + 1 :].sum() < _MEETINGS_A_PAGE / 2:
-        ends = ends[:-1]  # the last page is the one on show first, so it should not be a scrap
-    edges = [-1, *ends.tolist(), run.generations]
-    pages = np.searchsorted(ends, run.trace.generation)
-    stride = len(edges) // _MOST_PAGES + 1
-    pages = np.minimum(-(-pages // stride) * stride, len(ends))
+    times, meetings = clock.times(settings.latency), np.flatnonzero(clock.meets[:-1])
+    length, most = _page_length([one for one in beside if one.has_parallel_time] or [run])
+    stride = int(times[-1] / length) // most + 1
+    begins = times[run.trace.generation] // (stride * length) * stride * length
+    latest = max(times[-1] - length, 0)  # the last page is on show first, so it is a whole one
+    begins = np.append(np.minimum(begins[:-1], latest), latest)
 
-    def table(page: int) -> Columns:
-        found = spans(clock, settings.latency, edges[page] + 1, edges[page + 1])
-        state, core, begin, end = map(np.array, zip(*found, strict=True))
-        return {"state": state, "core": core, "begin": begin, "end": end}
+    def table(begin: float) -> Columns:
+        ended = times[meetings]
+        first = meetings[ended <= begin].max(initial=-1) + 1
+        last = meetings[ended >= begin + length].min(initial=run.generations)
+        found = spans(clock, settings.latency, first, last)
+        state, core, *edges = map(np.array, zip(*found, strict=True))
+        starts, ends = np.clip(edges, begin, begin + length).round(2)
+        columns = {"state": state, "core": core, "begin": starts, "end": ends}
+        return {name: values[ends > starts] for name, values in columns.items()}
 
-    split = ", ".join(f"{name.lower()} {share:.0%}" for name, share in shares(run).items())
+    spent = {name: share for name, share in shares(run).items() if share > 1e-9}
+    split = ", ".join(f"{name.lower()} {one:.0%}" for name, one in spent.items() if one >= 0.005)
     machine = f"{counted(settings.cores, 'core')}, latency {settings.latency:g}"
-    summary = f"{machine}. Over the whole run: {split}."
-    cut = f" Showing {_MOST_CORES} cores." if settings.cores > _MOST_CORES else ""
+    exchanges = counted(int(clock.messages[-1]), "exchange")
+    summary = f"{machine}. The whole run has {exchanges}: {split}."
+    rows, remark = _rows(clock, settings.cores)
+    step = len(rows) // 5 + 1
     return Panel(
         _template(),
         f"What each core does, in the model of parallel time. {summary}",
-        values={"cores": min(settings.cores, _MOST_CORES)},
-        moving={"spans": Moving(pages.tolist(), table)},
-        caption=f"{summary}{cut} {CAVEAT}",
+        values={
+            "rows": rows,
+            "labelled": [*range(1, len(rows) - step + 1, step), len(rows)],
+            "states": list(spent),
+        },
+        moving={
+            "spans": Moving(begins.tolist(), table),
+            "page": Moving(begins.tolist(), lambda begin: {"begin": [begin, begin + length]}),
+        },
+        caption=f"{summary}{remark} {CAVEAT}",
     )
 
 
-def cores(run: Run, generation: int | None = None) -> Any:
-    """Working, waiting and exchanging around a generation, at the run's `cores` and `latency`."""
+def cores(run: Run, generation: int | None = None) -> alt.LayerChart:
+    """When each core works, waits and exchanges messages, at the run's `cores` and `latency`.
+
+    It shows about six exchanges, at the end or around some `generation`.
+    """
     panel = cores_panel(run)
-    return panel.chart(run.trace.frame_at(generation), width=560, height=260, title="Cores")
+    height = min(40 + 22 * len(panel.values["rows"]), 260)
+    return panel.chart(run.trace.frame_at(generation), width=560, height=height, title="Cores")

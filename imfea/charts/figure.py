@@ -27,4 +27,4 @@ class Figure(NamedTuple):
 
     @staticmethod
     def of_panel(panel: Panel, height: int) -> "Figure":
-        return Figure(_for_a_page(panel.spec(height=height)), panel.description, panel.caption)
+        return Figure(_for_a_page(panel.spec(height=height)), panel.description, panel.key_at(-1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import altair as alt
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from imfea.base.errors import InputError
 from imfea.charts import palette
 from imfea.charts.panel import SELECTED_OPACITY, Columns, Moving, Panel, Template, data, expr
-from imfea.charts.text import abbreviations, inert, inert_names
+from imfea.charts.text import inert, inert_names
 from imfea.problems.kinds import AnyInstance, Solution, schedule_for, shop_for
 from imfea.problems.shop.instance import Instance, Integers
 from imfea.problems.shop.schedule import Schedule
@@ -22,19 +22,24 @@ from imfea.search.record.run import Run
 
 MOST_BARS = 10_000
 MOST_LABELLED_BARS = 600
-_INK = "luminance(scale('fill', datum.{})) > 0.22 ? '#111' : '#fff'"
+_INK = "datum.fallback || luminance(scale('fill', datum.{})) > 0.22 ? '#111' : '#fff'"
+_FALLBACK = "Grey, F: no island offered it, so the fallback placed it."
+_CRITICAL = (
+    "Outlined: the critical path, the chain of steps that sets the finishing time, or makespan."
+)
+_OUTLINES = "(details || own_marks)"
 _PURPOSE = "a Gantt chart"
 _ROOM = "(scale('x', datum.end) - scale('x', datum.start))"
 _NARROW_SIDE = f"min(bandwidth('y'), {_ROOM})"
 
 
 def _label(by_island: bool) -> str:
-    """An expression for the longest text that fits in the bar."""
+    """An expression for the longest text that fits in the bar. No name is cut short."""
     if by_island:
         short = "(datum.fallback ? 'F' : '' + datum.island)"
         choices = [f"({short} + ' · ' + datum.job)", short]
     else:
-        choices = ["datum.job", "abbreviations[indexof(groups, datum.job)]"]
+        choices = ["datum.job"]
     return "".join(f"{_ROOM} > 7 * length({text}) + 2 ? {text} : " for text in choices) + "''"
 
 
@@ -51,16 +56,22 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
         alt.Tooltip(f"{name}:N", title=name.title())
         for name in ("job", "operation", "machine", "start", "end")
     ]
-    tooltip += [alt.Tooltip("island:N", title="From island")] * by_island
+    tooltip += [alt.Tooltip("source:N", title="From")] * by_island
+    source = data("bars").transform_calculate(
+        source="datum.fallback ? 'The fallback' : 'Island ' + datum.island"
+    )
     opacity = expr(SELECTED_OPACITY)
 
-    bars = data("bars").mark_bar(
+    bars = source.mark_bar(
         aria=False,
         opacity=opacity,
-        fillOpacity=1 if by_island else expr("datum.marked || !outline ? 1 : faint"),
-        stroke=expr("datum.marked && outline ? 'currentColor' : '#ffffff66'"),
-        strokeWidth=expr(f"datum.marked && outline ? clamp({_NARROW_SIDE} / 7, 1, 2.2) : 0.6"),
+        fillOpacity=1 if by_island else expr(f"datum.marked || !{_OUTLINES} ? 1 : faint"),
+        stroke=expr(f"datum.marked && {_OUTLINES} ? 'currentColor' : '#ffffff66'"),
+        strokeWidth=expr(f"datum.marked && {_OUTLINES} ? clamp({_NARROW_SIDE} / 7, 1, 2.2) : 0.6"),
     )
+    fill: Any = alt.Fill(f"{by}:N", title=by.title(), scale=colours, legend=key)
+    if by_island:
+        fill = alt.when("!datum.fallback").then(fill).otherwise(alt.value(palette.FALLBACK))
     layers = [
         bars.encode(
             x=alt.X(
@@ -72,14 +83,14 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
             ),
             x2="end:Q",
             y=y,
-            fill=alt.Fill(f"{by}:N", title=by.title(), scale=colours, legend=key),
+            fill=fill,
             order=alt.Order("marked:Q"),
             tooltip=tooltip,
         )
     ]
     if labelled:
         text = _label(by_island)
-        labels = data("bars").mark_text(
+        labels = source.mark_text(
             aria=False,
             text=expr(f"bandwidth('y') < 8 ? '' : {text}"),
             color=expr(f"faint < 0.5 && !datum.marked ? 'currentColor' : {_INK.format(by)}"),
@@ -94,7 +105,7 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
         lane = "-20 - 7 * (datum.island % 2)"  # neighbours overlap
         layers.insert(0, spans.mark_rect(color=colour, opacity=opacity, aria=False))
         layers.append(spans.mark_rule(color=colour, y=expr(lane), strokeWidth=5, aria=False))
-    bound = data("bound").encode(x="time:Q")
+    bound = data("bound").transform_filter("details || bound_is_met").encode(x="time:Q")
     layers.append(bound.mark_rule(color=palette.INK, strokeDash=[5, 4], strokeWidth=1.5))
     label = bound.mark_text(color=palette.INK, align="right", baseline="bottom", y=-2, fontSize=11)
     layers.append(label.encode(text="label:N"))
@@ -104,10 +115,7 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
 def _key(islands: int) -> str:
     if islands:
         return "Colour and number: the island that supplied that step."
-    return (
-        "A bar is one step of a job. Outlined: the critical path, the chain of steps that sets the "
-        "finishing time, or makespan."
-    )
+    return "A bar is one step of a job, in that job's colour."
 
 
 class Bars:
@@ -133,6 +141,7 @@ class Bars:
         island: Integers | None = None,
         marked: Any = None,
         shown: Any = None,
+        fallback: Any = None,
     ) -> Columns:
         """By default every operation is shown, and the critical path is marked."""
         schedule = schedule_for(_PURPOSE, solution)
@@ -143,6 +152,7 @@ class Bars:
             "marked": (schedule.critical_path() if marked is None else marked).astype(np.int8),
         }
         columns |= {} if island is None else {"island": island}
+        columns |= {} if fallback is None else {"fallback": fallback.astype(np.int8)}
         if self._whole and shown is None:
             return columns
         shown = schedule.machine < len(self.machines) if shown is None else shown
@@ -156,8 +166,13 @@ class Bars:
         description: str,
         islands: int = 0,
         windows: Moving | None = None,
+        *,
+        own_marks: bool = True,
     ) -> Panel:
-        """Coloured by island if `islands` is given."""
+        """Coloured by island if `islands` is given.
+
+        Without `own_marks`, the marked bars are the critical path, which shows only on request.
+        """
         instance = self.instance
         groups: list[Any] = list(range(1, islands + 1)) or inert_names(instance.job_names)
         named = bool(islands) or not all(isinstance(name, int) for name in instance.job_names)
@@ -178,14 +193,16 @@ class Bars:
                 "horizon": 1.01 * float(max(horizon, bound)) or 1,
                 "machines": self.machines,
                 "groups": groups,
-                "abbreviations": abbreviations(groups) if labelled and not islands else [],
-                "outline": True,
+                "details": False,
+                "own_marks": own_marks,
+                "bound_is_met": False,
                 "faint": 0.75,
             },
             tables={"bound": {"time": [bound], "label": [f"lower bound {bound}"]}},
             moving={"bars": Moving(keys, table, self._labels if self._whole else {})}
             | ({"windows": windows} if windows else {}),
             caption=_key(islands) + part,
+            details="" if own_marks else _CRITICAL,
         )
 
 
@@ -193,46 +210,67 @@ def gantt_height(instance: Instance) -> int:
     return int(np.clip(70 + 26 * instance.machines, 170, 640))
 
 
+def _with(panel: Panel, **values: Any) -> Panel:
+    return replace(panel, values=panel.values | values)
+
+
 def schedule_panel(schedule: Schedule, horizon: float = 0) -> Panel:
-    bars = Bars(schedule.instance)
-    description = (
-        f"Gantt chart of a schedule with makespan {schedule.makespan}; the critical path is "
-        "outlined."
-    )
-    return bars.panel(
-        [0], lambda _: bars.table(schedule), max(horizon, schedule.makespan), description
-    )
+    bars, horizon = Bars(schedule.instance), max(horizon, schedule.makespan)
+    description = f"Gantt chart of a schedule with makespan {schedule.makespan}."
+    panel = bars.panel([0], lambda _: bars.table(schedule), horizon, description, own_marks=False)
+    return _with(panel, details=True)
 
 
 def best_panel(run: Run) -> Panel:
     bars, trace = Bars(run.instance), run.trace
-    return bars.panel(
+    panel = bars.panel(
         trace.best_row.tolist(),
         lambda row: bars.table(run.stored_solution(row)),
         run.instance.value(trace.best[0]),
         "Gantt chart of the best schedule so far, coloured by job. It ends at makespan "
         f"{run.makespan}.",
+        own_marks=False,
     )
+    return _with(panel, bound_is_met=run.optimal)
 
 
 def global_panel(run: Run) -> Panel:
-    bars, trace = Bars(run.instance), run.trace
+    bars, trace, fallback = Bars(run.instance), run.trace, run.trace.fallback
 
     def table(frame: int) -> Columns:
-        row = trace.global_row[frame]
-        return (
-            bars.table(run.stored_solution(row), run.suppliers(frame))
-            if row >= 0
-            else {"start": []}
-        )
+        if (row := trace.global_row[frame]) < 0:
+            return {"start": []}
+        gaps = None if fallback is None else fallback[frame]
+        return bars.table(run.stored_solution(row), run.suppliers(frame), fallback=gaps)
 
-    return bars.panel(
+    panel = bars.panel(
         range(len(trace)),
         table,
         run.instance.value(trace.global_cost.max()),
         "Gantt chart of the global solution, coloured by the island that supplied each operation.",
         islands=run.settings.island_count,
+        own_marks=False,
     )
+    if fallback is None or not fallback.any():
+        return panel
+    passing = {_FALLBACK: fallback.any(axis=1)}
+    return replace(panel, caption=f"{panel.caption} {_FALLBACK}", passing=passing)
+
+
+def origins_panel(run: Run) -> Panel:
+    """The run's final answer, whatever the frame. It repeats the run, and may raise InputError."""
+    bars, islands = Bars(run.instance), run.origins()["island"].to_numpy()
+    sentence = run.origins_in_words()
+    panel = bars.panel(
+        [0] * len(run.recorded or [0]),
+        lambda _: bars.table(run.best, islands),
+        run.makespan,
+        f"Gantt chart of the best schedule, coloured by island of origin. {sentence}",
+        islands=run.settings.island_count,
+        own_marks=False,
+    )
+    key = f"{sentence} Colour and number: the island that first chose that step's machine."
+    return replace(panel, caption=panel.caption.replace(_key(1), key))
 
 
 def windows_panel(run: Run) -> Panel:
@@ -291,22 +329,33 @@ def island_panel(run: Run, island: int) -> Panel:
         lambda frame: bars.table(problem.solution(genes[frame])),
         run.instance.value(trace.measure("best").max()),
         f"Gantt chart of the best schedule on island {island + 1}, coloured by job.",
+        own_marks=False,
     )
 
 
-def gantt(source: Run | Schedule, generation: int | None = None, *, solution: str = "best") -> Any:
-    """The best schedule or the "global" solution, at the end or at some generation."""
-    size: dict[str, Any] = {
-        "width": 680,
-        "height": gantt_height(shop_for(_PURPOSE, source.instance)) - 50,
-    }
-    if isinstance(source, Schedule):
-        return schedule_panel(source).chart(**size)
-    if solution == "global":
-        source.global_schedule(generation)  # explains, if there is none
-        return global_panel(source).chart(source.trace.frame_at(generation), **size)
-    if solution != "best":
+def gantt(
+    source: Run | Schedule,
+    generation: int | None = None,
+    *,
+    solution: Literal["best", "global"] = "best",
+    details: bool = True,
+) -> alt.LayerChart:
+    """A schedule, or that of a run at the end or after some `generation`.
+
+    The "best" `solution` is coloured by job. The "global" one is coloured by the island that
+    supplied each operation, and is grey where the fallback placed it. `details=False` leaves out
+    the critical path and the lower bound. See also `origins`.
+    """
+    shop, frame = shop_for(_PURPOSE, source.instance), -1
+    if solution not in ("best", "global"):
         raise InputError("solution must be 'best' or 'global'")
-    if generation is None:
-        return schedule_panel(schedule_for(_PURPOSE, source.best)).chart(**size)
-    return best_panel(source).chart(source.trace.frame_at(generation), **size)
+    if isinstance(source, Schedule):
+        panel = schedule_panel(source)
+    elif solution == "global":
+        source.global_schedule(generation)  # explains, if there is none
+        panel, frame = global_panel(source), source.trace.frame_at(generation)
+    elif generation is None:
+        panel = schedule_panel(schedule_for(_PURPOSE, source.best))
+    else:
+        panel, frame = best_panel(source), source.trace.frame_at(generation)
+    return _with(panel, details=details).chart(frame, width=680, height=gantt_height(shop) - 50)

@@ -7,9 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import altair as alt
 import numpy as np
 
 from imfea.charts.differences import legend_tags, tags_of
+from imfea.charts.islands.colours import Colouring, colouring_of
 from imfea.charts.islands.events import migrants, restarts
 from imfea.charts.islands.individuals import Individuals
 from imfea.charts.islands.layout import layout_of
@@ -22,7 +24,7 @@ from imfea.search.settings.declared import Settings
 
 ARRIVED = 99  # seconds into a frame, by which every traveller has
 _MOST_LINKS = 400
-_MOST_LABELLED = 24  # islands
+_MOST_LABELLED, _MOST_WITH_ROOM = 24, 8  # islands
 
 
 class Islands(NamedTuple):
@@ -158,11 +160,26 @@ def _is_linked(settings: Settings) -> bool:
     return any(settings.links_after(at).any() for at in (-1, *settings.at))
 
 
+def _link_marks(islands: Islands) -> dict[str, Any]:
+    """Each sentence of the key, and the frames that have its mark."""
+    stage_at = _stage_at(islands.settings, islands.generations)
+    cut = [at for at in set(stage_at) if _lines(islands.settings, at, None)["cut"].any()]
+    return {
+        "Arrows: migrants.": islands.migrants.any(axis=(1, 2)),
+        "Dashed orange: a cut link.": np.isin(stage_at, cut),
+    }
+
+
+def _keyed(lead: list[str], marks: dict[str, Any], islands: Islands) -> dict[str, Any]:
+    passing = {sentence: has for sentence, has in marks.items() if has.any()}
+    return {"caption": " ".join([*lead, *passing, *_shared_key(islands)]), "passing": passing}
+
+
 def graph_panel(islands: Islands, description: str, amount: str = "Migrants") -> Panel:
     """The plain graph, whose discs are shaded by how good their islands are."""
     rims = np.sqrt(islands.sizes / islands.sizes.max()).round(3)
     key = ["A disc is an island. Area: its size. Darker: better."]
-    key.append("Arrows: migrants." if _is_linked(islands.settings) else "Nobody migrates.")
+    key += [] if _is_linked(islands.settings) else ["Nobody migrates."]
     if islands.settings.island_count == 1:
         key = ["One population, so nobody migrates."]
     return Panel(
@@ -170,7 +187,7 @@ def graph_panel(islands: Islands, description: str, amount: str = "Migrants") ->
         description,
         values=_geometry(islands, with_global=False) | {"spacing": 0},
         moving=_datasets(islands, rims, {"quality": _quality(islands.means)}),
-        caption=" ".join(key + _shared_key(islands)),
+        **_keyed(key, _link_marks(islands), islands),
     )
 
 
@@ -183,14 +200,22 @@ def _geometry(islands: Islands, *, with_global: bool) -> dict[str, Any]:
     changes = islands.settings.after(last).method("topology").changes
     densest = max(islands.chosen, key=np.sum) if islands.chosen is not None and changes else None
     links = len(_lines(islands.settings, last, densest)["source"])
+    is_crowded = layout.is_circle and count > _MOST_WITH_ROOM
+    longest_tag = max(len(tag) for one in islands.settings.stages for tag in tags_of(one).values)
+    parts = [length for length in (longest_tag, len("10%") * islands.shows_rates) if length] or [1]
+    lines = len(parts) if is_crowded else 1
     return {
         "xs": xs,
         "ys": ys,
         "radius": round(layout.radius, 4),
         "extent": layout.extent.round(3).tolist(),
         "on_a_circle": layout.is_circle,
-        "margin": 17 if islands.is_labelled else 12,
-        "side": 14,
+        "crowded": is_crowded,
+        "gap": round(layout.gap if count > 1 else 9, 3),
+        "label_lines": lines,
+        "longest_label": max(parts) if is_crowded else sum(parts) + len(" · ") * (len(parts) - 1),
+        "margin": 6 + 11 * lines if islands.is_labelled or is_crowded else 12,
+        "side": 44 if is_crowded and islands.is_labelled else 20 if is_crowded else 14,
         "number_size": 0 if count == 1 else 14 if count <= _MOST_LABELLED else 9,
         "link_opacity": round(float(np.clip(3 / np.sqrt(links + 1) - 0.2, 0.06, 0.6)), 2),
         "busiest": max(int(islands.migrants.max()), 2),
@@ -216,7 +241,10 @@ def _plain_panel(run: Run, flows: Integers, amount: str = "Migrants") -> Panel:
     return graph_panel(Islands.of(run, flows), _description(run), amount)
 
 
-def _individuals_key(run: Run, islands: Islands, shown: int, lattice: str) -> str:
+def _individuals_key(
+    individuals: Individuals, islands: Islands, shown: int, lattice: str
+) -> dict[str, Any]:
+    run = individuals.run
     settings, solution = run.settings, run.instance.words.solution
     what = f"A dot is a {solution}, the best in the middle."
     if lattice:
@@ -224,36 +252,35 @@ def _individuals_key(run: Run, islands: Islands, shown: int, lattice: str) -> st
     key = [f"{what} Similar colours: similar {solution}s."]
     if shown < settings.individuals:
         key.append(f"A sample: {shown:,} of {settings.individuals:,}.")
-    migrated = run.trace.migrants_so_far[-1].any()
-    if migrated:
-        key.append("Arrows: migrants.")
-    if migrated or run.trace.global_row[-1] >= 0:
-        key.append("Outlined: just arrived.")
-    if settings.compete:
+    if settings.ever_competes:
         key.append("Star: the global solution.")
-    return " ".join(key + _shared_key(islands))
+    marks = _link_marks(islands) | {
+        "Outlined: just arrived.": islands.migrants.any(axis=(1, 2)) | individuals.competed,
+        "Orange rim: just restarted.": individuals.restarted.any(axis=1),
+    }
+    return _keyed(key, marks, islands)
 
 
-def archipelago_panel(run: Run) -> Panel:
+def archipelago_panel(run: Run, colouring: Colouring | None = None) -> Panel:
     """A run that was saved without its residents gets the plain graph."""
-    trace = run.trace
-    if trace.residents is None:
+    trace, colouring = run.trace, colouring or colouring_of(run)
+    if trace.residents is None or colouring is None:
         return _plain_panel(run, trace.migrants)
     islands, shown = Islands.of(run, migrants(run)), trace.residents.island.shape[1]
     # In spacings of dots. A sample can give an island one more than its share.
     dots = np.ceil(islands.sizes * shown / run.settings.individuals)
     radii = np.sqrt(dots) + RIM
     rims = (radii / radii.max()).round(3)
-    individuals = Individuals(run)
+    individuals = Individuals(run, colouring)
     lattice = run.settings.lattice if individuals.has_cells else ""
     return Panel(
         template(islands.is_labelled, "Migrants", run.instance.words.objective, lattice),
         f"{_description(run)} Their separation ends at {trace.separation[-1]:.2f}.",
-        values=_geometry(islands, with_global=run.settings.compete)
+        values=_geometry(islands, with_global=run.settings.ever_competes)
         | {"spacing": round(1 / radii.max(), 4), "elapsed": ARRIVED},
         moving=_datasets(islands, rims, {"restarted": restarts(run).astype(int)})
         | individuals.datasets(),
-        caption=_individuals_key(run, islands, shown, lattice),
+        **_individuals_key(individuals, islands, shown, lattice),
     )
 
 
@@ -268,8 +295,14 @@ def _attraction_panel(run: Run) -> Panel:
     return replace(_plain_panel(run, percent, "Rate (%)"), caption=caption)
 
 
-def migration_views(run: Run) -> Views:
-    views: Views = {"This generation": partial(archipelago_panel, run)}
+def title_of(settings: Settings) -> str:
+    if settings.island_count > 1:
+        return "Islands"
+    return f"Cells on a {settings.lattice}" if settings.has_cells else "One population"
+
+
+def migration_views(run: Run, colouring: Colouring | None = None) -> Views:
+    views: Views = {"This generation": partial(archipelago_panel, run, colouring)}
     if run.settings.island_count > 1:
         views["In total"] = partial(_plain_panel, run, run.trace.migrants_so_far)
     if run.trace.link_rates is not None:
@@ -277,18 +310,25 @@ def migration_views(run: Run) -> Views:
     return views
 
 
-def archipelago(run: Run, generation: int | None = None) -> Any:
-    """Each island's individuals as dots, at the end or at some generation.
+def archipelago(
+    run: Run, generation: int | None = None, *, previous: Run | None = None
+) -> alt.LayerChart:
+    """Each island's individuals as dots, at the end or after some `generation`.
 
-    Similar solutions have similar colours, which hold still over the run.
+    Similar solutions have similar colours, which hold still over the run. If `previous` is the same
+    run with other changes in `at`, its colours are used, so that their common past looks the same.
     """
-    panel, frame = archipelago_panel(run), run.trace.frame_at(generation)
+    panel = archipelago_panel(run, colouring_of(run, previous))
+    frame = run.trace.frame_at(generation)
     who = "islands" if run.settings.island_count > 1 else "population"
     title = f"The {who} in generation {run.trace.generation[frame]:,}"
     return panel.chart(frame, width=460, height=430, title=title)
 
 
-def migration(run: Run, generation: int | None = None, *, total: bool = True) -> Any:
-    """Arrows show all migrants so far, or with `total=False` those of that one generation."""
+def migration(run: Run, generation: int | None = None, *, total: bool = True) -> alt.LayerChart:
+    """The islands as discs with their links, at the end or after some `generation`.
+
+    Arrows show all migrants so far, or with `total=False` those of that one generation.
+    """
     panel = _plain_panel(run, run.trace.migrants_so_far if total else run.trace.migrants)
     return panel.chart(run.trace.frame_at(generation), width=420, height=300, title="Migration")

@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from imfea.base.errors import InputError
 from imfea.charts import marks
 from imfea.charts.comparison import dots, median_convergence, speed_up
 from imfea.charts.figure import Figure
+from imfea.charts.panel import on_the_same_axes
 from imfea.charts.pictures import solution_panel
 from imfea.charts.player.payload import Replay
 from imfea.charts.player.slots import current_names
 from imfea.charts.takeover_chart import takeover
+from imfea.exploring.budgets import KINDS, kind_of
 from imfea.search.engine.parallel_time import CAVEAT
 from imfea.search.engine.wiring import search
 from imfea.study.analysis import speed_up as racing
@@ -100,16 +101,26 @@ def _replay(experiment: Experiment) -> Replay | None:
     lesson, runs = experiment.lesson, {one.heading: one.run for one in experiment.typical}
     if not (runs and lesson.watch):
         return None
-    modelled = (
-        racing.races_on_cores(experiment.study.plan)
-        or experiment.study.plan.trial(0).settings.parallel_time
-    )
-    looks: dict[str, Any] = {"axis": "parallel_time"} if modelled else {}
-    return Replay(runs, None, _FRAMES, current_names(lesson.watch), **looks)
+    plan = experiment.study.plan
+    limit = "parallel_time" if racing.races_on_cores(plan) else kind_of(plan.trial(0).settings)
+    return Replay(runs, None, _FRAMES, current_names(lesson.watch), axis=KINDS[limit].axis)
+
+
+def _marked(experiment: Experiment) -> dict[str, list[Figure]]:
+    found = {
+        one.heading: mark(one.run)
+        for one in experiment.typical
+        if (mark := marks.BY_MEASURE.get(experiment.lesson.measure_of[one.label]))
+    }
+    panels = iter(on_the_same_axes([one.panel for own in found.values() for one in own]))
+    return {
+        heading: [Figure.of_panel(next(panels), one.height) for one in own]
+        for heading, own in found.items()
+    }
 
 
 def present(experiment: Experiment) -> Presentation:
-    lesson, table = experiment.lesson, experiment.table
+    table = experiment.table
     errors = table["error"].dropna()
     ran = set(table.loc[table["error"].isna(), "instance"])
     return Presentation(
@@ -120,10 +131,6 @@ def present(experiment: Experiment) -> Presentation:
             for at, one in enumerate(experiment.study.instances)
             if one.name in ran
         ],
-        {
-            one.heading: [Figure.of_panel(*marked) for marked in mark(one.run)]
-            for one in experiment.typical
-            if (mark := marks.BY_MEASURE.get(lesson.measure_of[one.label]))
-        },
+        _marked(experiment),
         _replay(experiment),
     )

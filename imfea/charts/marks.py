@@ -61,12 +61,13 @@ def _changes_template() -> Template:
         right="datum.variable + 0.4",
         kind="datum.change > 0 ? 'Worse: a hitchhiker' : 'Better'",
     )
+    heights = alt.Scale(domain=alt.ExprRef("heights"), nice=True)
     key = alt.Legend(title=None, orient="top", labelLimit=200, values=alt.ExprRef("kinds"))
     return Template(
         bars.mark_rect(aria=False).encode(
             x=variable_axis("left"),
             x2="right:Q",
-            y=alt.Y("change:Q", title="Change in its term"),
+            y=alt.Y("change:Q", title="Change in its term", scale=heights),
             y2=alt.datum(0),
             color=alt.Color("kind:N", scale=kinds, legend=key),
         )
@@ -92,7 +93,8 @@ def _hitchhiking(run: Run) -> list[Marked]:
     )
     kinds = ["Better", "Worse: a hitchhiker"][: 1 + bool(worse)]
     table = {"variable": variables + 1, "change": change[variables]}
-    values = {"variables": run.instance.size, "kinds": kinds}
+    heights = [float(min(change.min(), 0)), float(max(change.max(), 0))]
+    values = {"variables": run.instance.size, "kinds": kinds, "heights": heights}
     return [
         Marked(
             Panel(_changes_template(), caption, values, {"changes": table}, caption=caption), 220

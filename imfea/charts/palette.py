@@ -11,7 +11,9 @@ from imfea.study.design import TUNED, Variant
 
 INK = "currentColor"  # the page's text colour, in a light theme or a dark one
 GREY = "#8a8f98"
+FALLBACK = "#c4c7cc"
 CHANGE = "#D55E00"
+MESSAGES = "#e69f00"  # as on the timeline, in player.css
 RIGHT, WRONG = "#2B83C6", "#D55E00"
 JOBS = [
     "#77AADD",
@@ -47,6 +49,7 @@ ISLANDS = [
 ]
 ALGORITHMS = {
     "ga": GREY,
+    "im-ring": "#4A5FC1",
     "im-classic": "#3AA635",
     "cellular": "#E7298A",
     "im-static": "#56B4E9",

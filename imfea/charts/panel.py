@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,10 @@ from imfea.workers.vega import spec_of
 Columns = dict[str, Any]  # name → list or array
 
 SELECTED_OPACITY = "!selected || !datum.island || datum.island == selected ? 1 : 0.15"
+
+# The parameters that end an axis, and whether each is in the instance's own unit.
+_UPPER_ENDS = {"last": False, "highest": False, "busiest": False, "horizon": True}
+_SPANS = ("results", "scores", "heights")  # from low to high, in the instance's own unit
 
 _LETTER_WIDTH = 6  # pixels, in a caption
 _TEXT = {
@@ -105,6 +109,16 @@ class Panel:
     tables: dict[str, Columns] = field(default_factory=dict)
     moving: dict[str, Moving] = field(default_factory=dict)
     caption: str = ""
+    # Sentences of the caption whose marks come and go, and whether each frame has them.
+    passing: dict[str, Any] = field(default_factory=dict)
+    details: str = ""  # the key to what is drawn only while the parameter `details` is true
+
+    def key_at(self, frame: int) -> str:
+        """The caption of a still picture, which explains only the marks that it has."""
+        key = f"{self.caption} {self.details if self.values.get('details') else ''}"
+        for sentence, is_drawn in self.passing.items():
+            key = key if is_drawn[frame] else key.replace(f" {sentence}", "")
+        return key.strip()
 
     def _still(self, frame: int, generation: int) -> tuple[dict[str, Any], dict[str, Any]]:
         tables = self.tables | {
@@ -116,10 +130,10 @@ class Panel:
 
     def chart(
         self, frame: int = -1, generation: int = 0, title: str = "", **properties: Any
-    ) -> Any:
+    ) -> alt.LayerChart:
         """One frame as an ordinary Altair chart, with the caption above it as its key."""
         datasets, values = self._still(frame, generation)
-        key = textwrap.wrap(self.caption, properties.get("width", 300) // _LETTER_WIDTH)
+        key = textwrap.wrap(self.key_at(frame), properties.get("width", 300) // _LETTER_WIDTH)
         if title:
             properties["title"] = alt.Title(title, subtitle=key)
         elif key:
@@ -152,10 +166,32 @@ class Panel:
             "spec": self.template.spec | PAGE_STYLE,
             "description": self.description,
             "caption": self.caption,
+            "passing": {key: [int(has[at]) for at in frames] for key, has in self.passing.items()},
+            "details": self.details,
             "values": self.values,
             "tables": {name: _plain(table) for name, table in self.tables.items()},
             "moving": moving,
         }
+
+
+def on_the_same_axes(panels: Sequence[Panel], *, same_instance: bool = True) -> list[Panel]:
+    """For charts that stand side by side."""
+
+    def of_all(name: str) -> list[Any]:
+        values = [one.values[name] for one in panels if name in one.values]
+        return values if len(values) == len(panels) else []
+
+    shared: dict[str, Any] = {
+        name: max(ends)
+        for name, own_unit in _UPPER_ENDS.items()
+        if (same_instance or not own_unit) and (ends := of_all(name))
+    }
+    if same_instance:
+        shared |= {name: min(ends) for name in ("lowest", "finest") if (ends := of_all(name))}
+        for name in _SPANS:
+            if spans := of_all(name):
+                shared[name] = [min(low for low, _ in spans), max(high for _, high in spans)]
+    return [replace(one, values=one.values | shared) for one in panels]
 
 
 Views = dict[str, Callable[[], Panel]]  # of one subject, by label

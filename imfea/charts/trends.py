@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import altair as alt
 import numpy as np
@@ -32,6 +32,7 @@ TRENDS = {
     "diversity": "Diversity",
     "separation": "Separation",
     "between": "Distance",
+    "score": "Score",
 }
 _TREND_KEYS = {
     "size": "Migrants move, so islands grow and shrink.",
@@ -42,6 +43,7 @@ _TREND_KEYS = {
 BEST, GLOBAL, KNOWN, PREVIOUS = "Best so far", "Global solution", "Best known", "Previous run"
 _DASHES = {BEST: [1, 0], GLOBAL: [6, 3], KNOWN: [1, 3], PREVIOUS: [12, 3]}
 UNCHANGED = "Without the change"
+_EARLY_FRAMES = 16
 _SMOOTHED = 15  # points of a noisy line that are averaged
 _CHOSEN = "datum.island == selected"
 _SO_FAR = "datum.generation <= generation"
@@ -183,10 +185,36 @@ def _separation_template() -> Template:
     return Template(alt.layer(area, so_far.mark_line(**_MAIN_LINE), _migration_marks(x)))
 
 
+@cache
+def _score_template(objective: str) -> Template:
+    """Each has an axis of its own, as a user's score may be in any unit."""
+
+    def y(title: str, span: str, colour: str, orient: Literal["left", "right"]) -> alt.Y:
+        axis = alt.Axis(
+            titleColor=colour, labelColor=colour, tickCount=4, orient=orient, grid=False
+        )
+        scale = alt.Scale(domain=expr(span), zero=False, padding=4)
+        return alt.Y("value:Q", title=title, scale=scale, axis=axis)
+
+    x, so_far = _x("generation"), data("overall").transform_filter(_SO_FAR)
+    score = y("Score", "scores", palette.RIGHT, "left")
+    result = y(f"Mean {objective}", "results", palette.WRONG, "right")
+    thick: dict[str, Any] = _MAIN_LINE | {"strokeWidth": 3}
+    scores = alt.layer(
+        _island_lines(x, score, "generation", 1.0, IslandLines(False, "")),
+        so_far.mark_line(**thick | {"color": palette.RIGHT}).encode(x=x, y=score),
+    )
+    results = so_far.transform_calculate(value="datum.result").encode(x=x, y=result)
+    results = results.mark_line(**thick | {"color": palette.WRONG, "strokeDash": [7, 3]})
+    return Template(alt.layer(scores, results).resolve_scale(y="independent"))
+
+
 def spread_frames(run: Run, most: int = 400) -> list[int]:
-    """Evenly spaced frames, with the first and the last."""
+    """All of the first few, as things change fastest then. The others are evenly spaced."""
     last = len(run.trace) - 1
-    return [*range(0, last, -(-last // max(most - 1, 1)) or 1), last]
+    early = min(most // 4, _EARLY_FRAMES, last)
+    step = -(-(last - early) // max(most - early - 1, 1)) or 1
+    return [*range(early), *range(early, last, step), last]
 
 
 def along_axis(run: Run, axis: str) -> Any:
@@ -339,9 +367,47 @@ def _separation_panel(run: Run, frames: Sequence[int]) -> Panel:
     )
 
 
+def _span(values: Any) -> list[float]:
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
+    return [low, high] if low < high else [low - 1, high + 1]
+
+
+def has_own_score(run: Run) -> bool:
+    """Whether islands rank by something other than the objective."""
+    trace = run.trace
+    best = run.instance.value(trace.measure("best"))
+    return trace.score is not None and not np.allclose(trace.score, best)
+
+
+def _score_panel(run: Run, frames: Sequence[int]) -> Panel:
+    trace, objective = run.trace, run.instance.words.objective
+    scores, sizes = trace.measure("score"), trace.measure("size")
+    score = (scores / scores.shape[1]).sum(axis=1)
+    shares = sizes / sizes.sum(axis=1, keepdims=True)
+    result = run.instance.value((trace.measure("mean") * shares).sum(axis=1))
+    generation = trace.generation[frames]
+    lines = {"value": significant(score[frames]), "result": significant(result[frames])}
+    return Panel(
+        _score_template(objective),
+        f"The champions' mean score goes from {score[0]:.4g} to {score[-1]:.4g}, and the mean "
+        f"{objective} of all individuals from {result[0]:.4g} to {result[-1]:.4g}.",
+        values={"last": run.generations or 1, "scores": _span(scores), "results": _span(result)},
+        tables={
+            "islands": _per_island(run, frames, "generation", scores),
+            "overall": {"generation": generation, "x": generation} | lines,
+        },
+        caption="Lower is better. Blue: the score that islands rank by, as the mean of their "
+        f"champions{' (grey)' * (scores.shape[1] > 1)}. "
+        f"Dashed orange: the mean {objective} of all individuals.",
+    )
+
+
 def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
     if measure == "separation":
         return _separation_panel(run, frames)
+    if measure == "score":
+        return _score_panel(run, frames)
     values, looks = run.trace.measure(measure).round(3), island_lines(run.settings)
     tables = {
         "islands": _per_island(run, frames, "generation", values),
@@ -366,8 +432,14 @@ def trend_panel(run: Run, frames: Sequence[int], measure: str) -> Panel:
     )
 
 
-def convergence(run: Run, axis: str = "generation", *, previous: Run | None = None) -> Any:
-    """The best result, overall and per island, against one of `AXES`."""
+def convergence(
+    run: Run, axis: str = "generation", *, previous: Run | None = None
+) -> alt.LayerChart:
+    """The best result so far, and each island's best.
+
+    `axis` is "generation", "evaluations", "seconds" or "parallel_time". A `previous` run is drawn
+    as a faint line.
+    """
     axis = {"generations": "generation", "time": "seconds"}.get(axis, axis)
     if axis not in AXES:
         raise InputError(f"axis must be one of {', '.join(AXES)}")
@@ -377,8 +449,13 @@ def convergence(run: Run, axis: str = "generation", *, previous: Run | None = No
     return replace(panel, template=still).chart(generation=run.generations, width=560, height=280)
 
 
-def island_trend(run: Run, measure: str) -> Any:
-    """The islands' size, rate, diversity, separation, or leaders' distance (`between`)."""
+def island_trend(run: Run, measure: str) -> alt.LayerChart:
+    """One `measure` of the islands over the generations.
+
+    It is "size", "rate" (incoming), "diversity", "separation", "between" (the distance between
+    leaders) or "score". The score is what an island ranks by. It is drawn with the population's
+    mean makespan or fitness, which shows whether a better score means a better solution.
+    """
     if measure not in TRENDS:
         raise InputError(f"measure must be one of {', '.join(TRENDS)}")
     panel = trend_panel(run, spread_frames(run), measure)
@@ -387,7 +464,14 @@ def island_trend(run: Run, measure: str) -> Any:
 
 @cache
 def _tally_template(title: str) -> Template:
-    key = alt.Legend(title=None, orient="top", symbolType="stroke", symbolStrokeWidth=3, offset=4)
+    key = alt.Legend(
+        title=None,
+        orient="top",
+        symbolType="stroke",
+        symbolStrokeWidth=3,
+        offset=4,
+        columns=expr("narrow ? 2 : 4"),
+    )
     colours = alt.Scale(domain=expr("series"), range=palette.TALLIES)
     lines = data("tallies").transform_filter(_SO_FAR).mark_line(strokeWidth=2, aria=False)
     return Template(
@@ -419,6 +503,7 @@ def tally_panel(
         f"{title} over the generations. At the end: {ends}.",
         values={
             "series": list(series),
+            "narrow": False,
             "last": run.generations or 1,
             "highest": 1.05 * float(counts.max()) or 1,
         },

@@ -29,6 +29,7 @@ class Playback:
     """Shows itself as a cell's value. `html` can also go into any web page."""
 
     runs: tuple[Run, ...]
+    origins: bool = False
 
     def _words(self) -> str:
         labels = [f"{name}: " for name in _NAMES] if len(self.runs) > 1 else [""]
@@ -46,7 +47,7 @@ class Playback:
         root = f'document.currentScript?.closest("#{name}") ?? document.getElementById("{name}")'
         for frames in _FRAMES:
             replay = replay_of(now, *before, pinned=bool(before), frames=frames, names=_NAMES)
-            payload = replay.payload(island_rows=FEW_ISLAND_ROWS)
+            payload = replay.payload(island_rows=FEW_ISLAND_ROWS, on_request=self.origins)
             packed = pack({"vega": vega_script(), "run": payload})
             html = (
                 f'<div id="{name}" style="width: 100%">{self._words()}'
@@ -65,15 +66,16 @@ class Playback:
         return "\n".join(map(repr, self.runs))
 
 
-def play(run: Run, other: Run | None = None) -> Playback:
+def play(run: Run, other: Run | None = None, *, origins: bool = False) -> Playback:
     """Play a run in a notebook, or two side by side. Make it the last line of a cell.
 
     It needs no kernel and no network, so it still plays in a saved notebook and in its HTML.
-    Where scripts may not run, a still picture shows.
+    Where scripts may not run, a still picture shows. With `origins`, the schedule or the population
+    gets a view of where the best solution came from, for which the run is repeated.
     """
     runs = (run,) if other is None else (run, other)
     for one in runs:
         if not isinstance(one, Run):
             raise InputError(f"play needs runs, as solve gives them, not {type(one).__name__}")
         one.trace  # noqa: B018 (it says so now if there is no history)
-    return Playback(runs)
+    return Playback(runs, origins)

@@ -60,13 +60,13 @@ def pictures(drawn: Sequence[Any]) -> str:
     return f'{_JUPYTER_THEME}<div class="imfea-still">{" ".join(images)}</div>'
 
 
-def result_chart(run: Run) -> list[Any]:
+def result_chart(run: Run, *, details: bool = True) -> list[Any]:
     """The schedule, or a landscape's population if that was recorded.
 
     A map would take thousands of calls of a user's function, which may be costly.
     """
     if isinstance(run.best, Schedule):
-        return [charts.gantt(run)]
+        return [charts.gantt(run, details=details)]
     own = own_function_of(run.instance)
     return [] if run.recorded is None or (own and is_plane(own)) else [charts.population(run)]
 
@@ -76,4 +76,4 @@ def player_charts(runs: Sequence[Run]) -> list[Any]:
     islands = [charts.archipelago(run) for run in runs]
     if len(runs) > 1:
         return [*islands, *map(charts.convergence, runs)]
-    return [*islands, charts.convergence(runs[0]), *result_chart(runs[0])]
+    return [*islands, charts.convergence(runs[0]), *result_chart(runs[0], details=False)]

@@ -116,7 +116,7 @@ def test_panels_that_say_nothing_are_left_out():
     always = {"gantt", "migration", "convergence", "diversity", "cores"}
     assert slots("ga") == always
     assert slots("im-static", topology="none") == always | {"separation"}
-    assert slots("imfea-dynamic") == always | {"separation", "size", "rate", "factors"}
+    assert slots("imfea-dynamic") == always | {"separation", "size", "rate", "factors", "score"}
 
 
 def test_runs_side_by_side_share_their_timeline_and_axes():

@@ -1,9 +1,13 @@
 """A colour for each individual, so that similar solutions look alike throughout a run."""
 
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from numpy.typing import NDArray
 
 from imfea.search.engine.compiled.types import Floats, Integers
+from imfea.search.record.run import Run
 
 LEVELS = 32  # of red, green and blue, which one whole number holds
 # Of lightness, green–red and blue–yellow.
@@ -64,6 +68,36 @@ class Colouring:
         linear = ((roots * roots * roots) @ _TO_LINEAR.T).clip(0, 1)
         rgb = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
         return np.rint(rgb * (LEVELS - 1)).astype(np.int64) @ (LEVELS**2, LEVELS, 1)
+
+
+_LAST_SHOWN: WeakKeyDictionary[Run, Colouring] = WeakKeyDictionary()
+
+
+def _shares_its_past(run: Run, other: Run) -> bool:
+    is_same_problem = run.instance.fingerprint == other.instance.fingerprint
+    return is_same_problem and replace(run.settings, at=other.settings.at) == other.settings
+
+
+def colouring_of(run: Run, previous: Run | None = None) -> Colouring | None:
+    """That of `previous` if they differ only by changes in mid-run: the past then looks the same.
+
+    There is none for a run that was saved without its residents.
+    """
+    if (residents := run.trace.residents) is None:
+        return None
+    inherited = None
+    if previous and _shares_its_past(run, previous):
+        inherited = _LAST_SHOWN.get(previous) or colouring_of(previous)
+    return inherited or Colouring(residents.sketch[:, :-1])
+
+
+def colouring_on_show(run: Run, previous: Run | None) -> Colouring | None:
+    """It is remembered, so that the colours last through one change after another."""
+    is_heir = previous is not None and _shares_its_past(run, previous)
+    found = (None if is_heir else _LAST_SHOWN.get(run)) or colouring_of(run, previous)
+    if found:
+        _LAST_SHOWN[run] = found
+    return found
 
 
 def colour_of(code: str) -> str:

@@ -12,9 +12,10 @@ RARE = 25  # an event that happens at most this often in a run gets time to be w
 def competitions(run: Run) -> Flags:
     """Per frame: whether the islands have competed since the one before."""
     trace, so_far = run.trace, np.zeros(len(run.trace))
-    for stage in run.settings.reached if run.settings.compete else ():
-        every = stage.settings.compete_every
-        so_far += trace.generation.clip(stage.after, stage.until) // every
+    for stage in run.settings.reached if run.settings.ever_competes else ():
+        if stage.settings.compete:
+            every = stage.settings.compete_every
+            so_far += trace.generation.clip(stage.after, stage.until) // every
     return (np.diff(so_far, prepend=so_far[0]) > 0) & (trace.global_row >= 0)
 
 

@@ -17,7 +17,7 @@ _SLOW_SECONDS, _QUICK_SECONDS = 0.8, 0.06
 class Individuals:
     """In one frame, the global solution is assembled and handed out, and then migrants travel."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, colouring: Colouring) -> None:
         assert run.trace.residents is not None
         self.run, self.residents = run, run.trace.residents
         is_whole = self.residents.island.shape[1] == run.settings.individuals
@@ -28,7 +28,7 @@ class Individuals:
             _SLOW_SECONDS if one.sum() <= RARE else _QUICK_SECONDS
             for one in (self.competed, migrations(run))
         )
-        self.colouring = Colouring(self.residents.sketch[:, :-1])
+        self.colouring = colouring
         self._everyone = lru_cache(maxsize=2)(self._describe)
 
     @cached_property
@@ -114,7 +114,7 @@ class Individuals:
 
     def datasets(self) -> dict[str, Moving]:
         frames = np.arange(len(self.competed))
-        shown = frames if self.run.settings.compete else np.full(len(frames), -1)
+        shown = frames if self.run.settings.ever_competes else np.full(len(frames), -1)
         return {
             "dots": Moving(frames.tolist(), self.dots),
             "travellers": Moving(frames.tolist(), self.travellers),

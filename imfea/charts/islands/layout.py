@@ -17,6 +17,7 @@ class Layout(NamedTuple):
     radius: float  # of the largest island
     extent: Floats  # width and height, around (0, 0)
     is_circle: bool
+    gap: float  # between the middles of the nearest two islands
 
 
 def _circle(count: int) -> Floats:
@@ -74,4 +75,10 @@ def layout_of(topology: Any, islands: int, growth: float, *, with_global: bool) 
         room = 0.12 * (high - low).max()
         hub = np.array([(low[0] + high[0]) / 2, low[1] - room])
         low[1] -= 1.6 * room
-    return Layout(np.vstack([points, hub]) - (low + high) / 2, radius, high - low, middle_is_free)
+    return Layout(
+        np.vstack([points, hub]) - (low + high) / 2,
+        radius,
+        high - low,
+        middle_is_free,
+        float(nearest),
+    )

@@ -145,6 +145,7 @@ def _islands(labelled: bool, is_square: bool) -> tuple[alt.Chart, list[alt.Chart
         alt.Tooltip("mean:Q", title="Island's mean"),
         alt.Tooltip("rate:Q", title="Incoming rate", format=".0%"),
     ]
+    tooltip += [alt.Tooltip("label:N", title="Label")] * labelled
     nodes = nodes.encode(**_at(), tooltip=tooltip)
     shade = "hsl(215, 0.18, 0.95 - 0.68 * datum.quality)"
     discs = nodes.mark_point(
@@ -164,27 +165,41 @@ def _islands(labelled: bool, is_square: bool) -> tuple[alt.Chart, list[alt.Chart
     # In a corner, since the label is above or below.
     slope = f"(abs({down}) < 0.01 ? -0.8 : {is_above} ? -0.5 : 0.5)"
     turn = f"(!on_a_circle ? -0.75 * PI : {across} < -0.01 ? PI - {slope} : {slope})"
+    # In a crowded circle only the line through the middle is free: number inside, label outside.
+    outward = f"atan2({down}, {across})"
+    turn = f"(crowded ? {outward} + {'PI' if labelled else 0} : {turn})"
+    room = f"(gap * {_UNIT} - 3)"
+    size = f"clamp({room} / (0.58 * longest_label), 8, 11)"
+    half_width = f"min(0.29 * longest_label * {size}, {room} / 2)"
     numbers = nodes.mark_text(
         color=palette.INK,
         dx=expr(f"cos({turn}) * (datum.reach + 0.7 * number_size)"),
         dy=expr(f"sin({turn}) * (datum.reach + 0.7 * number_size)"),
         fontWeight="bold",
-        fontSize=expr("number_size"),
+        fontSize=expr(f"min(number_size, 0.45 * {room})"),
         cursor="pointer",
         aria=False,
     ).encode(text="island:N")
     labels = nodes.mark_text(
         color=palette.INK,
-        fontSize=11,
-        dy=expr(f"({is_above} ? -1 : 1) * (datum.reach + 9)"),
+        text=expr("crowded ? split(datum.label, ' · ') : datum.label"),
+        fontSize=expr(size),
+        lineHeight=11,
+        limit=expr(room),
+        dx=expr(f"crowded ? cos({outward}) * (datum.reach + 4 + {half_width}) : 0"),
+        dy=expr(
+            f"crowded ? sin({outward}) * (datum.reach + 3 + 6 * label_lines) - 5 * (label_lines - 1)"
+            f" : ({is_above} ? -1 : 1) * (datum.reach + 9)"
+        ),
         aria=False,
-    ).encode(text="label:N")
+    )
     return discs, [numbers, labels] if labelled else [numbers]
 
 
 def _individuals(name: str, objective: str) -> alt.Chart:
     events = ", ".join(repr(_EVENTS[event]) for event in sorted(_EVENTS))
     family = (
+        f"datum.event == {residents.DRAWN} ? 'Nowhere: it has no parents' : "
         f"datum.family == {residents.NATIVE} ? 'This island' : "
         f"datum.family == {residents.OF_GLOBAL_SOLUTION} ? 'The global solution' : "
         "'Island ' + (datum.family + 1)"

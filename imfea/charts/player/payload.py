@@ -2,13 +2,14 @@
 
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from imfea.charts import palette, trends
-from imfea.charts.panel import Panel
+from imfea.charts.islands.colours import colouring_on_show
+from imfea.charts.panel import Panel, on_the_same_axes
 from imfea.charts.pictures import Picture, main_picture
 from imfea.charts.player.pace import Pace
 from imfea.charts.player.slots import slots_of
@@ -22,26 +23,15 @@ _ROW_BUDGET = 70_000  # table rows over all frames; keeps a payload to a few meg
 _ROWS_PER_DOT = 0.25  # an individual is a few short numbers
 _ON_THE_FIRST_SCREEN = 3
 _HEAD_START = 3  # frames
-_SIDE_BY_SIDE_FIRST = ("migration", "picture", "convergence", "separation")
-# Parameters that end an axis, and whether they are in the instance's own unit.
-_AXIS_ENDS = {"last": False, "highest": False, "busiest": False, "horizon": True}
+_SIDE_BY_SIDE_FIRST = ("migration", "picture", "convergence")
+_EXTRAS = ("separation",)  # slots that show only if they are asked for
 
 
-def _on_the_same_axes(panels: list[Panel], same_instance: bool) -> list[Panel]:
-    shared: dict[str, Any] = {}
-    for name, own_unit in _AXIS_ENDS.items():
-        if (same_instance or not own_unit) and all(name in one.values for one in panels):
-            shared[name] = max(one.values[name] for one in panels)
-    if same_instance and all("results" in one.values for one in panels):
-        lows, highs = zip(*(one.values["results"] for one in panels), strict=True)
-        shared["results"] = [min(lows), max(highs)]
-    return [replace(one, values=one.values | shared) for one in panels]
-
-
-def _rows_in_a_frame(run: Run, picture: Picture) -> float:
+def _rows_in_a_frame(run: Run, picture: Picture, only: Sequence[str]) -> float:
     islands, residents = run.settings.island_count, run.trace.residents
     dots = 0 if residents is None else residents.island.shape[1]
-    return picture.rows + 6 * islands + min(islands**2, 600) + _ROWS_PER_DOT * dots
+    own = picture.rows if not only or "picture" in only else 0
+    return own + 6 * islands + min(islands**2, 600) + _ROWS_PER_DOT * dots
 
 
 class Replay:
@@ -64,20 +54,26 @@ class Replay:
     ) -> None:
         self.previous, self.origins = previous, origins or {}
         self.id, self.headings, self.runs = uuid.uuid4().hex, list(runs), list(runs.values())
-        self.pictures = [main_picture(run.instance, run) for run in self.runs]
+        before = [previous, *self.runs[:-1]]
+        colourings = list(map(colouring_on_show, self.runs, before))
+        self.pictures = list(map(main_picture, self.runs, colourings))
         self.islands = max(run.settings.island_count for run in self.runs)
-        rows = sum(map(_rows_in_a_frame, self.runs, self.pictures))
+        rows = sum(map(partial(_rows_in_a_frame, only=only), self.runs, self.pictures))
         most = max(min(most_frames, int(_ROW_BUDGET / rows)), 3)
         self.pace = pace = Pace(self.runs, axis, most, opens_at)
         self.frames, self.generations = pace.frames, pace.generations
         self.events, self.opening = pace.events, pace.opening
         self.slots = [
-            slots_of(run, picture, sorted(set(frames)), previous, axis)
-            for run, picture, frames in zip(self.runs, self.pictures, self.frames, strict=True)
+            slots_of(run, picture, sorted(set(frames)), previous, axis, colouring, self.runs)
+            for run, picture, frames, colouring in zip(
+                self.runs, self.pictures, self.frames, colourings, strict=True
+            )
         ]
         leading = leading or (_SIDE_BY_SIDE_FIRST if len(runs) > 1 else ())
-        names = only or dict.fromkeys([*leading, *(name for own in self.slots for name in own)])
-        self.names = [name for name in names if any(name in own for own in self.slots)]
+        names = only or [*dict.fromkeys([*leading, *(name for own in self.slots for name in own)])]
+        self._extras = set(_EXTRAS) - {*only, *leading}
+        names = [name for name in names if any(name in own for own in self.slots)]
+        self.names = sorted(names, key=self._extras.__contains__)
         self._made: dict[tuple[str, str], dict[int, Panel]] = {}
 
     def _panel(self, name: str, column: int, label: str) -> Panel:
@@ -89,7 +85,7 @@ class Replay:
             panels = [self.slots[at][name].views[label]() for at in having]
             same_instance = len({run.instance.fingerprint for run in self.runs}) == 1
             self._made[name, label] = dict(
-                zip(having, _on_the_same_axes(panels, same_instance), strict=True)
+                zip(having, on_the_same_axes(panels, same_instance=same_instance), strict=True)
             )
         return self._made[name, label][column]
 
@@ -137,9 +133,15 @@ class Replay:
         ]
         return stub | panel.payload(held) | {"asOf": as_of}
 
-    def _slot(self, row: int, column: int, whole: bool, island_rows: int) -> dict[str, Any]:
+    def _slot(
+        self, row: int, column: int, whole: bool, island_rows: int, on_request: bool
+    ) -> dict[str, Any]:
         name = self.names[row]
-        labels = list(self.slots[column][name].views)
+        labels = [
+            label
+            for label in self.slots[column][name].views
+            if on_request or not whole or "on_request" not in self._stub(row, column, label)
+        ]
         views = [
             self._whole(row, column, label, island_rows)
             if whole
@@ -154,6 +156,7 @@ class Replay:
             "column": column,
             "row": row,
             "views": views,
+            "extra": name in self._extras,
         }
 
     def _described(self, run: Run) -> dict[str, str]:
@@ -189,11 +192,14 @@ class Replay:
             ],
         }
 
-    def payload(self, *, whole: bool = True, island_rows: int = _ROW_BUDGET) -> dict[str, Any]:
+    def payload(
+        self, *, whole: bool = True, island_rows: int = _ROW_BUDGET, on_request: bool = False
+    ) -> dict[str, Any]:
         """Without `whole`, only what is on screen first: a few frames of three charts.
 
         The player then asks for each further `view` that is looked at. A whole payload has
-        about `island_rows` rows for the schedules of all the islands.
+        about `island_rows` rows for the schedules of all the islands. It has the views that are
+        costly to make only with `on_request`.
         """
         run = self.runs[-1]
         plain = {
@@ -210,8 +216,10 @@ class Replay:
             "previous": self._previous(),
             "colours": palette.island_colours(self.islands),
             "tall": any(picture.tall for picture in self.pictures),
+            "square": all(picture.square for picture in self.pictures),
+            "details": any(one.settings.uses_tabu for one in self.runs),  # it follows the path
             "slots": [
-                self._slot(row, column, whole, island_rows)
+                self._slot(row, column, whole, island_rows, on_request)
                 for row, name in enumerate(self.names)
                 for column, own in enumerate(self.slots)
                 if name in own

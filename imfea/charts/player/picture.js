@@ -2,7 +2,8 @@ import { Chart } from "./chart.js";
 import { element } from "./dom.js";
 
 const SVG = "http://www.w3.org/2000/svg";
-const SLIDE = { width: 1280, margin: 28, gap: 24, alone: 500, shared: 290 };
+const SLIDE = { width: 1280, height: 720, margin: 28, gap: 24, leastChart: 130 };
+const ISLANDS_WEIGHT = 1.6; // its height, against that of another chart
 const FIRST_CHARTS = 3;
 
 function node(tag, parent, attributes) {
@@ -51,17 +52,23 @@ async function drawChart(svg, slot, { x, y, width, height }) {
   chart.box.remove();
 }
 
-async function drawRow(svg, slots, top, height) {
-  const width = (SLIDE.width - 2 * SLIDE.margin + SLIDE.gap) / slots.length - SLIDE.gap;
-  let bottom = top;
+/** One above another, down to the foot of the slide if their words leave room. Returns the end. */
+async function drawStack(svg, slots, { x, y, width }) {
+  const title = (on, slot, y) =>
+    write(on, slot.fullTitle, { x, y, width, size: 17, weight: 600 });
+  const key = (on, slot, y) => write(on, slot.stillKey, { x, y, width, size: 13 }) + 2;
+  const scrap = node("g", null, {});
+  for (const slot of slots) await slot.draw(); // one that is out of sight has no key yet
+  const words = slots.reduce((end, slot) => key(scrap, slot, title(scrap, slot, end)), y);
+  const weights = slots.map((slot) => (slot.name === "migration" ? ISLANDS_WEIGHT : 1));
+  const unit = (SLIDE.height - 10 - words) / weights.reduce((a, b) => a + b);
   for (const [at, slot] of slots.entries()) {
-    const x = SLIDE.margin + at * (width + SLIDE.gap);
-    const y = write(svg, slot.fullTitle, { x, y: top, width, size: 17, weight: 600 });
+    const height = Math.floor(weights[at] * Math.max(unit, SLIDE.leastChart));
+    y = title(svg, slot, y);
     await drawChart(svg, slot, { x, y, width: Math.floor(width), height });
-    const key = slot.caption.textContent;
-    bottom = Math.max(bottom, write(svg, key, { x, y: y + height, width, size: 14 }));
+    y = key(svg, slot, y + height);
   }
-  return bottom + 8;
+  return y;
 }
 
 function describePrevious({ heading, title, settings, best, origin }) {
@@ -69,7 +76,7 @@ function describePrevious({ heading, title, settings, best, origin }) {
 }
 
 /** A slide that stands alone: it describes each run that it cites, and each chart has its key. */
-async function slide({ run, timeline, luck }, rows) {
+async function slide({ run, timeline, luck }, stacks) {
   const { columns, previous } = run;
   const verdict = luck.status?.state === "done" ? luck.status.text : "";
   const svg = node("svg", null, { "font-family": "sans-serif", color: "#111", fill: "#111" });
@@ -87,14 +94,15 @@ async function slide({ run, timeline, luck }, rows) {
   const across = { x: SLIDE.margin, width: SLIDE.width - 2 * SLIDE.margin, size: 14 };
   y = write(svg, timeline.readout.textContent, { ...across, y, weight: 600 });
   // A chart along an axis draws the previous run as a faint line.
-  if (previous && (verdict || rows.flat().some((slot) => slot.panel.axis)))
+  if (previous && (verdict || stacks.flat().some((slot) => slot.panel.axis)))
     y = write(svg, describePrevious(previous), { ...across, y });
   y = write(svg, verdict, { ...across, y, weight: 600 }) + 6;
-  for (const row of rows) {
-    const isTall = !rows[1] || row.some((slot) => slot.name === "migration");
-    y = await drawRow(svg, row, y, isTall ? SLIDE.alone : SLIDE.shared);
+  const each = (across.width + SLIDE.gap) / stacks.length;
+  let height = SLIDE.height;
+  for (const [at, stack] of stacks.entries()) {
+    const place = { x: SLIDE.margin + at * each, y, width: each - SLIDE.gap };
+    height = Math.max(height, Math.ceil(await drawStack(svg, stack, place)));
   }
-  const height = Math.ceil(y + 10);
   for (const [name, value] of Object.entries({ width: SLIDE.width, height })) {
     svg.setAttribute(name, value);
     paper.setAttribute(name, value);
@@ -118,13 +126,25 @@ function rowsOf(player) {
   return rows;
 }
 
+/** One run has its islands beside the other charts. Of several, each has room for two charts. */
+function stacksOf(rows, runs) {
+  const slots = rows.flat();
+  if (runs === 1) {
+    const first = slots.find((slot) => slot.name === "migration") ?? slots[0];
+    return [[first], slots.filter((slot) => slot !== first)].filter((stack) => stack.length);
+  }
+  const kept = rows.slice(0, 2).flat();
+  return Array.from({ length: runs }, (_, at) => kept.filter((slot) => slot.column === at)).filter(
+    (stack) => stack.length,
+  );
+}
+
 async function save(player, choice, type) {
   const all = rowsOf(player);
-  let rows = choice ? [all[choice - 1]] : all.slice(0, FIRST_CHARTS);
-  if (!choice && player.run.columns.length === 1) rows = [rows.slice(0, 2).flat(), rows[2] ?? []];
-  await player.ready(rows.flat());
-  const filled = rows.filter((row) => row.length);
-  const svg = await slide(player, filled);
+  const rows = choice ? [all[choice - 1]] : all.slice(0, FIRST_CHARTS);
+  const stacks = stacksOf(rows, player.run.columns.length);
+  await player.ready(stacks.flat());
+  const svg = await slide(player, stacks);
   const text = new XMLSerializer().serializeToString(svg);
   const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
   const href = type === "png" ? await asPng(address) : address;

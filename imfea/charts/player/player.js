@@ -64,18 +64,22 @@ export class Player {
     const menu = element("details", this.timeline.root, { className: "options" });
     element("summary", menu, { textContent: "Options" });
     const list = element("div", menu);
-    const check = (text, checked) => {
-      const label = element("label", list, { className: "of-schedules" });
+    const check = (text, className) => {
+      const label = element("label", list, { className });
       const box = element("input", label, {
         type: "checkbox",
-        checked,
-        onchange: () => this.draw(),
+        onchange: () => {
+          box.isChosen = true;
+          this.root.classList.toggle("with-extras", this.extras.checked);
+          this.draw();
+        },
       });
       label.append(text);
       return box;
     };
-    this.outline = check("Outlines in the schedule", true);
-    this.zoom = check("Fit the time axis to each schedule", false);
+    this.details = check("Show the critical path and lower bound", "of-schedules");
+    this.zoom = check("Fit the time axis to each schedule", "of-schedules");
+    this.extras = check("Show how separate the islands are", "of-extras");
     this.islands = element("select", list, {
       ariaLabel: "Highlight an island",
       onchange: () => this.select(this.islands.selectedIndex),
@@ -169,7 +173,7 @@ export class Player {
       generation: this.run.columns[column].generations[frame],
       elapsed: this.travel.elapsed,
       selected: this.selected,
-      outline: this.outline.checked,
+      details: this.details.checked,
       zoom: this.zoom.checked,
       bandsKey: this.luck.status?.key,
       bands: column === this.run.columns.length - 1 ? this.luck.status?.bands : null,
@@ -203,6 +207,7 @@ export class Player {
     const frame = from === null ? (chosen ?? run.opening) : frameAt(run.generations, from);
     window.imfeaHasGreeted ||= run.greets;
     this.run = run;
+    if (!this.details.isChosen) this.details.checked = run.details;
     this.luck.show(luck);
     this.changes.load(run);
     this.messages.load(run.messages);
@@ -250,7 +255,7 @@ export class Player {
   }
 
   /** Slots that stay keep their charts. */
-  arrange({ slots, columns, tall }) {
+  arrange({ slots, columns, tall, square }) {
     const several = columns.length > 1;
     const first = several ? [] : slots.slice(0, FIRST_SCREEN).map((one) => one.name);
     const beside = first.includes("migration") ? first.filter((one) => one !== "migration") : [];
@@ -259,6 +264,7 @@ export class Player {
     const parts = main ? { migration: "islands", [main]: "main", [minor]: "minor" } : {};
     this.root.dataset.layout = !main ? "rows" : picture || !minor ? "abreast" : "stacked";
     this.root.classList.toggle("tall", tall);
+    this.root.classList.toggle("square", square);
     this.root.classList.toggle(
       "schedules",
       slots.some((one) => one.name === "gantt"),
@@ -284,6 +290,7 @@ export class Player {
       const slot = this.slots.get(key);
       slot.load(one, several ? columns[one.column].heading : "");
       slot.root.classList.toggle("first", one.row === 0);
+      slot.root.classList.toggle("extra", one.extra);
       slot.root.dataset.part = parts[one.name] ?? "";
       slot.root.style.order = one.row * columns.length + one.column;
       slot.root.style.setProperty("--place", `${one.row + 1} / ${one.column + 1}`);

@@ -2,8 +2,8 @@ import { Chart, withFontOf } from "./chart.js";
 import { element } from "./dom.js";
 
 const NARROW_PIXELS = 540;
-const NO_LEGEND_PIXELS = 600;
-const LEGEND_ROWS = 8;
+const NO_LEGEND_PIXELS = 480;
+const LEGEND_ROW_PIXELS = 14;
 const TRAVELLING = ["travellers", "parts"]; // datasets whose rows have an `end` in seconds
 
 /** A titled chart, with a choice of views. `moment` gives its frame, and how to draw it. */
@@ -133,7 +133,7 @@ export class Slot {
 
   render(chart = this.chart) {
     let { panel } = this;
-    const { generation, selected, outline, zoom, elapsed, ...moment } = this.moment();
+    const { generation, selected, details, zoom, elapsed, ...moment } = this.moment();
     const frame = this.place(moment.frame);
     if (chart === this.chart) this.behind = frame < 0;
     this.root.classList.toggle("waiting", frame < 0);
@@ -144,12 +144,16 @@ export class Slot {
     const caption = [
       asOf !== null && `As it was in generation ${asOf}.`,
       panel.caption,
+      details && panel.details,
       this.bands && moment.bandsKey,
     ]
       .filter(Boolean)
       .join(" ");
     if (this.caption.textContent !== caption) this.caption.textContent = caption;
+    const absent = Object.entries(panel.passing).filter(([, isDrawn]) => !isDrawn[frame]);
+    this.stillKey = absent.reduce((key, [sentence]) => key.replace(` ${sentence}`, ""), caption);
     const width = chart.box.clientWidth;
+    if (values.rows) this.root.style.setProperty("--rows", values.rows.length);
     if ("narrow" in values) values.narrow = width < NARROW_PIXELS;
     let { config } = panel.spec;
     // A saved picture is a still, and is opened without the page's fonts.
@@ -158,10 +162,11 @@ export class Slot {
       if ("elapsed" in values) values.elapsed = elapsed ?? values.elapsed;
     }
     if (this.name === "gantt") {
-      const columns = Math.ceil(values.groups.length / LEGEND_ROWS);
+      const rows = Math.max(Math.floor(chart.box.clientHeight / LEGEND_ROW_PIXELS) - 2, 1);
+      const columns = Math.ceil(values.groups.length / rows);
       const legend = width < NO_LEGEND_PIXELS ? { disable: true } : { ...config.legend, columns };
       config = { ...config, legend };
-      values.outline = outline;
+      values.details = details;
       const { index, tables } = panel.moving.bars;
       const ends = tables[index[frame]].end;
       if (zoom && ends) values.horizon = 1.01 * ends.reduce((a, b) => Math.max(a, b), 0) || 1;

@@ -9,6 +9,7 @@ import numpy as np
 
 from imfea.charts import census, graph, shop, trends
 from imfea.charts.core_chart import cores_panel
+from imfea.charts.islands.colours import Colouring
 from imfea.charts.panel import NO_TRAITS, Panel, Traits, Views
 from imfea.charts.pictures import Picture
 from imfea.search.record.run import Run
@@ -38,7 +39,13 @@ def _alone(title: str, make: Callable[[], Panel], caption: str = "") -> Slot:
 
 
 def slots_of(
-    run: Run, picture: Picture, frames: Sequence[int], previous: Run | None, first_axis: str
+    run: Run,
+    picture: Picture,
+    frames: Sequence[int],
+    previous: Run | None,
+    first_axis: str,
+    colouring: Colouring | None,
+    beside: Sequence[Run],
 ) -> dict[str, Slot]:
     trace, tally = run.trace, partial(trends.tally_panel, run, frames)
 
@@ -49,12 +56,14 @@ def slots_of(
         label = f"By {trends.AXES[axis].lower()}"
         convergence[label] = partial(trends.convergence_panel, run, frames, axis, previous)
         traits[label] = {"axis": axis}
-    islands = "Islands" if run.settings.island_count > 1 else "One population"
     slots = {
         "picture": Slot(picture.title, picture.views, picture.traits),
-        "migration": Slot(islands, graph.migration_views(run)),
+        "migration": Slot(graph.title_of(run.settings), graph.migration_views(run, colouring)),
         "convergence": Slot("Convergence", convergence, traits),
     }
+    if trends.has_own_score(run):
+        title = f"Score and {run.instance.words.objective}"
+        slots["score"] = _alone(title, partial(trends.trend_panel, run, frames, "score"))
     if trace.offers is not None:
         slots["offers"] = _alone(
             "Offers",
@@ -91,7 +100,7 @@ def slots_of(
         elif trace.between is not None:  # all that an older saved run knows of it
             slots[name] = _alone("Distance between islands", partial(trend, "between"))
     if run.has_parallel_time:
-        slots["cores"] = _alone("Cores (a model)", partial(cores_panel, run))
+        slots["cores"] = _alone("Cores (a model)", partial(cores_panel, run, beside))
     if run.settings.uses_factors and run.settings.island_count > 1:
         slots["factors"] = _alone("Factors", partial(shop.factor_panel, run.instance, run.settings))
     return slots
