@@ -36,7 +36,7 @@ def _optimise(planned: Settings, step: Step) -> str:
     if any(one.has_cells for one in optimisers):
         said.append("A cell's mate wins a tournament among the cell and its neighbours.")
     if any(one.moves_individuals for one in optimisers):
-        said.append("A card shows the best place that its individual has seen.")
+        said.append("A dot shows the best place that its individual has seen.")
     own = [one for name in ("crossover", "mutation") for one in settings.methods(name)]
     return " ".join(said + [f"Here {one.sentence(words)}." for one in own if one.function])
 

@@ -3,6 +3,7 @@
 Individuals, islands and placements count from 1 here, as they do on the page.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,42 +14,58 @@ from imfea.search.record.stepper import Step
 from imfea.search.settings.methods import RateMethod
 
 
-def parts_of(step: Step, island: int) -> str:
+def _parts_of(step: Step, island: int) -> str:
     names = step.instance.part_names
-    if not step.settings.uses_factors:
-        return "all"
     return ", ".join(str(names[m]) for m in np.flatnonzero(step.islands.owns[island]))
+
+
+def residents_table(step: Step, notes: Mapping[int, str]) -> pd.DataFrame:
+    """Island by island, with each champion first."""
+    settings, words, rows = step.settings, step.instance.words, []
+    for island in range(settings.island_count):
+        for row in step.members(island).tolist():
+            cost = step.instance.value(step.population.cost[row])
+            facts: dict[str, object] = {"Island": island + 1} if settings.island_count > 1 else {}
+            facts |= {"Individual": step.name_of(row), words.objective.title(): number(cost)}
+            if step.has_scores:
+                facts["Score"] = number(step.score_of(row))
+            if notes:
+                facts["In this phase"] = notes.get(row, "")
+            if settings.uses_factors:
+                facts[f"Its island's {words.part}s"] = _parts_of(step, island)
+            rows.append(facts)
+    return pd.DataFrame(rows)
 
 
 class Remark(NamedTuple):
     text: str
-    fate: str  # born, replaced, moved or shared, each of which has a colour
+    is_lost: bool = False
 
 
 Remarks = dict[int, Remark]  # by row
 
 
-def _all(rows: list[int], text: str, fate: str) -> Remarks:
-    return dict.fromkeys(rows, Remark(text, fate))
+def _all(rows: list[int], text: str, is_lost: bool = False) -> Remarks:
+    return dict.fromkeys(rows, Remark(text, is_lost))
 
 
 def _births(before: Step, after: Step) -> tuple[Remarks, Remarks]:
     brood, children = after.brood, after.brood.child.tolist()
     if after.born_afresh:
-        return _all(children, "dies", "replaced"), _all(children, "drawn afresh", "born")
+        return _all(children, "dies", is_lost=True), _all(children, "drawn afresh")
     better = np.flatnonzero(after.population.cost < before.population.cost)
     moved = better[after.numbers[better] == before.numbers[better]].tolist()
     born = {}
     for at in after.bred:
         rows = [brood.mother[at], brood.father[at]][: 1 + (brood.from_mother[at] < 1)]
         parents = ", ".join(dict.fromkeys(map(before.name_of, rows)))
-        born[children[at]] = Remark(f"child of {parents}", "born")
+        born[children[at]] = Remark(f"child of {parents}")
     optimisers = after.settings.methods_by_island("optimiser")
     for row in children:
         if row not in born and after.numbers[row] != before.numbers[row]:  # its parents are unknown
             maker = optimisers[after.population.island[row]]
-            born[row] = Remark(f"made by {maker.brief or maker.title}", "born")
-    return _all(list(born), "dies", "replaced"), born | _all(moved, "found a better place", "moved")
+            born[row] = Remark(f"made by {maker.brief or maker.title}")
+    return _all(list(born), "dies", is_lost=True), born | _all(moved, "found a better place")
 
 
 def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
@@ -62,24 +79,23 @@ def remarks(before: Step, after: Step) -> tuple[Remarks, Remarks]:
         )
         if (share := after.settings.method("share")).function:
             return (
-                _all(given + fresh, "replaced", "replaced"),
-                _all(given, "global solution", "shared")
-                | _all(fresh, f"made by {share.title}", "born"),
+                _all(given + fresh, "replaced", is_lost=True),
+                _all(given, "global solution") | _all(fresh, f"made by {share.title}"),
             )
         return (
-            _all(given, "worst", "replaced") | _all(fresh, "second worst", "replaced"),
-            _all(given, "global solution", "shared") | _all(fresh, "drawn afresh", "born"),
+            _all(given, "worst", is_lost=True) | _all(fresh, "second worst", is_lost=True),
+            _all(given, "global solution") | _all(fresh, "drawn afresh"),
         )
     if after.settings.copies_migrants:
         copies = np.flatnonzero(after.numbers != before.numbers).tolist()
-        return _all(copies, "replaced", "replaced"), {
-            row: Remark(f"copy of {before.name_of(after.arrived_as_copy_of[row])}", "moved")
+        return _all(copies, "replaced", is_lost=True), {
+            row: Remark(f"copy of {before.name_of(after.arrived_as_copy_of[row])}")
             for row in copies
         }
     was, now = before.population.island, after.population.island
     moved = np.flatnonzero(was != now).tolist()
-    return {row: Remark(f"to island {now[row] + 1}", "moved") for row in moved}, {
-        row: Remark(f"from island {was[row] + 1}", "moved") for row in moved
+    return {row: Remark(f"to island {now[row] + 1}") for row in moved}, {
+        row: Remark(f"from island {was[row] + 1}") for row in moved
     }
 
 

@@ -135,7 +135,7 @@ def test_another_algorithm_during_a_luck_check_gets_its_own_settings(page, url):
 
 def test_back_undoes_one_gesture(page, url):
     visitor = Visitor(page, 0)
-    page.goto(f"{url}/inside")
+    page.goto(f"{url}/inside?islands=3")
     visitor.settle()
     inside = page.url
     visitor.press("Open in Explore")

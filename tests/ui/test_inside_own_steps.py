@@ -2,15 +2,14 @@ from streamlit.testing.v1 import AppTest
 
 
 def page():
-    from itertools import pairwise
-
     import imfea
+    from imfea.teaching.walk import Walk
     from imfea.ui.inside.step_view import show_step
     from tests.search.test_own_steps import OWN
 
     steps = imfea.steps(imfea.read("bakery"), generations=1, islands=2, population=4, **OWN)
-    for before, step in pairwise(steps[:4]):
-        show_step(step.settings, before, step, 0)
+    for index in (1, 2, 3):
+        show_step(Walk(steps[0].settings, steps), index, 0)
 
 
 def test_each_phase_names_its_function():

@@ -48,9 +48,9 @@ def test_a_count_of_moving_migrants_is_not_called_a_chance():
 
 def test_inside_shows_cells_and_reaches_the_classic_models_first_migration():
     app = opened("inside", algorithm="cellular", step="1")
-    assert {one.label: one.max for one in app.slider}["Population per island"] == 8
+    assert any("its neighbours" in one.value for one in app.caption)
     app.selectbox(key="inside_algorithm").set_value("im-classic").run()
-    assert app.session_state["inside"].setup.settings().generations == 20
+    assert "Migrate" in app.get("button_group")[0].options
     assert "Number of migrants" in [one.label for one in app.select_slider]
 
 

@@ -1,6 +1,7 @@
 """The paper's competition on a shop, one placement at a time."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -94,7 +95,7 @@ def why_placed(step: Step, position: int) -> str:
     )
 
 
-def show_assembly(step: Step, position: int) -> None:
+def show_assembly(step: Step, position: int, above: Any) -> None:
     assert isinstance(step.contest, Assembly)
     instance, outcome, schedule = (
         _shop(step),
@@ -107,7 +108,7 @@ def show_assembly(step: Step, position: int) -> None:
             f" That completes the global solution: makespan {schedule.makespan}, with "
             f"{step.contest.fallbacks} fallback(s)."
         )
-    (st.warning if outcome.fallback[position] else st.info)(plain(sentence))
+    (above.warning if outcome.fallback[position] else above.info)(plain(sentence))
 
     placed_at = np.argsort(step.contest.solution.genes[0])
     bars = Bars(instance)

@@ -4,14 +4,13 @@ import numpy as np
 import streamlit as st
 from numpy.typing import NDArray
 
-from imfea.charts import palette
 from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.record.stepper import Step, before_mutation
-from imfea.ui.inside.cards import show_columns
-from imfea.ui.inside.thumbnails import boxes_of, differing, thumbnail
+from imfea.ui.inside.marking import FATHER, MOTHER
+from imfea.ui.inside.thumbnails import boxes_of, differing, show_columns, thumbnail
 from imfea.ui.widgets.binding import remembered
 
-MOTHER, FATHER, BOTH = palette.ISLANDS[1], palette.ISLANDS[4], "#CCCCCC"
+BOTH = "#CCCCCC"
 
 
 def sources(step: Step, crossed: NDArray, mother: NDArray, father: NDArray) -> list[str]:
@@ -24,33 +23,41 @@ def sources(step: Step, crossed: NDArray, mother: NDArray, father: NDArray) -> l
     return np.where(hers & his, BOTH, np.where(hers, MOTHER, FATHER)).tolist()
 
 
-def show_birth(before: Step, after: Step, worst_cost: float) -> None:
-    brood, instance = after.brood, after.instance
-    most_mixed = int(after.bred[np.abs(brood.from_mother[after.bred] - 0.5).argmin()])
-    children = {after.name_of(int(brood.child[at])): at for at in after.bred.tolist()}
+def choose_child(step: Step) -> int | None:
+    """Its place in the brood. At first it is the most even mixture of its parents."""
+    if step.phase != "optimise" or not len(step.bred):
+        return None
+    brood = step.brood
+    most_mixed = int(step.bred[np.abs(brood.from_mother[step.bred] - 0.5).argmin()])
+    children = {step.name_of(int(brood.child[at])): at for at in step.bred.tolist()}
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("##### The making of", width="content")
         name = remembered(
             "selectbox",
             "Child",
             "inside_child",
-            after.name_of(int(brood.child[most_mixed])),
+            step.name_of(int(brood.child[most_mixed])),
             options=list(children),
             label_visibility="collapsed",
             width=110,
         )
-    index = children[name]
+    return children[name]
+
+
+def show_birth(before: Step, after: Step, index: int) -> None:
+    brood, instance = after.brood, after.instance
     parents = (brood.mother[index], brood.father[index])
     mother, father = (before.population.genes[row] for row in parents)
     genes, costs = before_mutation(before, after)
     crossed, child = genes[index], after.population.genes[brood.child[index]]
     colours, mutated = sources(after, crossed, mother, father), differing(instance, child, crossed)
-    longest = max(worst_cost, costs[index])
+    longest = max(before.population.cost.max(), after.population.cost.max(), costs[index])
+    change = "tabu search" if after.settings.uses_tabu else "mutation"
 
     def stage(
         title: str, genes: NDArray, shades: list[str], outlined: NDArray | None = None
     ) -> str:
-        return title + thumbnail(boxes_of(instance, genes, longest), 20, shades, outlined)
+        return title + thumbnail(boxes_of(instance, genes, longest), shades, outlined)
 
     element = instance.words.element
     show_columns(
@@ -61,7 +68,7 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
                 "<b>After crossover</b>" + " (all hers)" * (FATHER not in colours), crossed, colours
             ),
             stage(
-                f"<b>After mutation</b> of {mutated.sum()} {element}(s)", child, colours, mutated
+                f"<b>After {change}</b> of {mutated.sum()} {element}(s)", child, colours, mutated
             ),
         ]
     )
@@ -76,4 +83,4 @@ def show_birth(before: Step, after: Step, worst_cost: float) -> None:
         if element == "operation"
         else "A bar has its variable's number."
     )
-    st.caption(" ".join([label, *drawn, *(["Outlined: mutated."] if mutated.any() else [])]))
+    st.caption(" ".join([label, *drawn, *(["Outlined: changed."] if mutated.any() else [])]))

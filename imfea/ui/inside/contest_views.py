@@ -21,11 +21,13 @@ from imfea.ui.text import plain
 
 
 class View(NamedTuple):
-    show: Callable[[Step, int], None]
+    show: Callable[[Step, int, Any], None]  # its sentence goes in the container above the pictures
+    # The rows that offer something at this moment, and the islands of the parts so far.
+    givers: Callable[[Any, int], tuple[Any, Any]]
     moments: Callable[[Step], int] = lambda step: 1
 
 
-def _show_lowest_terms(step: Step, _: int) -> None:
+def _show_lowest_terms(step: Step, _: int, above: Any) -> None:
     contest, population = step.contest, step.population
     assert isinstance(contest, LowestTerms)
     variables = np.arange(step.instance.size)
@@ -36,7 +38,7 @@ def _show_lowest_terms(step: Step, _: int) -> None:
         else f"Their terms added up to {number(promised.sum())}, but these variables are coupled: "
         "beside other values, the terms changed."
     )
-    st.info(
+    above.info(
         "Each variable is taken from whoever has the lowest term there, on an island that owns it. "
         f"That makes the global solution, with fitness {number(got.sum())}. {outcome}"
     )
@@ -51,12 +53,12 @@ def _show_lowest_terms(step: Step, _: int) -> None:
     st.dataframe(pd.DataFrame(table), hide_index=True, row_height=28, height="content")
 
 
-def _show_offers(step: Step, _: int) -> None:
+def _show_offers(step: Step, _: int, above: Any) -> None:
     contest, instance = step.contest, step.instance
     assert isinstance(contest, Offers)
     outcomes = {SAME: "no change to try", REJECTED: "✗ rejected", ACCEPTED: "✓ accepted"}
     words, before, after = instance.words, contest.cost_before, contest.solution.cost[0]
-    st.info(
+    above.info(
         f"In random order, the champions offer what they have for their own {words.element}s. Each "
         f"offer is tried in the global solution, and kept only if it helps. The {words.objective} "
         f"goes from {number(instance.value(before))} to {number(instance.value(after))}."
@@ -76,23 +78,37 @@ def _show_offers(step: Step, _: int) -> None:
     st.dataframe(pd.DataFrame(rows), hide_index=True, row_height=28, height="content")
 
 
-def _show_own(step: Step, _: int) -> None:
+def _show_own(step: Step, _: int, above: Any) -> None:
     contest, solution, words = step.contest, step.global_solution, step.instance.words
     assert isinstance(contest, CustomContest)
     outcome = (
         f"With {counted(contest.tried, 'evaluation')}, its {words.objective} is "
         f"{number(solution.fitness)}."
     )
-    st.info(plain(f"{introduction(step.settings, step)} {outcome}"))
+    above.info(plain(f"{introduction(step.settings, step)} {outcome}"))
     st.dataframe(solution.table(), hide_index=True, row_height=28)
 
 
+def _placed(step: Any, position: int) -> tuple[Any, Any]:
+    outcome = step.contest.outcome
+    return [outcome.supplier[position]], outcome.island[: position + 1]
+
+
+def _champions(step: Any, _: int) -> tuple[Any, Any]:
+    islands, outcomes = step.contest.offers[:, 0], step.contest.offers[:, 2]
+    return [step.members(island)[0] for island in islands], islands[outcomes == ACCEPTED]
+
+
 _VIEWS: dict[Any, View] = {
-    CustomContest: View(_show_own),
-    Assembly: View(show_assembly, lambda step: step.instance.size),
-    Offers: View(_show_offers),
-    Sequences: View(show_sequences),
-    LowestTerms: View(_show_lowest_terms),
+    CustomContest: View(_show_own, lambda step, _: ([], [])),
+    Assembly: View(show_assembly, _placed, lambda step: step.instance.size),
+    Offers: View(_show_offers, _champions),
+    Sequences: View(
+        show_sequences, lambda step, _: (step.contest.claims.winner, step.contest.suppliers)
+    ),
+    LowestTerms: View(
+        _show_lowest_terms, lambda step, _: (step.contest.winners, step.contest.suppliers)
+    ),
 }
 
 

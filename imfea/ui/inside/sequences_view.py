@@ -1,6 +1,7 @@
 """A competition of whole machine sequences, and what conflicts in it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from imfea.search.shops.sequences import Sequences
 from imfea.ui.widgets import draw
 
 
-def show_sequences(step: Step, _: int) -> None:
+def show_sequences(step: Step, _: int, above: Any) -> None:
     contest, shop = step.contest, shop_for("this view", step.instance)
     assert isinstance(contest, Sequences)
     claims, schedule, (twice, never, deadlocks) = (
@@ -27,7 +28,7 @@ def show_sequences(step: Step, _: int) -> None:
         else f"They do not fit: {twice} operation(s) are claimed twice, {never} never, and "
         f"there are {deadlocks} deadlock(s). It is scored after a repair (ours)."
     )
-    (st.info if contest.feasible else st.warning)(
+    (above.info if contest.feasible else above.warning)(
         "Each machine takes the whole sequence of the owner that loads it least. "
         f"{outcome} The makespan is {schedule.fitness}."
     )

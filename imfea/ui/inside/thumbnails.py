@@ -7,10 +7,10 @@ from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
+import streamlit as st
 from numpy.typing import NDArray
 
 from imfea.base.words import number
-from imfea.charts import palette
 from imfea.charts.text import abbreviations
 from imfea.problems.kinds import AnyInstance
 from imfea.problems.landscape.landscape import Landscape
@@ -18,7 +18,14 @@ from imfea.problems.shop.instance import Instance
 from imfea.search.engine.problem_kinds import problem_of
 from imfea.search.shops.individual import schedule_of
 
-_LETTER_WIDTH = 0.026  # of a picture that is large enough for labels
+_LETTER_WIDTH, _ROW_PIXELS = 0.018, 20  # the first is a share of the picture
+_STYLE = """<style>
+.stages { display: grid; grid-template-columns: repeat(auto-fit, minmax(max(300px, 40%), 1fr)); }
+.stages { gap: 10px 20px; } .stages .thumbnail { position: relative; }
+.stages i { position: absolute; box-sizing: border-box; border: 0.5px solid #0005; }
+.stages i { display: grid; place-content: end center; font: 11px/1.3 sans-serif; color: #111; }
+.stages i.outlined { border: 3px solid currentColor; z-index: 1; }
+</style>"""
 
 
 class Boxes(NamedTuple):
@@ -28,7 +35,6 @@ class Boxes(NamedTuple):
     top: NDArray
     width: NDArray
     height: NDArray
-    colours: list[str]
     tips: list[str]
     labels: list[str]  # short enough for a bar
     rows: int
@@ -49,7 +55,6 @@ def _bars(shop: Instance, genes: NDArray, worst_cost: float) -> Boxes:
         schedule.machine / rows,
         (schedule.end - schedule.start) / horizon,
         np.full(shop.operations, 0.9 / rows),
-        [palette.JOBS[job % len(palette.JOBS)] for job in shop.operation_job],
         list(map(shop.describe_operation, range(shop.operations))),
         [short[job] for job in shop.operation_job],
         rows,
@@ -66,29 +71,29 @@ def _values(landscape: Landscape, genes: NDArray, worst_cost: float) -> Boxes:
         1 - height,
         np.full(len(genes), 0.88 / len(genes)),
         height,
-        [palette.JOBS[variable // landscape.block % 2 * 3] for variable in variables],
         [f"variable {at + 1}: {number(value)}" for at, value in enumerate(genes)],
         [str(variable + 1) for variable in variables],
-        3,
+        5,
         variables,
     )
 
 
-def thumbnail(
-    boxes: Boxes, row_pixels: int, colours: Sequence[str] = (), outlined: Any = None
-) -> str:
-    """With other `colours` than its own, only labels tell the elements apart."""
+def show_columns(columns: list[str]) -> None:
+    st.html(f'{_STYLE}<div class="stages">{"".join(f"<div>{one}</div>" for one in columns)}</div>')
+
+
+def thumbnail(boxes: Boxes, colours: Sequence[str], outlined: Any = None) -> str:
     parts = []
-    for at, (colour, tip) in enumerate(zip(colours or boxes.colours, boxes.tips, strict=True)):
+    for at, (colour, tip) in enumerate(zip(colours, boxes.tips, strict=True)):
         sides = zip(Boxes._fields, boxes[:4], strict=False)
         place = "".join(f"{side}:{100 * shares[at]:.1f}%;" for side, shares in sides)
         mark = ' class="outlined"' * bool(outlined is not None and outlined[at])
         fits = boxes.width[at] > _LETTER_WIDTH * len(boxes.labels[at])
-        label = escape(boxes.labels[at]) if colours and fits else ""
+        label = escape(boxes.labels[at]) if fits else ""
         parts.append(
             f'<i{mark} title="{escape(tip)}" style="{place}background:{colour}">{label}</i>'
         )
-    height = min(boxes.rows, 10) * row_pixels
+    height = min(boxes.rows, 10) * _ROW_PIXELS
     return f'<div class="thumbnail" style="height:{height}px">{"".join(parts)}</div>'
 
 
