@@ -12,16 +12,15 @@ from imfea.teaching.outcome import NO_DIFFERENCE
 from imfea.teaching.sources import Source
 from imfea.ui.directory import page
 from imfea.ui.lessons import experiments
+from imfea.ui.lessons.course_map import numbered, show_map
 from imfea.ui.lessons.outcome_view import show_outcome
 from imfea.ui.navigation import enter_through_app
 from imfea.ui.server import jobs
 from imfea.ui.text import plain, prose, show_error
 from imfea.ui.widgets import draw
-from imfea.ui.widgets.binding import bound, forget, recall, remember, remembered
+from imfea.ui.widgets.binding import forget, recall, remember, remembered
 from imfea.ui.widgets.player import load_vega, note_vega_delivered
 from imfea.ui.widgets.scrolling import scroll
-
-CHOSEN = "chosen_lesson"
 
 
 @st.cache_resource(max_entries=64, show_spinner=False, validate=lambda lesson: lesson.is_current)
@@ -34,20 +33,9 @@ def cached_figure(_lesson: Lesson, sources: tuple[Source, ...]) -> Figure | None
     return opening_figure(_lesson)
 
 
-def listed(name: str) -> str:
-    path = lessons[name].path
-    place = [one for one in course if lessons[one].path == path].index(name) + 1
-    return f"{PATHS[path]} {place} · {lessons[name].title}"
-
-
-def go_to(name: str) -> None:
-    remember(CHOSEN, name)
-    st.session_state["lesson_is_new"] = True
-
-
 def offer_next(key: str) -> None:
-    if not (following := course[course.index(name) + 1 :]):
-        st.page_link(page("explore"), label="Next: try your own questions in Explore")
+    if not (following := names[names.index(name) + 1 :]):
+        st.page_link(page("lessons"), label="Next: choose a challenge")
     elif st.button(
         plain(f"Next: {lessons[following[0]].title}"),
         type="primary" if jobs.current(slot) else "secondary",
@@ -55,7 +43,7 @@ def offer_next(key: str) -> None:
         icon_position="right",
         key=key,
     ):
-        go_to(following[0])
+        st.query_params["lesson"] = following[0]
         st.rerun()
 
 
@@ -67,15 +55,14 @@ for name, file in lesson_files().items():
     except InputError as error:
         show_error(error)
 
-linked = st.query_params.get("lesson")
-if linked in lessons and not st.session_state.get("lesson_is_new"):
-    remember(CHOSEN, linked)
-elif linked and linked not in lessons:
-    st.warning("The lesson in this link does not exist, so another is shown.")
-course = in_order(lessons)
-name = recall(CHOSEN) if recall(CHOSEN) in lessons else course[0]
-if linked != name:
-    st.query_params["lesson"] = name
+names = in_order(lessons)
+course, name = {one: lessons[one] for one in names}, st.query_params.get("lesson", "")
+if name not in course:
+    if name:
+        st.warning("The lesson in this link does not exist. Choose another.")
+    show_map(course)
+    scroll("")
+    st.stop()
 lesson, slot = lessons[name], f"lesson_{name}"
 if recall(f"sources_{name}") != lesson.sources:  # an edited lesson begins afresh
     jobs.abandon(slot)
@@ -83,17 +70,9 @@ if recall(f"sources_{name}") != lesson.sources:  # an edited lesson begins afres
     remember(f"sources_{name}", lesson.sources)
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    bound(
-        "selectbox",
-        "Lesson",
-        "lesson",
-        name,
-        go_to,
-        options=course,
-        format_func=listed,
-        label_visibility="collapsed",
-        width=560,
-    )
+    st.page_link(page("lessons"), label="All lessons", icon=":material/grid_view:")
+    places = {one: place for place, one in numbered(course, lesson.path)}
+    st.caption(f"{PATHS[lesson.path]}: {places[name]} of {len(places)}", width="content")
     st.page_link(page("glossary"), label="Glossary")
 st.header(plain(lesson.title), anchor=False)
 for warning in lesson.warnings:
@@ -127,8 +106,7 @@ if job := jobs.current(slot):
     predicted = recall(f"predicted_{name}")
     jobs.follow(job, partial(show_outcome, predicted, offer_next), bar_only_seconds=30.0)
 offer_next("next_lesson")
-if st.session_state.pop("lesson_is_new", False):
-    scroll(name)
+scroll(name)
 load_vega()
 experiments.prepare(lesson)
 note_vega_delivered()

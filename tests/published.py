@@ -26,7 +26,8 @@ def publish_small_site(folder, monkeypatch):
     monkeypatch.setattr("imfea.publishing.site.lesson_files", lambda: files)
     monkeypatch.setattr("imfea.publishing.site.SCENES", {"Sealed or a ring": scene})
     monkeypatch.setattr(
-        "imfea.publishing.site.SLIDERS", {"algorithm": ["ga", "imfea-rare"], "islands": [2, 6]}
+        "imfea.publishing.site.SLIDERS",
+        {"islands": [2, 6], "budget": ["parallel_time", "generations"]},
     )
     assert main(["publish", "--out", str(folder / "site"), "--workers", "1"]) == 0
     return folder / "site"

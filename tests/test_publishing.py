@@ -14,6 +14,7 @@ from imfea.exploring.setup import Setup
 from imfea.exploring.story import story
 from imfea.publishing.folder import MANIFEST, write_site
 from imfea.publishing.packing import FRAMES, ISLAND_ROWS
+from imfea.publishing.rendering import render
 from tests.published import runs_in
 from tests.reference import FIXTURES, INPUTS
 
@@ -167,3 +168,41 @@ def test_commands_use_only_what_every_shell_reads_alike(tmp_path):
         "imfea solve print-shop --algorithm im-static --generations 30 --time-limit 9.0 "
         '--at "5:restart=1,2;9:topology=ring"'
     ]
+
+
+def test_only_the_chosen_lessons_are_published_and_no_link_is_broken(tmp_path):
+    site = tmp_path / "some"
+    assert main(["publish", "--lessons", "hitchhiking, 1-critical-path", "--out", str(site)]) == 0
+    pages = {"index", "glossary", "lesson-hitchhiking", "lesson-1-critical-path"}
+    assert {page.stem for page in site.glob("*.html")} == pages
+    for page in site.glob("*.html"):
+        assert set(re.findall(r'href="([^":]*)\.html"', page.read_text("utf-8"))) <= pages
+
+
+@pytest.mark.parametrize(
+    ("lessons", "out", "said"),
+    [
+        ("swarm,swam", "site", "there is no lesson 'swam'; there are 1-critical-path"),
+        (",", "site", "at least one lesson"),
+        ("swarm", "one.html", "must be a folder"),
+    ],
+)
+def test_a_wrong_choice_of_lessons_writes_nothing(tmp_path, capsys, lessons, out, said):
+    assert main(["publish", "--lessons", lessons, "--out", str(tmp_path / out)]) != 0
+    assert said in capsys.readouterr().err and not (tmp_path / out).exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("So $x^2$.", "<msup><mi>x</mi><mn>2</mn></msup>"),
+        (r"$$\frac{a}{b} < \alpha$$", "</mfrac><mo>&lt;</mo><mi>α</mi>"),
+        ("It costs $5 and $6, or $5-$6.", "It costs $5 and $6, or $5-$6."),
+        ("`$x$`", "<code>$x$</code>"),
+        ("$x^$", "<code>x^</code>"),
+        (r"$\text{<b>}$", "<mtext>&lt;b&gt;</mtext>"),
+        (r"$\href{elsewhere}{b}$", "<mrow><mrow><mrow><mi>b</mi>"),
+    ],
+)
+def test_formulas_are_mathml_and_all_else_stays_text(text, shown):
+    assert shown in render("glossary.html", title="", text=text).decode()

@@ -16,12 +16,21 @@ def _announce(runs: int, seconds: float) -> None:
     print(f"imfea: {counted(runs, 'run')}, {duration(seconds)}", file=sys.stderr)
 
 
+def _lessons(listed: str | None) -> list[str] | None:
+    if listed is None:
+        return None
+    names = [name.strip().removesuffix(".toml") for name in listed.split(",") if name.strip()]
+    if not names:
+        raise InputError("--lessons must name at least one lesson")
+    return names
+
+
 def _site(arguments: Namespace) -> None:
     from imfea.publishing.folder import published_files, write_site
     from imfea.publishing.site import Site
 
     published_files(arguments.out)
-    site = Site(arguments.workers)
+    site = Site(arguments.workers, _lessons(arguments.lessons))
     _announce(site.runs, site.estimated_seconds())
     with counting("runs", _REPORT_SECONDS) as show:
         files = site.files(show)
@@ -46,6 +55,8 @@ def _page(arguments: Namespace) -> None:
 
 def publish(arguments: Namespace) -> None:
     if arguments.out.suffix.lower() in (".html", ".htm"):
+        if arguments.lessons is not None:
+            raise InputError("--lessons makes a site, so --out must be a folder")
         _page(arguments)
     elif arguments.address or arguments.vary:
         raise InputError("an address and --vary make one page, so --out must end in .html")

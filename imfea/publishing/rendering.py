@@ -10,23 +10,34 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from imfea.base.version import __version__
 from imfea.charts.player import assets
 from imfea.formats.writer import WRITERS
 from imfea.problems.kinds import AnyInstance, shop_for
 from imfea.publishing.command import own_files
+from imfea.publishing.formulas import mathml
 from imfea.workers.vega import vega_script
 
 GENERATOR = "imfea publish"
 _FOLDER = Path(__file__).parent
 # No HTML, and no image, which would be a request to elsewhere.
 _markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+# As in the app, prices such as $5 and $6 are no formula.
+_markdown.use(
+    dollarmath_plugin,
+    renderer=mathml,
+    allow_labels=False,
+    allow_space=False,
+    allow_digits=False,
+    double_inline=True,
+)
 _templates = Environment(
     loader=PackageLoader("imfea.publishing"), autoescape=True, undefined=StrictUndefined
 )
 _templates.filters["markdown"] = lambda text: Markup(_markdown.render(text))
-_templates.globals.update(generator=GENERATOR, version=__version__)
+_templates.globals.update(generator=GENERATOR, version=__version__, is_whole=True)
 
 
 @cache

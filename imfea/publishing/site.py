@@ -2,12 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from markupsafe import Markup
+
+from imfea.base.errors import InputError, quoted
 from imfea.charts import paper as paper_charts
+from imfea.charts.emblems import lesson_emblem
 from imfea.charts.figure import Figure
 from imfea.charts.lesson import TYPICAL, opening_figure, present
 from imfea.charts.player.packed import pack
@@ -62,19 +67,34 @@ def _grid(setup: Setup, pinned: Setup | None = None, **vary: list[Any]) -> Grid:
     return Grid(instances, setup, pinned, vary)
 
 
-class Site:
-    """Making it reads every lesson, so a faulty one is found before any run."""
+def _chosen_files(names: Sequence[str]) -> dict[str, Path]:
+    files = lesson_files()
+    for name in names:
+        if name not in files:
+            raise InputError(f"there is no lesson {quoted(name)}; there are {', '.join(files)}")
+    return {name: files[name] for name in names}
 
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers
-        read = {name: read_lesson(path) for name, path in lesson_files().items()}
+
+class Site:
+    """Making it reads its lessons, so a faulty one is found before any run.
+
+    With `only` some lessons, it has just those and the glossary.
+    """
+
+    def __init__(self, workers: int | None = None, only: Sequence[str] | None = None) -> None:
+        self.workers, self.is_whole = workers, only is None
+        files = lesson_files() if only is None else _chosen_files(only)
+        read = {name: read_lesson(path) for name, path in files.items()}
         self.lessons = {name: read[name] for name in in_order(read)}
-        self.scenes = {f"scene-{at}.html": title for at, title in enumerate(SCENES, 1)}
+        scenes = SCENES if self.is_whole else {}
+        self.scenes = {f"scene-{at}.html": title for at, title in enumerate(scenes, 1)}
         self.grids = {
             file: _grid(SCENES[title].setup, SCENES[title].pinned)
             for file, title in self.scenes.items()
         }
-        self.grids["explore.html"] = _grid(OPENING, None, **SLIDERS)
+        if self.is_whole:
+            self.grids["explore.html"] = _grid(OPENING, None, **SLIDERS)
+        self._render = partial(render, is_whole=self.is_whole)
 
     @property
     def runs(self) -> int:
@@ -107,7 +127,7 @@ class Site:
         }
         yield (
             _lesson_file(name),
-            render(
+            self._render(
                 "lesson.html",
                 title=lesson.title,
                 lesson=lesson,
@@ -145,13 +165,22 @@ class Site:
 
     def _still_pages(self) -> Files:
         paths = {
-            title: [self._link(name) for name, one in self.lessons.items() if one.path == path]
+            title: [
+                self._link(name) | {"line": one.summary, "emblem": Markup(lesson_emblem(one))}
+                for name, one in self.lessons.items()
+                if one.path == path
+            ]
             for path, title in PATHS.items()
         }
         scenes = [(file, title, SCENES[title].point) for file, title in self.scenes.items()]
-        yield "index.html", render("index.html", title="Island models", paths=paths, scenes=scenes)
+        index = self._render("index.html", title="Island models", paths=paths, scenes=scenes)
+        yield "index.html", index
         glossary = (BUILT_IN_LESSONS / "glossary.md").read_text(encoding="utf-8")
-        yield "glossary.html", render("glossary.html", title="Glossary", text=glossary)
+        yield "glossary.html", self._render("glossary.html", title="Glossary", text=glossary)
+        yield "imfea.js", script().encode()
+        yield "imfea.css", style().encode()
+
+    def _paper(self) -> Files:
         results, elsewhere, modelled = (
             summary.shipped_summary(),
             landscapes.shipped(),
@@ -185,8 +214,6 @@ class Site:
                 ],
             ),
         )
-        yield "imfea.js", script().encode()
-        yield "imfea.css", style().encode()
 
     def files(
         self, on_progress: Callable[[int, int], None] = lambda done, total: None
@@ -197,7 +224,7 @@ class Site:
             nonlocal done
             on_progress(done := done + runs, total)
 
-        parts = [self._still_pages()]
+        parts = [self._still_pages(), *[self._paper()] * self.is_whole]
         parts += map(partial(self._lesson, advance=advance), self.lessons)
         parts += map(partial(self._explore, advance=advance), self.grids)
         return {name: content for part in parts for name, content in part}

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,6 +12,8 @@ import pandas as pd
 from imfea.base.errors import InputError, InputWarning, quoted
 from imfea.base.paths import user_folder
 from imfea.formats.library import locate, read
+from imfea.problems.kinds import AnyInstance
+from imfea.problems.landscape.landscape import Landscape
 from imfea.search.settings.descriptions import applies
 from imfea.study.analysis.rival import budget_of, counted_evaluations, rival
 from imfea.study.design import Plan, Study, Variant
@@ -20,7 +23,8 @@ from imfea.teaching.challenge_files import is_a_challenge
 from imfea.teaching.outcome import Outcome
 from imfea.teaching.sources import BUILT_IN_LESSONS, Source, find_shop, replaces_a_built_in
 
-VERSION = 3  # version 2 lacks rival; 1 also path, order, contrast, watch and side_by_side
+# Version 3 lacks summary; 2 also rival; 1 also path, order, contrast, watch and side_by_side.
+VERSION = 4
 PATHS = {"islands": "Islands", "factors": "Factors and the paper", "": "Your own"}
 _EARLIER_PATHS = {"short": "islands", "long": "factors"}
 WATCHABLE = (
@@ -41,16 +45,17 @@ WATCHABLE = (
     "variety",
 )
 MOST_SIDE_BY_SIDE = 4
+_SAVINGS = {"critical_saving", "slack_saving"}
 # Variants may have different measures only from one of these groups, which each have one unit.
 _COMPARABLE = (
-    {"critical_saving", "slack_saving"},
+    _SAVINGS,
     {"diversity", "variety"},
     {"generations", "takeover", "takeover_time"},
 )
 _TEXTS = ("title", "introduction", "question", "explanation", "instance")
 _KEYS: dict[str, type] = {
     "version": int,
-    **dict.fromkeys((*_TEXTS, "measure", "winner", "path", "contrast"), str),
+    **dict.fromkeys((*_TEXTS, "summary", "measure", "winner", "path", "contrast"), str),
     "order": int,
     "watch": list,
     "side_by_side": list,
@@ -65,6 +70,7 @@ _KEYS: dict[str, type] = {
 @dataclass(frozen=True)
 class Lesson:
     title: str
+    summary: str  # its line on the map
     introduction: str
     question: str
     explanation: str
@@ -209,11 +215,35 @@ def _measures(
     return dict.fromkeys(measure_of, common)
 
 
+def _check_applies(measure: str, instance: AnyInstance) -> None:
+    needed = ""
+    if measure == "hitchhikers" and not (isinstance(instance, Landscape) and instance.has_terms):
+        needed = "a landscape that has a term for each variable"
+    elif measure in _SAVINGS and isinstance(instance, Landscape):
+        needed = "a shop"
+    if needed:
+        raise InputError(f"measure {measure} needs {needed}, and {instance.name} is not one")
+
+
+def _refuse_misplaced_keys(document: dict[str, Any]) -> None:
+    """TOML gives a key to the table above it. A variant may have a measure."""
+    tables = {"[[variants]]": document.get("variants", [])}
+    tables |= {f"[{name}]": [document.get(name)] for name in ("settings", "rival")}
+    for header, entries in tables.items():
+        for key in (key for one in entries if isinstance(one, dict) for key in one):
+            if key in _KEYS and (key, header) != ("measure", "[[variants]]"):
+                raise InputError(
+                    f"{key} is a key of the whole lesson, but it is written below {header}; "
+                    f"move it up, above the first {header}"
+                )
+
+
 def read_lesson(path: Path) -> Lesson:
     try:
         sources = [Source.of(path)]
         document, decoding = load_toml(path, _KEYS, VERSION)
         assumed: list[str] = []
+        _refuse_misplaced_keys(document)
         for key in {*_TEXTS, "variants"} - document.keys():
             raise InputError(f"the key {key} is missing")
         if (winner := document.get("winner", "lowest")) not in ("lowest", "highest"):
@@ -254,6 +284,8 @@ def read_lesson(path: Path) -> Lesson:
             plan = plan if tuned_answer else with_rival
         if len({one.words for one in instances}) > 1:
             raise InputError(f"contrast must be a {instance.words.kind} too")
+        for measure, one in product(measures, instances):
+            _check_applies(measure, one)
         given_path = document.get("path", "")
         [path_name] = _among("path", [_EARLIER_PATHS.get(given_path, given_path)], list(PATHS))
         playing = _among(
@@ -268,6 +300,7 @@ def read_lesson(path: Path) -> Lesson:
             warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
         return Lesson(
             **{key: document[key] for key in _TEXTS if key != "instance"},
+            summary=document.get("summary", document["question"]),
             study=Study(instances, plan),
             measure_of=measure_of,
             highest_wins=winner == "highest",

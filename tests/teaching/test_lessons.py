@@ -11,6 +11,7 @@ import imfea
 from imfea.charts import core_chart, marks
 from imfea.charts.lesson import present
 from imfea.search.shops.factoring import owned_parts
+from imfea.study.measures import term_changes
 from imfea.study.running.runner import Where, stream
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
@@ -19,7 +20,6 @@ from tests.reference import FIXTURES
 LESSONS = {name: read_lesson(path) for name, path in lesson_files().items()}
 # The answer, and how the tuned rival fares.
 ANSWERS = {
-    "1-critical-path": ("On the critical path", ""),
     "2-one-or-many": ("One population of 80", "does"),
     "islands-pay": ("Linked after generation 100", "better still"),
     "3-migration": ("Rare migration", "better still"),
@@ -28,6 +28,7 @@ ANSWERS = {
     "5-dynamic-rates": ("Mixed islands, dynamic migration", "better still"),
     "why-commitment": ("Rare migration", "does worse"),
     "coupling": ("IM-FEA", "does"),
+    "1-critical-path": ("On the critical path", ""),
     "6-factors": ("Overlap 6", "does"),
     "7-converged": ("GA, 300 generations", "does"),
     "swarm": ("Swarm", "does"),
@@ -40,6 +41,7 @@ TERMS = (
     *("fitness", "sealed", "ring", "topology", "takeover", "core", "latency", "parallel time"),
     *("dynamic migration", "factor", "term", "global solution", "coupled", "overlap", "IM-FEA"),
     *("swarm", "particle", "hitchhiker", "OSI", "tabu search", "trap", "separation"),
+    *("shop", "Gantt chart", "disjoint", "variant", "asynchronous", "interval"),
 )
 
 
@@ -145,7 +147,7 @@ def test_takeover_takes_as_long_as_its_lesson_explains():
 
 def test_the_ring_pays_a_tenth_as_often_and_has_no_lead_without_latency():
     one, ring = typical("why-time")
-    assert core_chart.shares(one)["Exchanging"] > 0.5
+    assert core_chart.shares(one)["Exchanging"] > 0.5 < core_chart.shares(ring)["Working"]
     assert ring.clock().messages[-1] == ring.generations // 10
     race = imfea.study.analysis.comparison.Comparison(
         experiment("why-time").study, experiment("why-time").table
@@ -192,8 +194,13 @@ def test_the_ga_beats_the_swarm_on_many_dips():
     assert found.verdicts[0].startswith("ga is")
 
 
-def test_over_a_third_of_a_swarms_changes_hitchhike():
-    assert means("hitchhiking")["One swarm"] > 100 / 3
+def test_half_of_the_changes_hitchhike_and_a_quarter_in_osi_but_none_from_its_offers():
+    found = means("hitchhiking")
+    assert 42 < found["One swarm"] < 50 and 42 < found["One population"] < 52
+    assert 20 < found["Factored swarms (OSI)"] < 30
+    osi = typical("hitchhiking")[1]
+    changes, offered = term_changes(osi), osi.trace.generation[1:] % 5 == 0
+    assert (changes[offered] > 0).sum() < 0.1 * (changes[~offered] > 0).sum()
 
 
 def test_a_picture_of_hitchhiking_has_the_share_that_its_dots_have():

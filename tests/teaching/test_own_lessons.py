@@ -8,12 +8,14 @@ from imfea.base.errors import InputWarning
 from imfea.charts.lesson import present
 from imfea.problems.landscape.families import FAMILIES
 from imfea.problems.landscape.names import nearest
+from imfea.study.measures import MEASURES
+from imfea.teaching.challenge_files import challenge_files, challenge_named
 from imfea.teaching.experiment import conduct
 from imfea.teaching.lesson import lesson_files, read_lesson
 from imfea.teaching.problems import in_words
 from imfea.ui.text import prose
 from tests.teaching.test_lessons import run_all
-from tests.ui.test_pages import fresh_server, open_app  # noqa: F401
+from tests.ui.test_pages import fresh_server, go, open_app  # noqa: F401
 
 LESSON = """version = 3
 title = "Mine"
@@ -181,3 +183,43 @@ def test_a_shop_beside_the_lesson_is_followed_and_opens_in_explore(write, name):
     assert not app.error
     [own] = app.session_state["own_instances"].values()
     assert own.jobs == app.session_state["explore_job"].result.run.instance.jobs == 3
+
+
+@pytest.mark.parametrize("instance", ["bakery", "sphere-6", "peaks-12"])
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_measure_is_refused_on_loading_or_else_works(write, measure, instance):
+    try:
+        lesson = read_lesson(write(instance=instance, top=f'measure = "{measure}"'))
+    except imfea.InputError as error:
+        assert f"measure {measure} needs" in str(error) and instance in str(error)
+        with pytest.raises(imfea.InputError):
+            MEASURES[measure].of(imfea.solve(imfea.read(instance), "ga", generations=2))
+    else:
+        assert conduct(lesson, 0, run_all).table["error"].isna().all()
+
+
+@pytest.mark.parametrize("line", ['winner = "highest"', "seeds = 9", 'summary = "A line"'])
+def test_a_key_below_a_variant_is_sent_up(write, line):
+    with pytest.raises(imfea.InputError, match=f"{line.split()[0]} is a key .* move it up"):
+        read_lesson(write(end=line))
+
+
+def test_the_map_links_to_everything_and_keeps_its_marks_over_a_visit_to_explore(write):
+    def marked(app):
+        return [one.value for one in app.markdown if 'class="done"' in one.value]
+
+    write(top='summary = "<b>Mine</b>"')
+    app = open_app("lessons")
+    queries = {one.proto.query_string for one in app.get("page_link")}
+    assert {f"lesson={name}" for name in lesson_files()} < queries
+    assert {f"challenge={name}" for name in challenge_files()} < queries
+    assert not marked(app) and not any(key.endswith("_job") for key in app.session_state)
+
+    app.query_params["lesson"] = "mine"
+    app.run().radio(key="prediction_mine").set_value("Free")
+    press(app, "Run the experiment")
+    go(app, "explore")
+    challenge = challenge_named("deadline")
+    app.session_state["luck"].best[challenge] = challenge.goals[1]
+    lesson, goals = marked(go(app, "lessons"))
+    assert "&lt;b&gt;Mine" in lesson and "as you predicted" in lesson and "2 of 3 goals" in goals

@@ -8,10 +8,15 @@ import pytest
 from playwright.sync_api import expect
 
 import imfea
+from imfea.teaching.challenge_files import OPENING
 from tests.published import HOSTILE, publish_small_site, runs_in
 from tests.reference import PLANNERS
 
 LESSON = "lesson-1-critical-path.html"
+
+
+def opening(**changes):
+    return imfea.solve(imfea.read(OPENING.instance), OPENING.algorithm, **OPENING.changes | changes)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +48,7 @@ def test_a_student_uses_the_site_from_disk(page, motion, site):
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
     page.get_by_role("slider", name="Islands").press("ArrowLeft")
     page.reload()
-    run = imfea.solve(imfea.read("bicycle-works"), "imfea-rare", islands=2)
+    run = opening(islands=2)
     expect(page.locator(".readout")).to_contain_text(f"best {run.makespan}")
     expect(page.locator("#commands")).to_contain_text("--islands 2")
     expect(page.get_by_text("computed beforehand")).to_be_visible()
@@ -137,12 +142,12 @@ def test_a_prediction_made_after_the_result_earns_nothing(page, site, first):
 
 
 def test_the_generation_and_view_outlast_a_slider_and_a_reload(page, site):
-    page.goto((site / "explore.html").as_uri() + "#islands=6")
+    page.goto((site / "explore.html").as_uri() + "#islands=6&budget=generations")
     expect(page.locator(".readout")).to_contain_text("Generation 200")
     page.get_by_label("Timeline").fill("5")
     page.get_by_label("Convergence view").select_option("By evaluations")
     page.get_by_role("slider", name="Islands").press("ArrowLeft")
-    best = imfea.solve(imfea.read("bicycle-works"), "imfea-rare", islands=2).history["best"]
+    best = opening(islands=2, parallel_time=None, generations=200).history["best"]
     for _ in range(2):
         expect(page.locator(".readout")).to_have_text(f"Generation 10 of 200 · best {best[10]}")
         expect(page.get_by_label("Convergence view")).to_have_value("By evaluations")

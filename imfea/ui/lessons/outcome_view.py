@@ -14,6 +14,7 @@ from imfea.teaching.experiment import Experiment, Typical
 from imfea.ui.compare import held
 from imfea.ui.directory import page
 from imfea.ui.explore.runs import put_on_show
+from imfea.ui.lessons.course_map import note_done
 from imfea.ui.text import plain, prose
 from imfea.ui.widgets import draw, shelf
 from imfea.ui.widgets.binding import attempt
@@ -66,6 +67,8 @@ def show_outcome(prediction: str | None, offer_next: Callable[[str], None], job:
             st.info("Stopped. An answer needs all the runs, so none is given.")
         return
     shown, reel = job.result
+    is_right = any(prediction in finding.winners for finding in shown.findings)
+    note_done(shown.experiment.lesson, as_predicted=is_right)
     if shown.failure:
         st.warning(plain(shown.failure))
     for at, finding in enumerate(shown.findings):
