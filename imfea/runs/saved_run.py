@@ -44,6 +44,7 @@ from imfea.usercode.functions import Unsaved, map_functions, name_of
 # residents, 2 also the population, and 1 has only shops and fewer arrays.
 VERSION = 5
 _MOST_PACKING = 20  # a file may unpack to the usual limit, or else to this many times its size
+_QUICKEST = 1  # the usual level takes longer than the search did
 _MOST_STATE_BYTES = limits.UNPACKED_BYTES // 2
 SUFFIX = ".imfea"
 _FORMAT, _CUSTOM = "imfea run", "custom"
@@ -67,7 +68,7 @@ def _most_unpacked(file_bytes: int) -> int:
 
 def _packed(texts: dict[str, bytes], arrays: dict[str, NDArray], compression: int) -> bytes:
     content = io.BytesIO()
-    with Archive(content, "w", compression) as archive:
+    with Archive(content, "w", compression, compresslevel=_QUICKEST) as archive:
         for name, text in texts.items():
             archive.writestr(name, text)
         for name, array in arrays.items():

@@ -39,6 +39,7 @@ class Live:
 
     def __init__(self, world: Archipelago, algorithm: str, recorder: Recorder | None) -> None:
         self._world, self._algorithm, self._recorder = world, algorithm, recorder
+        self._has_ended = False
 
     @property
     def generation(self) -> int:
@@ -67,6 +68,7 @@ class Live:
 
     def snapshot(self, stop_reason: str = "running", *, resumable: bool = True) -> Run:
         world, seconds, entries = self._world, self.seconds, self._world.ledger.so_far()
+        recorder = self._recorder
         best = world.problem.solution(world.best_genes, world.best_cost)
         if found := world.problem.faults(best):
             raise RuntimeError(f"the search made a wrong answer (a bug): {found[0]}")
@@ -82,7 +84,7 @@ class Live:
             seconds=seconds,
             stop_reason=stop_reason,
             improvements=tuple(world.improvements),
-            recorded=self._recorder.trace(world) if self._recorder else None,
+            recorded=recorder.trace(world, is_final=self._has_ended) if recorder else None,
             ledger=None if entries is None else entries.copy(),
             link_gaps=np.array(world.ledger.link_gaps, np.int64).reshape(-1, 2),
             state=self._state() if resumable else None,
@@ -154,6 +156,7 @@ def search(
 
         with in_a_run() as calls:
             reason = evolve(world, observe) if recorder or on_generation else evolve(world)
+        live._has_ended = True
         run = live.snapshot(reason, resumable=resumable)
     finally:
         world.dismiss()

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from imfea.search.engine.operators import Workspace, sketch
 from imfea.search.engine.population import Brood, Islands, Population, members_of
 from imfea.search.engine.state import Generation
 from imfea.search.record.census import SKETCH_LENGTH
+from imfea.search.record.columns import Columns, Layout
 from imfea.search.settings.declared import Settings
 
 MOST_RESIDENTS, MOST_CELLS = 1_000, 64 * 64
@@ -46,26 +46,19 @@ class Residents:
     leaders: NDArray  # frame × island × gene: each one's best; no genes where that is too large
     separation: Floats  # per frame
 
-    @staticmethod
-    def of(frames: Sequence[Snapshot]) -> Residents:
-        return Residents(*map(np.array, zip(*frames, strict=True)))
-
-    def at(self, frame: int) -> Snapshot:
-        return Snapshot._make(getattr(self, field.name)[frame] for field in fields(Residents))
-
 
 class Snapshot(NamedTuple):
-    """One frame of `Residents`."""
+    """The arrays of `Residents` that a kernel fills, with a row for each frame."""
 
     island: NDArray[np.int8]
     cost: NDArray
-    origin: NDArray[np.int32]
     sketch: NDArray[np.int8]
     leaders: NDArray
     separation: Floats
 
-
-Description = tuple[Integers, Snapshot]  # the rows of the residents, and all but their origins
+    @staticmethod
+    def within(columns: Columns) -> Snapshot:
+        return Snapshot._make(columns[name] for name in Snapshot._fields)
 
 
 class Sketches(NamedTuple):
@@ -155,26 +148,28 @@ def _take_snapshot(
     scale: float,
     rows: Integers,
     out: Snapshot,
+    frame: int,
 ) -> None:
-    count = len(out.island)
+    count = len(rows)
     for place in range(count):
         rows[place] = order[place * len(order) // count]
     _sketch_residents(workspace, population.genes, words, rows, sketches)
     for place, row in enumerate(rows):
-        out.island[place], out.cost[place] = population.island[row], population.cost[row]
-        _fold(sketches.rows[row], scale, out.sketch[place])
+        out.island[frame, place] = population.island[row]
+        out.cost[frame, place] = population.cost[row]
+        _fold(sketches.rows[row], scale, out.sketch[frame, place])
     clear(sketches.sums[0])
     if len(global_genes):
         sketch(workspace, global_genes, sketches.sums[0])
-    _fold(sketches.sums[0], scale, out.sketch[count])
-    out.separation[0] = _separation(population, islands, sketches, rows)
-    for island in range(len(islands.size) if out.leaders.shape[1] else 0):
+    _fold(sketches.sums[0], scale, out.sketch[frame, count])
+    out.separation[frame] = _separation(population, islands, sketches, rows)
+    for island in range(len(islands.size) if out.leaders.shape[2] else 0):
         members = members_of(islands, island)
         leader = members[0]
         for member in members:
             if population.cost[member] < population.cost[leader]:
                 leader = member
-        copy(population.genes[leader], out.leaders[island])
+        copy(population.genes[leader], out.leaders[frame, island])
 
 
 @helper
@@ -249,13 +244,16 @@ class Registrar:
         )
         # A landscape's individuals are in its own picture.
         keeps_leaders = islands * genes[0].nbytes <= _MOST_LEADER_BYTES
-        self._leaders = (
-            islands,
-            genes.shape[1] if keeps_leaders and not world.problem.portrayed else 0,
-        )
-        self.frame_bytes = self.count * (KEPT_LENGTH + 21) + genes.itemsize * math.prod(
-            self._leaders
-        )
+        leaders = (islands, genes.shape[1] if keeps_leaders and not world.problem.portrayed else 0)
+        self.layout: Layout = {  # of `Residents`
+            "island": ((self.count,), np.int8),
+            "cost": ((self.count,), world.population.cost.dtype),
+            "origin": ((self.count, 3), np.int32),
+            "sketch": ((self.count + 1, KEPT_LENGTH), np.int8),
+            "leaders": (leaders, genes.dtype),
+            "separation": ((), np.float64),
+        }
+        self.frame_bytes = self.count * (KEPT_LENGTH + 21) + genes.itemsize * math.prod(leaders)
 
     def follow(self, phase: str, world: Archipelago) -> None:
         origins, generation = self.origins, world.generation
@@ -267,31 +265,27 @@ class Registrar:
         elif phase == "migrate":
             _note_arrivals(origins, world.arrived_from, generation)
 
-    def describe(self, world: Archipelago, state: Generation, worker: int) -> Description:
-        """Any worker may do this, for any ranked state of the present epoch."""
-        (population, islands, _), count = state, self.count
+    def describe_into(
+        self, world: Archipelago, state: Generation, worker: int, out: Snapshot, frame: int
+    ) -> Integers:
+        """Returns the residents' rows. Any worker may do this, for any ranked state of an epoch."""
+        population, islands, _ = state
         genes, sketches = population.genes, self._sketches_of(worker)
-        rows = np.empty(count, np.int64)
-        out = Snapshot(
-            np.empty(count, np.int8),
-            np.empty(count, population.cost.dtype),
-            self.origins,
-            np.empty((count + 1, KEPT_LENGTH), np.int8),
-            np.empty(self._leaders, genes.dtype),
-            np.empty(1),
-        )
+        rows = np.empty(self.count, np.int64)
         order = islands.residents if self._has_cells else islands.ranking
         global_genes = world.contest.solution.genes[0] if world.contest else genes[0, :0]
         arrays = (population, islands, sketches, genes.view(np.uint32), order, global_genes)
-        _take_snapshot(world.workspaces[worker], *arrays, self.scale, rows, out)
+        _take_snapshot(world.workspaces[worker], *arrays, self.scale, rows, out, frame)
         if self.scale:
-            return rows, out
+            return rows
         largest = np.abs(sketches.rows[:, :KEPT_LENGTH] + sketches.rows[:, KEPT_LENGTH:]).max()
         self.scale = 100 / max(float(largest), 1.0)
-        return self.describe(world, state, worker)
+        return self.describe_into(world, state, worker, out, frame)
 
-    def snapshot(self, description: Description) -> Snapshot:
-        """Of the present generation, with the origins that have been followed up to it."""
-        rows, (island, cost, _, sketches, leaders, separation) = description
-        origins = self.origins.take(rows, axis=0)
-        return Snapshot(island, cost, origins, sketches, leaders, separation[0])
+    def describe(
+        self, world: Archipelago, state: Generation, worker: int
+    ) -> tuple[Integers, Snapshot]:
+        """One frame, outside a trace."""
+        out = Snapshot.within(Columns(self.layout, 1))
+        rows = self.describe_into(world, state, worker, out, 0)
+        return rows, Snapshot._make(column[0] for column in out)

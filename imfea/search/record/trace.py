@@ -18,6 +18,7 @@ from imfea.search.engine.population import Islands, Population, members_of
 from imfea.search.engine.ranking import mean_cost
 from imfea.search.engine.state import Generation
 from imfea.search.record.census import Census, CensusTaker, Count
+from imfea.search.record.columns import Columns
 from imfea.search.record.crowd import Crowd, crowd_size
 from imfea.search.record.residents import Registrar, Residents, Snapshot
 from imfea.search.settings.declared import Settings
@@ -25,6 +26,7 @@ from imfea.search.settings.declared import Settings
 MOST_FRAMES, FEWEST_FRAMES = 2_000, 40
 MEMORY_BYTES = 40 * 2**20
 ISLAND_MEASURES = ("best", "mean", "size", "rate", "diversity")
+_RATE = ISLAND_MEASURES.index("rate")
 _OPTIONAL = ("offers", "conflicts", "link_rates", "links", "best_share", "score", "fallback")
 
 
@@ -93,13 +95,12 @@ class Trace:
 
 
 class _Frame(NamedTuple):
+    """All but what is in the recorder's columns."""
+
     generation: int
     evaluations: int
     seconds: float
     best: float
-    islands: Floats
-    migrants: Integers
-    migrants_so_far: Integers
     global_cost: float
     fallbacks: int
     best_genes: NDArray
@@ -107,28 +108,26 @@ class _Frame(NamedTuple):
     global_suppliers: NDArray[np.int8]
     head_count: Count | None
     crowd: Crowd | None
-    snapshot: Snapshot | None
     optional: dict[str, NDArray]
 
 
 def _frame_of(trace: Trace, at: int) -> _Frame:
-    between = np.zeros(trace.islands.shape[1]) if trace.between is None else trace.between[at]
     optional = {name: getattr(trace, name) for name in _OPTIONAL}
     own: dict[str, Any] = {
-        "islands": np.column_stack([trace.islands[at], between]),
         "best_genes": trace.genes[trace.best_row[at]],
         "global_genes": trace.genes[trace.global_row[at]] if trace.global_row[at] >= 0 else None,
         "head_count": trace.census and trace.census.count_at(at, trace.genes),
         "crowd": trace.crowd and trace.crowd.at(at),
-        "snapshot": trace.residents and trace.residents.at(at),
         "optional": {name: column[at] for name, column in optional.items() if column is not None},
     }
     return _Frame(**own, **{k: getattr(trace, k)[at] for k in _Frame._fields if k not in own})
 
 
 @generic_kernel
-def _survey(workspace: Workspace, population: Population, islands: Islands, out: Floats) -> None:
-    """The last column is the champion's distance to that of the island half-way round."""
+def _survey(
+    workspace: Workspace, population: Population, islands: Islands, out: Floats, between: Floats
+) -> None:
+    """`between` is the champion's distance to that of the island half-way round."""
     count = len(islands.size)
     for island in range(count):
         members = members_of(islands, island)
@@ -141,10 +140,10 @@ def _survey(workspace: Workspace, population: Population, islands: Islands, out:
         out[island, 4] = diversity_among(workspace, population.genes, members)
         across = (island + count // 2) % count
         if 2 * (island - across) == count:  # the same pair, from its other side
-            out[island, 5] = out[across, 5]
+            between[island] = between[across]
         else:
             opposite = population.genes[members_of(islands, across)[0]]
-            out[island, 5] = distance_to_landmark(workspace, opposite) / len(workspace.genes)
+            between[island] = distance_to_landmark(workspace, opposite) / len(workspace.genes)
 
 
 class Recorder:
@@ -161,14 +160,28 @@ class Recorder:
         fitting = MEMORY_BYTES // max(frame_bytes, registrar.frame_bytes)
         self.capacity = min(max(fitting, FEWEST_FRAMES), MOST_FRAMES)
         self.stride = 1
-        self._described: dict[int, tuple[Floats, Any]] = {}  # by generation
+        self._described: dict[int, Integers | None] = {}  # the residents' rows, by generation
         self._frame_seconds = 0.4 * registrar.count * world.problem.child_seconds
         self.keeps_best_share = self.keeps_scores = True
         self.keeps_links = world.planned.has_changing_links
         self.no_suppliers = np.full(size * world.planned.ever_competes, -1, np.int8)
         self.frames: list[_Frame] = []
-        self.last: _Frame | None = None  # of the run that this one resumes
+        self.last: _Frame | None = None  # of the run that this one resumes, if between strides
         self.migrants_so_far = np.zeros_like(world.migrants)
+        self._make_room(self.capacity)
+
+    def _make_room(self, frames: int) -> None:
+        """Also for the frame that makes them too many, and for one that ends the trace."""
+        pairs = self.migrants_so_far.shape
+        layout: dict[str, Any] = {
+            "islands": ((pairs[0], len(ISLAND_MEASURES)), np.float64),
+            "between": (pairs[:1], np.float64),
+            "migrants": (pairs, np.int64),
+            "migrants_so_far": (pairs, np.int64),
+        }
+        layout.update(self.registrar.layout if self.registrar else {})
+        self.columns = Columns(layout, frames + 2)
+        self._residents = Snapshot.within(self.columns) if self.registrar else None
 
     @property
     def followers(self) -> dict[str, Any]:
@@ -193,44 +206,64 @@ class Recorder:
         if not trace.global_suppliers.size:  # a competition may join it too
             trace = replace(trace, global_suppliers=np.tile(self.no_suppliers, (len(trace), 1)))
         self.stride = int(trace.generation[1]) if len(trace) > 2 else 1
-        self.migrants_so_far = trace.migrants_so_far[-1]
-        regular = np.flatnonzero(trace.generation % self.stride == 0).tolist()
-        self.frames = [_frame_of(trace, frame) for frame in regular]
-        self.last = _frame_of(trace, len(trace) - 1)
+        self.migrants_so_far = trace.migrants_so_far[-1].copy()
+        kept = np.flatnonzero(trace.generation % self.stride == 0).tolist()
+        self.frames = [_frame_of(trace, frame) for frame in kept]
+        if trace.generation[-1] % self.stride:
+            kept.append(len(trace) - 1)
+            self.last = _frame_of(trace, kept[-1])
+        self._make_room(max(self.capacity, len(kept)))
+        earlier = vars(trace) | (vars(trace.residents) if trace.residents else {})
+        for name, column in self.columns.items():
+            column[: len(kept)] = 0 if earlier[name] is None else earlier[name][kept]
 
     def end_generation(self, world: Archipelago) -> None:
-        self.migrants_so_far = self.migrants_so_far + world.migrants  # frames keep the old one
+        self.migrants_so_far += world.migrants
         if world.generation % self.stride == 0:
             if world.ahead and world.generation not in self._described:
                 self._describe_ahead(world)
             self.frames.append(self._frame(world))
         if len(self.frames) > self.capacity:
+            self.columns.thin(len(self.frames))
             self.frames, self.stride = self.frames[::2], 2 * self.stride
+            self._described.clear()
 
-    def _describe(self, world: Archipelago, state: Generation, worker: int) -> tuple[Floats, Any]:
-        measures = np.empty((len(world.rates), len(ISLAND_MEASURES) + 1))
-        _survey(world.workspaces[worker], state.population, state.islands, measures)
-        return measures, self.registrar and self.registrar.describe(world, state, worker)
+    def _describe(
+        self, world: Archipelago, state: Generation, worker: int, frame: int
+    ) -> Integers | None:
+        out = (self.columns["islands"][frame], self.columns["between"][frame])
+        _survey(world.workspaces[worker], state.population, state.islands, *out)
+        if not (self.registrar and self._residents):
+            return None
+        return self.registrar.describe_into(world, state, worker, self._residents, frame)
 
     def _describe_ahead(self, world: Archipelago) -> None:
         """The workers share the frames of an epoch. Its last must wait for the exchange."""
         states = [Generation(world.population, world.islands, world.brood), *world.ahead][:-1]
         due = [pair for pair in enumerate(states, world.generation) if pair[0] % self.stride == 0]
+        first = len(self.frames)
+        due = due[: len(self.columns["islands"]) - first]
 
         def task(worker: int, begin: int, end: int) -> None:
-            for generation, state in due[begin:end]:
-                self._described[generation] = self._describe(world, state, worker)
+            for frame, (generation, state) in enumerate(due[begin:end], first + begin):
+                self._described[generation] = self._describe(world, state, worker, frame)
 
         self._described.clear()
         world.pool.run(task, len(due), self._frame_seconds)
 
     def _frame(self, world: Archipelago) -> _Frame:
+        """Also fills the columns' row after the last frame's."""
+        columns, frame = self.columns, len(self.frames)
         if world.generation in self._described:
-            measures, description = self._described.pop(world.generation)
+            rows = self._described.pop(world.generation)
         else:
             present = Generation(world.population, world.ranked(), world.brood)
-            measures, description = self._describe(world, present, 0)
-        measures[:, ISLAND_MEASURES.index("rate")] = world.rates
+            rows = self._describe(world, present, 0, frame)
+        if self.registrar and rows is not None:
+            columns["origin"][frame] = self.registrar.origins.take(rows, axis=0)
+        columns["islands"][frame, :, _RATE] = world.rates
+        columns["migrants"][frame] = world.migrants
+        columns["migrants_so_far"][frame] = self.migrants_so_far
         contest = world.contest
         optional: dict[str, Any] = contest.tallies() if contest else {}
         if len(link_rates := world.rate_rule.link_rates) > 1:
@@ -251,9 +284,6 @@ class Recorder:
             world.evaluations,
             world.seconds,
             world.best_cost,
-            measures,
-            world.migrants.copy(),
-            self.migrants_so_far,
             contest.solution.cost.item(0) if contest else -1,
             contest.fallbacks if contest else -1,
             world.best_genes,
@@ -261,16 +291,20 @@ class Recorder:
             contest.suppliers.astype(np.int8) if contest else self.no_suppliers,
             self.census_taker.count(world) if self.census_taker else None,
             Crowd.now(world) if world.problem.portrayed else None,
-            self.registrar.snapshot(description) if self.registrar else None,
             optional,
         )
 
-    def trace(self, world: Archipelago) -> Trace:
-        """Everything so far, ending at the present generation. Call it between generations."""
+    def trace(self, world: Archipelago, *, is_final: bool) -> Trace:
+        """Everything up to the present generation. Call it between generations.
+
+        Nothing can be recorded after the final one.
+        """
         frames = self.frames
         if frames[-1].generation != world.generation:
+            self._described.clear()  # the closing frame takes the next one's row
             is_unmoved = self.last and self.last.generation == world.generation
             frames = [*frames, self.last if self.last and is_unmoved else self._frame(world)]
+        large = (self.columns.handed_over if is_final else self.columns.copied)(len(frames))
         columns: dict[str, Any] = dict(zip(_Frame._fields, zip(*frames, strict=True), strict=True))
         rows: dict[bytes, int] = {}
 
@@ -280,28 +314,29 @@ class Recorder:
         best = np.array([row_of(genes) for genes in columns.pop("best_genes")])
         assembled = np.array([row_of(genes) for genes in columns.pop("global_genes")])
         counts, crowds = columns.pop("head_count"), columns.pop("crowd")
-        snapshots = columns.pop("snapshot")
         census = Census.of(counts, row_of) if self.census_taker else None
         genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
         optional = columns.pop("optional")
-        surveys = np.array(columns["islands"])
         for name, last in optional[-1].items():
             nothing = np.zeros_like(last)
             columns[name] = [frame.get(name, nothing) for frame in optional]
         if any("link_rates" in frame for frame in optional):  # under other rules, senders are alike
-            alike = surveys[:, None, :, ISLAND_MEASURES.index("rate")].repeat(len(world.rates), 1)
+            alike = large["islands"][:, None, :, _RATE].repeat(len(world.rates), 1)
             pairs = zip(optional, alike, strict=True)
             columns["link_rates"] = [frame.get("link_rates", rates) for frame, rates in pairs]
-        columns["islands"] = surveys[:, :, :-1]
-        if len(world.rates) > 1:
-            columns["between"] = surveys[:, :, -1]
+        residents = (
+            {name: large.pop(name) for name in self.registrar.layout} if self.registrar else {}
+        )
+        if len(world.rates) == 1:
+            del large["between"]
         columns["global_cost"] = np.array(columns["global_cost"], world.population.cost.dtype)
+        arrays: dict[str, Any] = {name: np.array(values) for name, values in columns.items()}
         return Trace(
-            **{name: np.array(values) for name, values in columns.items()},
+            **arrays | large,
             genes=genes.reshape(len(rows), -1),
             best_row=best,
             global_row=assembled,
             census=census,
-            residents=Residents.of(snapshots) if self.registrar else None,
+            residents=Residents(**residents) if residents else None,
             crowd=Crowd.of(crowds) if world.problem.portrayed else None,
         )
