@@ -14,8 +14,9 @@ from numba.extending import intrinsic
 from imfea.problems.landscape import families
 from imfea.problems.landscape.families import CENTRE, FLOOR, SCHWEFEL_OFFSET, WIDTH
 from imfea.problems.landscape.landscape import OWN, Landscape
+from imfea.search.engine.compiled.arrays import copy
 from imfea.search.engine.compiled.decorators import helper, kernel
-from imfea.search.engine.compiled.types import Flags, Floats
+from imfea.search.engine.compiled.types import Flags, Floats, private
 
 _FAMILIES = (
     *("sphere", "rastrigin", "schwefel", "rosenbrock", "peaks"),
@@ -63,6 +64,19 @@ class Terrain(NamedTuple):
         )
 
 
+class LastTerms(NamedTuple):
+    """Each term as last worked out, and where. Relatives share most values, and sines are slow."""
+
+    point: Floats
+    terms: Floats
+
+    @staticmethod
+    def none(size: int) -> LastTerms:
+        last = LastTerms(private(size, np.float64), private(size, np.float64))
+        last.point.fill(math.nan)
+        return last
+
+
 @intrinsic
 def _call(_: Any, address: Any, genes: Any) -> Any:
     """Calls `double f(double *)` by its address, so that one cached kernel serves any function."""
@@ -76,7 +90,7 @@ def _call(_: Any, address: Any, genes: Any) -> Any:
 
 
 @helper
-def _rastrigin(terrain: Terrain, x: Floats, terms: Floats) -> None:
+def _rastrigin(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> None:
     for first in range(0, len(x), terrain.coupling):
         for variable in range(first, first + terrain.coupling):
             z = 0.0
@@ -84,7 +98,20 @@ def _rastrigin(terrain: Terrain, x: Floats, terms: Floats) -> None:
                 z += terrain.table[variable, member] * (
                     x[first + member] - terrain.shift[first + member]
                 )
-            terms[variable] = z * z - 10.0 * math.cos(2.0 * math.pi * z) + 10.0
+            if z != last.point[variable]:
+                last.point[variable] = z
+                last.terms[variable] = z * z - 10.0 * math.cos(2.0 * math.pi * z) + 10.0
+    copy(last.terms, terms)
+
+
+@helper
+def _schwefel(x: Floats, terms: Floats, last: LastTerms) -> None:
+    for variable in range(len(x)):
+        own = x[variable]
+        if own != last.point[variable]:
+            last.point[variable] = own
+            last.terms[variable] = SCHWEFEL_OFFSET - own * math.sin(math.sqrt(abs(own)))
+    copy(last.terms, terms)
 
 
 @helper
@@ -143,7 +170,7 @@ def _peaks(bowls: Floats, x: Floats, terms: Floats) -> None:
 
 
 @kernel
-def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
+def fitness(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> float:
     """NaN if a user's function fails, and infinite until Python has evaluated one."""
     if terrain.family == FUNCTION:
         if not terrain.address:
@@ -154,10 +181,9 @@ def fitness(terrain: Terrain, x: Floats, terms: Floats) -> float:
         for variable in range(len(x)):
             terms[variable] = (x[variable] - terrain.shift[variable]) ** 2
     elif terrain.family == RASTRIGIN:
-        _rastrigin(terrain, x, terms)
+        _rastrigin(terrain, x, terms, last)
     elif terrain.family == SCHWEFEL:
-        for variable in range(len(x)):
-            terms[variable] = SCHWEFEL_OFFSET - x[variable] * math.sin(math.sqrt(abs(x[variable])))
+        _schwefel(x, terms, last)
     elif terrain.family == ROSENBROCK:
         for variable in range(len(x) - 1):
             own = x[variable]
