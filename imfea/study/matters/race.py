@@ -88,7 +88,7 @@ class Race:
 
     def _effects(self) -> tuple[Floats, Floats]:
         """Their likeliest values, and their covariance."""
-        covariance = np.linalg.inv(self._precision)
+        covariance = np.linalg.inv(self._precision).astype(float)
         return covariance @ self._evidence, covariance
 
     def _finalists(self) -> list[Combination]:
