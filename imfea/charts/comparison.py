@@ -27,7 +27,10 @@ if TYPE_CHECKING:
     from imfea.study.analysis.comparison import Comparison, Sweep
 
 _MOST_DOTS = 3_000
-_LETTER_PIXELS, _SYMBOL_PIXELS, _LINE_LETTERS = 6, 40, 38  # of a legend
+_SHORT_LABEL, _LINE_LETTERS = 30, 34  # characters
+_IS_NARROW = (
+    "windowSize()[0] < 600"  # not by `width`, which Vega changes after it lays out a legend
+)
 _IN_A_TIP = ",.6~g"
 PANELS = 6  # on a page
 ROW_HEIGHT = 56
@@ -52,15 +55,12 @@ def _with_inert_names(table: pd.DataFrame) -> pd.DataFrame:
 
 def variant_legend(labels: Sequence[str]) -> alt.Legend:
     """On a narrow screen it has one column, and long labels go over several lines."""
-    longest = max(map(len, labels))
-    fits = f"width > {2 * (_LETTER_PIXELS * longest + _SYMBOL_PIXELS)}"
     lines = f"replace(datum.label, regexp('(.{{1,{_LINE_LETTERS}}})( +|$)', 'g'), '$1\\n')"
-    is_wide = f"width > {_LETTER_PIXELS * longest + _SYMBOL_PIXELS}"
     return alt.Legend(
         title=None,
         orient="bottom",
-        columns=expr(f"{fits} ? 2 : 1"),
-        labelExpr=f"{is_wide} ? datum.label : split(trim({lines}), '\\n')",
+        columns=1 if max(map(len, labels)) > _SHORT_LABEL else expr(f"{_IS_NARROW} ? 1 : 2"),
+        labelExpr=f"{_IS_NARROW} ? split(trim({lines}), '\\n') : datum.label",
         labelLimit=420,
         symbolType="stroke",
         symbolSize=500,

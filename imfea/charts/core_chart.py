@@ -15,7 +15,7 @@ from imfea.search.record.run import Run
 STATES = {"Working": "#009E73", "Waiting": "#8a8f9840", "Exchanging": palette.MESSAGES}
 WORKING, WAITING, EXCHANGING = range(3)
 # Runs side by side may differ much in how often they meet, so their pages are longer.
-_MEETINGS_ALONE, _MEETINGS_BESIDE, _MOST_MEETINGS, _MOST_CORES = 6, 80, 240, 32
+_MEETINGS_ALONE, _MEETINGS_BESIDE, _MOST_MEETINGS, _MOST_CORES = 6, 20, 240, 32
 
 
 @cache
@@ -98,13 +98,13 @@ def shares(run: Run) -> dict[str, float]:
     return dict(zip(STATES, (working, max(1 - working - exchanging, 0), exchanging), strict=True))
 
 
-def _page_length(runs: Sequence[Run]) -> tuple[float, int]:
-    """In parallel time, and how many pages a payload has room for."""
+def _pages(runs: Sequence[Run]) -> tuple[float, float, int]:
+    """A page's length, the time until which all the runs last, and the most pages in a payload."""
     meetings = _MEETINGS_BESIDE if len(runs) > 1 else _MEETINGS_ALONE
     counts = [int(run.clock().meets.sum()) for run in runs]
     totals = [run.parallel_time() for run in runs]
     fitting = [total * meetings / n for total, n in zip(totals, counts, strict=True) if n]
-    return min([max(totals), *fitting]), _MOST_MEETINGS // meetings
+    return min(totals + fitting), min(totals), _MOST_MEETINGS // meetings
 
 
 def _rows(clock: Clock, cores: int) -> tuple[list[str], str]:
@@ -120,13 +120,13 @@ def _rows(clock: Clock, cores: int) -> tuple[list[str], str]:
 
 
 def cores_panel(run: Run, beside: Sequence[Run] = ()) -> Panel:
-    """`beside` are all the runs on show, which get pages of the same length."""
+    """`beside` are all the runs on show, which get the same pages of time."""
     settings, clock = run.settings, run.clock()
     times, meetings = clock.times(settings.latency), np.flatnonzero(clock.meets[:-1])
-    length, most = _page_length([one for one in beside if one.has_parallel_time] or [run])
-    stride = int(times[-1] / length) // most + 1
+    length, end, most = _pages([one for one in beside if one.has_parallel_time] or [run])
+    stride = int(end / length) // most + 1
     begins = times[run.trace.generation] // (stride * length) * stride * length
-    latest = max(times[-1] - length, 0)  # the last page is on show first, so it is a whole one
+    latest = end - length  # the last page is on show first, so it is a whole one
     begins = np.append(np.minimum(begins[:-1], latest), latest)
 
     def table(begin: float) -> Columns:

@@ -40,7 +40,7 @@ def _label(by_island: bool) -> str:
         choices = [f"({short} + ' · ' + datum.job)", short]
     else:
         choices = ["datum.job"]
-    return "".join(f"{_ROOM} > 7 * length({text}) + 2 ? {text} : " for text in choices) + "''"
+    return "".join(f"{_ROOM} > 7 * length({text}) + 1 ? {text} : " for text in choices) + "''"
 
 
 @cache
@@ -94,7 +94,7 @@ def _template(by: str, legend: bool, labelled: bool, windows: bool = False) -> T
             aria=False,
             text=expr(f"bandwidth('y') < 8 ? '' : {text}"),
             color=expr(f"faint < 0.5 && !datum.marked ? 'currentColor' : {_INK.format(by)}"),
-            fontSize=expr("min(12, bandwidth('y'))"),
+            fontSize=expr("min(11, bandwidth('y'))"),
             opacity=opacity,
         )
         middle = labels.transform_calculate(middle="(datum.start + datum.end) / 2")

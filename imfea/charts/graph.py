@@ -56,15 +56,22 @@ class Islands(NamedTuple):
         return next((one for one in reversed(shapes) if adjacency(one, count).any()), shapes[-1])
 
     @property
+    def has_room_for_labels(self) -> bool:
+        """Many islands have it only in a circle."""
+        count = self.settings.island_count
+        is_circle = layout_of(self.topology, count, 1, with_global=False).is_circle
+        return count <= _MOST_WITH_ROOM or is_circle
+
+    @property
     def shows_rates(self) -> bool:
         can_migrate = _is_linked(self.settings) or bool(self.settings.at)
-        is_few = 1 < self.settings.island_count <= _MOST_LABELLED
+        is_few = self.settings.island_count > 1 and self.has_room_for_labels
         return can_migrate and is_few and bool(np.ptp(self.rates) > 1e-9)
 
     @property
     def is_labelled(self) -> bool:
-        is_few = self.settings.island_count <= _MOST_LABELLED
-        return self.shows_rates or (is_few and bool(legend_tags(self.settings).title))
+        is_tagged = bool(legend_tags(self.settings).title)
+        return self.shows_rates or (is_tagged and self.has_room_for_labels)
 
 
 def _stage_at(settings: Settings, generations: Sequence[int]) -> list[int]:

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import altair as alt
+
 from imfea.base.errors import InputError
 from imfea.charts import marks
 from imfea.charts.comparison import dots, median_convergence, speed_up
@@ -66,7 +68,9 @@ def _evidence(experiment: Experiment, at: int) -> list[Figure]:
         with suppress(InputError):
             figures.append(Figure.of(speed_up(comparison), f"{racing.RULE} {CAVEAT}"))
     elif comparison.measure == TAKEOVER_TIME:
-        figures.insert(0, Figure.of(takeover(comparison)))
+        chart = takeover(comparison)
+        key, chart.title = " ".join(chart.title.text), alt.Undefined  # a title cannot wrap
+        figures.insert(0, Figure.of(chart, key))
     elif set(lesson.measure_of.values()) <= set(OBJECTIVES):
         key = (
             "The best so far. A line is the middle run, not the mean; its band holds half the runs."

@@ -199,22 +199,21 @@ def _score_template(objective: str) -> Template:
     x, so_far = _x("generation"), data("overall").transform_filter(_SO_FAR)
     score = y("Score", "scores", palette.RIGHT, "left")
     result = y(f"Mean {objective}", "results", palette.WRONG, "right")
-    thick: dict[str, Any] = _MAIN_LINE | {"strokeWidth": 3}
+    thick: dict[str, Any] = {"strokeWidth": 3, "strokeJoin": "round", "aria": False}
     scores = alt.layer(
         _island_lines(x, score, "generation", 1.0, IslandLines(False, "")),
-        so_far.mark_line(**thick | {"color": palette.RIGHT}).encode(x=x, y=score),
+        so_far.mark_line(color=palette.RIGHT, **thick).encode(x=x, y=score),
     )
     results = so_far.transform_calculate(value="datum.result").encode(x=x, y=result)
-    results = results.mark_line(**thick | {"color": palette.WRONG, "strokeDash": [7, 3]})
+    results = results.mark_line(color=palette.WRONG, strokeDash=[7, 3], **thick)
     return Template(alt.layer(scores, results).resolve_scale(y="independent"))
 
 
 def spread_frames(run: Run, most: int = 400) -> list[int]:
-    """All of the first few, as things change fastest then. The others are evenly spaced."""
+    """Evenly spaced, with the last. All the first few are added, as things change fastest then."""
     last = len(run.trace) - 1
-    early = min(most // 4, _EARLY_FRAMES, last)
-    step = -(-(last - early) // max(most - early - 1, 1)) or 1
-    return [*range(early), *range(early, last, step), last]
+    evenly = range(0, last, -(-last // max(most - 1, 1)) or 1)
+    return sorted({*range(min(most // 4, _EARLY_FRAMES, last)), *evenly, last})
 
 
 def along_axis(run: Run, axis: str) -> Any:

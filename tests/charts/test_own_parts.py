@@ -35,7 +35,7 @@ def hostile(name):
 
 @pytest.mark.parametrize(("problem", "parts"), [(SHOP, 4), (LANDSCAPE, 6)], ids=["shop", "reals"])
 def test_a_saved_run_opens_without_its_code(problem, parts, tmp_path):
-    own = {name: hostile(name) for name in ("migrants", "replaces", "crossover", "rate_rule")}
+    own = {name: hostile(name) for name in set(OWN) - {"optimiser", "topology", "mutation"}}
     made = solve(
         problem,
         "imfea-static",

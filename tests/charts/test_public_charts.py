@@ -22,6 +22,7 @@ CASES = {
     "island_trend": ("trend", "one mixed population"),
     "median_convergence": ("race", "im-static"),
     "migration": ("run", "migrants"),
+    "origins": ("run", "holds choices from"),
     "population": ("plane", "individual"),
     "processing_times": ("shop", "Duration"),
     "ranks": ("shops", "Mean rank"),

@@ -21,7 +21,7 @@ BAND = {"x": [0, 40], "value": [85, 84], "high": [95, 90], "previous": [False, F
 VERDICT = {
     "state": "done",
     "text": "Not luck. " + "This setup is better than the previous. " * 9,
-    "key": "Bands: middle half of the seeds.",
+    "key": "Bands: the middle half of 20 runs.",
     "bands": {"generation": BAND},
 }
 HOST = """
@@ -75,6 +75,7 @@ def picture(page, chart):
             const found = {
                 words: lines.map((one) => one.textContent).join(" "),
                 bands: box.querySelectorAll(".mark-area path[d]").length,
+                shape: box.firstChild.width.baseVal.value / box.firstChild.height.baseVal.value,
                 overflow: Math.max(...lines.map(right)) - right(box.firstChild),
             };
             box.remove();
@@ -95,7 +96,7 @@ def test_a_picture_describes_the_previous_run_and_holds_the_whole_verdict(page):
 
 def test_a_picture_explains_bands_only_where_it_has_them(page):
     send(page, payload_of(ran(), ran(topology="none")), VERDICT)
-    expect(page.locator(".luck span")).to_have_text(f"{VERDICT['text']} {VERDICT['key']}")
+    expect(page.locator(".luck span")).to_have_text(VERDICT["text"])
     for view, chart, bands in (
         ("By generation", "Convergence", 1),
         ("By generation", "Schedule", 0),
@@ -104,6 +105,28 @@ def test_a_picture_explains_bands_only_where_it_has_them(page):
         page.get_by_label("Convergence view").select_option(view)
         found = picture(page, chart)
         assert found["bands"] == found["words"].count(VERDICT["key"]) == bands
+
+
+def test_details_show_when_they_are_asked_for(page):
+    send(page, payload_of())
+    gantt, separation = page.locator(".slot-gantt"), page.locator(".slot-separation")
+    expect(gantt).to_contain_text("Machine")
+    assert "lower bound" not in gantt.inner_text() and "critical" not in gantt.inner_text()
+    expect(separation).to_be_hidden()
+    page.get_by_text("Options").click()
+    page.get_by_label("Show the critical path and lower bound").check()
+    page.get_by_label("Show how separate the islands are").check()
+    expect(gantt).to_contain_text("lower bound")
+    expect(gantt).to_contain_text("Outlined: the critical path")
+    expect(separation).to_be_visible()
+
+
+def test_a_pinned_pair_fits_a_slide_and_has_a_key_for_its_marks(page):
+    changed = RING.with_change_at(5, "cut", [(1, 2)]).with_change_at(20, "restart", [3])
+    send(page, payload_of(ran_for(imfea.read("bakery"), changed), ran(), pinned=True))
+    found = picture(page, "The first charts")
+    assert found["shape"] == pytest.approx(16 / 9)
+    assert found["words"].count("a cut link") == 1 and "just restarted" not in found["words"]
 
 
 def test_a_picture_says_what_a_run_was_improved_from(page):

@@ -188,8 +188,8 @@ def _islands(labelled: bool, is_square: bool) -> tuple[alt.Chart, list[alt.Chart
         limit=expr(room),
         dx=expr(f"crowded ? cos({outward}) * (datum.reach + 4 + {half_width}) : 0"),
         dy=expr(
-            f"crowded ? sin({outward}) * (datum.reach + 3 + 6 * label_lines) - 5 * (label_lines - 1)"
-            f" : ({is_above} ? -1 : 1) * (datum.reach + 9)"
+            f"crowded ? sin({outward}) * (datum.reach + 3 + 6 * label_lines)"
+            f" - 5 * (label_lines - 1) : ({is_above} ? -1 : 1) * (datum.reach + 9)"
         ),
         aria=False,
     )

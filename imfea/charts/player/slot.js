@@ -2,7 +2,8 @@ import { Chart, withFontOf } from "./chart.js";
 import { element } from "./dom.js";
 
 const NARROW_PIXELS = 540;
-const NO_LEGEND_PIXELS = 480;
+const BARS_PIXELS = 400; // that a Gantt chart keeps before it has a legend
+const LEGEND_COLUMN_PIXELS = 80;
 const LEGEND_ROW_PIXELS = 14;
 const TRAVELLING = ["travellers", "parts"]; // datasets whose rows have an `end` in seconds
 
@@ -164,7 +165,8 @@ export class Slot {
     if (this.name === "gantt") {
       const rows = Math.max(Math.floor(chart.box.clientHeight / LEGEND_ROW_PIXELS) - 2, 1);
       const columns = Math.ceil(values.groups.length / rows);
-      const legend = width < NO_LEGEND_PIXELS ? { disable: true } : { ...config.legend, columns };
+      const fits = width >= BARS_PIXELS + columns * LEGEND_COLUMN_PIXELS;
+      const legend = fits ? { ...config.legend, columns } : { disable: true };
       config = { ...config, legend };
       values.details = details;
       const { index, tables } = panel.moving.bars;
