@@ -197,7 +197,7 @@ def origins_panel(landscape: Landscape, run: Run) -> Panel:
         },
         caption=f"{sentence} Each variable is in the row of the island where its value arose."
         + " Lines part the blocks." * bool(len(blocks))
-        + " Pale: the bit is 0." * (bits and not table["value"].all()),
+        + " Faint: the bit is 0." * (bits and not table["value"].all()),
     )
 
 
