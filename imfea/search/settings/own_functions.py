@@ -80,7 +80,7 @@ def without_idle_functions(settings: Settings) -> Settings:
     return replace(settings, **idle)
 
 
-def _unread(stages: list[Settings], given: set[str]) -> Iterator[str]:
+def unread_among(stages: list[Settings], given: set[str]) -> Iterator[str]:
     if "migration_rate" in given and all(stage.fixed_count for stage in stages):
         yield "migration_rate has no effect, unless you also give migrant_count='rate'"
     if "migrant_count" in given and stages[0].fixed_count > (half := stages[0].population // 2):
@@ -97,10 +97,10 @@ def warn_of_unread(settings: Settings, given: Mapping[str, Any]) -> None:
     """Of a given setting whose place is taken, by a count or by a user's function."""
     named = {name for name, value in given.items() if value is not None}
     messages = list(
-        _unread(settings.stages, {*named, *per_island_of(given.get("per_island") or {})})
+        unread_among(settings.stages, {*named, *per_island_of(given.get("per_island") or {})})
     )
     for number, (generation, entry) in enumerate(settings.at.items() if "at" in named else (), 1):
-        later = _unread(settings.stages[number:], set(entry))
+        later = unread_among(settings.stages[number:], set(entry))
         messages += [f"at generation {generation}: {message}" for message in later]
     for message in messages:
         warnings.warn(message, InputWarning, stacklevel=3)

@@ -14,6 +14,7 @@ from scipy import stats
 
 from imfea.search.engine.compiled.types import Floats
 from imfea.search.settings.descriptions import applies
+from imfea.search.settings.own_functions import unread_among
 from imfea.study.design import Study
 from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import PRESENT, Change
@@ -63,7 +64,9 @@ class Race:
     def _can_run(self, combination: Combination) -> bool:
         values, words = values_of(combination), self.survey.instance.words
         settings = self.survey.fair_settings(values) if len(values) == len(combination) else None
-        return bool(settings and all(applies(name, settings, words) for name in values))
+        if not settings or any(unread_among([settings], set(values))):
+            return False
+        return all(applies(name, settings, words) for name in values)
 
     def _combined(self, changes: Iterable[Change]) -> Combination:
         """One that cannot join those before it is left out."""
