@@ -220,7 +220,7 @@ def _mark(parser: argparse.ArgumentParser) -> None:
 
 
 # For each: its function in this package, what adds its options, and its summary.
-_COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None] | None, str]] = {
+COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None] | None, str]] = {
     "app": ("app:app", _app, "start the app; options go to Streamlit"),
     "solve": ("runs:solve", _solve, "search for a short schedule, or a low fitness"),
     "what-matters": ("studies:what_matters", _what_matters, "find out which settings matter"),
@@ -240,14 +240,14 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None] | None
 _PASSING_ON: dict[str, Any] = {"prefix_chars": "\0", "add_help": False}
 
 
-def build_parser(typed: Collection[str] = _COMMANDS) -> argparse.ArgumentParser:
+def build_parser(typed: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     """Only the commands among `typed` get their options."""
     parser = _Parser(
         prog="imfea", description="Island models on flexible job shops and landscapes."
     )
     parser.add_argument("--version", action="version", version=f"imfea {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (function, add_options, summary) in _COMMANDS.items():
+    for name, (function, add_options, summary) in COMMANDS.items():
         how = _PASSING_ON if name == "app" else {}
         added = commands.add_parser(
             name, help=summary, description=summary, allow_abbrev=False, **how
