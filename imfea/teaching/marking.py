@@ -1,0 +1,116 @@
+"""Marks the answers to a challenge. An address is only read for its settings, never opened."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import pandas as pd
+
+from imfea.base.errors import InputError, quoted
+from imfea.base.words import joined
+from imfea.exploring.challenge import Challenge
+from imfea.exploring.luck import SEEDS
+from imfea.exploring.session import CHALLENGE, PINNED, Session
+from imfea.formats import library
+from imfea.formats.text import name_key
+from imfea.problems.kinds import AnyInstance
+from imfea.search.settings.declared import Settings
+from imfea.study.analysis.statistics import mean_interval
+from imfea.study.design import Plan, Study, Variant
+from imfea.study.running.runner import Progress, run_study
+from imfea.teaching.marking_list import HandedIn
+
+FIRST_SEED = 700_001  # far from the seeds of the students' meter
+COLUMNS = ["name", "mean", "low", "high", "goals_met", "note"]
+_LONGEST_ADDRESS = 8_000
+_MOST_NAMED = 3
+
+
+def _query(address: str) -> dict[str, str]:
+    if not address:
+        raise InputError("no address was handed in")
+    if len(address) > _LONGEST_ADDRESS:
+        raise InputError(f"the address is longer than {_LONGEST_ADDRESS:,} characters")
+    found = [one for word in address.split() for one in re.split('[?#<>"]', word) if "=" in one]
+    queries = {one.replace("&amp;", "&").rstrip(".,;)") for one in found}
+    if len(queries) != 1:
+        why = "is more than one address" if queries else "holds no settings"
+        raise InputError(f"{quoted(address)} {why}")
+    query = dict(parse_qsl(queries.pop(), keep_blank_values=True))
+    if "url" in query:  # a mail program has wrapped it
+        return _query(query["url"])
+    return {name: text for name, text in query.items() if not name.startswith(PINNED)}
+
+
+def settings_in(address: str, challenge: Challenge) -> Settings:
+    """Those that Explore would show. An `InputError` says why they are no answer."""
+    query, session = _query(address), Session()
+    if "algorithm" in query:  # the settings decide, so the teacher may rename the file
+        query.pop(CHALLENGE, None)
+    elif query.get(CHALLENGE, challenge.name) != challenge.name:
+        raise InputError(f"the address is for the challenge {quoted(query[CHALLENGE])}")
+    if problems := session.open_query(query, challenge_named=lambda _: challenge):
+        raise InputError(f"the address cannot be read: {problems[0]}")
+    if breaches := challenge.breaches(session.setup):
+        raise InputError("; ".join(breaches[:_MOST_NAMED]))
+    return replace(session.setup.settings(), seed=0)
+
+
+def _others(among: Sequence[int], own: int, labels: Sequence[str]) -> str:
+    named = [labels[at] for at in among[: _MOST_NAMED + 1] if at != own][:_MOST_NAMED]
+    more = len(among) - 1 - len(named)
+    return joined(named + [f"{more} more"] * bool(more))
+
+
+def _variant(label: str, challenge: Challenge, settings: Settings, on: AnyInstance) -> Variant:
+    given = {name: value for name, value in settings.as_dict().items() if name != "seed"}
+    variant = Variant(label, challenge.start.algorithm, given)
+    Study([on], Plan([variant]))  # what cannot be run is refused here, for this answer alone
+    return variant
+
+
+def marks(
+    challenge: Challenge,
+    answers: Sequence[HandedIn],
+    first_seed: int = FIRST_SEED,
+    workers: int | None = None,
+    on_progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each answer, in order. Equal answers are run once."""
+    instance = library.read(challenge.start.instance)
+    rows = [{"name": one.name, "goals_met": 0} for one in answers]
+    notes: list[list[str]] = [[] for _ in answers]
+    variants: dict[Settings, Variant] = {}
+    given_by, namesakes = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+    for at, answer in enumerate(answers):
+        namesakes[name_key(answer.name)].append(at)
+        try:
+            if (settings := settings_in(answer.address, challenge)) not in variants:
+                variants[settings] = _variant(answer.place, challenge, settings, instance)
+            given_by[variants[settings].label].append(at)
+        except InputError as error:
+            notes[at].append(str(error))
+    if variants:
+        study = Study([instance], Plan(list(variants.values()), seeds=SEEDS, first_seed=first_seed))
+        runs = run_study(study, workers=workers, on_progress=on_progress)
+        names = [one.name or one.place for one in answers]
+        for label, own in runs.groupby("variant", observed=True):
+            failed, equal = own["error"].dropna(), given_by[str(label)]
+            mean, low, high, _ = mean_interval(own[study.objective].to_numpy(float))
+            for at in equal:
+                if len(failed):
+                    notes[at].append(f"a run failed: {failed.iloc[0]}")
+                else:
+                    met = challenge.goals_met(mean)
+                    rows[at] |= {"mean": mean, "low": low, "high": high, "goals_met": met}
+                if len(equal) > 1:
+                    notes[at].append(f"the same answer as {_others(equal, at, names)}")
+    places = [one.place for one in answers]
+    for at, answer in enumerate(answers):
+        if not answer.name:
+            notes[at].append(f"{answer.place} has no name")
+        elif len(same := namesakes[name_key(answer.name)]) > 1:
+            notes[at].append(f"this name is also on {_others(same, at, places)}")
+    return pd.DataFrame(rows, columns=COLUMNS).assign(note=["; ".join(one) for one in notes])
