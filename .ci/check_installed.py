@@ -9,7 +9,7 @@ from benchmarks.server import chromium, running_app
 from imfea.base.paths import APP_ROOT
 
 LANDMARKS = {
-    "": "of 200 · best",
+    "": "of 3 goals",
     "inside": "Every individual is a whole schedule",
     "lessons": "Which operation saves more time?",
     "compare": "Run the comparison",

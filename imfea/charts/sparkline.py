@@ -49,11 +49,11 @@ def sparkline(findings: "Findings", control: Control) -> str:
         f"<title>{escape(row['label'])}: {row['mean']:.{digits}g}</title></circle>"
         for (x, y), (_, row) in zip(points, placed, strict=True)
     ]
-    words = escape(
-        f"Best: {best['label']} ({best['mean']:.3g}) · worst: {worst['label']} ({worst['mean']:.3g})"
-    )
+    ends = [f"{one['label']} ({one['mean']:.3g})" for one in (best, worst)]
+    words = escape(f"Best: {ends[0]} · worst: {ends[1]}")
     text = f'<text x="0" y="{_HEIGHT - 1}" font-size="11" fill="currentColor">{words}</text>'
     return (
-        f'<svg class="imfea-sparkline {control.kind}" role="img" aria-label="{escape(control.title)}. {words}" '
+        f'<svg class="imfea-sparkline {control.kind}" role="img" '
+        f'aria-label="{escape(control.title)}. {words}" '
         f'width="100%" height="{_HEIGHT}">{"".join([*lines, *dots])}{text}</svg>'
     )

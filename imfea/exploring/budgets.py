@@ -24,7 +24,7 @@ KINDS = {
     "parallel_time": Kind(
         "Time on several cores",
         "parallel_time",
-        2000.0,
+        1000.0,
         (250.0, 500.0, 1000.0, 1500.0, 2000.0, 3000.0, 5000.0, 10_000.0, 20_000.0),
     ),
     "evaluations": Kind(

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from imfea.exploring.contest import Contest
+from imfea.exploring.scenes import BY_TIME, SCENES
 from imfea.exploring.session import Session
 from imfea.exploring.setup import DEFAULT_INSTANCE, Setup
 from imfea.exploring.sweeping import Sweeping
@@ -18,6 +19,7 @@ def _terms(kind: str, amount: float, *instances: str, seeds: int = 30) -> Terms:
 
 
 _RING = Setup(algorithm="im-ring")
+_MANY = replace(_RING, changes=SCENES[BY_TIME].setup.without_stop_rules())
 _POOLED = Setup(algorithm="ga", changes={"mutation_rate": _RING.settings().mutation_rate})
 _FIRST = Contest((_RING, _RING.with_change("topology", "none")), _terms("evaluations", 12_000))
 _SHOPS = ("bicycle-works", "print-shop", "lumber-mill", "flow-line", "bottleneck", "any-machine")
@@ -27,7 +29,9 @@ QUESTIONS = {
         (_RING, _POOLED), _terms("evaluations", 6000), tuned_rival=True
     ),
     "Do they, by a deadline?": Contest(
-        (_RING, _POOLED), _terms(PARALLEL_TIME, 2000), tuned_rival=True
+        (_MANY, _MANY.with_change("topology", "none")),
+        _terms(PARALLEL_TIME, 1000),
+        tuned_rival=True,
     ),
     "Which IM-FEA wins on many shops?": Contest(
         (Setup(algorithm="imfea-refined"), Setup(algorithm="imfea-static")),

@@ -160,7 +160,7 @@ class Luck:
             return {"state": "due"}  # whether it is can wait until the charts are drawn
         if (study := question.study) is None:
             return {"state": "none", "text": question.obstacle}
-        runner = desk.runner(study, Where(1, processes=False, takes_part=True))
+        runner = desk.runner(study, Where(1, takes_part=True))
         # Nobody knows how long a user's function takes, or what else it does.
         may_begin = wish == "begin" and is_idle and desk.is_quiet() and not question.calls_python
         is_free = is_idle and wish != "stop" and not runner.seconds_left(study)

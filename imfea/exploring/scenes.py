@@ -34,10 +34,13 @@ _BRIEF_TABU = {"population": 2, "compete_every": 1, "tabu_depth": 200, "time_lim
 _FACTORED = Setup("large-300", "fea", _BRIEF_TABU | {"generations": 40})
 _SMALL_SEALED = {"population": 10, "mutation_rate": 0.5, "topology": "none", "generations": 80}
 _PEAKS = _SMALL_SEALED | {"migrants": "best", "migration_interval": 5, "seed": 2}
-_MANY = Setup(algorithm="im-ring", changes={"islands": 16, "population": 20, "generations": 0})
-# The best of a grid of sizes and mutation rates, under both budgets.
-_TUNED = {"islands": 1, "population": 128, "mutation_rate": 0.5, "generations": 0}
-_ONE = Setup(algorithm="ga", changes=_TUNED)
+_MANY_ISLANDS = {"islands": 16, "population": 20, "mutation_rate": 1.0, "generations": 0}
+_MANY_LINKS = {"topology": "full", "migration_rate": 0.5, "migration_interval": 10}
+_MANY = Setup(algorithm="im-ring", changes=_MANY_ISLANDS | _MANY_LINKS)
+# One population has its size, mutation rate and tournament tuned for each of the two budgets.
+_ONE = Setup(algorithm="ga", changes={"islands": 1, "generations": 0})
+_FOR_TIME = {"population": 1024, "mutation_rate": 1.0, "tournament": 64, "parallel_time": 1000.0}
+_FOR_EVALUATIONS = {"population": 128, "mutation_rate": 0.5, "evaluations": 12_000}
 _PROGRESS = ("convergence", "migration", "picture")
 # New ones go last, as published pages are numbered in this order.
 SCENES = {
@@ -136,10 +139,10 @@ SCENES = {
     ),
     BY_TIME: Scene(
         "One tuned population (left) must gather its children from all cores in every generation, "
-        "so most of its time goes to messages. Islands (right) seldom talk, and try far more.",
+        "so its time runs out after a few of them. Islands (right) seldom talk, and breed often.",
         "why-time",
-        _MANY.with_change("parallel_time", 2000.0),
-        _ONE.with_change("parallel_time", 2000.0),
+        _MANY.with_change("parallel_time", 1000.0),
+        _ONE.with_changes(_FOR_TIME),
         _PROGRESS,
         names_a_winner=True,
         other_side=BY_EVALUATIONS,
@@ -149,7 +152,7 @@ SCENES = {
         "puts them all into its best family. Islands (right) spend many on families that lose.",
         "2-one-or-many",
         _MANY.with_change("evaluations", 12_000),
-        _ONE.with_change("evaluations", 12_000),
+        _ONE.with_changes(_FOR_EVALUATIONS),
         _PROGRESS,
         names_a_winner=True,
         other_side=BY_TIME,

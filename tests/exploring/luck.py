@@ -11,5 +11,5 @@ from imfea.study.running.runner import Where
 
 def answer(now, before):
     question = Question(*(ran_for(imfea.read(one.instance), one) for one in (now, before)))
-    runner = Runner(Where(1), Cache(0), print, bool)
+    runner = Runner(Where(1), Cache(0), id, bool)
     return question.obstacle or question.answer(runner, Job(print, 0)).verdict

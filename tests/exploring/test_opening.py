@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -110,7 +111,7 @@ def test_the_timeline_and_convergence_go_by_the_budget(kind):
 
 def test_the_timeline_shows_each_message_and_two_runs_keep_step_in_time():
     ring, one = (
-        imfea.solve(SHOP, "im-ring", parallel_time=330, migration_interval=every)
+        imfea.solve(SHOP, "im-ring", population=12, parallel_time=330, migration_interval=every)
         for every in (10, 1)
     )
     pace = Replay({"one": one, "ring": ring}, axis="parallel_time").pace
@@ -148,9 +149,9 @@ def test_a_change_leaves_the_challenge_and_a_click_returns_to_the_last_answer(ch
 def test_a_challenge_that_is_set_holds_the_other_settings_fixed():
     session = Session()
     assert not session.open_query({"challenge": "deadline"}, challenge_named=challenge_named)
-    controls = front.front_controls(session) + sum(front.folded_controls(session).values(), [])
+    controls = chain(front.front_controls(session), *front.folded_controls(session).values())
     assert {one.name for one in controls if not one.locked} == {*OPENING_CHALLENGE.free, "seed"}
-    with pytest.raises(imfea.InputError, match="“Mutation rate” is fixed at 0.05"):
+    with pytest.raises(imfea.InputError, match=r"“Mutation rate” is fixed at 0\.1"):
         session.choose("mutation_rate", 1.0)
     session.choose("islands", 3)
     again = Session()
@@ -159,8 +160,8 @@ def test_a_challenge_that_is_set_holds_the_other_settings_fixed():
 
 
 def test_the_meter_never_rounds_across_a_goal():
-    drawn = meter(OPENING_CHALLENGE, 20, 334.04, 330.0)
-    assert drawn["standing"] == "● Now 334.04, 1 of 3 goals · ○ your best 330.0"
+    drawn = meter(OPENING_CHALLENGE, 20, 344.04, 330.0)
+    assert drawn["standing"] == "● Now 344.04, 1 of 3 goals · ○ your best 330.0"
     assert [one["kind"] for one in drawn["marks"]] == ["met", "goal", "goal", "best", "mean"]
 
 

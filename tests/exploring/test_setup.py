@@ -48,8 +48,8 @@ def test_links_and_study_files_hold_changes_and_lists(at, tmp_path):
 
 def test_a_run_without_any_limit_says_where_it_ends():
     session = Session(Setup(changes={"generations": 0, "evaluations": 500}))
-    assert not notices(session)
+    assert not notices(session, None)
     session.choose("evaluations", 0)
-    [notice] = notices(session)
+    [notice] = notices(session, None)
     run = ran_for(imfea.read("bicycle-works"), session.setup).run
     assert f"ends after {run.generations} generations" in notice.text

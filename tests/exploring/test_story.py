@@ -23,9 +23,7 @@ def test_it_says_when_the_best_last_improved():
 
 def test_separation_tells_sealed_from_mixing():
     sealed, mixing = solve("im-static", topology="none"), solve("im-static", migrants="best")
-    assert f"ended distinct (separation {sealed.history['separation'].iloc[-1]:.2f})" in story(
-        sealed
-    )
+    assert "ended distinct" in story(sealed) and sealed.history["separation"].iloc[-1] > 0.25
     assert "never grew apart" in story(mixing)
     assert "islands" not in story(solve("ga"))
 

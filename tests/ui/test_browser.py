@@ -104,19 +104,21 @@ def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, motion, ur
     assert area["migration"] >= area["gantt"]
     page.mouse.move(1300, 700)  # over the sidebar, it would bring up the button that folds it
     expect(page.get_by_role("button", name="Collapse sidebar")).to_be_hidden()
-    # Help icons aside, and the arrow that is part of a select box.
+    # Help icons aside, the arrow that is part of a select box, and the link for keyboards.
     controls = page.evaluate(
         """() => [...document.querySelectorAll('a, button, input, select, summary')].filter(
             one => one.checkVisibility({ visibilityProperty: true })
                 && one.getBoundingClientRect().top < innerHeight
-                && !/^(Help|Open$)/.test(one.ariaLabel ?? '')).length"""
+                && !/^(Help|Open$)/.test(one.ariaLabel ?? '')
+                && !/^Skip to/.test(one.textContent)).length"""
     )
     assert 20 < controls <= 30
     assert page.get_by_test_id("stTopNavLink").count() <= 6
 
     page.get_by_role("slider", name="Islands").press("ArrowRight")
     expect(page.locator(".imfea-player")).to_have_attribute("data-ran", re.compile('"islands":7'))
-    assert page.locator(".readout").inner_text().startswith("Generation 200")
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()  # it plays from the start
+    assert re.match(r"Time \d{1,3} of 1,0", page.locator(".readout").inner_text())
 
 
 @pytest.mark.parametrize(
@@ -203,7 +205,7 @@ def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
 def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     page.set_viewport_size({"width": 390, "height": 844})
     page.goto(url)
-    expect(page.get_by_text("bicycle-works · IM-FEA, rare contact")).to_be_in_viewport()
+    expect(page.get_by_text("bicycle-works · Islands in a ring")).to_be_in_viewport()
     expect(page.get_by_test_id("stExpandSidebarButton")).to_be_in_viewport()
     page.get_by_role("link", name="Start the course").click()
     page.get_by_role("button", name="Next:").click()

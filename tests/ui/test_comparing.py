@@ -57,7 +57,7 @@ def test_both_modes_start_with_explores_budget(budget):
     setup = RING.with_changes(budget)
     assert Comparing().started_from(setup).contest.in_force(setup).plan.settings == budget
     assert Comparing().sweep.following(setup).plan(setup).settings == budget | {
-        "total_population": 72
+        "total_population": 60
     }
 
 

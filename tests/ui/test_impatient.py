@@ -9,8 +9,9 @@ from playwright.sync_api import expect
 
 import imfea
 from imfea.exploring.controls import controls_for
+from imfea.exploring.front import front_controls
 from imfea.exploring.running import ran_for
-from imfea.exploring.session import Session
+from imfea.exploring.session import MORE, Session
 from imfea.search.settings.declared import MAIN, SETTINGS
 from imfea.search.settings.descriptions import grouped
 from imfea.search.settings.presets import PRESETS
@@ -40,6 +41,10 @@ class Impatient:
 
     def algorithm(self, name):
         if name != self.session.setup.algorithm:
+            if name not in front_controls(self.session)[0].options:
+                self.pick("Algorithm", "More…")
+                self.session.choose("algorithm", MORE)
+                Visitor(self.page, 0).settle()
             self.pick("Algorithm", PRESETS[name].label)
             self.session.choose("algorithm", name)
 

@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 import imfea
 from imfea.base.paths import APP_ROOT
 from imfea.exploring import running, scenes
+from imfea.teaching.challenge_files import OPENING
 from imfea.ui.directory import PAGES
 from imfea.ui.server import host, jobs
 from imfea.ui.server.searching import OPENING_RUN
@@ -94,10 +95,11 @@ def test_every_page_opens_with_content(page):
 
 def test_explore_opens_on_a_run_and_follows_its_sliders():
     app, shop = open_address(), imfea.read("bicycle-works")
-    assert makespan(app) == imfea.solve(shop, "imfea-rare").makespan
+    opening = partial(imfea.solve, shop, "im-ring", parallel_time=1000, seed=12)
+    assert makespan(app) == opening().makespan
     assert makespan(open_address(seed="1")) == imfea.solve(shop, "imfea-dynamic").makespan
     app.slider(key="islands").set_value(3).run()
-    assert makespan(app) == imfea.solve(shop, "imfea-rare", islands=3).makespan
+    assert makespan(app) == opening(islands=3).makespan
     assert makespan(open_address(**app.query_params)) == makespan(app)
     assert go(go(app, "glossary"), "explore").slider(key="islands").value == 3
 
@@ -209,9 +211,9 @@ def test_a_landscape_has_sliders_for_size_and_coupling_and_only_its_own_settings
 
 def test_the_shipped_opening_is_the_live_run():
     shipped = imfea.load_run(OPENING_RUN)
-    live = imfea.solve(shipped.instance, scenes.OPENING.algorithm)
-    assert shipped.instance.fingerprint == imfea.read(scenes.OPENING.instance).fingerprint
-    assert shipped.settings == live.settings == scenes.OPENING.settings()
+    live = imfea.solve(shipped.instance, OPENING.algorithm, parallel_time=1000, seed=12)
+    assert shipped.instance.fingerprint == imfea.read(OPENING.instance).fingerprint
+    assert shipped.settings == live.settings == OPENING.settings()
     for name, array in vars(live.trace).items():
         if name not in ("seconds", "residents"):
             assert np.array_equal(array, getattr(shipped.trace, name)), name
@@ -307,7 +309,8 @@ def luck(app, how="begin"):
 
 def test_the_luck_verdict_is_that_of_a_comparison():
     app = open_app(algorithm="imfea-static")
-    app.selectbox(key="algorithm").set_value("imfea-refined").run()
+    app.selectbox(key="algorithm").set_value("more").run()
+    app.selectbox(key="algorithm--1").set_value("imfea-refined").run()
     both = imfea.compare(
         "bicycle-works", ["imfea-refined", "imfea-static"], seeds=20, generations=200
     )
@@ -316,7 +319,7 @@ def test_the_luck_verdict_is_that_of_a_comparison():
         .replace("imfea-refined", "this setup")
         .replace("imfea-static", "the previous")
     )
-    assert luck(app).startswith(f"Not luck. Averaged over 20 seeds, {figures}")
+    assert luck(app).startswith(f"Not luck. In makespan, averaged over 20 seeds, {figures}")
     assert "budgets" not in luck(app)
     assert "the same, so it was luck" in luck(app.number_input(key="seed").set_value(2).run())
     assert "at equal evaluations" in luck(app.slider(key="islands").set_value(3).run())

@@ -154,7 +154,8 @@ class Visitor:
         """What a variant's sliders show is the default, or else is listed beside it."""
         index = self.open_variant()
         listed = self.page.locator(f"[class*=st-key-undo_variant_{index}_]").all_inner_texts()
-        defaults, query = Setup().settings(), dict(parse_qsl(urlsplit(self.page.url).query))
+        query = dict(parse_qsl(urlsplit(self.page.url).query))
+        defaults = Setup(algorithm=query[f"{'abcdef'[index]}.algorithm"]).settings()
         for name in ("islands", "mutation_rate"):
             value = float(self.slider(name).input_value())
             text = f"{title_of(name)}: {value_title(name, value)}"

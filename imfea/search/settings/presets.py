@@ -48,12 +48,12 @@ PRESETS = {
         "A plain island model that copies its best to its neighbours. It mutates little (our "
         "choice), so variety must come from the islands.",
         {
-            "population": 12,
+            "population": 10,
             "topology": "ring",
             "migrants": "best",
             "migration_rate": 0.25,
-            "migration_interval": 10,
-            "mutation_rate": 0.05,
+            "migration_interval": 20,
+            "mutation_rate": 0.1,
         },
         textbook=True,
     ),

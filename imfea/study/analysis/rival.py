@@ -19,6 +19,8 @@ from imfea.study.measures import OBJECTIVES
 from imfea.study.naming import distinct_names
 
 POPULATIONS, MUTATION_RATES = (4, 16, 64, 256, 1024), (0.5, 1.0, 2.0, 4.0)
+# In parallel time a large population has few generations, and so needs strong selection.
+LARGE, INDIVIDUALS_PER_ENTRANT = 256, 16
 FIRST_SEEDS, FINALISTS, FINAL_SEEDS = 3, 4, 10
 _ALIKE = ("starts", "crossover", "crossover_rate", "tournament", "tabu_depth")
 _OWN_SEEDS_AFTER = 10**6
@@ -27,7 +29,8 @@ METHOD = (
     f"It tries populations of {', '.join(map(str, POPULATIONS))} at mutation rates of "
     f"{', '.join(f'{rate:g}' for rate in MUTATION_RATES)}, with the same budget and on seeds of "
     f"its own: {FIRST_SEEDS} for each, and {FINAL_SEEDS} more for the best {FINALISTS}. If a "
-    "variant has another optimiser, it also tries one population of that at each size."
+    "variant has another optimiser, it also tries one population of that at each size. In "
+    f"parallel time, the large ones also try tournaments among one in {INDIVIDUALS_PER_ENTRANT}."
 )
 
 
@@ -63,12 +66,16 @@ def budget_of(plan: Plan, spent: int = 0) -> dict[str, Any]:
     return dict.fromkeys(BUDGETS) | {"paper_stop": False} | budget | shared
 
 
-def rival(plan: Plan, population: int, mutation_rate: float, spent: int = 0) -> Variant:
+def rival(
+    plan: Plan, population: int, mutation_rate: float, spent: int = 0, tournament: int = 0
+) -> Variant:
     """It starts and breeds as the first variant was told to, and has nothing of islands."""
     told = {**plan.settings, **plan.variants[0].settings}
     own = {name: told[name] for name in _ALIKE if name in told and not callable(told[name])}
     own |= {"islands": 1, "population": population, "mutation_rate": mutation_rate}
-    label = f"{TUNED} ({population:,}, mutation rate {mutation_rate:g})"
+    own |= {"tournament": tournament} if tournament else {}
+    selection = f", tournament {tournament}" if tournament else ""
+    label = f"{TUNED} ({population:,}, mutation rate {mutation_rate:g}{selection})"
     return Variant(label, "ga", dict.fromkeys(plan.settings) | budget_of(plan, spent) | own)
 
 
@@ -111,6 +118,13 @@ def first_round(study: Study, spent: int = 0) -> Study:
     largest = min(budget["evaluations"] or float("inf"), on_all_cores) / FEWEST_GENERATIONS
     populations = [size for size in POPULATIONS if size <= largest] or POPULATIONS[:1]
     candidates = [rival(plan, size, rate, spent) for size in populations for rate in MUTATION_RATES]
+    counts_time = budget["parallel_time"] or "parallel_time" in plan.measures[:1]
+    candidates += [
+        rival(plan, size, rate, spent, size // INDIVIDUALS_PER_ENTRANT)
+        for size in populations
+        for rate in MUTATION_RATES
+        if counts_time and size >= LARGE
+    ]
     candidates += _unusual(plan, populations, spent)
     first_seed = plan.first_seed + plan.seeds * plan.points + _OWN_SEEDS_AFTER
     return replace(

@@ -88,7 +88,7 @@ class Stored:
     def read(folder: Path) -> "Stored":
         """It changes nothing in the folder."""
         with open_store(folder) as store:
-            description, runs = store._stored_description(), store.table()
+            description, runs = store.stored_description(), store.table()
             warning = store.other_search_warning()
         words = SHOP if SHOP.objective in runs else LANDSCAPE
         instances = [cast(AnyInstance, _Named(one[0], words)) for one in description["instances"]]

@@ -78,7 +78,7 @@ class Store:
                 database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
                 database.execute(f"PRAGMA user_version = {VERSION}")
         self.check_version()
-        stored, wanted = self._stored_description(), json.loads(study.description())
+        stored, wanted = self.stored_description(), json.loads(study.description())
         if _rules(stored) != _rules(wanted):
             as_released = json.loads(study.description(with_caches=True))
             wanted = as_released if _rules(stored) == _rules(as_released) else wanted
@@ -122,7 +122,7 @@ class Store:
     @cached_property
     def _traits(self) -> list[Traits]:
         """A trial's entry is at its number modulo the length."""
-        return tabu_by_combination(self._stored_description())
+        return tabu_by_combination(self.stored_description())
 
     def _define_unrecorded_version(self) -> None:
         begun_by = self._begun_by()
@@ -185,7 +185,7 @@ class Store:
             "choose another folder"
         )
 
-    def _stored_description(self) -> dict[str, Any]:
+    def stored_description(self) -> dict[str, Any]:
         return json.loads(self.database.execute("SELECT description FROM study").fetchone()[0])
 
     def row(self, trial: int) -> Row:
@@ -282,7 +282,7 @@ class Store:
         kept = [at for at, name in enumerate(stored) if name not in DETAILS]
         cursor = self.database.execute("SELECT * FROM runs ORDER BY trial")
         path = self.folder / TABLE_NAME
-        grid = map(column_of, self._stored_description()["grid"])
+        grid = map(column_of, self.stored_description()["grid"])
         worded = ["instance", "variant", "error", *(name for name in grid if name in NAMES)]
         listed = ", ".join(f'"{name}"' for name in worded)
         texts = self.database.execute(f"SELECT DISTINCT {listed} FROM runs")

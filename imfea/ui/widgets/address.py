@@ -69,7 +69,3 @@ def take(query: Query, prefix: str = "") -> dict[str, str]:
     """Removes the names with this prefix, and returns them without it."""
     names = [name for name in query if name.startswith(prefix)]
     return {name.removeprefix(prefix): query.pop(name)[-1] for name in names}
-
-
-def prefixed(prefix: str, values: Mapping[str, str]) -> dict[str, str]:
-    return {prefix + name: value for name, value in values.items()}
