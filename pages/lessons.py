@@ -60,6 +60,7 @@ course, name = {one: lessons[one] for one in names}, st.query_params.get("lesson
 if name not in course:
     if name:
         st.warning("The lesson in this link does not exist. Choose another.")
+    experiments.stop_preparing()
     show_map(course)
     scroll("")
     st.stop()

@@ -40,13 +40,14 @@ from imfea.teaching.lesson import (
 )
 from imfea.teaching.outcome import NO_DIFFERENCE
 
+_START = OPENING.settings()
 SLIDERS: dict[str, list[Any]] = {
     ALGORITHM: [OPENING.algorithm, "ga", "imfea-static"],
-    "islands": [2, 6, 16],
-    "population": [4, 12, 40],
-    "topology": ["none", "ring"],
-    "migration_rate": [0.01, 0.25],
-    "migration_interval": [1, 10, 100],
+    "islands": [2, _START.islands, 16],
+    "population": [4, _START.population, 40],
+    "topology": ["none", _START.topology],
+    "migration_rate": [0.01, _START.migration_rate],
+    "migration_interval": [1, _START.migration_interval, 100],
     BUDGET: ["parallel_time", "evaluations", "generations"],
 }
 Files = Iterator[tuple[str, bytes]]

@@ -52,10 +52,11 @@ def test_it_opens_on_explores_run_with_no_other_controls_than_explores():
     again = open_address("inside", **app.query_params)
     assert again.session_state["inside"].setup.settings() == OPENING.settings()
 
-    run = imfea.solve(imfea.read(OPENING.instance), OPENING.algorithm, **OPENING.changes)
+    run = imfea.solve(
+        imfea.read(OPENING.instance), OPENING.algorithm, **OPENING.settings().as_dict()
+    )
     for step in walk_of(OPENING).steps:
-        if step.generation <= run.generations:
-            assert step.best.fitness == run.history["best"][step.generation]
+        assert step.best.fitness == run.history["best"][step.generation]
 
 
 def test_it_follows_explore_and_refuses_what_is_too_large():

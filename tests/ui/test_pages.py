@@ -75,7 +75,8 @@ def labelled(widgets, label):
 
 
 def choose_lesson(app, name):
-    labelled(app.selectbox, "Lesson")[0].set_value(name).run()
+    app.query_params["lesson"] = name
+    app.run()
 
 
 def makespan(app):
@@ -136,7 +137,7 @@ def test_an_absent_instance_offers_its_download_and_survives_being_offline():
 
 
 def test_stepping_goes_through_every_phase_and_back():
-    app, seen = open_app("inside"), []
+    app, seen = open_app("inside", step="0"), []
     for _ in range(11):
         seen.append(text_of(click(app, "Next").info, app.warning))
     assert "worse half dies" in seen[0] and "Operation 1 of 7" in seen[1] and "completes" in seen[7]
@@ -147,7 +148,7 @@ def test_stepping_goes_through_every_phase_and_back():
 
 
 def test_a_lesson_checks_the_prediction_and_leads_to_compare():
-    app = open_app("lessons")
+    app = open_app("lessons", lesson="1-critical-path")
     app.radio(key="prediction_1-critical-path").set_value("On the critical path")
     finish(click(app, "Run the experiment"), "lesson_1-critical-path")
     assert "As you predicted" in app.success[0].value
@@ -286,9 +287,8 @@ def test_one_control_spreads_a_setting_and_follows_the_number_of_islands():
 
 
 def test_stepping_through_a_change_on_islands_that_differ():
-    app = open_app("inside")
-    app.selectbox(key="inside_per_island").set_value("optimiser").run()
-    app.text_input(key="inside_at").set_value("0:restart=2;0:migrants=random-copied").run()
+    changes = "0:restart=2;0:migrants=random-copied"
+    app = open_app("inside", per_island="optimiser=genetic,swarm,genetic", at=changes)
     seen = " ".join(text_of(click(app, "Next").info) for _ in range(12))
     for words in ("Restart island 2", "On a GA island", "copies of random individuals"):
         assert words in seen

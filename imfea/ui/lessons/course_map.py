@@ -51,7 +51,7 @@ def _mark(lesson: Lesson) -> str:
 def _card(title: str, line: str, emblem: str, mark: str, to: str, query: dict[str, str]) -> None:
     [(kind, name)] = query.items()
     with st.container(key=f"card_{kind}_{name}"):
-        st.page_link(page(to), label=plain(title), query_params=query)
+        st.page_link(page(to), label=plain(title), query_params=query, help="")
         done = f' <span class="done">{mark}</span>' if mark else ""
         words = escape(" ".join(line.split()))  # an empty line would end the HTML
         st.markdown(f'<div class="line">{emblem}{words}{done}</div>', unsafe_allow_html=True)

@@ -17,6 +17,8 @@ from imfea.ui.server.desk import DESK
 from imfea.ui.server.host import host
 from imfea.ui.widgets import studies
 
+_AHEAD = "lesson_ahead"
+
 
 class Result(NamedTuple):
     presentation: Presentation
@@ -53,4 +55,10 @@ def prepare(lesson: Lesson) -> None:
     if not is_prepared and DESK.can_share(lesson.study):
         st.session_state["prepared_lesson"] = lesson.sources
         with suppress(InputError):  # the button says why
-            start("lesson_ahead", lesson, 0)
+            start(_AHEAD, lesson, 0)
+
+
+def stop_preparing() -> None:
+    """A challenge's mean is worked out unasked only while the server is idle."""
+    st.session_state.pop("prepared_lesson", None)
+    jobs.abandon(_AHEAD, 0)
