@@ -25,7 +25,7 @@ ANSWERS = {
     "factors": {"islands": 15, "overlap": 0},
     "messages": {"topology": "full", "migration_interval": 30},
     "variety": {"islands": 16, "topology": "ring", "migration_interval": 5},
-    "wrong-turn": {"topology": "ring", "migration_interval": 200},
+    "wrong-turn": {"topology": "one-way-ring", "migration_interval": 100},
 }
 
 
