@@ -58,7 +58,7 @@ _MAIN_LINE: dict[str, Any] = {
 def _x(axis: str) -> alt.X:
     ticks = alt.Axis(
         format="~g" if axis == "seconds" else ",d",
-        tickCount=expr("min(width / 80, max(last, 4 * (last < 4 && last % 1 != 0)))"),
+        tickCount=expr("min(max(width / 80, 2), max(last, 4 * (last < 4 && last % 1 != 0)))"),
     )
     scale = alt.Scale(domain=expr("[0, last]"), nice=False)
     return alt.X("x:Q", title=AXES[axis], scale=scale, axis=ticks)

@@ -169,7 +169,7 @@ def _islands(labelled: bool, is_square: bool) -> tuple[alt.Chart, list[alt.Chart
     outward = f"atan2({down}, {across})"
     turn = f"(crowded ? {outward} + {'PI' if labelled else 0} : {turn})"
     room = f"(gap * {_UNIT} - 3)"
-    size = f"clamp({room} / (0.58 * longest_label), 8, 11)"
+    size = f"clamp({room} / (0.56 * longest_label + 0.7), 8, 11)"
     half_width = f"min(0.29 * longest_label * {size}, {room} / 2)"
     numbers = nodes.mark_text(
         color=palette.INK,
@@ -185,7 +185,7 @@ def _islands(labelled: bool, is_square: bool) -> tuple[alt.Chart, list[alt.Chart
         text=expr("crowded ? split(datum.label, ' · ') : datum.label"),
         fontSize=expr(size),
         lineHeight=11,
-        limit=expr(room),
+        limit=expr(f"{size} > 8 ? 0 : {room} + 3"),
         dx=expr(f"crowded ? cos({outward}) * (datum.reach + 4 + {half_width}) : 0"),
         dy=expr(
             f"crowded ? sin({outward}) * (datum.reach + 3 + 6 * label_lines)"

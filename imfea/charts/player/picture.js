@@ -2,9 +2,11 @@ import { Chart } from "./chart.js";
 import { element } from "./dom.js";
 
 const SVG = "http://www.w3.org/2000/svg";
-const SLIDE = { width: 1280, height: 720, margin: 28, gap: 24, leastChart: 130 };
+const SLIDE = { width: 1280, height: 720, margin: 28, gap: 24, leastChart: 115 };
 const ISLANDS_WEIGHT = 1.6; // its height, against that of another chart
 const FIRST_CHARTS = 3;
+
+const isIslands = (slot) => slot.name === "migration";
 
 function node(tag, parent, attributes) {
   const made = document.createElementNS(SVG, tag);
@@ -52,21 +54,29 @@ async function drawChart(svg, slot, { x, y, width, height }) {
   chart.box.remove();
 }
 
-/** One above another, down to the foot of the slide if their words leave room. Returns the end. */
-async function drawStack(svg, slots, { x, y, width }) {
-  const title = (on, slot, y) =>
-    write(on, slot.fullTitle, { x, y, width, size: 17, weight: 600 });
-  const key = (on, slot, y) => write(on, slot.stillKey, { x, y, width, size: 13 }) + 2;
+/** Rows of charts, down to the foot of the slide if their words leave room. Returns the end. */
+async function drawStack(svg, rows, { x: left, y: top, width: whole }) {
+  const across = (row, at) => {
+    const each = (whole + SLIDE.gap) / row.length;
+    return { x: left + at * each, width: Math.floor(each - SLIDE.gap) };
+  };
+  const lines = (on, row, y, textOf, looks) =>
+    Math.max(...row.map((slot, at) => write(on, textOf(slot), { ...across(row, at), y, ...looks })));
+  const titles = (on, row, y) =>
+    lines(on, row, y, (slot) => slot.fullTitle, { size: 15, weight: 600 });
+  const keys = (on, row, y) => lines(on, row, y, (slot) => slot.stillKey, { size: 12 }) + 2;
   const scrap = node("g", null, {});
-  for (const slot of slots) await slot.draw(); // one that is out of sight has no key yet
-  const words = slots.reduce((end, slot) => key(scrap, slot, title(scrap, slot, end)), y);
-  const weights = slots.map((slot) => (slot.name === "migration" ? ISLANDS_WEIGHT : 1));
-  const unit = (SLIDE.height - 10 - words) / weights.reduce((a, b) => a + b);
-  for (const [at, slot] of slots.entries()) {
-    const height = Math.floor(weights[at] * Math.max(unit, SLIDE.leastChart));
-    y = title(svg, slot, y);
-    await drawChart(svg, slot, { x, y, width: Math.floor(width), height });
-    y = key(svg, slot, y + height);
+  for (const slot of rows.flat()) await slot.draw(); // one that is out of sight has no key yet
+  let y = rows.reduce((end, row) => keys(scrap, row, titles(scrap, row, end)), top);
+  const weights = rows.map((row) => (row.some(isIslands) ? ISLANDS_WEIGHT : 1));
+  const unit = (SLIDE.height - 10 - y) / weights.reduce((a, b) => a + b);
+  y = top;
+  for (const [number, row] of rows.entries()) {
+    const height = Math.floor(weights[number] * Math.max(unit, SLIDE.leastChart));
+    y = titles(svg, row, y);
+    for (const [at, slot] of row.entries())
+      await drawChart(svg, slot, { ...across(row, at), y, height });
+    y = keys(svg, row, y + height);
   }
   return y;
 }
@@ -94,7 +104,7 @@ async function slide({ run, timeline, luck }, stacks) {
   const across = { x: SLIDE.margin, width: SLIDE.width - 2 * SLIDE.margin, size: 14 };
   y = write(svg, timeline.readout.textContent, { ...across, y, weight: 600 });
   // A chart along an axis draws the previous run as a faint line.
-  if (previous && (verdict || stacks.flat().some((slot) => slot.panel.axis)))
+  if (previous && (verdict || stacks.flat(2).some((slot) => slot.panel.axis)))
     y = write(svg, describePrevious(previous), { ...across, y });
   y = write(svg, verdict, { ...across, y, weight: 600 }) + 6;
   const each = (across.width + SLIDE.gap) / stacks.length;
@@ -126,24 +136,31 @@ function rowsOf(player) {
   return rows;
 }
 
-/** One run has its islands beside the other charts. Of several, each has room for two charts. */
-function stacksOf(rows, runs) {
-  const slots = rows.flat();
+/** One run has its islands beside the other charts. Several runs have a stack each. */
+function stacksOf(slots, runs) {
+  const singly = (some) => some.map((slot) => [slot]);
+  const parted = (own) => {
+    const first = own.find(isIslands) ?? own[0];
+    return [first, ...own.filter((slot) => slot !== first)];
+  };
   if (runs === 1) {
-    const first = slots.find((slot) => slot.name === "migration") ?? slots[0];
-    return [[first], slots.filter((slot) => slot !== first)].filter((stack) => stack.length);
+    const [first, ...others] = parted(slots);
+    return [[[first]], singly(others)].filter((stack) => stack.length);
   }
-  const kept = rows.slice(0, 2).flat();
-  return Array.from({ length: runs }, (_, at) => kept.filter((slot) => slot.column === at)).filter(
-    (stack) => stack.length,
-  );
+  return [...new Set(slots.map((slot) => slot.column))].sort().map((column) => {
+    const own = slots.filter((slot) => slot.column === column);
+    if (runs > 2 || own.length < FIRST_CHARTS) return singly(own);
+    const [first, ...others] = parted(own);
+    const wide = others.find((slot) => slot.name === "gantt") ?? others.at(-1);
+    return [[first, ...others.filter((slot) => slot !== wide)], [wide]];
+  });
 }
 
 async function save(player, choice, type) {
   const all = rowsOf(player);
   const rows = choice ? [all[choice - 1]] : all.slice(0, FIRST_CHARTS);
-  const stacks = stacksOf(rows, player.run.columns.length);
-  await player.ready(stacks.flat());
+  const stacks = stacksOf(rows.flat(), player.run.columns.length);
+  await player.ready(stacks.flat(2));
   const svg = await slide(player, stacks);
   const text = new XMLSerializer().serializeToString(svg);
   const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
