@@ -99,7 +99,7 @@ def test_an_individual_has_one_colour_on_the_map_and_on_its_island():
 
 
 def test_a_still_has_a_key_only_for_its_marks():
-    run = ring(at={12: {"cut": [(1, 2)]}, 22: {"restart": [3]}})
+    run = ring(migration_interval=10, at={12: {"cut": [(1, 2)]}, 22: {"restart": [3]}})
     marks = ("Arrows", "a cut link", "just restarted")
     for generation, wanted in ((5, []), (10, marks[:1]), (15, marks[1:2]), (23, marks[1:])):
         words = key(charts.archipelago(run, generation))
