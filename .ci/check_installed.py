@@ -11,7 +11,7 @@ from imfea.base.paths import APP_ROOT
 LANDMARKS = {
     "": "of 3 goals",
     "inside": "Every individual is a whole schedule",
-    "lessons": "Which operation saves more time?",
+    "lessons": "Start: One population or many",
     "compare": "Run the comparison",
     "sweep": "Run the sweep",
     "paper": "1,071,000 runs",

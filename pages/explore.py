@@ -1,6 +1,6 @@
 import streamlit as st
 
-from imfea.exploring.setup import is_tracking, notices_of
+from imfea.exploring.setup import is_tracking, notices_of, take_prefixed
 from imfea.teaching.challenge_files import OPENING, challenge_named
 from imfea.ui.explore import luck, runs
 from imfea.ui.explore.run_view import RunView
@@ -12,7 +12,7 @@ from imfea.ui.widgets.player import load_vega, note_vega_delivered
 
 
 def adopt(query: address.Query) -> list[str]:
-    return notices_of(session.open_query(address.take(query), shelf.check_name, challenge_named))
+    return notices_of(session.open_query(take_prefixed(query), shelf.check_name, challenge_named))
 
 
 enter_through_app()

@@ -6,7 +6,7 @@ from imfea.base.errors import InputError
 from imfea.exploring import budgets, front
 from imfea.exploring.job import COMPILING
 from imfea.exploring.session import Session
-from imfea.exploring.setup import Setup
+from imfea.exploring.setup import Setup, take_prefixed
 from imfea.search.engine.warmup import is_warm, warm_up
 from imfea.teaching.challenge_files import OPENING
 from imfea.teaching.walk import Walk, shortened
@@ -26,7 +26,7 @@ SMALL = Setup(
 def adopt_link(query: address.Query) -> list[str]:
     moment = query.pop("step", ["0"])[-1]
     st.session_state[CURSOR] = int(moment) if moment.isdecimal() and len(moment) < 7 else 0
-    linked, notices = Setup.from_query(SMALL.to_query() | address.take(query), shelf.check_name)
+    linked, notices = Setup.from_query(SMALL.to_query() | take_prefixed(query), shelf.check_name)
     session.open(linked)
     return notices
 

@@ -8,7 +8,7 @@ from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
 from imfea.base.errors import quoted
-from imfea.exploring.setup import OF_A_STUDY, STOP_RULES, Setup, ignored
+from imfea.exploring.setup import OF_A_STUDY, STOP_RULES, Setup, ignored, take_prefixed
 from imfea.exploring.terms import BUDGETS, Query, Terms, is_switch, take_choices
 from imfea.formats.library import is_landscape
 from imfea.search.settings.declared import MODEL, Settings
@@ -18,12 +18,6 @@ from imfea.study.analysis.speed_up import with_spread_rival
 from imfea.study.design import Plan, Study, Variant
 
 FEWEST, MOST = 2, 6
-
-
-def take_prefixed(query: Query, prefix: str = "") -> dict[str, str]:
-    """Removes the names with this prefix, and returns them without it."""
-    names = [name for name in query if name.startswith(prefix)]
-    return {name.removeprefix(prefix): query.pop(name)[-1] for name in names}
 
 
 def size_in_words(settings: Settings) -> str:

@@ -71,7 +71,7 @@ class Desk(ABC):
 
     def runner(self, study: Study, where: Where | None = None) -> Runner:
         """By default, for someone who watches the results arrive."""
-        where = where or Where.watched(study, None if self.is_quiet() else 1)
+        where = where or Where(None if self.is_quiet() else 1, takes_part=True)
         cache = self.cache(is_shared=self.can_share(study))
         return Runner(where, cache, self.admit, self.somebody_waits)
 

@@ -43,6 +43,12 @@ def notices_of(problems: Sequence[object]) -> list[str]:
     return list(map(ignored, problems[:5]))
 
 
+def take_prefixed(query: dict[str, list[str]], prefix: str = "") -> dict[str, str]:
+    """Removes the names with this prefix, and returns them without it."""
+    names = [name for name in query if name.startswith(prefix)]
+    return {name.removeprefix(prefix): query.pop(name)[-1] for name in names}
+
+
 def is_tracking(name: str) -> bool:
     """Whether mail programs and other sites add this name to the addresses that pass through."""
     return _TRACKING.fullmatch(name) is not None

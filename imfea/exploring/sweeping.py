@@ -9,8 +9,7 @@ from typing import Any
 
 from imfea.base.errors import InputError, quoted
 from imfea.exploring import budgets
-from imfea.exploring.contest import take_prefixed
-from imfea.exploring.setup import DEFAULT_INSTANCE, Setup
+from imfea.exploring.setup import DEFAULT_INSTANCE, Setup, take_prefixed
 from imfea.exploring.terms import BUDGETS, Query, Terms, noting
 from imfea.search.settings.changes import Changes
 from imfea.search.settings.declared import MODEL, SETTINGS

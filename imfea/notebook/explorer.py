@@ -175,6 +175,11 @@ class Explorer(ipywidgets.VBox):
             with self._desk.lock:
                 self._draw(message["luck"])
             self._desk.catch_up()
+        elif "views" in message:
+            if (shown := self._shown) and shown.replay.id == message["id"]:
+                for wished in message["views"]:
+                    view = shown.reel.view(*wished).decode()
+                    self._player.send({"id": shown.replay.id, "view": view})
         elif self._shown:
             self._attempt(partial(self.session.obey, message["request"], self._shown.now))
 

@@ -47,7 +47,9 @@ class Playback:
         root = f'document.currentScript?.closest("#{name}") ?? document.getElementById("{name}")'
         for frames in _FRAMES:
             replay = replay_of(now, *before, pinned=bool(before), frames=frames, names=_NAMES)
-            payload = replay.payload(island_rows=FEW_ISLAND_ROWS, on_request=self.origins)
+            payload = replay.payload(
+                island_rows=FEW_ISLAND_ROWS, costly="made" if self.origins else "left out"
+            )
             packed = pack({"vega": vega_script(), "run": payload})
             html = (
                 f'<div id="{name}" style="width: 100%">{self._words()}'

@@ -8,13 +8,13 @@ export function render({ model, el }) {
   // The still picture is for when this widget is gone.
   element("style", el, { textContent: `.${model.get("still_class")} { display: none; }` });
   let run = null;
-  const show = () => {
+  const show = (views = []) => {
     if (!run) return;
     const { of, ...luck } = model.get("luck");
     player.receive({
       id: run.id,
       run,
-      views: [],
+      views,
       luck: of === run.id ? luck : { state: "none" },
       changingFrom: model.get("changing_from"),
     });
@@ -25,9 +25,13 @@ export function render({ model, el }) {
     show();
   };
   player.onRequest = (request) => model.send({ request });
-  player.onWish = ({ luck }) => ["ask", "stop"].includes(luck) && model.send({ luck });
+  player.onWish = ({ id, views, luck }) => {
+    if (views.length) model.send({ id, views });
+    if (["ask", "stop"].includes(luck)) model.send({ luck });
+  };
+  model.on("msg:custom", ({ id, view }) => id === run?.id && show([JSON.parse(view)]));
   model.on("change:run", load);
-  model.on("change:luck change:changing_from", show);
+  model.on("change:luck change:changing_from", () => show());
   load();
   keepStill(model, el);
   return close;

@@ -40,6 +40,7 @@ WATCHABLE = (
     "between",  # its earlier name
     "size",
     "rate",
+    "score",
     "factors",
     "cores",
     "variety",
@@ -152,7 +153,7 @@ class Lesson:
         if instance:
             return f"The same rival, not tuned again for this problem, {standing} here. {evidence}"
         return (
-            "A fair rival: one population, whose size and rate of mutation we tuned beforehand, "
+            "A fair rival: one population, whose size and breeding we tuned beforehand, "
             f"{standing} with the same effort. {evidence}"
         )
 
@@ -167,11 +168,11 @@ def _among(key: str, chosen: list[str], allowed: Sequence[str]) -> list[str]:
 
 
 def _rival(plan: Plan, given: dict[str, Any]) -> Variant:
-    if given.keys() != {"population", "mutation_rate"} or not all(
+    if given.keys() - {"tournament"} != {"population", "mutation_rate"} or not all(
         isinstance(value, int | float) for value in given.values()
     ):
         raise InputError("rival must give two numbers, as { population = 64, mutation_rate = 1 }")
-    return rival(plan, given["population"], given["mutation_rate"])
+    return rival(plan, **given)
 
 
 def _like_the_last(plan: Plan) -> str:

@@ -67,7 +67,7 @@ def test_origins_are_found_only_on_request(name, table):
 
     assert ORIGINS in labels(whole=False) and ORIGINS not in labels()
     assert "_origins" not in vars(run)
-    assert ORIGINS in labels(on_request=True)
+    assert ORIGINS in labels(costly="made")
     assert replay.view(0, 0, ORIGINS)["caption"].startswith(run.origins_in_words())
     rows = charts.origins(run).datasets[table]
     assert [row["island"] for row in rows] == run.origins()["island"].tolist()

@@ -24,7 +24,9 @@ from tests.ui.test_pages import finish, fresh_server, open_app  # noqa: F401
 
 START = {"instance": "bakery", "algorithm": "im-static", "generations": "12"}
 OTHER = Setup("print-shop", "ga", {"generations": 5})
-SMALL = Challenge("small", "Small", Setup("bakery", "im-ring", {"generations": 5}), ("islands",), (99,))
+SMALL = Challenge(
+    "small", "Small", Setup("bakery", "im-ring", {"generations": 5}), ("islands",), (99,)
+)
 QUESTIONS = {"to_query", "challenge_for", "fixes"}
 # By the name of a method of Session: its arguments, given the run on show.
 GESTURES = {

@@ -33,7 +33,7 @@ def test_one_rule_decides_on_processes(monkeypatch):
     many, long = study_of(1000, time_limit=0.1), study_of(10, time_limit=5)
     assert Where(4).other_processes(study_of()) == Where(1).other_processes(many) == 0
     assert Where(4).other_processes(many) == Where(4).other_processes(long) == 4
-    assert [Where.watched(one, 4).other_processes(one) for one in (many, long)] == [3, 0]
+    assert [Where(4, takes_part=True).other_processes(one) for one in (many, long)] == [3, 0]
 
 
 def measured(measure):

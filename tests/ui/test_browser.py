@@ -126,7 +126,7 @@ def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, motion, ur
     [
         ("compare?instance=bakery&generations=20&seeds=2", None, "Makespan"),
         ("sweep?instance=bakery&generations=20&seeds=2", None, "Islands"),
-        ("lessons", "Run the experiment", "Makespan saved"),
+        ("lessons?lesson=1-critical-path", "Run the experiment", "Makespan saved"),
         ("paper", None, "Generations to stop"),
         ("instances", None, "Duration"),
     ],
@@ -208,7 +208,7 @@ def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     expect(page.get_by_text("bicycle-works · Islands in a ring")).to_be_in_viewport()
     expect(page.get_by_test_id("stExpandSidebarButton")).to_be_in_viewport()
     page.get_by_role("link", name="Start the course").click()
-    page.get_by_role("button", name="Next:").click()
+    page.get_by_role("button", name="Start:").click()
     expect(page.get_by_role("heading", name="One population or many")).to_be_in_viewport()
 
 

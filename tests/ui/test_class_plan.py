@@ -47,7 +47,7 @@ def test_the_first_class(motion, student, page):
     student.press("Pause")
     page.emulate_media(reduced_motion="reduce")
     student.press("Start the course", "link")
-    student.lesson("Reading a schedule", "On the critical path")
+    student.press("Start:")
     student.lesson("One population or many", "One population of 80", "variety")
     student.lesson("Opening the links", "Linked after generation 100", "population")
 
@@ -66,6 +66,7 @@ def test_the_first_class(motion, student, page):
     expect(page.get_by_text("After generation 20 · Cut")).to_have_count(0)
 
     student.press("Lessons", "link")
+    student.press("Continue:")
     # Their results are in tests/teaching, and take long.
     student.lesson("Too little and too much", "Rare migration", run=False)
     student.lesson("Topology and takeover", "Islands on a one-way ring", "migration")

@@ -5,6 +5,7 @@ from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
 import imfea
+from imfea.charts.pictures import ORIGINS
 from tests.ui.gestures import click_link
 from tests.ui.jupyter import jupyter_lab, keep_offline, write_notebook
 
@@ -51,6 +52,8 @@ def test_a_notebook_is_explored_saved_and_reopened_without_its_kernel(page, tmp_
         player = explorer.locator(".imfea-player")
         expect(player).to_have_attribute("data-generation", "60")
         expect(still).to_be_hidden()
+        player.locator(".slot-gantt select").select_option(ORIGINS)  # the kernel makes it now
+        expect(player.locator(".slot-gantt")).to_contain_text("holds choices from")
         islands = explorer.locator(".widget-slider", has_text="Islands").first
         islands.locator(".widget-readout").fill("7")
         islands.locator(".widget-readout").press("Enter")

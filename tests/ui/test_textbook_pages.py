@@ -62,7 +62,7 @@ def test_a_sweep_sets_counts_beside_the_rate():
 
 def test_the_headline_says_when_links_go_one_way():
     assert "send copies along one-way links" in headline(SPHERE, settings_for("im-classic"))
-    assert "each other's" in headline(SPHERE, settings_for("im-classic", topology="ring"))
+    assert "send each other copies" in headline(SPHERE, settings_for("im-classic", topology="ring"))
 
 
 @pytest.mark.parametrize(

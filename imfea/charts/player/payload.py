@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -32,6 +32,9 @@ def _rows_in_a_frame(run: Run, picture: Picture, only: Sequence[str]) -> float:
     dots = 0 if residents is None else residents.island.shape[1]
     own = picture.rows if not only or "picture" in only else 0
     return own + 6 * islands + min(islands**2, 600) + _ROWS_PER_DOT * dots
+
+
+Costly = Literal["left out", "offered", "made"]
 
 
 class Replay:
@@ -134,22 +137,17 @@ class Replay:
         return stub | panel.payload(held) | {"asOf": as_of}
 
     def _slot(
-        self, row: int, column: int, whole: bool, island_rows: int, on_request: bool
+        self, row: int, column: int, whole: bool, island_rows: int, costly: Costly
     ) -> dict[str, Any]:
-        name = self.names[row]
-        labels = [
-            label
-            for label in self.slots[column][name].views
-            if on_request or not whole or "on_request" not in self._stub(row, column, label)
-        ]
-        views = [
-            self._whole(row, column, label, island_rows)
-            if whole
-            else self._stub(row, column, label)
-            for label in labels
-        ]
+        name, views = self.names[row], []
+        for label in self.slots[column][name].views:
+            stub = self._stub(row, column, label)
+            if whole and (costly == "made" or "on_request" not in stub):
+                views.append(self._whole(row, column, label, island_rows))
+            elif not whole or costly == "offered":
+                views.append(stub)
         if not whole and row < _ON_THE_FIRST_SCREEN:
-            views[0] = self._first_frames(row, column, labels[0])
+            views[0] = self._first_frames(row, column, views[0]["label"])
         return {
             "name": self.pictures[column].slot if name == "picture" else name,
             "title": self.slots[column][name].title,
@@ -193,13 +191,13 @@ class Replay:
         }
 
     def payload(
-        self, *, whole: bool = True, island_rows: int = _ROW_BUDGET, on_request: bool = False
+        self, *, whole: bool = True, island_rows: int = _ROW_BUDGET, costly: Costly = "left out"
     ) -> dict[str, Any]:
         """Without `whole`, only what is on screen first: a few frames of three charts.
 
         The player then asks for each further `view` that is looked at. A whole payload has
-        about `island_rows` rows for the schedules of all the islands. It has the views that are
-        costly to make only with `on_request`.
+        about `island_rows` rows for the schedules of all the islands. `costly` says what it does
+        with a view that repeats the run.
         """
         run = self.runs[-1]
         plain = {
@@ -219,7 +217,7 @@ class Replay:
             "square": all(picture.square for picture in self.pictures),
             "details": any(one.settings.uses_tabu for one in self.runs),  # it follows the path
             "slots": [
-                self._slot(row, column, whole, island_rows, on_request)
+                self._slot(row, column, whole, island_rows, costly)
                 for row, name in enumerate(self.names)
                 for column, own in enumerate(self.slots)
                 if name in own

@@ -22,7 +22,8 @@ class Reel:
 
     def whole(self) -> bytes:
         """For a host that may be too busy to answer a wish."""
-        return as_json(self.replay.payload(island_rows=FEW_ISLAND_ROWS) | self._extras)
+        payload = self.replay.payload(island_rows=FEW_ISLAND_ROWS, costly="offered")
+        return as_json(payload | self._extras)
 
     def view(self, row: int, column: int, label: str) -> bytes:
         if (key := (row, column, label)) not in self._views:

@@ -51,11 +51,6 @@ class Where:
     processes: bool | None = None  # None leaves it to the rule
     takes_part: bool = False  # this process is one of the workers, so the first rows come at once
 
-    @staticmethod
-    def watched(study: Study, workers: int | None = None) -> "Where":
-        """For someone who watches the results arrive."""
-        return Where(workers, takes_part=True)
-
     def other_processes(self, study: Study) -> int:
         """How many to use on this computer. With none, the study runs on threads."""
         workers, pays = worker_count(self.workers), self.processes

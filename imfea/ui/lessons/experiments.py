@@ -31,7 +31,7 @@ def start(slot: str, lesson: Lesson, block: int) -> Job:
     jobs.abandon(slot, 0)
     key = (lesson.sources, block) if DESK.can_share(study) else None
     seconds = studies.wall_seconds(study)
-    runner = studies.runner_for(study, seconds)
+    runner = studies.runner_for(study)
 
     def work(job: Job) -> Result | None:
         job.note = "Running the experiment…"

@@ -63,9 +63,3 @@ def write(values: Mapping[str, str | list[str]]) -> None:
         ours.append(query)
     if is_new or query != _present():
         st.query_params.from_dict(query)
-
-
-def take(query: Query, prefix: str = "") -> dict[str, str]:
-    """Removes the names with this prefix, and returns them without it."""
-    names = [name for name in query if name.startswith(prefix)]
-    return {name.removeprefix(prefix): query.pop(name)[-1] for name in names}

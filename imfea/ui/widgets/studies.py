@@ -16,7 +16,7 @@ from imfea.formats import grid
 from imfea.study.analysis.results import Results
 from imfea.study.analysis.rival import tuning_seconds, with_tuned_rival
 from imfea.study.design import Study
-from imfea.study.running.runner import LONGEST_BATCH_SECONDS, Where
+from imfea.study.running.runner import Where
 from imfea.study.spec import study_toml
 from imfea.ui.server import jobs
 from imfea.ui.server.desk import DESK
@@ -30,10 +30,8 @@ def wall_seconds(study: Study, *, tuned: bool = False) -> float:
     return on_all_cores(study.estimated_seconds() + (tuning_seconds(study) if tuned else 0))
 
 
-def runner_for(study: Study, seconds: float) -> Runner:
-    """Only threads can be stopped in the middle of a run, and they need no time to start."""
-    processes = seconds > 10 and max(study.seconds_per_run()) < LONGEST_BATCH_SECONDS
-    runner = DESK.runner(study, Where(jobs.free_workers(), processes=processes))
+def runner_for(study: Study) -> Runner:
+    runner = DESK.runner(study, Where(jobs.free_workers(), takes_part=True))
     return replace(runner, cache=Cache(0)) if study.is_timed else runner  # it is measured anew
 
 
@@ -46,7 +44,7 @@ def start(page: str, study: Study, *, tuned: bool = False) -> Job:
     DESK.admit(study)
     jobs.abandon(page)
     seconds = wall_seconds(study, tuned=tuned)
-    runner = runner_for(study, seconds)
+    runner = runner_for(study)
 
     def work(job: Job) -> Rows:
         tuning = partial(runner.table, job, "Tuning the rival: ", "it was stopped")
