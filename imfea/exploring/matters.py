@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # they bring in SciPy
 
 ASK, ASK_HELP = "What matters?", "Vary each setting alone, over many seeds and at equal effort."
 USE = "Use the best"
-USE_HELP = "Combine the clear gains, check them on fresh seeds, and apply them."
+USE_HELP = "Race the promising values, check the winner on fresh seeds, and apply it."
 HOW_TO_APPLY = "Click a point to run the setup that it measured."
 HOW_TO_APPLY_TWO = "Click a cell to apply both values."
 MOVED_ON = "These curves are for the setup as it was when you asked."

@@ -53,7 +53,7 @@ def test_the_first_class(motion, student, page):
 
     student.press("Explore", "link")
     student.choose("Scene", "Sealed or a ring")
-    student.sees("Sealed islands stay far apart")
+    student.sees("Sealed islands (left) stay far apart")
     expect(page.locator(".slot-migration.first svg")).to_have_count(2)
     page.get_by_label("Timeline").fill("20")
     student.press("Change from here")
@@ -86,7 +86,7 @@ def test_the_second_class(student, page):
     student.press("Inside a generation", "link")
     student.press("Next")
     student.sees("After mutation")
-    page.get_by_text("Share", exact=True).click()
+    page.get_by_role("radio", name="Share").click()
     student.sees("Share overwrites the individual with the best makespan")
     page.reload()
     student.sees("Share overwrites the individual with the best makespan")

@@ -68,6 +68,7 @@ def test_a_notebook_is_explored_saved_and_reopened_without_its_kernel(page, tmp_
         save(lab, page, path, "'cut'")
         page.reload()  # after which the kernel can update no output
         explorer.get_by_role("button", name="Done").click()
+        expect(islands.locator(".widget-readout")).to_have_attribute("contenteditable", "true")
         islands.locator(".widget-readout").fill("3")
         islands.locator(".widget-readout").press("Enter")
         expect(still).to_contain_text("islands=3")

@@ -17,7 +17,7 @@ def test_the_progress_row_takes_no_room_and_can_stop_the_run(page, url, size):
     title = page.locator(".st-key-title").bounding_box()
     row = stop.bounding_box()
     assert row["y"] + row["height"] <= title["y"], "it is above the page's content"
-    figure = page.get_by_test_id("stMetric").first
+    figure = page.locator(".imfea-player")
     while_running = figure.bounding_box()["y"]
     stop.click()
     expect(stop).to_have_count(0)
