@@ -2,7 +2,7 @@ import streamlit as st
 
 from imfea.exploring.setup import is_tracking, notices_of, take_prefixed
 from imfea.teaching.challenge_files import OPENING, challenge_named
-from imfea.ui.explore import luck, runs
+from imfea.ui.explore import luck, matters, runs
 from imfea.ui.explore.run_view import RunView
 from imfea.ui.explore.sidebar import folded_controls, main_controls
 from imfea.ui.navigation import enter_through_app
@@ -36,8 +36,6 @@ try:
 finally:  # whatever is out of sight comes last
     load_vega()
     if "asking" in st.session_state:
-        from imfea.ui.explore import matters  # brings in SciPy
-
         matters.show(matters_place)
     with st.sidebar:
         folded_controls(session)

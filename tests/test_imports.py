@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 
 from imfea.base.paths import PACKAGE
@@ -21,3 +23,8 @@ def test_no_modules_import_each_other_in_a_cycle():
     }
     assert "imfea.search.engine.archipelago" in imports["imfea.search.loop"]
     assert len(list(TopologicalSorter(imports).static_order())) == len(files)
+
+
+def test_the_first_page_does_not_wait_for_scipys_statistics():
+    code = "import sys, imfea.ui.explore.run_view; sys.exit('scipy.stats' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -180,11 +179,11 @@ def map_panel(run: Run) -> Panel:
     )
 
 
-def ancestry(run: Run, generation: int | None = None) -> Any:
+def ancestry(run: Run, generation: int | None = None) -> alt.LayerChart:
     """The share of each island's genes that began on each island. Needs `census=True`."""
     return ancestry_panel(run).chart(run.trace.frame_at(generation), width=460, height=220)
 
 
-def search_map(run: Run, generation: int | None = None) -> Any:
+def search_map(run: Run, generation: int | None = None) -> alt.LayerChart:
     """Individuals on a map on which similar solutions lie close. Needs `census=True`."""
     return map_panel(run).chart(run.trace.frame_at(generation), width=420, height=300)

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Container
 from functools import cache
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -14,9 +14,7 @@ from imfea.charts.palette import CHANGE, GREY, INK, RIGHT, WRONG
 from imfea.charts.panel import PAGE_STYLE
 from imfea.charts.text import inert
 from imfea.search.settings.descriptions import title_of
-
-if TYPE_CHECKING:  # it brings in SciPy
-    from imfea.study.matters.findings import Findings
+from imfea.study.matters.findings import Findings
 
 KEY = (
     "Lower is better. A mark is a mean, with its 95% interval. Blue ▼ clearly helps, and orange ▲ "
@@ -29,7 +27,7 @@ _LEAST_RATIO = 100  # for a logarithmic scale
 _GAPS = {"row": 100, "column": 22}  # between rows are the labels and the next titles
 
 
-def _rows(findings: "Findings") -> list[dict[str, Any]]:
+def _rows(findings: Findings) -> list[dict[str, Any]]:
     curves, rows = findings.curves, list[dict[str, Any]]()
     order = list(findings.ranking["setting"])
     runs = {label: np.quantile(own, [0.1, 0.9]).tolist() for label, own in findings.results.items()}
@@ -132,7 +130,7 @@ def _template(objective: str, digits: int) -> dict[str, Any]:
 
 
 def _spec(
-    findings: "Findings", only: Container[str] | None = None, chosen: str = ""
+    findings: Findings, only: Container[str] | None = None, chosen: str = ""
 ) -> dict[str, Any]:
     rows, objective = _rows(findings), findings.survey.instance.words.objective
     spec = _template(objective, findings.digits if rows else 4)
@@ -147,12 +145,12 @@ def _spec(
     return spec | {"spec": spec["spec"] | {"layer": layers}, "data": {"values": rows}}
 
 
-def matters_figure(findings: "Findings") -> Figure:
+def matters_figure(findings: Findings) -> Figure:
     """For a page, which chooses the number of columns."""
     return Figure(_spec(findings) | {"config": PAGE_STYLE["config"]}, findings.verdict, KEY)
 
 
-def leading_and_rest(findings: "Findings", chosen: str = "") -> tuple[Figure, Figure | None]:
+def leading_and_rest(findings: Findings, chosen: str = "") -> tuple[Figure, Figure | None]:
     """On one scale. The first is low, to leave room for the run. `chosen` is a variant to mark."""
     others = set(findings.ranking["setting"]) - set(findings.leading)
     specs: list[dict[str, Any]] = [
@@ -165,7 +163,7 @@ def leading_and_rest(findings: "Findings", chosen: str = "") -> tuple[Figure, Fi
     return Figure(first, findings.verdict, key), Figure(rest, "The rest", key) if others else None
 
 
-def what_matters(findings: "Findings") -> Any:
+def what_matters(findings: Findings) -> alt.FacetChart:
     """A small curve for each setting in a result of `imfea.what_matters`, the largest first."""
     spec = {key: part for key, part in _spec(findings).items() if key not in ("$schema", "config")}
     title = alt.Title("What matters?", subtitle=textwrap.wrap(KEY, 130), anchor="start")

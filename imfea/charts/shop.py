@@ -1,7 +1,6 @@
 """Pictures of a shop: its processing times, and which island owns which machine."""
 
 from functools import cache
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -80,12 +79,12 @@ def factor_panel(instance: AnyInstance, settings: Settings) -> Panel:
     )
 
 
-def factor_map(run: Run) -> Any:
+def factor_map(run: Run) -> alt.LayerChart:
     """Which machines, jobs or variables each island optimises, and where islands overlap."""
     return factor_panel(run.instance, run.settings).chart(width=420, height=200)
 
 
-def processing_times(instance: Instance) -> Any:
+def processing_times(instance: Instance) -> alt.LayerChart:
     """Operations against machines, shaded by duration. A large shop shows its first operations."""
     shop_for("a chart of processing times", instance)
     operations = min(

@@ -2,13 +2,11 @@
 
 from html import escape
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from imfea.charts.palette import GREY, RIGHT, WRONG
 from imfea.exploring.controls import Control
-
-if TYPE_CHECKING:  # it brings in SciPy
-    from imfea.study.matters.findings import Findings
+from imfea.study.matters.findings import Findings
 
 _HEIGHT, _MARGIN, _LABELS = 40, 5, 12
 _COLOURS = {"helps": RIGHT, "hurts": WRONG, "unclear": GREY}
@@ -23,7 +21,7 @@ def _place(control: Control, value: Any) -> float | None:
     return options.index(value) / max(len(options) - 1, 1) if value in options else None
 
 
-def sparkline(findings: "Findings", control: Control) -> str:
+def sparkline(findings: Findings, control: Control) -> str:
     """As SVG, or nothing if that setting was not varied. Lower is better, as in the full view."""
     curves = findings.curves
     rows = curves[curves["setting"] == control.name].to_dict("records")

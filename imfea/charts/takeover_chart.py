@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -14,11 +14,9 @@ from imfea.charts.comparison import variant_legend
 from imfea.charts.text import inert
 from imfea.search.record.run import Run
 from imfea.search.settings.presets import PRESETS
+from imfea.study.analysis.comparison import Comparison
+from imfea.study.analysis.growth import Growth, growth_of
 from imfea.study.design import Variant
-
-if TYPE_CHECKING:
-    from imfea.study.analysis.comparison import Comparison
-    from imfea.study.analysis.growth import Growth
 
 _TITLE = "As good as the best"
 _RECURRENCE, _CROSSING = "Theory: the recurrence", "Theory: diameter × interval"
@@ -100,11 +98,6 @@ def takeover(result: Run | Comparison) -> alt.LayerChart:
     time. A comparison's first 30 runs of each variant are made again to record this, or fewer if
     they are slow.
     """
-    from imfea.study.analysis.comparison import (
-        Comparison,  # SciPy, which the first page must not wait for
-    )
-    from imfea.study.analysis.growth import growth_of
-
     if isinstance(result, Run):
         label = PRESETS[result.algorithm].title
         return _chart({label: growth_of(result)}, [Variant(label, result.algorithm)], "One run.")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from imfea.base.words import duration, number
 from imfea.exploring.challenge import Challenge
@@ -16,12 +16,10 @@ from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
 from imfea.exploring.showing import OnShow
 from imfea.problems.kinds import own_function_of
+from imfea.study.analysis.comparison import Comparison
 from imfea.study.analysis.effort import uncounted_work
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.running.runner import Where
-
-if TYPE_CHECKING:
-    from imfea.study.analysis.comparison import Comparison
 
 LUCK = "luck"  # the job's name
 SEEDS = 20
@@ -32,7 +30,7 @@ _UNCHANGED = "the same without the change"
 
 class Answer(NamedTuple):
     verdict: str
-    comparison: "Comparison"
+    comparison: Comparison
     mean: float  # of this setup
 
 
@@ -41,7 +39,7 @@ def _variant(label: str, ran: Ran) -> Variant:
     return Variant(label, ran.setup.algorithm, {k: v for k, v in settings.items() if k != "seed"})
 
 
-def _verdict(comparison: "Comparison", results_are_equal: bool) -> str:
+def _verdict(comparison: Comparison, results_are_equal: bool) -> str:
     if len(comparison.study.plan.variants) == 1:
         values = comparison.finished["value"]
         least, most = number(values.min()), number(values.max())
@@ -107,9 +105,6 @@ class Question:
 
     def answer(self, runner: Runner, job: Job) -> Answer | None:
         """None if it is cancelled."""
-        # It brings in SciPy, which the first page should not wait for.
-        from imfea.study.analysis.comparison import Comparison
-
         assert self.study is not None
         if not (found := runner.fill(Rows(self.study, []), job, "Was it luck? ")).complete:
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from imfea.exploring.running import Ran
 from imfea.exploring.session import Session
@@ -13,11 +13,9 @@ from imfea.search.settings.declared import BUDGETS, STOP_RULES
 from imfea.search.settings.descriptions import title_of
 from imfea.search.settings.presets import TOTAL, beyond_preset
 from imfea.study.design import Plan, Study, Variant
+from imfea.study.matters.best import Best
+from imfea.study.matters.findings import Findings
 from imfea.study.matters.survey import MOST_RUNS, SEEDS_FOR_AN_INTERVAL, Survey
-
-if TYPE_CHECKING:  # they bring in SciPy
-    from imfea.study.matters.best import Best
-    from imfea.study.matters.findings import Findings
 
 ASK, ASK_HELP = "What matters?", "Vary each setting alone, over many seeds and at equal effort."
 USE = "Use the best"
@@ -77,11 +75,11 @@ class Inquiry:
         changes = [one for one in self.survey.changes if one.label == point["variant"]]
         self.apply(session, {one.setting: one.value for one in changes})
 
-    def use(self, session: Session, best: "Best") -> None:
+    def use(self, session: Session, best: Best) -> None:
         if best.values:
             self.apply(session, best.values)
 
-    def heat_map(self, findings: "Findings") -> Study | None:
+    def heat_map(self, findings: Findings) -> Study | None:
         """Of the top two settings, on seeds that took no part in choosing them."""
         if not (grid := findings.top_two):
             return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import shortest_path
+import scipy
 
 from imfea.base.errors import InputError
 from imfea.search.engine.compiled.types import Flags, Floats, Integers
@@ -76,7 +76,7 @@ def crossing(settings: Settings, first_share: float) -> int | None:
     if settings.island_count == 1 or not (_only_copies(settings) and sends_its_best and is_steady):
         return None
     links = settings.links_after(0)
-    farthest = shortest_path(links, unweighted=True).max(axis=1)
+    farthest = scipy.sparse.csgraph.shortest_path(links, unweighted=True).max(axis=1)
     # Where islands differ in this, as on a star, a best that starts near the middle is earlier.
     if np.isinf(farthest).any() or np.ptp(farthest) or first_share * settings.individuals > 1.5:
         return None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # it loads `stats` on first use, which takes over half a second
 
 from imfea.base.words import SHOP
 from imfea.search.engine.compiled.types import Floats
@@ -74,7 +74,7 @@ def mean_interval(values: Floats) -> Estimate:
     if not len(values):
         return Estimate(math.nan, math.nan, math.nan, 1.0)
     values = values / (unit := unit_of(values))
-    test = partial(stats.ttest_1samp, values, 0)
+    test = partial(scipy.stats.ttest_1samp, values, 0)
     return _in_units(_estimate(float(values.mean()), np.ptp(values), len(values), test), unit)
 
 
@@ -84,7 +84,7 @@ def welch(values: Floats, baseline: Floats) -> Estimate:
     values, baseline = values / unit, baseline / unit
     gap, spread = float(values.mean() - baseline.mean()), max(np.ptp(values), np.ptp(baseline))
     origin = min(values, baseline, key=np.ptp)[0]  # SciPy warns of values all alike, unless zero
-    test = partial(stats.ttest_ind, values - origin, baseline - origin, equal_var=False)
+    test = partial(scipy.stats.ttest_ind, values - origin, baseline - origin, equal_var=False)
     return _in_units(_estimate(gap, spread, count, test), unit)
 
 
@@ -94,13 +94,13 @@ def friedman(table: Floats) -> float:
         return 0.0
     if not np.ptp(table, axis=1).any():
         return 1.0
-    return float(stats.friedmanchisquare(*table.T).pvalue)
+    return float(scipy.stats.friedmanchisquare(*table.T).pvalue)
 
 
 def signed_rank_sum(differences: Floats) -> float:
     """Above zero where Wilcoxon's test leans to positive differences."""
     differences = differences[differences != 0]
-    return float(stats.rankdata(np.abs(differences)) @ np.sign(differences))
+    return float(scipy.stats.rankdata(np.abs(differences)) @ np.sign(differences))
 
 
 def signed_rank(differences: Floats) -> float:
@@ -109,10 +109,10 @@ def signed_rank(differences: Floats) -> float:
     if len(differences) < 2:
         return 1.0
     if len(differences) > _MOST_EXACT_PAIRS:
-        return float(stats.wilcoxon(differences, method="asymptotic", correction=True).pvalue)
+        return float(scipy.stats.wilcoxon(differences, method="asymptotic", correction=True).pvalue)
     # SciPy's exact method ignores ties. Doubled, the mean ranks of ties are whole numbers.
     sizes = [float(f"{size:.10g}") for size in np.abs(differences).tolist()]
-    ranks = (2 * stats.rankdata(sizes)).astype(int)
+    ranks = (2 * scipy.stats.rankdata(sizes)).astype(int)
     chance_of_sum = np.zeros(ranks.sum() + 1)
     chance_of_sum[0] = 1.0
     for rank in ranks:
@@ -127,7 +127,8 @@ def rank_sums(samples: list[Floats], baseline: Floats) -> list[float]:
     for length in set(map(len, samples)):
         places = [at for at, one in enumerate(samples) if len(one) == length]
         alike = [samples[at] for at in places]
-        found[places] = stats.mannwhitneyu(alike, [baseline], axis=1, method="asymptotic").pvalue
+        test = scipy.stats.mannwhitneyu(alike, [baseline], axis=1, method="asymptotic")
+        found[places] = test.pvalue
     return np.nan_to_num(found, nan=1.0).tolist()  # where all are equal
 
 
@@ -145,12 +146,12 @@ def interaction(cube: Floats) -> float:
     if units < 2 or noise < 1e-20:
         return 1.0
     freedom = (np.linalg.svd(residuals / noise**0.5, compute_uv=False) ** 4).sum() ** -1
-    return float(stats.f.sf(shared * (units - 1) / noise, freedom, freedom * (units - 1)))
+    return float(scipy.stats.f.sf(shared * (units - 1) / noise, freedom, freedom * (units - 1)))
 
 
 def chance_lower(values: Floats, baseline: Floats) -> float:
     """Vargha and Delaney's A: how often a value is below a baseline value, ties counting half."""
-    ranks = stats.rankdata(np.concatenate([baseline, values]))[: len(baseline)]
+    ranks = scipy.stats.rankdata(np.concatenate([baseline, values]))[: len(baseline)]
     return float((ranks.mean() - (len(baseline) + 1) / 2) / len(values))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # it loads `stats` on first use, which takes over half a second
 
 from imfea.search.engine.compiled.types import Floats
 from imfea.search.settings.descriptions import applies
@@ -35,8 +35,8 @@ def values_of(combination: Combination) -> dict[str, Any]:
 
 def _scores(results: Floats) -> Floats:
     """Ranks on a bell curve, so that no wild result outweighs the others. A failure is last."""
-    ranks = stats.rankdata(np.nan_to_num(results, nan=np.inf))
-    return stats.norm.ppf(ranks / (len(ranks) + 1))
+    ranks = scipy.stats.rankdata(np.nan_to_num(results, nan=np.inf))
+    return scipy.stats.norm.ppf(ranks / (len(ranks) + 1))
 
 
 class Race:

@@ -18,23 +18,16 @@ from imfea.exploring.session import Session
 from imfea.exploring.toolbar import caption, improve_buttons, pin_button, readings
 from imfea.formats import grid
 from imfea.formats.schedules import schedule_bytes
+from imfea.publishing.reports import run_report
 from imfea.runs.saved_run import SUFFIX, run_bytes
 from imfea.search.record.run import Run
 from imfea.ui.directory import page
-from imfea.ui.explore import luck, publishing
+from imfea.ui.explore import luck, matters, publishing
 from imfea.ui.explore.heading import draw_button, show_heading
 from imfea.ui.explore.runs import runs
 from imfea.ui.text import plain
 from imfea.ui.widgets.binding import attempt, bound
 from imfea.ui.widgets.player import picture_controls, player
-
-
-def _report(run: Run) -> str:
-    from imfea.publishing.reports import (
-        run_report,
-    )  # brings in SciPy, which the first page should not wait for
-
-    return run_report(run)
 
 
 def _history(run: Run) -> bytes:
@@ -53,7 +46,7 @@ def _downloads(run: Run) -> None:
     }
     files |= {
         "History (CSV)": ("-history.csv", partial(_history, run)),
-        "Report (HTML)": ("-report.html", partial(_report, run)),
+        "Report (HTML)": ("-report.html", partial(run_report, run)),
         "Whole run, to reopen": (SUFFIX, partial(run_bytes, run)),
     }
     with st.container(horizontal=True, gap="xsmall"):
@@ -78,8 +71,6 @@ def _export(ran: Ran, finished: bool) -> None:
 def _buttons(session: Session, shown: Shown, finished: bool) -> None:
     is_open = finished and not session.is_set  # it would solve a challenge that was set
     if st.button(ASK, icon=":material/tune:", help=ASK_HELP, disabled=not is_open):
-        from imfea.ui.explore import matters  # brings in SciPy
-
         attempt(matters.ask, session, shown.now)
         st.rerun()
     draw_button(pin_button(session, finished=finished))

@@ -47,7 +47,8 @@ def solver_ready() -> threading.Event:
             _hurry.wait(_OPENING_SECONDS)
             _compile(can_open, folder / "complete")
         time.sleep(_LOAD_REST_AFTER_SECONDS)  # the first charts go first
-        import imfea.study.analysis.comparison  # noqa: F401 (SciPy, for the first verdict)
+        import scipy.stats  # noqa: F401 (for the first verdict)
+
         from imfea.search.engine.warmup import warm_presets
 
         warm_presets()
