@@ -8,7 +8,7 @@ from typing import Any
 
 from imfea.base.errors import InputError, quoted
 from imfea.base.paths import PACKAGE, user_folder
-from imfea.exploring.challenge import Challenge
+from imfea.exploring.challenge import TABU_WORK, Challenge
 from imfea.exploring.setup import Setup
 from imfea.formats import library
 from imfea.search.engine.effort import completed
@@ -26,7 +26,8 @@ _KEYS: dict[str, type] = {
     "free": list,
     "goals": list,
 }
-_NEVER_FREE = (*STOP_RULES, *MODEL, "seed", "paced")  # they would buy the goal with more effort
+# They would buy the goal with more effort.
+_NEVER_FREE = (*STOP_RULES, *MODEL, *TABU_WORK, "seed", "paced")
 _ITS_KEYS = re.compile(rb"""^\s*["']?(goals|free)["']?\s*=\s*\[""", re.MULTILINE)
 _A_LESSONS_KEY = re.compile(rb"""^\s*["']?question["']?\s*=""", re.MULTILINE)
 
@@ -38,13 +39,15 @@ def _goals(given: list[Any]) -> tuple[float, ...]:
     return tuple(sorted(given, reverse=True))
 
 
-def _free(given: list[Any]) -> tuple[str, ...]:
+def _free(given: list[Any], kind: str) -> tuple[str, ...]:
     if not given:
         raise InputError("free must name at least one setting")
     for name in given:
         settings_for(Setup.algorithm, **{str(name): None} if str(name) not in SETTINGS else {})
         if name not in SETTINGS or name in _NEVER_FREE:
             raise InputError(f"{name} cannot be free, as all answers must get the same effort")
+        if SETTINGS[name].only not in (None, kind):
+            raise InputError(f"{name} cannot be free, as it does not apply to a {kind}")
     return tuple(dict.fromkeys(given))
 
 
@@ -58,6 +61,9 @@ def _start(name: str, algorithm: str, given: dict[str, Any]) -> Setup:
             "a challenge cannot be limited by time, as marks would depend on the clock"
         )
     changes = beyond_preset(algorithm, settings)
+    for setting, value in changes.items():
+        if isinstance(value, tuple):
+            raise InputError(f"{setting} cannot be a list here, as no address could hold it")
     usual = Setup(name, algorithm, changes).settings()
     if settings.has_stop_rule:
         changes |= {k: 0 for k in BUDGETS if getattr(usual, k) and not getattr(settings, k)}
@@ -71,7 +77,7 @@ def read_challenge(path: Path) -> Challenge:
             if key not in document:
                 raise InputError(f"the key {key} is missing")
         start = _start(document["instance"], document["algorithm"], document.get("settings", {}))
-        free, goals = _free(document["free"]), _goals(document["goals"])
+        free, goals = _free(document["free"], start.words.kind), _goals(document["goals"])
         return Challenge(path.stem, document["title"], start, free, goals, document.get("idea", ""))
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None

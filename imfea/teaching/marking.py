@@ -1,6 +1,7 @@
 """Marks the answers to a challenge. An address is only read for its settings, never opened."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from imfea.formats import library
 from imfea.formats.text import name_key
 from imfea.problems.kinds import AnyInstance
 from imfea.search.settings.declared import Settings
+from imfea.study.analysis.effort import UNEQUAL
 from imfea.study.analysis.statistics import mean_interval
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.running.runner import Progress, run_study
@@ -26,6 +28,8 @@ FIRST_SEED = 700_001  # far from the seeds of the students' meter
 COLUMNS = ["name", "mean", "low", "high", "goals_met", "note"]
 _LONGEST_ADDRESS = 8_000
 _MOST_NAMED = 3
+_QUERY = r"""[^\s?#<>"'“”‘’«»()\[\]`]+"""  # up to what people put around an address
+_START = "the start"
 
 
 def _query(address: str) -> dict[str, str]:
@@ -33,14 +37,19 @@ def _query(address: str) -> dict[str, str]:
         raise InputError("no address was handed in")
     if len(address) > _LONGEST_ADDRESS:
         raise InputError(f"the address is longer than {_LONGEST_ADDRESS:,} characters")
-    found = [one for word in address.split() for one in re.split('[?#<>"]', word) if "=" in one]
-    queries = {one.replace("&amp;", "&").rstrip(".,;)") for one in found}
+    visible = "".join(one for one in address if unicodedata.category(one) != "Cf")
+    found = re.findall(rf"[?]({_QUERY})", visible) or re.findall(_QUERY, visible)
+    queries = {one.replace("&amp;", "&").rstrip(".,;:!*") for one in found if "=" in one}
+    # Reading only the first piece of a broken address would mark another answer.
+    rest = re.sub(rf"[?]{_QUERY}", "?", visible)
+    if re.search(r"[?]\s+[\w&.%-]*=\w|[?]\s+[\w.%-]*&\w+=", rest):
+        raise InputError(f"{quoted(address)} seems to be broken by a space or a new line")
     if len(queries) != 1:
         why = "is more than one address" if queries else "holds no settings"
         raise InputError(f"{quoted(address)} {why}")
     query = dict(parse_qsl(queries.pop(), keep_blank_values=True))
-    if "url" in query:  # a mail program has wrapped it
-        return _query(query["url"])
+    for wrapper in query.keys() & {"url", "q"}:  # of a mail program or a shared document
+        return _query(query[wrapper])
     return {name: text for name, text in query.items() if not name.startswith(PINNED)}
 
 
@@ -93,18 +102,26 @@ def marks(
         except InputError as error:
             notes[at].append(str(error))
     if variants:
+        start = replace(challenge.start.settings(), seed=0)
+        is_effort_open = not (start.evaluations or start.parallel_time)
+        if is_effort_open:
+            variants.setdefault(start, _variant(_START, challenge, start, instance))
         study = Study([instance], Plan(list(variants.values()), seeds=SEEDS, first_seed=first_seed))
         runs = run_study(study, workers=workers, on_progress=on_progress)
+        spent = runs.groupby("variant", observed=True)["evaluations"].mean()
         names = [one.name or one.place for one in answers]
         for label, own in runs.groupby("variant", observed=True):
             failed, equal = own["error"].dropna(), given_by[str(label)]
             mean, low, high, _ = mean_interval(own[study.objective].to_numpy(float))
+            effort = spent[label] / spent[variants[start].label] if is_effort_open else 1
             for at in equal:
                 if len(failed):
                     notes[at].append(f"a run failed: {failed.iloc[0]}")
                 else:
                     met = challenge.goals_met(mean)
                     rows[at] |= {"mean": mean, "low": low, "high": high, "goals_met": met}
+                    if effort > UNEQUAL:
+                        notes[at].append(f"it had {effort:.1f} times the evaluations of {_START}")
                 if len(equal) > 1:
                     notes[at].append(f"the same answer as {_others(equal, at, names)}")
     places = [one.place for one in answers]

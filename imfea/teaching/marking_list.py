@@ -17,9 +17,10 @@ MOST_ANSWERS = 2_000
 _ROWS_ABOVE_THE_TITLES = 20
 # A form adds columns of its own, such as "Email address".
 _TITLES = {
-    "name": re.compile(r"(?!.*\b(user|file)\b).*\bname\b"),
+    "name": re.compile(r"(?!.*\b(user|file)\b).*\b(sur|fore|first|last)?name\b"),
     "address": re.compile(r"(?!.*\b(e-?mail|mail|ip)\b).*\b(address|link|url)\b"),
 }
+_PART_OF_A_NAME = re.compile(r"(first|given|fore|middle|last|family|sur) ?name")
 _END = "end of the list"
 
 
@@ -43,7 +44,8 @@ def _answers(sheet: Sheet) -> list[HandedIn] | None:
         if not all(found.values()) or found["name"] == found["address"]:
             continue
         for wanted, columns in found.items():
-            if len(columns) > 1:
+            are_parts = all(_PART_OF_A_NAME.match(name_key(titles[at])) for at in columns)
+            if len(columns) > 1 and not are_parts:
                 first, second = (quoted(titles[at]) for at in columns[:2])
                 raise InputError(
                     f"{sheet.where}{number}: both {first} and {second} could be the {wanted}; "
@@ -55,9 +57,14 @@ def _answers(sheet: Sheet) -> list[HandedIn] | None:
         if sheet.separator and (not body or body.pop()[1] != [_END]):
             line = (body[-1][0] if body else number) + 1
             raise InputError(f"line {line}: a quotation mark is never closed")
-        (name,), (address,) = found.values()
+        parts, (address, *_) = found.values()
         padded = ((line, [*cells, *[""] * len(titles)]) for line, cells in body)
-        return [HandedIn(f"{sheet.where}{line}", one[name], one[address]) for line, one in padded]
+        return [
+            HandedIn(
+                f"{sheet.where}{line}", " ".join(one[at] for at in parts).strip(), one[address]
+            )
+            for line, one in padded
+        ]
     return None
 
 

@@ -60,6 +60,8 @@ def test_a_teachers_file_lies_beside_their_lessons(tmp_path, monkeypatch):
     [
         ('"islands"', '"ilands"', "ilands"),
         ('"islands"', '"parallel_time"', "parallel_time cannot be free"),
+        ('"islands"', '"tabu_depth"', "tabu_depth cannot be free"),
+        ("parallel_time = 3000", "islands = 2, topology = [[0, 1], [1, 0]]", "cannot be a list"),
         ("[140, 132, 127]", '["140"]', "goals must be"),
         ("any-machine", "no-such-shop", "no-such-shop"),
         ("parallel_time = 3000", "time_limit = 3", "cannot be limited by time"),

@@ -1,4 +1,6 @@
 import csv
+from contextlib import nullcontext
+from dataclasses import replace
 from urllib.parse import quote, urlencode
 
 import numpy as np
@@ -10,8 +12,8 @@ from imfea.cli import main
 from imfea.exploring.session import Session
 from imfea.formats.grid import write_workbook
 from imfea.teaching.challenge_files import read_challenge
-from imfea.teaching.marking import FIRST_SEED, settings_in
-from imfea.teaching.marking_list import read_handed_in
+from imfea.teaching.marking import FIRST_SEED, marks, settings_in
+from imfea.teaching.marking_list import HandedIn, read_handed_in
 
 CHALLENGE = """version = 1
 title = "Small"
@@ -77,12 +79,57 @@ def test_a_class_is_marked_on_unseen_seeds_and_no_answer_stops_the_others(challe
         lambda text: text.replace("challenge=small", "challenge=renamed"),
         lambda text: f"http://localhost/?url={quote(text, safe='')}&data=05",
         lambda text: "?challenge=small&islands=3",
+        lambda text: f"[{text}]({text})",
+        lambda text: f'=HYPERLINK("{text}","mine")',
+        lambda text: f"My mean = 120: “{text}” (islands=3)",
+        lambda text: f"http://localhost/url?q={quote(text, safe='')}&sa=D",
+        lambda text: text + "\u200b",
     ],
 )
 def test_an_address_as_it_is_pasted_means_the_same(challenge, pasted):
     clean = address(challenge, islands=3)
     assert settings_in(pasted(clean), challenge) == settings_in(clean, challenge)
     assert settings_in(clean, challenge).islands == 3
+
+
+def test_an_address_that_is_broken_anywhere_is_never_read_as_another(challenge):
+    whole = address(challenge, islands=3, population=14)
+    for at in range(whole.index("?") + 1, len(whole) - 1):
+        with pytest.raises(imfea.InputError):
+            settings_in(f"{whole[:at]}\n{whole[at:]}", challenge)
+
+
+@pytest.mark.parametrize(
+    ("free", "query", "cause"),
+    [
+        ("migrant_count", "migrant_count=2", ""),
+        ("migrant_count", "migrant_count=900", "past the end"),
+        ("at", "at=2:restart=1", ""),
+        ("at", "at=1:mutation_rate=5", "“Mutation rate” is fixed"),
+        ("at mutation_rate", "at=1:mutation_rate=5", ""),
+        ("at mutation_rate", "at=1:mutation_rate=40", "past the end"),
+        ("per_island", "per_island=mutation_rate=1,2,3,4,5,20", ""),
+        ("per_island", "per_island=tabu_depth=0,9,9,9,9,9&time_limit=0", "depth” is fixed"),
+        ("starts", "starts=load-aware", ""),
+        ("starts", "starts=dispatched", "does not count"),
+    ],
+)
+def test_a_free_setting_frees_nothing_else(challenge, free, query, cause):
+    challenge = replace(challenge, free=tuple(free.split()))
+    with pytest.raises(imfea.InputError, match=cause) if cause else nullcontext():
+        assert settings_in(f"?challenge=small&{query}", challenge) != challenge.start.settings()
+
+
+def test_more_effort_under_a_budget_of_generations_is_pointed_out(challenge):
+    answers = [HandedIn(name, name, address(challenge, islands=int(name))) for name in ("3", "12")]
+    notes = marks(challenge, answers, workers=1)["note"].tolist()
+    assert notes == ["", "it had 2.0 times the evaluations of the start"]
+
+
+@pytest.mark.parametrize("titles", ["First name,Last name", "Forename,Surname"])
+def test_a_name_in_two_columns_is_whole(tmp_path, titles):
+    (path := tmp_path / "list.csv").write_text(f"{titles},Email address,Address\nA,B,,?a=1")
+    assert [one[1:] for one in read_handed_in(path)] == [("A B", "?a=1")]
 
 
 FORM = [
@@ -110,7 +157,7 @@ def test_a_list_is_read_as_it_is_exported(tmp_path, content):
     ("text", "cause"),
     [
         ('name,address\nA,?a=1\nB,"?a=2\nC,?a=3\n', "line 3: a quotation mark"),
-        ("First name,Last name,address\nA,B,?a=1", "line 1: both 'First name' and 'Last name'"),
+        ("Your name,Team name,address\nA,B,?a=1", "line 1: both 'Your name' and 'Team name'"),
         ("name,Email address\nA,a", "titles name and address"),
         ("name,address\n" + "A,?a=1\n" * 2001, "limit of 2,000"),
     ],
