@@ -10,7 +10,7 @@ from PIL import Image
 from benchmarks.browser import DRAWN
 from benchmarks.server import STREAMLIT, chromium, running_app
 
-LAST, STRIDE, TRAVEL_STEP = 110, 3, 0.1  # generations, generations, seconds
+STRIDE, TRAVEL_STEP = 4, 0.12  # frames, seconds
 PLAYER = "document.querySelector('.imfea-player').player"
 # Holds the clock still, as a screenshot takes longer than a frame.
 POSE = f"""async ([frame, elapsed]) => {{
@@ -30,11 +30,12 @@ def record(page: Any, url: str) -> list[tuple[Image.Image, int]]:
         picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
         return picture.resize((1024, 576), Image.Resampling.LANCZOS)
 
-    page.goto(f"{url}/?algorithm=imfea-rare")
+    page.goto(url)
     page.wait_for_function(DRAWN, arg=None, timeout=120_000)
-    events = [at for at in page.evaluate(f"{PLAYER}.run.events") if at <= LAST]
+    page.get_by_text("of 3 goals").wait_for()
+    events, last = page.evaluate(f"[{PLAYER}.run.events, {PLAYER}.timeline.last]")
     shots = []
-    for frame, following in pairwise(sorted({*range(0, LAST + STRIDE, STRIDE), *events})):
+    for frame, following in pairwise(sorted({*range(0, last, STRIDE), *events, last, last + 1})):
         seconds = page.evaluate(POSE, [frame, None]) if frame in events else 0
         for step in range(round(seconds / TRAVEL_STEP)):
             shots.append((shot(frame, step * TRAVEL_STEP), round(1000 * TRAVEL_STEP)))
