@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imfea.base.limits import UNPACKED_BYTES
+
 # Members keep the names that they had in version 1.
 _STORED_AS = {
     "trace/global_cost": "trace/global_makespan",
@@ -17,6 +19,12 @@ _STORED_AS = {
     "census/cost": "census/makespan",
     "census/island_row": "census/island_schedule",
 }
+# From version 5, these may be stored in a smaller type.
+_NARROWED = (
+    *("trace/migrants", "trace/migrants_so_far"),
+    *("residents/leaders", "residents/origin", "residents/cost"),
+)
+_UNPACKED = "residents/sketch"  # it would take as long to pack as all the others
 
 
 def require(condition: Any, problem: str) -> None:
@@ -35,12 +43,22 @@ def arrays_of(prefix: str, record: Any) -> dict[str, NDArray]:
     return {name: array for name, array in found.items() if isinstance(array, np.ndarray)}
 
 
+def _narrowed(array: NDArray) -> NDArray:
+    """Most of a trace is small whole numbers, and packing takes time for every byte."""
+    if array.dtype.kind != "i" or not array.size:
+        return array
+    largest = max(int(array.max()), -int(array.min()))
+    return array.astype(np.min_scalar_type(-largest - 1)) if largest < 2**15 else array
+
+
 class Archive(zipfile.ZipFile):
     def _member(self, name: str) -> str:
         return f"{_STORED_AS.get(name, name)}.npy"
 
     def add_array(self, name: str, array: NDArray) -> None:
-        with self.open(self._member(name), "w", force_zip64=array.nbytes > 2**30) as member:
+        array = _narrowed(array) if name in _NARROWED else array
+        entry = (zipfile.ZipInfo if name == _UNPACKED else str)(self._member(name))
+        with self.open(entry, "w", force_zip64=array.nbytes > 2**30) as member:
             np.save(member, array, allow_pickle=False)
 
     @property
@@ -62,6 +80,9 @@ class Archive(zipfile.ZipFile):
 
     def array(self, name: str, dtype: Any, *shape: int | None) -> Any:
         array = self.any_array(name)
+        if name in _NARROWED and array.dtype.kind == "i" and np.can_cast(array.dtype, dtype):
+            require(array.size * np.dtype(dtype).itemsize <= UNPACKED_BYTES, f"{name} is too large")
+            array = array.astype(dtype, copy=False)
         fits = all(wanted in (None, size) for wanted, size in zip(shape, array.shape, strict=True))
         require(fits and array.dtype == dtype and np.isfinite(array).all(), f"{name} is malformed")
         return np.ascontiguousarray(array)

@@ -13,7 +13,7 @@ LEVELS = 32  # of red, green and blue, which one whole number holds
 # Of lightness, green–red and blue–yellow.
 _LAB_MIDDLE, _LAB_RANGES = np.array([0.68, 0, 0]), np.array([0.19, 0.16, 0.16])
 _SOFTNESS = 0.5  # of the founders' spread
-_MOST_FRAMES = 100  # that decide the directions
+_MOST_SAMPLED = (100, 240)  # the frames and individuals that decide the directions
 # Björn Ottosson's OKLab, in which equal distances look about equal.
 _TO_CONES = np.array(
     [
@@ -33,7 +33,8 @@ _TO_LINEAR = np.array(
 
 def _directions(sketches: NDArray[np.int8]) -> Floats:
     """The three in which the individuals of one frame differ most, over the whole run."""
-    points = sketches[:: -(-len(sketches) // _MOST_FRAMES)].astype(np.float32)
+    frames, individuals = -(-np.array(sketches.shape[:2]) // _MOST_SAMPLED)
+    points = sketches[::frames, ::individuals].astype(np.float32)
     if points.shape[1] > 1:
         points -= points.mean(axis=1, keepdims=True)
     # One large product, or `eigh`, would wake BLAS's threads, which spin for longer than a search.
