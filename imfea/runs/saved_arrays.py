@@ -24,7 +24,7 @@ _NARROWED = (
     *("trace/migrants", "trace/migrants_so_far"),
     *("residents/leaders", "residents/origin", "residents/cost"),
 )
-_UNPACKED = "residents/sketch"  # it would take as long to pack as all the others
+_UNPACKED = ("residents/sketch", "residents/leaders")  # slow to pack, for what it saves
 
 
 def require(condition: Any, problem: str) -> None:
@@ -57,7 +57,7 @@ class Archive(zipfile.ZipFile):
 
     def add_array(self, name: str, array: NDArray) -> None:
         array = _narrowed(array) if name in _NARROWED else array
-        entry = (zipfile.ZipInfo if name == _UNPACKED else str)(self._member(name))
+        entry = (zipfile.ZipInfo if name in _UNPACKED else str)(self._member(name))
         with self.open(entry, "w", force_zip64=array.nbytes > 2**30) as member:
             np.save(member, array, allow_pickle=False)
 
