@@ -69,6 +69,13 @@ def test_a_run_that_ends_at_its_goal_had_no_less_effort():
     assert found.runs["evaluations"].nunique() > 2 and found.imbalance is None
 
 
+def test_going_further_past_a_target_on_more_evaluations_is_no_win():
+    sizes = {"population": [2, 200]}
+    found = imfea.sweep("sphere-10", "ga", sizes, generations=50, target=60, seeds=5, workers=1)
+    assert set(found.runs["stop_reason"]) == {"target"}
+    assert "At equal evaluations" in found.verdict and "no result for 200" in found.verdict
+
+
 def test_a_first_population_that_takes_more_gets_no_win():
     huge = {"algorithm": "ga", "label": "huge", "population": 500}
     found = imfea.compare("sphere-10", [huge, "ga"], generations=2, seeds=8, workers=1)

@@ -114,6 +114,15 @@ def test_every_answer_is_at_equal_effort():
     assert found.wins["variant"][0] == "of 8" and "At equal evaluations" in found.to_markdown()
 
 
+def test_a_shop_beside_a_landscape_has_the_rows_that_it_has_alone():
+    given = {"variants": ["ga", "im-static"], "seeds": 3, "evaluations": 2000, "workers": 1}
+    mixed = imfea.compare(["print-shop", "sphere-10"], **given)
+    means = imfea.compare("print-shop", **given).runs.groupby("variant")["makespan"].mean()
+    rows = mixed.by_instance.query("instance == 'print-shop'").set_index("variant")
+    assert rows["mean"].to_dict() == pytest.approx(means.to_dict())
+    assert "of 2 instances" in mixed.verdicts[0]
+
+
 def test_a_race_that_one_variant_never_ends_ranks_it_last():
     variants = ["ga", {"algorithm": "ga", "label": "brief", "evaluations": 1}]
     with pytest.warns(UserWarning):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from imfea.base.words import joined, number
+from imfea.study.analysis.statistics import objective_of
 from imfea.study.design import TUNED, Plan
 from imfea.study.measures import PARALLEL_TIME
 
@@ -100,7 +101,12 @@ def _spent(plan: Plan, runs: pd.DataFrame) -> tuple[str, pd.Series]:
 def imbalance_of(plan: Plan, runs: pd.DataFrame) -> Imbalance | None:
     """`runs` have finished, and name their entrant in `variant`."""
     if (is_at_goal := runs["stop_reason"].isin(_GOALS)).all():
-        return None
+        # More effort still buys a result that is further past the goal.
+        are_equal = runs.groupby("instance")[objective_of(runs)].nunique().le(1).all()
+        each = (plan.trial(at).settings for at in range(plan.combinations))
+        if are_equal or all(one.evaluations or one.time_limit or one.parallel_time for one in each):
+            return None
+        is_at_goal = ~is_at_goal
     axis, spent = _spent(plan, runs)
     allowed, used = (
         values.groupby([runs["instance"], runs["variant"]], sort=False).mean().unstack()

@@ -74,7 +74,10 @@ class Results:
         if not (own := [one for one in self.study.instances if one.name == instance]):
             raise InputError(f"there is no instance {quoted(instance)} in this study")
         runs = self.runs[self.runs["instance"] == instance]
-        return replace(self, study=replace(self.study, instances=own), runs=runs)
+        study = replace(self.study, instances=own)
+        # Among landscapes, a shop's makespan is called its fitness.
+        runs = runs.rename(columns={self.study.objective: study.objective})
+        return replace(self, study=study, runs=runs)
 
     @property
     def plain_runs(self) -> pd.DataFrame:
