@@ -136,12 +136,13 @@ def test_the_race_finds_gains_that_show_only_beside_another():
     )
 
 
-def test_a_winner_that_is_only_a_little_luckier_changes_nothing():
+def test_a_winner_that_is_only_a_little_luckier_changes_nothing(monkeypatch):
     def results(study, shift):
         runs = invented(study, lambda _: 300.0)
         return runs.assign(makespan=300 + runs["seed"] % 5 - shift * (runs["variant"] != PRESENT))
 
-    survey = Survey(SHOP, "im-static", {"evaluations": 12_000}, 10, free=["starts", "compete"])
+    monkeypatch.setattr("imfea.study.matters.survey.VARIED", ("starts", "compete"))
+    survey = Survey(SHOP, "im-static", {"evaluations": 12_000}, 10)
     findings = Findings(survey, results(survey.study, 0.3))
     lucky = use_the_best(findings, lambda study: results(study, 0.3))
     assert lucky.tried and not lucky.values
@@ -151,20 +152,17 @@ def test_a_winner_that_is_only_a_little_luckier_changes_nothing():
 @pytest.mark.parametrize(
     "budget", [{"evaluations": 3000}, {"parallel_time": 800, "cores": 4}, {"generations": 30}]
 )
-def test_a_race_keeps_the_budget_and_changes_only_free_settings(budget):
-    free, rng, differing = (
-        {"islands", "migration_rate", "topology"},
-        np.random.default_rng(1),
-        set(),
-    )
-    survey = Survey(SHOP, "im-static", budget, 3, free=free)
+def test_a_race_keeps_the_budget_and_changes_only_varied_settings(budget, monkeypatch):
+    varied = ("islands", "population", "migration_rate", "topology")
+    monkeypatch.setattr("imfea.study.matters.survey.VARIED", varied)
+    survey, rng, differing = Survey(SHOP, "im-static", budget, 3), np.random.default_rng(1), set()
 
     def result(one):
         differing.update(k for k in SETTINGS if getattr(one, k) != getattr(survey.present, k))
         return rng.normal(300, 3)
 
     Race(Findings(survey, invented(survey.study, result)), lambda s: invented(s, result)).winner()
-    assert differing - {"seed"} == free
+    assert differing - {"seed"} == set(varied)
 
 
 def test_the_best_is_better_on_other_seeds():

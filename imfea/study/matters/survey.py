@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -62,7 +62,6 @@ class Survey:
     first_seed: int = 1
     most_runs: int = MOST_RUNS  # a host may allow fewer
     known_run: Run | None = None  # of the given setup, which then need not be made again
-    free: Collection[str] = VARIED  # a challenge lets only some settings change
 
     @cached_property
     def _as_given(self) -> Settings:
@@ -127,7 +126,7 @@ class Survey:
     @property
     def holds_the_total(self) -> bool:
         """Not under a deadline, where the point of another island is that it has another core."""
-        return "parallel_time" not in self.budget and "population" in self.free
+        return "parallel_time" not in self.budget
 
     def changes_for(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """More islands share the same total population, or that of a changed `population`."""
@@ -155,7 +154,7 @@ class Survey:
 
     def _candidates(self) -> Iterator[tuple[str, Any]]:
         present, words = self.present, self.instance.words
-        for name in (one for one in VARIED if one in self.free):
+        for name in VARIED:
             is_foreign = name == "factors" and SETTINGS[name].only != words.kind  # all but lists
             if applies(name, present, words) and name not in present.per_island and not is_foreign:
                 yield from ((name, one) for one in _values(name) if one != getattr(present, name))
