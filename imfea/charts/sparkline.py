@@ -47,7 +47,7 @@ def sparkline(findings: Findings, control: Control) -> str:
         f"<title>{escape(row['label'])}: {row['mean']:.{digits}g}</title></circle>"
         for (x, y), (_, row) in zip(points, placed, strict=True)
     ]
-    ends = [f"{one['label']} ({one['mean']:.3g})" for one in (best, worst)]
+    ends = [f"{one['label'].split(' (')[0]} ({one['mean']:.3g})" for one in (best, worst)]
     words = escape(f"Best: {ends[0]} · worst: {ends[1]}")
     text = f'<text x="0" y="{_HEIGHT - 1}" font-size="11" fill="currentColor">{words}</text>'
     return (

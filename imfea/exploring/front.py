@@ -16,16 +16,19 @@ _BUDGET_HELP = (
 
 
 def _groups(session: Session) -> dict[str, list[str]]:
-    """A budget stands in front while it is in force."""
+    """A budget stands in front while it is in force, and so do a challenge's free settings."""
     settings = session.in_force
     spent = list(budgets.in_force(settings)) or ["generations"]
+    usual = grouped(settings, session.setup.words)
+    free = session.challenge.free if session.challenge and session.is_set else ()
+    raised = [name for k, names in usual.items() for name in names if k != MAIN and name in free]
     groups = {
-        title: [name for name in names if name not in (*spent, "generations")]
-        for title, names in grouped(settings, session.setup.words).items()
+        title: [name for name in names if name not in (*spent, *raised, "generations")]
+        for title, names in usual.items()
     }
     if "generations" not in spent:
         groups[STOPPING].insert(0, "generations")
-    return groups | {MAIN: [*groups[MAIN], budgets.BUDGET, *spent]}
+    return groups | {MAIN: [*raised, *groups[MAIN], budgets.BUDGET, *spent]}
 
 
 def _budget_control(session: Session) -> Control:

@@ -24,6 +24,7 @@ from imfea.study.running.runner import Where
 LUCK = "luck"  # the job's name
 SEEDS = 20
 UNASKED_SECONDS = 2.5  # a quicker verdict needs no click
+_PATIENCE_FOR_A_SCORE = 4  # times as long
 NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
 _UNCHANGED = "the same without the change"
 
@@ -132,7 +133,8 @@ class Luck:
             return status
         if (mean := status.get("mean")) is not None:
             self.best[challenge] = min(mean, self.best.get(challenge, mean))
-        return status | {"meter": meter(challenge, SEEDS, mean, self.best.get(challenge))}
+        standing = meter(challenge, SEEDS, mean, self.best.get(challenge))
+        return status | {"meter": standing, "forbidsChanges": session.fixes("at")}
 
     def _status(self, shown: OnShow | None, wish: str, needs_a_mean: bool) -> dict[str, Any]:
         desk = self.desk
@@ -159,7 +161,8 @@ class Luck:
         # Nobody knows how long a user's function takes, or what else it does.
         may_begin = wish == "begin" and is_idle and desk.is_quiet() and not question.calls_python
         is_free = is_idle and wish != "stop" and not runner.seconds_left(study)
-        if wish == "ask" or is_free or (may_begin and runner.seconds_left(study) < UNASKED_SECONDS):
+        patience = UNASKED_SECONDS * (_PATIENCE_FOR_A_SCORE if needs_a_mean else 1)
+        if wish == "ask" or is_free or (may_begin and runner.seconds_left(study) < patience):
             self.was_asked = wish == "ask"
             work = partial(self._work, question, runner)
             desk.start(LUCK, work, max(runner.seconds_left(study), 1.0))

@@ -29,7 +29,7 @@ def meter(
         for goal in challenge.goals
     ]
     marks += [mark(kind, one) for kind, one in (("best", best), ("mean", mean)) if one is not None]
-    standing = []
+    standing = ["Not scored yet"] * (mean is None)
     if mean is not None:
         met = f"{challenge.goals_met(mean)} of {len(challenge.goals)} goals"
         standing.append(f"● Now {_rounded(mean, challenge)}, {met}")

@@ -149,7 +149,7 @@ SCENES = {
     ),
     BY_EVALUATIONS: Scene(
         "Here time is free, and each side may try 12,000 schedules. One tuned population (left) "
-        "puts them all into its best family. Islands (right) spend many on families that lose.",
+        "always breeds from the best of all. Islands (right) also breed where they are behind.",
         "2-one-or-many",
         _MANY.with_change("evaluations", 12_000),
         _ONE.with_changes(_FOR_EVALUATIONS),

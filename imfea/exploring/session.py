@@ -51,6 +51,7 @@ class Session:
     is_set: bool = False  # whether it was opened on purpose, and so holds its other settings fixed
     lists_every_algorithm: bool = False
     scenes_seen: int = 0
+    _was_set: bool = False
     _answer: Setup | None = None  # the last that was within the challenge
     _future: Mapping[str, Any] = field(default_factory=dict)  # the budget for `changing_from`
 
@@ -168,7 +169,8 @@ class Session:
     def take_on(self, challenge: Challenge) -> None:
         """Until it is left, only its free settings can move."""
         self.open(challenge.start)
-        self.challenge, self.is_set, self._answer = challenge, True, None
+        self.challenge, self._answer = challenge, None
+        self.is_set = self._was_set = True
 
     def leave_challenge(self) -> None:
         self.is_set = False
@@ -177,6 +179,7 @@ class Session:
         """To where the visitor left it."""
         if self.challenge:
             self.open(self._answer or self.challenge.start)
+            self.is_set = self._was_set
 
     def _note_answer(self) -> None:
         if self.challenge_for(self.setup):

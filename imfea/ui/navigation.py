@@ -47,9 +47,11 @@ _STYLE = """<style>
 _EXPLORE_STYLE = """<style>
 [data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { gap: 0.35rem; }
 /* The toolbar stays at the foot of the window, and the first charts end above it. */
-.imfea-player { --imfea-below: 44px; }
-[data-testid="stLayoutWrapper"]:has(> .st-key-toolbar) {
-  position: sticky; bottom: 0; z-index: 3; padding: 4px 0; background: light-dark(#fff, #0e1117);
+@media (min-width: 769px) {
+  .imfea-player { --imfea-below: 44px; }
+  [data-testid="stLayoutWrapper"]:has(> .st-key-toolbar) {
+    position: sticky; bottom: 0; z-index: 3; padding: 4px 0; background: light-dark(#fff, #0e1117);
+  }
 }
 .st-key-toolbar button { min-height: 2.1rem; }
 .imfea-sparkline { display: block; margin: -14px 0 12px; &.choice { margin-top: -4px; } }

@@ -116,8 +116,9 @@ def test_the_timeline_shows_each_message_and_two_runs_keep_step_in_time():
     )
     pace = Replay({"one": one, "ring": ring}, axis="parallel_time").pace
     # 12 founders, then 6 children in each of 10 generations, then a message of 50.
-    messages, end = pace.payload()["messages"][1], pace.moments[-1]
-    assert np.array(messages["begins"]) * end / 100 == pytest.approx([72, 182, 292], abs=0.1)
+    messages = pace.payload()["messages"][1]
+    under_them = np.percentile(pace.moments, messages["begins"])
+    assert under_them == pytest.approx([72, 182, 292], abs=2)
     assert messages["share"] == round(100 * 150 / 342)
     for run, frames in zip((one, ring), pace.frames, strict=True):
         done_by = np.searchsorted(run.parallel_times(), pace.moments, "right") - 1
@@ -157,6 +158,19 @@ def test_a_challenge_that_is_set_holds_the_other_settings_fixed():
     again = Session()
     assert not again.open_query(session.to_query(), challenge_named=challenge_named)
     assert again.is_set and again.setup == session.setup
+
+
+def test_a_set_challenge_shows_its_free_settings_and_is_set_again_on_return():
+    (session := Session()).take_on(challenge_named("factors"))
+    assert {one.name for one in front.front_controls(session) if not one.locked} == {
+        "islands",
+        "overlap",
+    }
+    session.choose("overlap", 3)
+    handed_in = session.to_query()
+    session.show_scene("Takeover")
+    session.return_to_challenge()
+    assert session.fixes("population") and session.to_query() == handed_in
 
 
 def test_the_meter_never_rounds_across_a_goal():

@@ -90,7 +90,7 @@ def test_planted_effects_are_ranked_and_named():
         len(findings.ranking) - 2
     )
     assert "falls with “Starting schedules” (Load-aware" in findings.verdict
-    assert "changing “Tournament size” only made it worse" in findings.verdict
+    assert "some values of “Tournament size” are clearly worse" in findings.verdict
     assert list(findings.top_two) == ["starts", "tournament"]
     assert Findings(survey, findings.runs[:200]).verdict.startswith("So far, in 200 of")
 

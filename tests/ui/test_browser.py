@@ -205,7 +205,7 @@ def test_names_are_only_text_in_saved_charts_and_reports(page, tmp_path, name):
 def test_a_phone_names_the_shop_and_the_algorithm(page, url):
     page.set_viewport_size({"width": 390, "height": 844})
     page.goto(url)
-    expect(page.get_by_text("bicycle-works · Islands in a ring")).to_be_in_viewport()
+    expect(page.get_by_text("bicycle-works · Simple islands")).to_be_in_viewport()
     expect(page.get_by_test_id("stExpandSidebarButton")).to_be_in_viewport()
     page.get_by_role("link", name="Start the course").click()
     page.get_by_role("button", name="Start:").click()

@@ -28,7 +28,7 @@ export class Luck {
     this.text.textContent = text ?? "";
     this.meter.show(meter);
     this.button.hidden = !["offered", "running"].includes(state);
-    this.button.textContent = state === "running" ? "Stop" : "Was it luck?";
+    this.button.textContent = state === "running" ? "Stop" : meter ? "Score it" : "Was it luck?";
     // Until the status changes: an answer like the last one does not reach the player.
     if (state === "running") this.timer = setInterval(() => this.wish("poll"), POLL_MILLISECONDS);
     if (state === "due") this.timer = setInterval(() => this.begin(), 6 * POLL_MILLISECONDS);

@@ -13,16 +13,17 @@ _MOST_MARKS, _MOST_SPANS = 40, 150
 _NAMES = {"evaluations": "Evaluations", "seconds": "Seconds", "parallel_time": "Time"}
 
 
-def _messages(run: Run, end: float) -> dict[str, Any]:
+def _messages(run: Run, start: float, end: float) -> dict[str, Any]:
     """When the cores exchange and do no work, in percent of the timeline."""
     clock, latency = run.clock(), run.settings.latency
     ends = clock.times(latency)
     paid = np.flatnonzero(np.diff(clock.messages, prepend=0))
     begins = ends[paid] - clock.after[paid].max(axis=1) - clock.in_series[paid] - latency
+    length = end - start or 1
     stride = len(paid) // _MOST_SPANS + 1  # too many to tell apart are drawn as fewer, wider ones
     return {
-        "begins": (100 * begins[::stride] / end).round(2).tolist(),
-        "width": round(100 * latency * stride / end, 3),
+        "begins": (100 * (begins[::stride] - start) / length).round(2).tolist(),
+        "width": round(100 * latency * stride / length, 3),
         "share": round(100 * latency * len(paid) / ends[-1]),
     }
 
@@ -43,6 +44,9 @@ class Pace:
         longest = max(places, key=lambda at: times[at][-1])
         if self.axis == "generation":
             evenly = times[longest][trends.spread_frames(runs[longest], most)].tolist()
+        elif self.axis == "parallel_time":  # so the timeline is a clock, and messages take room
+            first = min(own[0] for own in times)
+            evenly = np.linspace(first, times[longest][-1], most).tolist()
         else:
             each = max(most // len(runs), 3)
             evenly = [t for at in places for t in times[at][trends.spread_frames(runs[at], each)]]
@@ -69,5 +73,7 @@ class Pace:
         texts = [f"{moment:{form}}" for moment in self.moments]
         found: dict[str, Any] = {"pace": {"name": _NAMES[self.axis], "moments": texts}}
         if self.axis == "parallel_time":
-            found["messages"] = [_messages(run, self.moments[-1]) for run in self.runs]
+            found["messages"] = [
+                _messages(run, self.moments[0], self.moments[-1]) for run in self.runs
+            ]
         return found

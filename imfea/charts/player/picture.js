@@ -61,7 +61,9 @@ async function drawStack(svg, rows, { x: left, y: top, width: whole }) {
     return { x: left + at * each, width: Math.floor(each - SLIDE.gap) };
   };
   const lines = (on, row, y, textOf, looks) =>
-    Math.max(...row.map((slot, at) => write(on, textOf(slot), { ...across(row, at), y, ...looks })));
+    Math.max(
+      ...row.map((slot, at) => write(on, textOf(slot), { ...across(row, at), y, ...looks })),
+    );
   const titles = (on, row, y) =>
     lines(on, row, y, (slot) => slot.fullTitle, { size: 15, weight: 600 });
   const keys = (on, row, y) => lines(on, row, y, (slot) => slot.stillKey, { size: 12 }) + 2;

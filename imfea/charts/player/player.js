@@ -143,7 +143,7 @@ export class Player {
       // A later message may have come while the charts were drawn.
       if (this.latest.id === id) ({ luck, changingFrom } = this.latest);
     }
-    this.changes.load({ ...this.run, changingFrom });
+    this.changes.load({ ...this.run, changingFrom, ...(luck?.forbidsChanges && { offers: null }) });
     const hadBands = this.luck.status?.bands;
     if (!hadBands) this.luck.show(luck);
     for (const slot of this.slots.values()) {

@@ -43,7 +43,7 @@ PRESETS = {
         "GA", True, "One population of islands × population, with no migration.", {"pooled": True}
     ),
     "im-ring": Preset(
-        "Islands in a ring",
+        "Simple islands",
         False,
         "A plain island model that copies its best to its neighbours. It mutates little (our "
         "choice), so variety must come from the islands.",

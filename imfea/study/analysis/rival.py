@@ -30,7 +30,8 @@ METHOD = (
     f"{', '.join(f'{rate:g}' for rate in MUTATION_RATES)}, with the same budget and on seeds of "
     f"its own: {FIRST_SEEDS} for each, and {FINAL_SEEDS} more for the best {FINALISTS}. If a "
     "variant has another optimiser, it also tries one population of that at each size. In "
-    f"parallel time, the large ones also try tournaments among one in {INDIVIDUALS_PER_ENTRANT}."
+    f"parallel time, the large ones also try tournaments among one in {INDIVIDUALS_PER_ENTRANT}, "
+    "and all get twice the seeds."
 )
 
 
@@ -112,18 +113,21 @@ def _unusual(plan: Plan, populations: Sequence[int], spent: int) -> list[Variant
     return [replace(one, label=labels[at]) for at, one in enumerate(found)]
 
 
+def _counts_time(plan: Plan) -> bool:
+    return bool(budget_of(plan)["parallel_time"]) or "parallel_time" in plan.measures[:1]
+
+
 def first_round(study: Study, spent: int = 0) -> Study:
     plan, budget = study.plan, budget_of(study.plan, spent)
     on_all_cores = (budget["parallel_time"] or float("inf")) * budget["cores"]
     largest = min(budget["evaluations"] or float("inf"), on_all_cores) / FEWEST_GENERATIONS
     populations = [size for size in POPULATIONS if size <= largest] or POPULATIONS[:1]
     candidates = [rival(plan, size, rate, spent) for size in populations for rate in MUTATION_RATES]
-    counts_time = budget["parallel_time"] or "parallel_time" in plan.measures[:1]
     candidates += [
         rival(plan, size, rate, spent, size // INDIVIDUALS_PER_ENTRANT)
         for size in populations
         for rate in MUTATION_RATES
-        if counts_time and size >= LARGE
+        if _counts_time(plan) and size >= LARGE
     ]
     candidates += _unusual(plan, populations, spent)
     first_seed = plan.first_seed + plan.seeds * plan.points + _OWN_SEEDS_AFTER
@@ -150,6 +154,7 @@ def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: i
     It is tuned for the effort at which the verdict is given, and then runs as long as any variant.
     """
     budget_of(study.plan)  # refuses what cannot be tuned, before any run
+    care = max(care, 1 + _counts_time(study.plan))  # there are more candidates to tell apart
     counted = counted_evaluations(study, run)
     least, most = int(min(counted, default=0)), int(max(counted, default=0))
     heats = first_round(study, least if most > UNEQUAL * least else most)
@@ -167,4 +172,4 @@ def with_tuned_rival(study: Study, run: Callable[[Study], pd.DataFrame], care: i
 def tuning_seconds(study: Study) -> float:
     """Roughly: each of its runs takes as long as one of the study's."""
     runs = len(first_round(study).plan) + FINALISTS * FINAL_SEEDS
-    return runs * sum(study.seconds_per_run())
+    return runs * (1 + _counts_time(study.plan)) * sum(study.seconds_per_run())

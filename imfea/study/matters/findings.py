@@ -206,7 +206,7 @@ class Findings(CellValue):
             mean = f"{self.present_mean:.{self.digits}g}"
             clauses = [f"the mean {objective} of {mean} falls with {helping}"]
         if HURTS in named:
-            clauses.append(f"changing {_some(named[HURTS])} only made it worse")
+            clauses.append(f"some values of {_some(named[HURTS])} are clearly worse")
         if self._has_too_few_seeds:
             too_few = f"{self._seeds} seeds are too few to show that a change helps or hurts"
             clauses = [too_few + (f" (use {FEWEST_SEEDS} or more)" if self.is_complete else "")]
