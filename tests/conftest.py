@@ -51,7 +51,6 @@ def one_core(monkeypatch):
     """For tests that are not about workers: the other cores are busy, so these would only cost."""
     monkeypatch.setattr("imfea.search.engine.wiring._cores", lambda: 1)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    monkeypatch.setenv("IMFEA_SPARE_PROCESS", "0")
 
 
 @pytest.fixture(autouse=True)

@@ -69,6 +69,9 @@ class Desk(ABC):
         """A timed run is another each time."""
         return not study.is_timed and all(map(self.is_shared, study.instances))
 
+    def run_cache(self) -> Cache:
+        return self.cache(is_shared=True)
+
     def runner(self, study: Study, where: Where | None = None) -> Runner:
         """By default, for someone who watches the results arrive."""
         where = where or Where(None if self.is_quiet() else 1, takes_part=True)

@@ -49,7 +49,6 @@ class Job:
         self.followers: list[Job] = []
         self.started: float | None = None
         self.over_limit = False
-        self.is_in_a_rush = False  # whether it is short, and several others waited as it began
 
     def tell(self, progress: float, note: str) -> None:
         self.progress, self.note = progress, note

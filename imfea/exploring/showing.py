@@ -84,7 +84,7 @@ class Runs(Generic[Shown]):
             for _, settings in stages_of(place, chosen):
                 desk.admit_run(place, settings)
                 seconds += estimated_seconds(place, settings)
-        maker, cache = desk.maker(), desk.cache(is_shared=True)
+        maker, cache = desk.maker(), desk.run_cache()
         keys = [self._shared_key(*one) for one in wanted]
 
         def made(job: Job, at: int, show: Showing) -> Ran:

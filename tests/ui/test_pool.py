@@ -1,8 +1,6 @@
-import os
 import threading
 
 import numpy as np
-import psutil
 import pytest
 
 import imfea
@@ -10,14 +8,12 @@ from imfea import InputError
 from imfea.exploring.cache import Cache
 from imfea.exploring.job import Job
 from imfea.exploring.rows import stream_cached
-from imfea.exploring.running import ran_for
 from imfea.exploring.setup import Setup
 from imfea.study.design import Plan, Study, Variant
 from imfea.study.running import batch
 from imfea.study.running.runner import Where, table_of
 from imfea.ui.server import pool as pool_module
 from imfea.ui.server.pool import Pool
-from imfea.ui.server.spare_process import SpareProcess
 from imfea.ui.text import plain
 
 PATIENCE = 30
@@ -120,7 +116,7 @@ def test_stopped_work_is_not_kept():
     pool.submit(job)
     assert running.wait(PATIENCE)
     pool.stop(job)
-    assert job.done.wait(PATIENCE) and pool.results.get("same") is None
+    assert job.done.wait(PATIENCE) and not pool.has("same")
 
 
 def test_the_cache_drops_what_was_used_longest_ago():
@@ -163,25 +159,9 @@ def test_a_variant_that_was_run_is_not_run_again_and_gives_the_same_rows(monkeyp
     assert len(table(other_seeds)) == len(searched) == 6
 
 
-def test_the_spare_process_takes_over_once_started_and_its_death_loses_nothing():
-    spare = SpareProcess()
-    assert spare.call(os.getpid) == os.getpid()
-    other = spare._starting.result(PATIENCE)
-    assert spare.call(os.getpid) == other != os.getpid()
-
-    shop, setup = imfea.read("bicycle-works"), Setup(changes={"generations": 20})
-    there, here = spare.call(ran_for, shop, setup).run, ran_for(shop, setup).run
-    assert there.history.drop(columns="seconds").equals(here.history.drop(columns="seconds"))
-    assert imfea.resume(there, generations=30).fitness == imfea.resume(here, generations=30).fitness
-
-    psutil.Process(other).kill()
-    assert spare.call(os.getpid) != other
-    spare._executor.close()
-
-
-def test_the_spare_process_takes_over_once_it_has_started():
-    spare = SpareProcess()
-    spare._sent(os.getpid)
-    helper = spare._starting.result()
-    assert spare.call(os.getpid) == helper != os.getpid()
-    spare._executor.close()
+def test_quick_results_cannot_push_a_slow_one_out():
+    pool = Pool(1, 8_000)
+    for key in range(20):
+        job = Job(lambda _: b"x" * 900, 0.1 if key else 5.0, key=key)
+        assert pool.submit(job).done.wait(PATIENCE)
+    assert [key for key in range(20) if pool.has(key)] == [0, 19]

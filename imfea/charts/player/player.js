@@ -325,7 +325,8 @@ export class Player {
     const journey = this.travel.prepare(shown, travelSeconds);
     await this.draw();
     // A new run counts as drawn once its first charts are.
-    await this.ready(frame === this.run.opening ? [] : shown);
+    const isFirst = frame === this.run.opening || (!frame && this.timeline.unasked);
+    await this.ready(isFirst ? [] : shown);
     await Promise.all(shown.map((slot) => slot.drawing));
     if (frame === this.timeline.frame) this.root.dataset.generation = generations[frame];
     await this.travel.follow(journey);

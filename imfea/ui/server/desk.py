@@ -49,6 +49,9 @@ class ServerDesk(Desk):
             return jobs.pool().results
         return st.session_state.setdefault("own_results", Cache(_OWN_BYTES))
 
+    def run_cache(self) -> Cache:
+        return jobs.pool().quick_results
+
     def is_shared(self, instance: AnyInstance) -> bool:
         return shelf.is_shared(instance.name)
 

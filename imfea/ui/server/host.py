@@ -10,7 +10,7 @@ from imfea.problems.kinds import AnyInstance
 from imfea.search.engine.effort import genes_needed
 from imfea.search.settings.declared import Settings
 
-_MAY_BE_ZERO = ("allow_fetch", "cache_megabytes", "spare_process")
+_MAY_BE_ZERO = ("allow_fetch", "cache_megabytes")
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,6 @@ class Host:
     max_genes: int = 20_000_000
     allow_fetch: int = 1
     cache_megabytes: int = 256
-    spare_process: int = 1
 
     def admit(self, instance: AnyInstance, settings: Settings) -> None:
         limits.require_within(

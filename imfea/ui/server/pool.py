@@ -5,11 +5,14 @@ Work is sorted into lanes by its expected length, so that a slider never waits b
 
 from __future__ import annotations
 
+import gc
 import logging
 import threading
 import time
 from bisect import bisect
 from collections.abc import Hashable
+from contextlib import nullcontext
+from itertools import count
 from typing import Any, NamedTuple
 
 from imfea.exploring.cache import Cache
@@ -18,6 +21,7 @@ from imfea.exploring.job import Job
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
 _WATCH_SECONDS = 0.25
+_JOBS_PER_COLLECTION = 12
 _SHORT_SECONDS, _LONG_QUEUE = 0.2, 3
 
 
@@ -31,8 +35,11 @@ def lane_of(job: Job) -> int:
 
 class Pool:
     def __init__(self, slots: int, cache_bytes: int = 0) -> None:
-        self.results = Cache(cache_bytes)
+        # What is quick to make again gets little room, and cannot push a lesson's result out.
+        self.quick_results = Cache(cache_bytes // 8)
+        self.results = Cache(cache_bytes - cache_bytes // 8)
         self._changed = threading.Condition()
+        self._turn, self._finished = threading.Lock(), count(1)
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         for lane in range(len(LANE_LIMITS_SECONDS) + 1):
@@ -48,7 +55,7 @@ class Pool:
                 job.result = stopped.result
                 job.cancel.set()
                 job.finish()
-            elif (result := self.results.get(job.key)) is not None:
+            elif (result := self._cache_for(job).get(job.key)) is not None:
                 job.result = result
                 job.finish()
             else:
@@ -57,10 +64,14 @@ class Pool:
             self._changed.notify_all()
         return job
 
+    def _cache_for(self, job: Job) -> Cache:
+        return self.results if lane_of(job) else self.quick_results
+
     def has(self, key: Hashable) -> bool:
         """Whether a job with this key would start no new work."""
         with self._changed:
-            return self._under_way(key) is not None or self.results.get(key) is not None
+            found = (self._under_way(key), self.results.get(key), self.quick_results.get(key))
+            return any(one is not None for one in found)
 
     def _under_way(self, key: Hashable) -> Job | None:
         jobs = self._running + self._waiting
@@ -114,17 +125,22 @@ class Pool:
             self._waiting.remove(job)
             job.started = time.monotonic()
             is_short = job.expected_seconds < _SHORT_SECONDS
-            job.is_in_a_rush = is_short and self.quick_jobs() >= _LONG_QUEUE
+            is_in_a_rush = is_short and self.quick_jobs() >= _LONG_QUEUE
             self._running.append(job)
-        job.run()
+        # A short job is mostly Python, so two at once would only pass the GIL to and fro.
+        with self._turn if is_in_a_rush else nullcontext():
+            job.run()
         if job.failure:
             logging.getLogger("imfea").error("a job failed", exc_info=job.failure)
             job.error, job.failure = f"{job.error}; see the server's log", None
         if job.key is not None and not job.cancel.is_set():
-            self.results.put(job.key, job.result)
+            self._cache_for(job).put(job.key, job.result)
         with self._changed:
             self._running.remove(job)
             self._finish(job)
+        # Old runs are few objects but many megabytes, so Python would collect them far too late.
+        if next(self._finished) % _JOBS_PER_COLLECTION == 0 and gc.get_freeze_count():
+            gc.collect()
 
     def _finish(self, job: Job) -> None:
         for one in job.followers or [job]:

@@ -15,14 +15,11 @@ from imfea.search.engine.wiring import Live
 from imfea.teaching.challenge_files import OPENING
 from imfea.ui.server import jobs
 from imfea.ui.server.first_start import finish_compiling
-from imfea.ui.server.host import host
 from imfea.ui.server.pool import lane_of
-from imfea.ui.server.spare_process import SpareProcess
 
 # Plays while the solver is not ready. `imfea solve` writes it, and a test holds it to the live one.
 OPENING_RUN = PACKAGE / "ui" / "server" / "opening.imfea"
 _LIVE_FRAMES = 40
-_SPARE = SpareProcess()
 
 
 def run_of(
@@ -41,9 +38,6 @@ def run_of(
                 return Ran(setup, replace(opening, instance=instance))
         job.note = "" if is_ready else COMPILING
         finish_compiling()
-        if is_ready and job.is_in_a_rush and host().spare_process and not setup.improve:
-            ran = _SPARE.call(ran_for, instance, setup)
-            return replace(ran, run=replace(ran.run, instance=instance))
     due = 0.3 if lane_of(job) else float("inf")
 
     def stream(live: Live, improved_from: float | None) -> None:
