@@ -21,7 +21,7 @@ from imfea.exploring.job import Job
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
 _WATCH_SECONDS = 0.25
-_JOBS_PER_COLLECTION = 12
+_JOBS_PER_COLLECTION = 20
 _SHORT_SECONDS, _LONG_QUEUE = 0.2, 3
 
 
@@ -39,7 +39,7 @@ class Pool:
         self.quick_results = Cache(cache_bytes // 8)
         self.results = Cache(cache_bytes - cache_bytes // 8)
         self._changed = threading.Condition()
-        self._turn, self._finished = threading.Lock(), count(1)
+        self._turn, self._rushed = threading.Lock(), count(1)
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         for lane in range(len(LANE_LIMITS_SECONDS) + 1):
@@ -139,7 +139,7 @@ class Pool:
             self._running.remove(job)
             self._finish(job)
         # Old runs are few objects but many megabytes, so Python would collect them far too late.
-        if next(self._finished) % _JOBS_PER_COLLECTION == 0 and gc.get_freeze_count():
+        if is_in_a_rush and next(self._rushed) % _JOBS_PER_COLLECTION == 0:
             gc.collect()
 
     def _finish(self, job: Job) -> None:
