@@ -15,12 +15,13 @@ from benchmarks.server import STREAMLIT, running_app
 from benchmarks.visitor import Visitor
 from benchmarks.watch import megabytes
 from imfea.base.words import number
+from imfea.exploring.comparing import Comparing
 from imfea.exploring.running import ran_for
 from imfea.exploring.scenes import SCENES
 from imfea.exploring.setup import Setup
 from imfea.study.analysis.comparison import Comparison
 from imfea.study.analysis.rival import with_tuned_rival
-from imfea.study.design import Plan, Study, Variant
+from imfea.study.design import Study
 from imfea.teaching.challenge_files import OPENING
 from imfea.teaching.lesson import in_order, lesson_files, read_lesson
 from imfea.ui.text import plain
@@ -99,12 +100,8 @@ def is_right(asked: str, shown: list) -> bool:
 
 
 def are_verdicts_right() -> bool:
-    variants = [
-        Variant("A (IM, static)", "im-static", {"topology": "ring"}),
-        Variant("B (IM, dynamic)", "im-dynamic", {"topology": "ring"}),
-    ]
-    plan = Plan(variants, {"evaluations": 6000}, measures=["makespan"])
-    study = with_tuned_rival(Study([imfea.read(SCENE.setup.instance)], plan), imfea.run_study)
+    plan = Comparing().contest.in_force(OPENING).plan
+    study = with_tuned_rival(Study([imfea.read(OPENING.instance)], plan), imfea.run_study)
     wanted = Comparison(study, imfea.run_study(study)).verdicts
     return all(plain(line) in shown for shown in verdicts for line in wanted)
 

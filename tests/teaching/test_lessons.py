@@ -24,7 +24,7 @@ ANSWERS = {
     "islands-pay": ("Linked after generation 100", "better still"),
     "3-migration": ("Rare migration", "better still"),
     "4-takeover": ("Islands on a one-way ring", ""),
-    "why-time": ("A ring of 16 islands", "tuning chose"),
+    "why-time": ("A ring of 16 islands", "does about as well"),
     "5-dynamic-rates": ("Mixed islands, dynamic migration", "better still"),
     "why-commitment": ("Rare migration", "does worse"),
     "coupling": ("IM-FEA", "does"),

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.ui.test_wandering import Visitor
+
 
 def set_first_duration(page, duration):
     grid = page.locator("[role=tabpanel]:visible [data-testid=stDataFrame]")
@@ -11,6 +13,7 @@ def set_first_duration(page, duration):
     field.fill(duration)
     field.press("Enter")
     expect(grid.locator("td", has_text=duration)).to_have_count(1)
+    Visitor(page, 0).settle()  # the grid sends an edit a moment later
 
 
 def test_a_second_change_is_saved_too(page, url):

@@ -116,8 +116,8 @@ class RunView:
             is_settled = finished and shown is job.result
             status = partial(luck.status, shown if is_settled else None)
             obey, greets = partial(self._obey, shown), self.is_unchosen and is_settled
-            looks: dict[str, Any] = {"greets": greets}
-            player(shown.reel, self.session.changing_from, obey, status, **looks)
+            with st.container():  # or a rerun of this inner fragment can take the toolbar's place
+                player(shown.reel, self.session.changing_from, obey, status, greets=greets)
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key="toolbar"):
             if runs().can_run_again(job) and st.button("Run again", icon=":material/replay:"):
                 runs().run_again(self.session)
