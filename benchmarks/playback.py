@@ -7,8 +7,8 @@ from benchmarks.browser import DRAWN
 from benchmarks.server import STREAMLIT, chromium, running_app
 
 RUNS = {
-    "the opening run": "algorithm=imfea-rare",
-    "16 × 60 individuals": "algorithm=imfea-rare&islands=16&population=60",
+    "the opening run": "",
+    "16 × 60 individuals": "algorithm=im-ring&islands=16&population=60",
 }
 # Playback waits between generations on purpose, so it is also timed without waiting.
 RATES = """async () => {
@@ -32,7 +32,7 @@ def measure(page: Any, url: str) -> None:
     for name, query in RUNS.items():
         page.goto(f"{url}/?{query}")
         page.wait_for_function(DRAWN, arg=None, timeout=120_000)
-        page.get_by_text("Generation 200 of 200").wait_for()
+        page.wait_for_timeout(10_000)  # it first plays by itself, while the solver loads
         playing, unpaced = page.evaluate(RATES)
         print(f"{name}: {playing:.0f} frames a second, {unpaced:.0f} if each is a new generation")
 

@@ -39,7 +39,10 @@ def main(folder: Path) -> None:
                 page.goto(path.as_uri())
                 page.wait_for_function(DRAWN, arg=None)
                 for key in ("ArrowRight", "Home"):
-                    for name in ("Migration rate", "Islands"):
+                    for name in (
+                        "Migration rate" if path.stem == "one" else "Population",
+                        "Islands",
+                    ):
                         slider(page, name, key, waits)
                 page.close()
             own = waits["slider to charts"]
