@@ -102,6 +102,7 @@ def test_the_first_screen_plays_and_has_at_most_thirty_controls(page, motion, ur
         boxes[name] = page.locator(f".slot-{name} svg").bounding_box()
     area = {name: box["width"] * box["height"] for name, box in boxes.items()}
     assert area["migration"] >= area["gantt"]
+    expect(page.get_by_text("of 3 goals")).to_be_visible()  # until then, scoring has a Stop
     page.mouse.move(1300, 700)  # over the sidebar, it would bring up the button that folds it
     expect(page.get_by_role("button", name="Collapse sidebar")).to_be_hidden()
     # Help icons aside, the arrow that is part of a select box, and the link for keyboards.
