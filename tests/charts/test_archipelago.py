@@ -130,7 +130,7 @@ def test_the_global_solution_is_handed_to_every_island_in_its_own_colour():
 
 
 def test_a_thinned_run_shows_what_happened_between_its_frames(monkeypatch):
-    monkeypatch.setattr("imfea.search.record.trace.MOST_FRAMES", 10)
+    monkeypatch.setattr("imfea.search.record.recorder.MOST_FRAMES", 10)
     events = {"migration_interval": 13, "compete_every": 9, "at": "20:compete_every=15"}
     run = imfea.solve(imfea.read("bakery"), "imfea-static", generations=40, **events)
     panel, generations = archipelago_panel(run), run.trace.generation.tolist()

@@ -10,7 +10,7 @@ import pytest
 import imfea
 from imfea import InputError
 from imfea.cli import main
-from imfea.search.record import trace
+from imfea.search.record import recorder
 from imfea.search.settings.declared import SETTINGS, STOP_RULES
 from imfea.search.settings.presets import settings_for
 from tests.reference import FIXTURES
@@ -124,7 +124,7 @@ def test_with_tabu_search_windows_and_whole_sequences(tmp_path):
 
 
 def test_a_thinned_trace_goes_on_alike(tmp_path, monkeypatch):
-    monkeypatch.setattr(trace, "MOST_FRAMES", 40)
+    monkeypatch.setattr(recorder, "MOST_FRAMES", 40)
     assert_resumes(imfea.read("trap-12-k4"), "im-dynamic", tmp_path / "run.imfea", (101, 333))
 
 

@@ -10,7 +10,7 @@ import imfea
 from imfea import PRESETS, InputError, Instance
 from imfea.search.engine.compiled import worker_pool
 from imfea.search.engine.compiled.cache import source_digest
-from imfea.search.record import trace
+from imfea.search.record import recorder
 from imfea.search.settings.declared import SETTINGS
 from imfea.search.settings.presets import presets_for
 from tests.reference import assert_feasible, assert_sound, cost_of, landscapes, optimum, shops
@@ -187,7 +187,7 @@ def test_a_run_cancelled_before_it_starts_still_has_a_schedule():
 
 def test_a_long_trace_is_thinned_without_losing_totals(monkeypatch):
     whole = imfea.solve(SHOP, "imfea-static", generations=333)
-    monkeypatch.setattr(trace, "MOST_FRAMES", 50)
+    monkeypatch.setattr(recorder, "MOST_FRAMES", 50)
     thin = imfea.solve(SHOP, "imfea-static", generations=333)
     assert thin.trace.generation.tolist() == [*range(0, 333, 8), 333]
     assert (thin.trace.migrants_so_far[-1] == whole.trace.migrants.sum(axis=0)).all()

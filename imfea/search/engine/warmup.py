@@ -20,7 +20,7 @@ from imfea.search.methods.custom.island import warm_views
 from imfea.search.methods.registry import attach_methods
 from imfea.search.phases.initialise import initialise
 from imfea.search.phases.migrate import migrate
-from imfea.search.record.trace import Recorder
+from imfea.search.record.recorder import Recorder
 from imfea.search.settings.declared import SETTINGS, Settings
 from imfea.search.settings.presets import PRESETS, settings_for
 

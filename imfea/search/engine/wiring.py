@@ -19,9 +19,9 @@ from imfea.search.engine.warmup import warm_up
 from imfea.search.loop import evolve
 from imfea.search.methods.registry import attach_methods
 from imfea.search.record.keeping import Kept, keep, put_back
+from imfea.search.record.recorder import Recorder
 from imfea.search.record.revival import revive
 from imfea.search.record.run import Run
-from imfea.search.record.trace import Recorder
 from imfea.search.settings.budgets import Budget
 from imfea.search.settings.declared import Settings
 from imfea.usercode.calling import Calls, afresh, in_a_run

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from imfea.search.engine.archipelago import Archipelago
 from imfea.search.engine.compiled.types import Floats, Integers
 from imfea.search.methods.optimisers.swarm import swarm_of
+from imfea.search.record.columns import Columns, Layout
 
 MOST_INDIVIDUALS = 200
 
@@ -29,25 +29,26 @@ class Crowd:
     arrived_from: Integers  # the island that it left in this generation, or -1
     flight: Floats  # frame × particle × (position, velocity) × its first two keys, if in a swarm
 
-    @staticmethod
-    def now(world: Archipelago) -> Crowd:
-        """One frame."""
-        population, rows = world.population, world.ranked().ranking
-        if (size := crowd_size(len(rows))) < len(rows):
-            rows = rows[np.arange(size) * len(rows) // size]
-        return Crowd(
-            genes=population.genes[rows, : world.problem.portrayed].astype(np.float32),
-            cost=population.cost[rows],
-            island=population.island[rows],
-            arrived_from=world.arrived_from[rows],
-            flight=np.stack([swarm.position[rows, :2], swarm.velocity[rows, :2]], axis=1)
-            if (swarm := swarm_of(world))
-            else np.zeros((len(rows), 2, 0)),
-        )
 
-    def at(self, frame: int) -> Crowd:
-        return Crowd(*(getattr(self, field.name)[frame] for field in fields(Crowd)))
+def crowd_layout(world: Archipelago) -> Layout:
+    size = crowd_size(world.settings.individuals)
+    return {
+        "genes": ((size, world.problem.portrayed), np.float32),
+        "cost": ((size,), np.float64),
+        "island": ((size,), np.int64),
+        "arrived_from": ((size,), np.int64),
+        "flight": ((size, 2, min(world.instance.size, 2) if swarm_of(world) else 0), np.float64),
+    }
 
-    @staticmethod
-    def of(frames: Sequence[Crowd]) -> Crowd:
-        return Crowd(*(np.array([getattr(one, f.name) for one in frames]) for f in fields(Crowd)))
+
+def portray(world: Archipelago, columns: Columns, frame: int) -> None:
+    population, rows = world.population, world.ranked().ranking.astype(np.intp)
+    if (size := crowd_size(len(rows))) < len(rows):
+        rows = rows[np.arange(size) * len(rows) // size]
+    columns["genes"][frame] = population.genes[:, : world.problem.portrayed].take(rows, axis=0)
+    columns["cost"][frame] = population.cost[rows]
+    columns["island"][frame] = population.island[rows]
+    columns["arrived_from"][frame] = world.arrived_from[rows]
+    if columns["flight"].size and (swarm := swarm_of(world)):
+        columns["flight"][frame, :, 0] = swarm.position[rows, :2]
+        columns["flight"][frame, :, 1] = swarm.velocity[rows, :2]

@@ -56,10 +56,6 @@ class Snapshot(NamedTuple):
     leaders: NDArray
     separation: Floats
 
-    @staticmethod
-    def within(columns: Columns) -> Snapshot:
-        return Snapshot._make(columns[name] for name in Snapshot._fields)
-
 
 class Sketches(NamedTuple):
     """A row for each individual, made again only when its checksum shows other genes."""
@@ -286,6 +282,6 @@ class Registrar:
         self, world: Archipelago, state: Generation, worker: int
     ) -> tuple[Integers, Snapshot]:
         """One frame, outside a trace."""
-        out = Snapshot.within(Columns(self.layout, 1))
+        out = Columns(self.layout, 1).within(Snapshot)
         rows = self.describe_into(world, state, worker, out, 0)
         return rows, Snapshot._make(column[0] for column in out)

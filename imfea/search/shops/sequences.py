@@ -302,4 +302,4 @@ class Sequences(Contest):
         return not self.conflicts.any()
 
     def tallies(self) -> dict[str, NDArray]:
-        return {"conflicts": self.conflicts}
+        return super().tallies() | {"conflicts": self.conflicts}

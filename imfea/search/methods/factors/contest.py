@@ -34,7 +34,7 @@ class Contest(ABC):
 
     def tallies(self) -> dict[str, NDArray]:
         """What a trace keeps of this way of competing, by the name of its field."""
-        return {}
+        return {"fallback": self.fallback}
 
     def adopt(self, world: State) -> None:
         """The individual in the first workspace becomes the global solution."""

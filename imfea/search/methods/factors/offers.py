@@ -147,4 +147,4 @@ class Offers(Contest):
         self.suppliers = self.source[self.problem.elements(self.solution.genes[0])]
 
     def tallies(self) -> dict[str, NDArray]:
-        return {"offers": self.so_far.copy()}
+        return super().tallies() | {"offers": self.so_far}
