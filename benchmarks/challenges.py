@@ -30,8 +30,7 @@ SOME = {
 
 @cache
 def _results(instance: str, algorithm: str, settings: Settings, seeds: tuple) -> np.ndarray:
-    given = {name: value for name, value in settings.as_dict().items() if name != "seed"}
-    plan = Plan([Variant("it", algorithm, given)], seeds=seeds[0], first_seed=seeds[1])
+    plan = Plan([Variant.of("it", algorithm, settings)], seeds=seeds[0], first_seed=seeds[1])
     study = Study([imfea.read(instance)], plan)
     return imfea.run_study(study, workers=1)[study.objective].to_numpy(float)
 

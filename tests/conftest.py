@@ -37,6 +37,10 @@ def pytest_collection_modifyitems(items):
     gc.freeze()  # or every full collection would scan all the libraries
 
 
+def pytest_sessionfinish():
+    gc.freeze()  # pytest and IPython collect many times on their way out
+
+
 @pytest.fixture(autouse=True)
 def user_folders(tmp_path, monkeypatch):
     """No test sees the user's own files, or can reach the real download host."""

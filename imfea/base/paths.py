@@ -85,11 +85,11 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def refuse_overwriting(source: Path | None, target: Path) -> None:
+def refuse_overwriting(source: Path | None, target: Path, holding: str = "instance") -> None:
     """By identity, so that links, letter case and other spellings count too."""
     with suppress(OSError):
         if source is not None and source.samefile(target):
-            raise InputError(f"writing {target} would overwrite the instance; choose another name")
+            raise InputError(f"writing {target} would overwrite the {holding}; choose another name")
 
 
 def refuse_replacing_others(path: Path, is_ours: Callable[[bytes], bool]) -> None:

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from imfea.base.errors import InputError
-from imfea.base.paths import require_writable, write_atomically
+from imfea.base.paths import refuse_overwriting, require_writable, write_atomically
 from imfea.base.words import counted, number
 from imfea.cli.output import say
 from imfea.cli.progress import counting
@@ -20,8 +20,7 @@ def mark(arguments: Namespace) -> int:
     if out:
         if out.suffix.lower() != ".csv":
             raise InputError(f"--out {out}: the name must end in .csv")
-        if out.exists() and out.samefile(source):
-            raise InputError(f"writing {out} would overwrite the answers; choose another name")
+        refuse_overwriting(source, out, "answers")
         require_writable(out)
     seed = FIRST_SEED if arguments.seed is None else arguments.seed
     with counting("runs") as show:

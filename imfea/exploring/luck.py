@@ -36,8 +36,7 @@ class Answer(NamedTuple):
 
 
 def _variant(label: str, ran: Ran) -> Variant:
-    settings = ran.setup.settings().as_dict()
-    return Variant(label, ran.setup.algorithm, {k: v for k, v in settings.items() if k != "seed"})
+    return Variant.of(label, ran.setup.algorithm, ran.setup.settings())
 
 
 def _verdict(comparison: Comparison, results_are_equal: bool) -> str:
@@ -136,47 +135,48 @@ class Luck:
         standing = meter(challenge, SEEDS, mean, self.best.get(challenge))
         return status | {"meter": standing, "forbidsChanges": session.fixes("at")}
 
+    def _turn_to(self, shown: OnShow | None, needs_a_mean: bool) -> None:
+        self.desk.abandon(LUCK)
+        self._of, self._was_wished, self._question = shown, False, None
+        if shown and (shown.before or needs_a_mean) and not shown.now.was_stopped:
+            before = shown.before or shown.now
+            self._question = Question(shown.now, before, shown.pinned, needs_a_mean)
+
     def _status(self, shown: OnShow | None, wish: str, needs_a_mean: bool) -> dict[str, Any]:
         desk = self.desk
         if shown is not self._of or wish == "stop":
-            desk.abandon(LUCK)
-            self._of, self._was_wished, self._question = shown, False, None
-            if shown and (shown.before or needs_a_mean) and not shown.now.was_stopped:
-                before = shown.before or shown.now
-                self._question = Question(shown.now, before, shown.pinned, needs_a_mean)
+            self._turn_to(shown, needs_a_mean)
         self._was_wished |= bool(wish)
         if (question := self._question) is None:
             return {"state": "none"}
         is_idle = not desk.current(LUCK)
-        if (
-            (needs_a_mean or not question.obstacle)
-            and not self._was_wished
-            and is_idle
-            and desk.is_quiet()
-        ):
+        is_quiet = is_idle and desk.is_quiet()
+        if is_quiet and not self._was_wished and (needs_a_mean or not question.obstacle):
             return {"state": "due"}  # whether it is can wait until the charts are drawn
         if (study := question.study) is None:
             return {"state": "none", "text": question.obstacle}
+        if wish != "ask" and (known := self._known()):
+            return known
         runner = desk.runner(study, Where(1, takes_part=True))
-        # Nobody knows how long a user's function takes, or what else it does.
-        may_begin = wish == "begin" and is_idle and desk.is_quiet() and not question.calls_python
-        is_free = is_idle and wish != "stop" and not runner.seconds_left(study)
+        seconds = runner.seconds_left(study)
         patience = UNASKED_SECONDS * (_PATIENCE_FOR_A_SCORE if needs_a_mean else 1)
-        if wish == "ask" or is_free or (may_begin and runner.seconds_left(study) < patience):
+        # Nobody knows how long a user's function takes, or what else it does.
+        may_begin = wish == "begin" and is_quiet and not question.calls_python
+        is_free = is_idle and wish != "stop" and not seconds
+        if wish == "ask" or is_free or (may_begin and seconds < patience):
             self.was_asked = wish == "ask"
-            work = partial(self._work, question, runner)
-            desk.start(LUCK, work, max(runner.seconds_left(study), 1.0))
-        job = desk.current(LUCK)
+            desk.start(LUCK, partial(self._work, question, runner), max(seconds, 1.0))
+        job, what = desk.current(LUCK), "both" if question.compares else "it"
+        offer = f"Repeat {what} with {SEEDS} seeds, in {duration(seconds)}:"
+        text = f"No verdict: {job.error}" if job and job.error else offer
+        return self._known() or {"state": "offered", "text": text}
+
+    def _known(self) -> dict[str, Any] | None:
+        """The status of a job that is under way, or has an answer."""
+        job = self.desk.current(LUCK)
         if job and not job.done.is_set():
             return {"state": "running", "text": job.note or "Was it luck?"}
-        if job and job.result:
-            return job.result
-        takes, what = duration(runner.seconds_left(study)), "both" if question.compares else "it"
-        offer = f"Repeat {what} with {SEEDS} seeds, in {takes}:"
-        return {
-            "state": "offered",
-            "text": f"No verdict: {job.error}" if job and job.error else offer,
-        }
+        return job.result if job else None
 
     def _work(self, question: Question, runner: Runner, job: Job) -> dict[str, Any] | None:
         answer = question.answer(runner, job)

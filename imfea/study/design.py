@@ -64,6 +64,12 @@ class Variant:
     algorithm: str
     settings: Mapping[str, Any] = field(default_factory=dict)
 
+    @staticmethod
+    def of(label: str, algorithm: str, settings: Settings) -> Variant:
+        """Like a run with these settings, but for the seed, which the plan gives."""
+        given = {name: value for name, value in settings.as_dict().items() if name != "seed"}
+        return Variant(label, algorithm, given)
+
 
 class Trial(NamedTuple):
     variant: Variant

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 import pandas as pd
@@ -30,6 +32,11 @@ _LONGEST_ADDRESS = 8_000
 _MOST_NAMED = 3
 _QUERY = r"""[^\s?#<>"'“”‘’«»()\[\]`]+"""  # up to what people put around an address
 _START = "the start"
+
+
+class Mark(NamedTuple):
+    figures: dict[str, float]  # by column; none if a run failed
+    notes: list[str]
 
 
 def _query(address: str) -> dict[str, str]:
@@ -74,10 +81,52 @@ def _others(among: Sequence[int], own: int, labels: Sequence[str]) -> str:
 
 
 def _variant(label: str, challenge: Challenge, settings: Settings, on: AnyInstance) -> Variant:
-    given = {name: value for name, value in settings.as_dict().items() if name != "seed"}
-    variant = Variant(label, challenge.start.algorithm, given)
+    variant = Variant.of(label, challenge.start.algorithm, settings)
     Study([on], Plan([variant]))  # what cannot be run is refused here, for this answer alone
     return variant
+
+
+def _mark(challenge: Challenge, results: pd.Series, errors: pd.Series, effort: float) -> Mark:
+    """`effort` is as a multiple of the start's."""
+    if len(errors):
+        return Mark({}, [f"a run failed: {errors.iloc[0]}"])
+    mean, low, high, _ = mean_interval(results.to_numpy(float))
+    figures = {"mean": mean, "low": low, "high": high, "goals_met": challenge.goals_met(mean)}
+    unequal = f"it had {effort:.1f} times the evaluations of {_START}"
+    return Mark(figures, [unequal] * bool(effort > UNEQUAL))
+
+
+def _marked(
+    challenge: Challenge,
+    instance: AnyInstance,
+    variants: dict[Settings, Variant],
+    first_seed: int,
+    run: Callable[[Study], pd.DataFrame],
+) -> dict[str, Mark]:
+    """By label. Where the challenge leaves the effort open, its start is run as a yardstick."""
+    start = replace(challenge.start.settings(), seed=0)
+    is_effort_open = not (start.evaluations or start.parallel_time)
+    if is_effort_open:
+        variants = {start: _variant(_START, challenge, start, instance)} | variants
+    study = Study([instance], Plan(list(variants.values()), seeds=SEEDS, first_seed=first_seed))
+    runs = run(study).groupby("variant", observed=True)
+    spent = runs["evaluations"].mean()
+    efforts = spent / (spent[variants[start].label] if is_effort_open else spent)
+    return {
+        str(label): _mark(challenge, own[study.objective], own["error"].dropna(), efforts[label])
+        for label, own in runs
+    }
+
+
+def _notes_on_names(answers: Sequence[HandedIn]) -> Iterator[tuple[int, str]]:
+    namesakes, places = defaultdict[str, list[int]](list), [one.place for one in answers]
+    for at, answer in enumerate(answers):
+        namesakes[name_key(answer.name)].append(at)
+    for at, answer in enumerate(answers):
+        if not answer.name:
+            yield at, f"{answer.place} has no name"
+        elif len(same := namesakes[name_key(answer.name)]) > 1:
+            yield at, f"this name is also on {_others(same, at, places)}"
 
 
 def marks(
@@ -89,45 +138,26 @@ def marks(
 ) -> pd.DataFrame:
     """A row for each answer, in order. Equal answers are run once."""
     instance = library.read(challenge.start.instance)
-    rows = [{"name": one.name, "goals_met": 0} for one in answers]
+    rows: list[dict[str, object]] = [{"name": one.name, "goals_met": 0} for one in answers]
     notes: list[list[str]] = [[] for _ in answers]
     variants: dict[Settings, Variant] = {}
-    given_by, namesakes = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+    given_by = defaultdict[str, list[int]](list)
     for at, answer in enumerate(answers):
-        namesakes[name_key(answer.name)].append(at)
         try:
             if (settings := settings_in(answer.address, challenge)) not in variants:
                 variants[settings] = _variant(answer.place, challenge, settings, instance)
             given_by[variants[settings].label].append(at)
         except InputError as error:
             notes[at].append(str(error))
-    if variants:
-        start = replace(challenge.start.settings(), seed=0)
-        is_effort_open = not (start.evaluations or start.parallel_time)
-        if is_effort_open:
-            variants.setdefault(start, _variant(_START, challenge, start, instance))
-        study = Study([instance], Plan(list(variants.values()), seeds=SEEDS, first_seed=first_seed))
-        runs = run_study(study, workers=workers, on_progress=on_progress)
-        spent = runs.groupby("variant", observed=True)["evaluations"].mean()
-        names = [one.name or one.place for one in answers]
-        for label, own in runs.groupby("variant", observed=True):
-            failed, equal = own["error"].dropna(), given_by[str(label)]
-            mean, low, high, _ = mean_interval(own[study.objective].to_numpy(float))
-            effort = spent[label] / spent[variants[start].label] if is_effort_open else 1
-            for at in equal:
-                if len(failed):
-                    notes[at].append(f"a run failed: {failed.iloc[0]}")
-                else:
-                    met = challenge.goals_met(mean)
-                    rows[at] |= {"mean": mean, "low": low, "high": high, "goals_met": met}
-                    if effort > UNEQUAL:
-                        notes[at].append(f"it had {effort:.1f} times the evaluations of {_START}")
-                if len(equal) > 1:
-                    notes[at].append(f"the same answer as {_others(equal, at, names)}")
-    places = [one.place for one in answers]
-    for at, answer in enumerate(answers):
-        if not answer.name:
-            notes[at].append(f"{answer.place} has no name")
-        elif len(same := namesakes[name_key(answer.name)]) > 1:
-            notes[at].append(f"this name is also on {_others(same, at, places)}")
+    run = partial(run_study, workers=workers, on_progress=on_progress)
+    marked = _marked(challenge, instance, variants, first_seed, run) if variants else {}
+    names = [one.name or one.place for one in answers]
+    for label, equal in given_by.items():
+        for at in equal:
+            rows[at] |= marked[label].figures
+            notes[at] += marked[label].notes
+            if len(equal) > 1:
+                notes[at].append(f"the same answer as {_others(equal, at, names)}")
+    for at, note in _notes_on_names(answers):
+        notes[at].append(note)
     return pd.DataFrame(rows, columns=COLUMNS).assign(note=["; ".join(one) for one in notes])

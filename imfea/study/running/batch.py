@@ -20,9 +20,8 @@ from imfea.search.record.run import Run
 from imfea.search.settings.changes import Frozen
 from imfea.search.settings.declared import Settings
 from imfea.study.design import Plan, Study, Trial
-from imfea.study.independence import CarriesState, Measured
 from imfea.study.measures import OBJECTIVES, PARALLEL_TIME, Measure
-from imfea.study.running.objective_state import independent_on
+from imfea.study.running.independence import CarriesState, Measured, independent
 from imfea.study.running.search_versions import COLUMN, search_version, traits_of
 
 Row = tuple[Any, ...]
@@ -136,7 +135,7 @@ class Batch:
                 shown = _with_own_answer(run) if own_measures else run
                 return run, [float(measure.of(shown)) for measure in measures]
 
-        run, measured = independent_on(
+        run, measured = independent(
             own_function_of(self.instance),
             make,
             trial.settings,

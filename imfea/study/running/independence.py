@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 
 from imfea.base.errors import InputError
+from imfea.problems.landscape.landscape import Landscape
 from imfea.search.record.run import Run
 from imfea.search.settings.declared import Settings
 from imfea.usercode.calling import GlobalGenerators, unseeded
 from imfea.usercode.functions import name_of
-from imfea.usercode.identity import described
+from imfea.usercode.identity import Objective, described
 
 Measured = tuple[Run, list[float]]
 _IN_PLACE_OF_TIME = 30  # generations at most
+_CHANGED = (
+    "gives other values than it did at first, so it keeps state in an imported module or in "
+    "something else that cannot be copied. No verdict would be fair"
+)
 
 
 class CarriesState(InputError):
@@ -25,7 +30,7 @@ def _course(run: Run) -> list[float]:
     return [run.evaluations, *(x for one in run.improvements for x in (one.generation, one.cost))]
 
 
-def independent(
+def _independent(
     make: Callable[[Settings], Measured],
     settings: Settings,
     functions: Sequence[tuple[str, Callable[..., Any]]],
@@ -69,3 +74,34 @@ def independent(
         "to run, in an imported module or in something else that cannot be copied. No verdict "
         "would be fair. Keep the state in an object or a closure, and take random numbers from rng"
     )
+
+
+def independent(
+    own: Landscape | None,
+    make: Callable[[Settings], Measured],
+    settings: Settings,
+    functions: Sequence[tuple[str, Callable[..., object]]],
+    *,
+    is_first: bool,
+) -> Measured:
+    """Also for a user's objective. It may be noisy, so a repeated run meets the same noise."""
+    if own is None:
+        return _independent(make, settings, functions, is_first=is_first)
+    objective, doubts = Objective(own.name, own.function, own.args), list[str]()
+    before, rewind_noise = objective.now()
+
+    def with_the_same_noise(settings: Settings) -> Measured:
+        if doubts:
+            rewind_noise()
+        run, measured = make(settings)
+        if doubts and run.doubt and not doubts[-1] and run.stop_reason != "cancelled":
+            # It changed too late in the repeat to alter its course, but the next run would show it.
+            raise CarriesState(f"{own.name} {_CHANGED}")
+        doubts.append(run.doubt)
+        # State looks like noise, which would excuse the run from being repeated.
+        may_be_state = run.doubt and described(objective) != before
+        return replace(run, doubt="") if may_be_state else run, measured
+
+    watched: list[tuple[str, Callable[..., object]]] = [*functions, ("objective", objective)]
+    run, measured = _independent(with_the_same_noise, settings, watched, is_first=is_first)
+    return replace(run, doubt=run.doubt or doubts[0]), measured
