@@ -57,13 +57,13 @@ def running_app(
 
 
 @contextmanager
-def chromium() -> Iterator[Any]:
+def chromium(*flags: str) -> Iterator[Any]:
     """The system's Chromium if it has one, and otherwise Playwright's own."""
     from playwright.sync_api import sync_playwright
 
     found = next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=found, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=found, args=[*_QUIET, *flags])
         try:
             yield browser
         finally:

@@ -45,10 +45,19 @@ class Job:
         self.key, self.limit_seconds, self.wanted = key, limit_seconds, wanted
         self.reload_seconds, self.last_wanted = reload_seconds, time.monotonic()
         self.stopped_key: Hashable | None = None  # under which a reload finds what Stop left
-        self.source: Job = self
+        self._source: Job | None = None
         self.followers: list[Job] = []
         self.started: float | None = None
         self.over_limit = False
+
+    @property
+    def source(self) -> Job:
+        """Itself, unless it follows another. To store itself would delay freeing its result."""
+        return self._source or self
+
+    def follow(self, source: Job) -> None:
+        self._source = source
+        source.followers.append(self)
 
     def tell(self, progress: float, note: str) -> None:
         self.progress, self.note = progress, note
@@ -73,6 +82,6 @@ class Job:
             follower.result, follower.error = self.result, self.error
             follower.over_limit = self.over_limit
             follower.finish()
-        self.source, self.followers = self, []
+        self._source, self.followers = None, []
         self.work = self.partial = None  # they hold on to earlier runs
         self.done.set()

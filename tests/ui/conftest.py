@@ -10,13 +10,15 @@ from benchmarks.server import STREAMLIT, chromium, running_app
 from imfea.base.paths import APP_ROOT
 
 expect.set_options(timeout=60_000)
+# A test's page is gone before optimised JavaScript would pay for the core that compiles it.
+FRUGAL = ("--disable-gpu", "--js-flags=--max-opt=1 --single-threaded-gc --min-semi-space-size=32")
 
 
 @pytest.fixture(scope="package")
 def browser():
     with ExitStack() as stack:
         try:
-            launched = stack.enter_context(chromium())
+            launched = stack.enter_context(chromium(*FRUGAL))
         except Error as error:
             if os.environ.get("CI"):
                 raise

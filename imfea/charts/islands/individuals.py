@@ -1,6 +1,6 @@
 """A run's individuals as the archipelago's datasets: dots, travellers and the global solution."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +29,13 @@ class Individuals:
             for one in (self.competed, migrations(run))
         )
         self.colouring = colouring
-        self._everyone = lru_cache(maxsize=2)(self._describe)
+        self._latest: tuple[int, tuple[Columns, Flags]] | None = None
+
+    def _everyone(self, frame: int) -> tuple[Columns, Flags]:
+        """A frame's dots and its travellers are asked for in turn."""
+        if (latest := self._latest) is None or latest[0] != frame:
+            latest = self._latest = frame, self._describe(frame)
+        return latest[1]
 
     @cached_property
     def _global_colours(self) -> Integers:

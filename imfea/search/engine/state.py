@@ -21,6 +21,10 @@ from imfea.search.settings.declared import Settings
 _GRACE_SECONDS = 0.5  # to finish the last generation in, as half of one cannot be repeated
 
 
+def _unheard(answered: int) -> None:
+    """For a run that nobody watches."""
+
+
 class Generation(NamedTuple):
     """The arrays that breeding changes."""
 
@@ -64,7 +68,7 @@ class State:
         self.context: Context | None = None  # only in the published FEA
         self.first_genes: list[NDArray] = []  # solutions to continue from
         self.pending: PendingEvaluations | None = None  # only where kernels cannot evaluate
-        self.on_waiting: Callable[[int], None] = lambda answered: None
+        self.on_waiting: Callable[[int], None] = _unheard
 
         self.workspaces, self.pool = workspaces, WorkerPool(len(workspaces), self.halted)
         self.moves_by_worker = [0] * len(workspaces)
@@ -102,9 +106,12 @@ class State:
         return not self.halted()
 
     def dismiss(self) -> None:
+        """Also drops what refers back to it, so that its arrays are freed at once."""
         self.pool.dismiss()
         if self.pending:
             self.pending.evaluate.close()
+        self.pending, self.on_waiting = None, _unheard
+        self.pool = WorkerPool(1, lambda: True)
 
     def halted(self) -> bool:
         """Whether to stop without finishing the generation."""

@@ -5,14 +5,12 @@ Work is sorted into lanes by its expected length, so that a slider never waits b
 
 from __future__ import annotations
 
-import gc
 import logging
 import threading
 import time
 from bisect import bisect
 from collections.abc import Hashable
 from contextlib import nullcontext
-from itertools import count
 from typing import Any, NamedTuple
 
 from imfea.exploring.cache import Cache
@@ -21,7 +19,6 @@ from imfea.exploring.job import Job
 LANE_LIMITS_SECONDS = (1.0, 15.0)
 ABSENCE_SECONDS = 5.0  # a dropped connection may come back
 _WATCH_SECONDS = 0.25
-_JOBS_PER_COLLECTION = 20
 _SHORT_SECONDS, _LONG_QUEUE = 0.2, 3
 
 
@@ -39,7 +36,7 @@ class Pool:
         self.quick_results = Cache(cache_bytes // 8)
         self.results = Cache(cache_bytes - cache_bytes // 8)
         self._changed = threading.Condition()
-        self._turn, self._rushed = threading.Lock(), count(1)
+        self._turn = threading.Lock()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         for lane in range(len(LANE_LIMITS_SECONDS) + 1):
@@ -59,8 +56,7 @@ class Pool:
                 job.result = result
                 job.finish()
             else:
-                job.source = self._source_for(job)
-                job.source.followers.append(job)
+                job.follow(self._source_for(job))
             self._changed.notify_all()
         return job
 
@@ -138,9 +134,6 @@ class Pool:
         with self._changed:
             self._running.remove(job)
             self._finish(job)
-        # Old runs are few objects but many megabytes, so Python would collect them far too late.
-        if is_in_a_rush and next(self._rushed) % _JOBS_PER_COLLECTION == 0:
-            gc.collect()
 
     def _finish(self, job: Job) -> None:
         for one in job.followers or [job]:
