@@ -15,7 +15,8 @@ def finish(explorer, label):
 
 
 @pytest.fixture
-def asked():
+def asked(monkeypatch):
+    monkeypatch.setattr("imfea.study.matters.survey.MOST_SEEDS", 10)
     explorer = imfea.explore("bicycle-works", "ga", evaluations=600)
     assert explorer.run
     finish(explorer, ASK)

@@ -101,7 +101,7 @@ class Impatient:
                 expect(shown).to_have_value(control.options[control.value])
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_quick_gestures_give_what_the_model_gives(page, motion, url, seed):
     draw = random.Random(seed)
     visitor = Impatient(page, url, "instance=medium-150&algorithm=im-static&generations=210")

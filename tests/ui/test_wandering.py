@@ -169,7 +169,7 @@ def test_wandering(page, url, seed):
     visitor, done = Visitor(page, seed), []
     page.goto(address(url))
     visitor.settle()
-    for _ in range(18):
+    for _ in range(30):
         done.append(visitor.act())
         print(done[-1], page.url)
         assert not page.locator("[data-testid=stException]").count()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from imfea.base.errors import InputError, quoted
@@ -185,7 +185,12 @@ def settings_for(algorithm: str, /, **changes: Any) -> Settings:
         raise InputError(f"there is no setting {quoted(name)}{hint}")
     refuse_none(changes)
     given = {name: value for name, value in changes.items() if value is not None}
-    return Settings(**PRESETS[algorithm].settings | given)
+    is_plain = all(isinstance(value, str | int | float) for value in given.values())
+    return (_remembered if is_plain else Settings)(**PRESETS[algorithm].settings | given)
+
+
+# One gesture asks for the same few many times. Users' functions and lists are not held on to.
+_remembered = lru_cache(maxsize=256, typed=True)(Settings)
 
 
 @cache
