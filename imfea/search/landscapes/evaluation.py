@@ -14,7 +14,6 @@ from numba.extending import intrinsic
 from imfea.problems.landscape import families
 from imfea.problems.landscape.families import CENTRE, FLOOR, SCHWEFEL_OFFSET, WIDTH
 from imfea.problems.landscape.landscape import OWN, Landscape
-from imfea.search.engine.compiled.arrays import copy
 from imfea.search.engine.compiled.decorators import helper, kernel
 from imfea.search.engine.compiled.types import Flags, Floats, private
 
@@ -25,6 +24,7 @@ _FAMILIES = (
 SPHERE, RASTRIGIN, SCHWEFEL, ROSENBROCK, PEAKS, ONEMAX, TRAP, NK, LOLZ, FUNCTION = range(
     len(_FAMILIES)
 )
+_MOST_KNOWN = 2_048  # terms, so that they stay in the processor's nearest cache
 
 
 class Terrain(NamedTuple):
@@ -64,17 +64,25 @@ class Terrain(NamedTuple):
         )
 
 
-class LastTerms(NamedTuple):
-    """Each term as last worked out, and where. Relatives share most values, and sines are slow."""
+class KnownTerms(NamedTuple):
+    """Terms that were worked out lately, and where. Relatives share values, and sines are slow."""
 
-    point: Floats
+    point: Floats  # for each variable, a few slots
     terms: Floats
+    slots: int  # a power of two
 
     @staticmethod
-    def none(size: int) -> LastTerms:
-        last = LastTerms(private(size, np.float64), private(size, np.float64))
-        last.point.fill(math.nan)
-        return last
+    def none(size: int) -> KnownTerms:
+        slots = 2 ** max((_MOST_KNOWN // size).bit_length() - 1, 0)
+        point, terms = (private(size * slots, np.float64) for _ in range(2))
+        point.fill(math.nan)
+        return KnownTerms(point, terms, slots)
+
+
+@helper
+def _slot_of(known: KnownTerms, variable: int, value: float) -> np.uint64:
+    mixed = np.float64(value).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
+    return np.uint64(variable * known.slots) + (mixed & np.uint64(known.slots - 1))
 
 
 @intrinsic
@@ -90,7 +98,7 @@ def _call(_: Any, address: Any, genes: Any) -> Any:
 
 
 @helper
-def _rastrigin(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> None:
+def _rastrigin(terrain: Terrain, x: Floats, terms: Floats, known: KnownTerms) -> None:
     for first in range(0, len(x), terrain.coupling):
         for variable in range(first, first + terrain.coupling):
             z = 0.0
@@ -98,20 +106,22 @@ def _rastrigin(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> N
                 z += terrain.table[variable, member] * (
                     x[first + member] - terrain.shift[first + member]
                 )
-            if z != last.point[variable]:
-                last.point[variable] = z
-                last.terms[variable] = z * z - 10.0 * math.cos(2.0 * math.pi * z) + 10.0
-    copy(last.terms, terms)
+            slot = _slot_of(known, variable, z)
+            if z != known.point[slot]:
+                known.point[slot] = z
+                known.terms[slot] = z * z - 10.0 * math.cos(2.0 * math.pi * z) + 10.0
+            terms[variable] = known.terms[slot]
 
 
 @helper
-def _schwefel(x: Floats, terms: Floats, last: LastTerms) -> None:
+def _schwefel(x: Floats, terms: Floats, known: KnownTerms) -> None:
     for variable in range(len(x)):
         own = x[variable]
-        if own != last.point[variable]:
-            last.point[variable] = own
-            last.terms[variable] = SCHWEFEL_OFFSET - own * math.sin(math.sqrt(abs(own)))
-    copy(last.terms, terms)
+        slot = _slot_of(known, variable, own)
+        if own != known.point[slot]:
+            known.point[slot] = own
+            known.terms[slot] = SCHWEFEL_OFFSET - own * math.sin(math.sqrt(abs(own)))
+        terms[variable] = known.terms[slot]
 
 
 @helper
@@ -170,7 +180,7 @@ def _peaks(bowls: Floats, x: Floats, terms: Floats) -> None:
 
 
 @kernel
-def fitness(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> float:
+def fitness(terrain: Terrain, x: Floats, terms: Floats, known: KnownTerms) -> float:
     """NaN if a user's function fails, and infinite until Python has evaluated one."""
     if terrain.family == FUNCTION:
         if not terrain.address:
@@ -181,9 +191,9 @@ def fitness(terrain: Terrain, x: Floats, terms: Floats, last: LastTerms) -> floa
         for variable in range(len(x)):
             terms[variable] = (x[variable] - terrain.shift[variable]) ** 2
     elif terrain.family == RASTRIGIN:
-        _rastrigin(terrain, x, terms, last)
+        _rastrigin(terrain, x, terms, known)
     elif terrain.family == SCHWEFEL:
-        _schwefel(x, terms, last)
+        _schwefel(x, terms, known)
     elif terrain.family == ROSENBROCK:
         for variable in range(len(x) - 1):
             own = x[variable]

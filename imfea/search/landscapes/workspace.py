@@ -13,7 +13,7 @@ from imfea.search.engine.compiled.arrays import copy
 from imfea.search.engine.compiled.decorators import helper
 from imfea.search.engine.compiled.randomness import below, normal, poisson, scramble, uniform
 from imfea.search.engine.compiled.types import Flags, Floats, Indices, Stream, as_signed, private
-from imfea.search.landscapes.evaluation import LastTerms, Terrain, fitness
+from imfea.search.landscapes.evaluation import KnownTerms, Terrain, fitness
 
 # A mutation's step is normal, with a spread drawn log-uniformly between these shares of the range.
 SMALLEST_STEP, LARGEST_STEP = 0.001, 1.0
@@ -26,13 +26,13 @@ class LandscapeWorkspace(NamedTuple):
     stream: Stream
     terrain: Terrain
     landmark: Floats
-    last: LastTerms
+    known: KnownTerms
 
     @staticmethod
     def of(terrain: Terrain) -> LandscapeWorkspace:
         genes, terms, landmark = (private(len(terrain.span), np.float64) for _ in range(3))
-        last = LastTerms.none(len(genes))
-        return LandscapeWorkspace(genes, terms, private(1, np.uint64), terrain, landmark, last)
+        known = KnownTerms.none(len(genes))
+        return LandscapeWorkspace(genes, terms, private(1, np.uint64), terrain, landmark, known)
 
 
 @helper
@@ -96,7 +96,7 @@ def _mutate(workspace: LandscapeWorkspace, rate: float) -> None:
 
 @operators.evaluate.register(LandscapeWorkspace)
 def _evaluate(workspace: LandscapeWorkspace, with_terms: bool) -> float:
-    return fitness(workspace.terrain, workspace.genes, workspace.terms, workspace.last)
+    return fitness(workspace.terrain, workspace.genes, workspace.terms, workspace.known)
 
 
 @operators.set_landmark.register(LandscapeWorkspace)
