@@ -29,12 +29,12 @@ address.write(session.to_query())
 st.session_state["is_unchosen"] &= (session.setup, session.pinned) == (OPENING, None)
 shelf.require([session.setup.instance, (session.pinned or session.setup).instance])
 matters_place = st.container(key="status_asked")
+load_vega()  # the browser reads it while the run is made
 
 try:
     view = RunView(session, is_unchosen=st.session_state["is_unchosen"])
     jobs.follow(runs.runs().job_for(session), view.show)
 finally:  # whatever is out of sight comes last
-    load_vega()
     if "asking" in st.session_state:
         matters.show(matters_place)
     with st.sidebar:

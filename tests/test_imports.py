@@ -1,9 +1,13 @@
 import ast
+import pickle
 import subprocess
 import sys
 from graphlib import TopologicalSorter
 
+import imfea
 from imfea.base.paths import PACKAGE
+from imfea.exploring.running import ran_for
+from imfea.teaching.challenge_files import OPENING
 
 
 def test_no_modules_import_each_other_in_a_cycle():
@@ -28,3 +32,17 @@ def test_no_modules_import_each_other_in_a_cycle():
 def test_the_first_page_does_not_wait_for_scipys_statistics():
     code = "import sys, imfea.ui.explore.run_view; sys.exit('scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_stored_opening_is_drawn_without_starting_numba():
+    code = """
+import pickle, sys
+from imfea.charts.shown import Shown
+from imfea.search.engine.compiled.decorators import Kernel
+from imfea.ui.server.searching import OPENING, OPENING_RUN, Ran, load_run
+Shown(Ran(OPENING, run := load_run(OPENING_RUN)))
+pickle.dump((Kernel.has_any_run, run.stored_solution(0).table()), sys.stdout.buffer)
+"""
+    has_started, first = pickle.loads(subprocess.check_output([sys.executable, "-c", code]))
+    live = ran_for(imfea.read(OPENING.instance), OPENING).run
+    assert not has_started and first.equals(live.stored_solution(0).table())

@@ -1,5 +1,7 @@
+import gc
 import signal
 import threading
+import weakref
 
 import numpy as np
 import pytest
@@ -279,3 +281,20 @@ def test_editing_any_compiled_file_changes_the_cache_key(tmp_path):
         )
         digests.add(source_digest(tmp_path))
     assert len(digests) == 2
+
+
+@pytest.mark.parametrize("algorithm", imfea.PRESETS)
+def test_a_search_frees_its_arrays_without_a_collection(algorithm):
+    worlds = []
+    gc.disable()
+    try:
+        imfea.solve(
+            imfea.read("bakery"),
+            algorithm,
+            generations=2,
+            progress=True,
+            on_generation=lambda live: worlds.append(weakref.ref(live._world)),
+        )
+        assert worlds[0]() is None
+    finally:
+        gc.enable()

@@ -6,9 +6,11 @@ from imfea.base.errors import InputError
 from imfea.problems.shop.instance import Instance
 from imfea.problems.shop.schedule import Schedule
 from imfea.search.engine.compiled.arrays import clear
-from imfea.search.engine.compiled.decorators import helper, kernel
+from imfea.search.engine.compiled.decorators import for_a_small_task, helper, kernel
 from imfea.search.engine.compiled.types import Indices, Integers, indices
 from imfea.search.shops.layout import Scratch, Shop, shop_of
+
+_FEW_GENES = 200
 
 
 @helper
@@ -61,7 +63,8 @@ def schedule_of(instance: Instance, genes: Indices, scratch: Scratch | None = No
     if not fits or ((options < firsts[:-1]) | (options >= firsts[1:])).any():
         raise InputError(f"these genes are not those of a schedule of {instance.name}")
     end = np.zeros(instance.operations, np.int64)
-    _end_times(shop_of(instance), indices(genes), scratch or Scratch.empty(instance), end)
+    end_times = for_a_small_task(_end_times) if len(genes) <= _FEW_GENES else _end_times
+    end_times(shop_of(instance), indices(genes), scratch or Scratch.empty(instance), end)
     start = end - instance.option_ticks[options]
     return Schedule(instance, instance.option_machine[options], start, end)
 

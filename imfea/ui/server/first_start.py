@@ -19,6 +19,7 @@ from imfea.workers.vega import vega_script
 OPENING_ALGORITHM = "im-ring"
 _LOAD_REST_AFTER_SECONDS = 2.0
 _OPENING_SECONDS = 2.5  # the shipped opening run gets both cores, unless somebody needs the solver
+_OBJECTS_WHILE_LOADING = 200_000  # between two collections
 _hurry = threading.Event()
 
 
@@ -40,8 +41,11 @@ def solver_ready() -> threading.Event:
     can_open, folder = threading.Event(), kernel_folder()
     if folder is None or (folder / "complete").exists():
         can_open.set()
+    # Loading libraries makes little garbage, and looking for it took a quarter of the start.
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_WHILE_LOADING)
 
-    def work() -> None:
+    def load() -> None:
         vega_script()  # made once ever, and needed before any kernel
         if folder and not can_open.is_set():
             _hurry.wait(_OPENING_SECONDS)
@@ -52,7 +56,13 @@ def solver_ready() -> threading.Event:
         from imfea.search.engine.warmup import warm_presets
 
         warm_presets()
-        gc.freeze()  # or every full collection would stop all visitors to scan these libraries
+
+    def work() -> None:
+        try:
+            load()
+        finally:
+            gc.freeze()  # or every full collection would stop all visitors to scan these libraries
+            gc.set_threshold(*usual)
 
     threading.Thread(target=work, daemon=True).start()
     return can_open

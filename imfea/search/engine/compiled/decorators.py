@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from functools import singledispatch, wraps
+from types import FunctionType
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
@@ -55,14 +56,17 @@ class Kernel:
     than most phases take. So always pass a kernel the same types, and contiguous arrays.
     """
 
+    has_any_run = False
+
     def __init__(self, dispatcher: Any) -> None:
-        self.dispatcher = dispatcher
+        self.dispatcher, self.py_func = dispatcher, dispatcher.py_func
         self._numba_type_ = numba.typeof(dispatcher)  # lets other kernels call this one
         self._entry: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
         if self._entry is None:
             self._entry = self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            Kernel.has_any_run = True
         return self._entry(*arguments)
 
 
@@ -121,6 +125,21 @@ class Helper:
 def helper(function: Function) -> Function:
     """Compiled code that is inlined into kernels. Only compiled code may call it."""
     return function if numba.config.DISABLE_JIT else cast(Function, Helper(function))
+
+
+def _interpreted(compiled: Kernel | Helper) -> Callable[..., Any]:
+    code, names = compiled.py_func.__code__, compiled.py_func.__globals__
+    called = {name: names[name] for name in code.co_names if isinstance(names.get(name), Helper)}
+    return FunctionType(code, names | {name: _interpreted(one) for name, one in called.items()})
+
+
+def for_a_small_task(function: Function) -> Function:
+    """The kernel, or its source as plain Python while numba has not started.
+
+    Starting takes half a second, which showing a stored run can do without.
+    """
+    is_cold = isinstance(function, Kernel) and not Kernel.has_any_run
+    return cast(Function, _interpreted(cast(Kernel, function))) if is_cold else function
 
 
 def view(function: Function) -> Function:
