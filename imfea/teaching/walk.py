@@ -69,7 +69,7 @@ class Walk:
         world, registrar = self._registrar
         world.contest = step.contest
         state = Generation(step.population, step.islands, step.brood)
-        rows, snapshot = registrar.describe(world, state, 0)
+        rows, snapshot = registrar.describe(world, state)
         return snapshot.sketch[[*np.argsort(rows), -1]]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,11 +43,17 @@ class _Measures(NamedTuple):
 
 @generic_kernel
 def _survey(
-    workspace: Workspace, population: Population, islands: Islands, out: _Measures, frame: int
+    workspace: Workspace,
+    population: Population,
+    islands: Islands,
+    out: _Measures,
+    frame: int,
+    begin: int,
+    end: int,
 ) -> None:
     """`between` is the champion's distance to that of the island half-way round."""
     count, between = len(islands.size), out.between[frame]
-    for island in range(count):
+    for island in range(begin, end):
         members, own = members_of(islands, island), out.islands[frame, island]
         best, total = population.cost[members[0]], 0.0
         for row in members:
@@ -57,11 +64,11 @@ def _survey(
         own[_DIVERSITY] = diversity_among(workspace, population.genes, members)
         out.score[frame, island] = population.score[members[0]]
         across = (island + count // 2) % count
-        if 2 * (island - across) == count:  # the same pair, from its other side
-            between[island] = between[across]
-        else:
+        if 2 * (island - across) != count:  # or else it is the same pair, from its other side
             opposite = population.genes[members_of(islands, across)[0]]
             between[island] = distance_to_landmark(workspace, opposite) / len(workspace.genes)
+            if 2 * (across - island) == count:
+                between[across] = between[island]
 
 
 @generic_kernel
@@ -190,13 +197,29 @@ class Recorder:
             self.frames, self.stride = (self.frames + 1) // 2, 2 * self.stride
             self._described.clear()
 
-    def _describe(
-        self, world: Archipelago, state: Generation, worker: int, frame: int
-    ) -> Integers | None:
-        _survey(world.workspaces[worker], state.population, state.islands, self._measures, frame)
+    def _measure(
+        self, world: Archipelago, state: Generation, frame: int, owner: int, *share: int
+    ) -> None:
+        """The costly part of a frame. A `share` is a worker and its range of islands."""
+        worker, *islands = share
+        workspace = world.workspaces[worker]
+        _survey(workspace, state.population, state.islands, self._measures, frame, *islands)
+        if self.registrar:
+            self.registrar.sketch(world, state, owner, *share)
+
+    def _describe(self, state: Generation, frame: int, owner: int) -> Integers | None:
         if not (self.registrar and self._residents):
             return None
-        return self.registrar.describe_into(world, state, worker, self._residents, frame)
+        return self.registrar.describe_into(state, owner, self._residents, frame)
+
+    def _describe_present(self, world: Archipelago) -> Integers | None:
+        """The workers share its islands."""
+        state, islands = Generation(world.population, world.ranked(), world.brood), len(world.rates)
+        task = partial(self._measure, world, state, self.frames, 0)
+        done = world.pool.run(task, islands, self._frame_seconds / islands, is_even=True)
+        if done < islands:  # the run was halted, but its last frame must be whole
+            task(0, done, islands)
+        return self._describe(state, self.frames, 0)
 
     def _describe_ahead(self, world: Archipelago) -> None:
         """The workers share the frames of an epoch. Its last must wait for the exchange."""
@@ -206,7 +229,8 @@ class Recorder:
 
         def task(worker: int, begin: int, end: int) -> None:
             for frame, (generation, state) in enumerate(due[begin:end], self.frames + begin):
-                self._described[generation] = self._describe(world, state, worker, frame)
+                self._measure(world, state, frame, worker, worker, 0, len(world.rates))
+                self._described[generation] = self._describe(state, frame, worker)
 
         self._described.clear()
         world.pool.run(task, len(due), self._frame_seconds)
@@ -216,8 +240,7 @@ class Recorder:
         if world.generation in self._described:
             rows = self._described.pop(world.generation)
         else:
-            present = Generation(population, world.ranked(), world.brood)
-            rows = self._describe(world, present, 0, frame)
+            rows = self._describe_present(world)
         if self.registrar and rows is not None:
             self._parts["residents"]["origin"][frame] = self.registrar.origins.take(rows, axis=0)
         now = (float(world.best_cost), world.rates, world.migrants)

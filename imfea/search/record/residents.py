@@ -63,22 +63,41 @@ class Sketches(NamedTuple):
     rows: Floats
     checksums: NDArray[np.uint64]
     weights: NDArray[np.uint32]
+    of_global: Floats
     sums: Floats  # room for working out the separation
 
 
 @helper
+def _resident(order: Indices, place: int, count: int) -> int:
+    return order[place * len(order) // count]
+
+
+@generic_kernel
 def _sketch_residents(
-    workspace: Workspace, genes: NDArray, words: Indices, rows: Integers, sketches: Sketches
+    workspace: Workspace,
+    genes: NDArray,
+    words: Indices,
+    order: Indices,
+    global_genes: NDArray,
+    sketches: Sketches,
+    count: int,
+    begin: int,
+    end: int,
 ) -> None:
     """`words` are the genes, seen as whole numbers."""
-    for row in rows:
-        own, checksum = words[row], np.uint64(1)
+    for place in range(begin, end):
+        row, checksum = _resident(order, place, count), np.uint64(1)
+        own = words[row]
         for index in range(len(own)):
             checksum += np.uint64(own[index]) * np.uint64(sketches.weights[index])
         if checksum != sketches.checksums[row]:
             sketches.checksums[row] = checksum
             clear(sketches.rows[row])
             sketch(workspace, genes[row], sketches.rows[row])
+    if end == count:
+        clear(sketches.of_global)
+        if len(global_genes):
+            sketch(workspace, global_genes, sketches.of_global)
 
 
 @helper
@@ -134,13 +153,10 @@ def _separation(
 
 @generic_kernel
 def _take_snapshot(
-    workspace: Workspace,
     population: Population,
     islands: Islands,
     sketches: Sketches,
-    words: Indices,
     order: Indices,
-    global_genes: NDArray,
     scale: float,
     rows: Integers,
     out: Snapshot,
@@ -148,16 +164,11 @@ def _take_snapshot(
 ) -> None:
     count = len(rows)
     for place in range(count):
-        rows[place] = order[place * len(order) // count]
-    _sketch_residents(workspace, population.genes, words, rows, sketches)
-    for place, row in enumerate(rows):
+        row = rows[place] = _resident(order, place, count)
         out.island[frame, place] = population.island[row]
         out.cost[frame, place] = population.cost[row]
         _fold(sketches.rows[row], scale, out.sketch[frame, place])
-    clear(sketches.sums[0])
-    if len(global_genes):
-        sketch(workspace, global_genes, sketches.sums[0])
-    _fold(sketches.sums[0], scale, out.sketch[frame, count])
+    _fold(sketches.of_global, scale, out.sketch[frame, count])
     out.separation[frame] = _separation(population, islands, sketches, rows)
     for island in range(len(islands.size) if out.leaders.shape[2] else 0):
         members = members_of(islands, island)
@@ -235,9 +246,11 @@ class Registrar:
                 np.zeros((individuals, SKETCH_LENGTH)),
                 np.zeros(individuals, np.uint64),
                 weights,
+                np.zeros(SKETCH_LENGTH),
                 np.zeros((4, SKETCH_LENGTH)),
             )
         )
+        self._sketches_of(0)  # now, as workers who share a frame would each make their own
         # A landscape's individuals are in its own picture.
         keeps_leaders = islands * genes[0].nbytes <= _MOST_LEADER_BYTES
         leaders = (islands, genes.shape[1] if keeps_leaders and not world.problem.portrayed else 0)
@@ -261,27 +274,33 @@ class Registrar:
         elif phase == "migrate":
             _note_arrivals(origins, world.arrived_from, generation)
 
-    def describe_into(
-        self, world: Archipelago, state: Generation, worker: int, out: Snapshot, frame: int
-    ) -> Integers:
-        """Returns the residents' rows. Any worker may do this, for any ranked state of an epoch."""
-        population, islands, _ = state
-        genes, sketches = population.genes, self._sketches_of(worker)
-        rows = np.empty(self.count, np.int64)
-        order = islands.residents if self._has_cells else islands.ranking
-        global_genes = world.contest.solution.genes[0] if world.contest else genes[0, :0]
-        arrays = (population, islands, sketches, genes.view(np.uint32), order, global_genes)
-        _take_snapshot(world.workspaces[worker], *arrays, self.scale, rows, out, frame)
-        if self.scale:
-            return rows
-        largest = np.abs(sketches.rows[:, :KEPT_LENGTH] + sketches.rows[:, KEPT_LENGTH:]).max()
-        self.scale = 100 / max(float(largest), 1.0)
-        return self.describe_into(world, state, worker, out, frame)
+    def _order(self, islands: Islands) -> Indices:
+        return islands.residents if self._has_cells else islands.ranking
 
-    def describe(
-        self, world: Archipelago, state: Generation, worker: int
-    ) -> tuple[Integers, Snapshot]:
+    def sketch(
+        self, world: Archipelago, state: Generation, owner: int, worker: int, begin: int, end: int
+    ) -> None:
+        """A share of the residents, counted in islands, for the `owner` that will describe them."""
+        genes, count, islands = state.population.genes, self.count, len(world.rates)
+        global_genes = world.contest.solution.genes[0] if world.contest else genes[0, :0]
+        arrays = (genes, genes.view(np.uint32), self._order(state.islands), global_genes)
+        places = (count, begin * count // islands, end * count // islands)
+        _sketch_residents(world.workspaces[worker], *arrays, self._sketches_of(owner), *places)
+
+    def describe_into(self, state: Generation, owner: int, out: Snapshot, frame: int) -> Integers:
+        """Once all are sketched. Returns the residents' rows."""
+        population, islands, _ = state
+        sketches, rows = self._sketches_of(owner), np.empty(self.count, np.int64)
+        if not self.scale:
+            largest = np.abs(sketches.rows[:, :KEPT_LENGTH] + sketches.rows[:, KEPT_LENGTH:]).max()
+            self.scale = 100 / max(float(largest), 1.0)
+        order = self._order(islands)
+        _take_snapshot(population, islands, sketches, order, self.scale, rows, out, frame)
+        return rows
+
+    def describe(self, world: Archipelago, state: Generation) -> tuple[Integers, Snapshot]:
         """One frame, outside a trace."""
         out = Columns(self.layout, 1).within(Snapshot)
-        rows = self.describe_into(world, state, worker, out, 0)
+        self.sketch(world, state, 0, 0, 0, len(world.rates))
+        rows = self.describe_into(state, 0, out, 0)
         return rows, Snapshot._make(column[0] for column in out)
