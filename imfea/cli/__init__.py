@@ -1,5 +1,7 @@
 """The `imfea` command. Results go to standard output; progress and warnings to standard error."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,6 +16,12 @@ def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"imfea: warning: {message}", file=sys.stderr)
 
 
+def _collect_rarely() -> None:
+    """In a short command, looking for garbage among the libraries takes a third of the time."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -21,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         typed = sys.argv[1:] if argv is None else argv
         arguments = build_parser(typed).parse_args(typed)
+        if argv is None and typed[0] != "app":  # a server lives long, and sees to this itself
+            _collect_rarely()
         command = resolve_name(arguments.command)
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning
