@@ -17,7 +17,7 @@ def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def _collect_rarely() -> None:
-    """In a short command, looking for garbage among the libraries takes a third of the time."""
+    """Looking for garbage among the libraries would take a third of a short command's time."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 

@@ -283,13 +283,19 @@ def test_editing_any_compiled_file_changes_the_cache_key(tmp_path):
     assert len(digests) == 2
 
 
-@pytest.mark.parametrize("algorithm", imfea.PRESETS)
-def test_a_search_frees_its_arrays_without_a_collection(algorithm):
+OWN = imfea.Landscape.from_function(lambda x: x @ x, [(-5, 5)] * 6, compile=False)
+
+
+@pytest.mark.parametrize(
+    ("instance", "algorithm"),
+    [*((imfea.read("bakery"), name) for name in imfea.PRESETS), (OWN, "fea")],
+)
+def test_a_search_frees_its_arrays_without_a_collection(instance, algorithm):
     worlds = []
     gc.disable()
     try:
         imfea.solve(
-            imfea.read("bakery"),
+            instance,
             algorithm,
             generations=2,
             progress=True,
@@ -298,3 +304,16 @@ def test_a_search_frees_its_arrays_without_a_collection(algorithm):
         assert worlds[0]() is None
     finally:
         gc.enable()
+
+
+def test_equal_settings_do_not_depend_on_which_came_first():
+    runs = [imfea.solve(OWN, "ga", generations=1, target=zero) for zero in (-0.0, 0.0)]
+    assert [repr(run.settings.target) for run in runs] == ["0.0", "0.0"]
+
+
+@pytest.mark.parametrize("watcher", [None, lambda live: live.snapshot()])
+def test_a_trace_has_link_rates_only_if_a_frame_that_it_keeps_has_them(watcher, monkeypatch):
+    monkeypatch.setattr(recorder, "MOST_FRAMES", 6)
+    at = {25: {"rate_rule": "attraction"}, 27: {"rate_rule": "static"}}
+    given = {"generations": 40, "at": at, "on_generation": watcher}
+    assert imfea.solve(OWN, "im-static", **given).trace.link_rates is None

@@ -92,7 +92,7 @@ class BatchEvaluator:
                 ) from None
         except (StaysHome, NoWorkers) as reason:
             warnings.warn(StaysHome(reason).warning(self.pool.name), InputWarning, stacklevel=2)
-            self.close()
+            self._close_pool()
 
     def _gather(self, pool: Pool, points: Floats, answers: list[float]) -> None:
         """In order, so that the first failure is the same on any number of workers."""
@@ -111,7 +111,11 @@ class BatchEvaluator:
                 yield points[:size]
                 points = points[size:]
 
-    def close(self) -> None:
+    def _close_pool(self) -> None:
         if self.pool:
             self.pool.executor.close()
         self.pool = None
+
+    def close(self) -> None:
+        self._close_pool()
+        self.goes_on = lambda answered: False  # and lets go of the run

@@ -124,7 +124,7 @@ class Recorder:
         self._described: dict[int, Integers | None] = {}  # the residents' rows, by generation
         self._frame_seconds = 0.4 * registrar.count * world.problem.child_seconds
         self._left_out = {"between"} if islands == 1 else set[str]()
-        self._of_the_contest: dict[str, NDArray] = {}  # in the latest frame
+        self._tallied = set[str]()  # by the latest frame's contest
         self._resumed_at = -1  # if between strides; that generation's frame is in the next row
         self._migrants_so_far = np.zeros_like(world.migrants)
         self._layouts = {"trace": _layout(world), "residents": registrar.layout}
@@ -177,7 +177,7 @@ class Recorder:
                 is_framed = name in columns or name in (*_OF_A_CONTEST, "link_rates")
                 if is_framed and array is not None and array.size:
                     columns.put(name, slice(len(kept)), array[kept])
-        self._of_the_contest = {name: own[name] for name in _OF_A_CONTEST if name in own}
+        self._tallied = own.keys() & _OF_A_CONTEST
         for frame, at in enumerate(kept):
             assembled = trace.global_row[at]
             own["best_genes"][frame] = trace.genes[trace.best_row[at]]
@@ -198,14 +198,20 @@ class Recorder:
             self._described.clear()
 
     def _measure(
-        self, world: Archipelago, state: Generation, frame: int, owner: int, *share: int
+        self,
+        world: Archipelago,
+        state: Generation,
+        frame: int,
+        owner: int,
+        worker: int,
+        begin: int,
+        end: int,
     ) -> None:
-        """The costly part of a frame. A `share` is a worker and its range of islands."""
-        worker, *islands = share
-        workspace = world.workspaces[worker]
-        _survey(workspace, state.population, state.islands, self._measures, frame, *islands)
+        """The costly part of a frame, for some islands. Its `owner` is the worker who ends it."""
+        arrays = (state.population, state.islands, self._measures)
+        _survey(world.workspaces[worker], *arrays, frame, begin, end)
         if self.registrar:
-            self.registrar.sketch(world, state, owner, *share)
+            self.registrar.sketch(world, state, owner, worker, begin, end)
 
     def _describe(self, state: Generation, frame: int, owner: int) -> Integers | None:
         if not (self.registrar and self._residents):
@@ -269,10 +275,11 @@ class Recorder:
         columns["fallbacks"][frame] = contest.fallbacks if contest else -1
         columns["global_genes"][frame] = contest.solution.genes[0].copy() if contest else None
         columns["global_suppliers"][frame] = contest.suppliers if contest else -1
-        self._of_the_contest = contest.tallies() if contest else {}
+        tallies = contest.tallies() if contest else {}
+        self._tallied = set(tallies)
         for name in _OF_A_CONTEST:
-            if name in self._of_the_contest or name in columns:
-                columns.put(name, frame, self._of_the_contest.get(name, 0))
+            if name in tallies or name in columns:
+                columns.put(name, frame, tallies.get(name, 0))
 
     def trace(self, world: Archipelago, *, is_final: bool) -> Trace:
         """Everything up to the present generation. Call it between generations.
@@ -298,10 +305,11 @@ class Recorder:
         counts = arrays.pop("head_count")
         arrays["census"] = Census.of(counts, row_of) if self.census_taker else None
         genes = np.frombuffer(bytearray().join(rows), world.best_genes.dtype)
-        if (link_rates := arrays.get("link_rates")) is not None:  # other rules treat senders alike
-            alike = ~link_rates.any(axis=(1, 2))
+        if (link_rates := arrays.pop("link_rates", None)) is not None and link_rates.any():
+            alike = ~link_rates.any(axis=(1, 2))  # under other rules, as all senders are
             link_rates[alike] = arrays["islands"][alike, None, :, _RATE]
-        left_out = self._left_out | (set(_OF_A_CONTEST) - self._of_the_contest.keys())
+            arrays["link_rates"] = link_rates
+        left_out = self._left_out | (set(_OF_A_CONTEST) - self._tallied)
         return Trace(
             **{name: array for name, array in arrays.items() if name not in left_out},
             genes=genes.reshape(len(rows), -1),

@@ -185,8 +185,9 @@ def settings_for(algorithm: str, /, **changes: Any) -> Settings:
         raise InputError(f"there is no setting {quoted(name)}{hint}")
     refuse_none(changes)
     given = {name: value for name, value in changes.items() if value is not None}
-    is_plain = all(isinstance(value, str | int | float) for value in given.values())
-    return (_remembered if is_plain else Settings)(**PRESETS[algorithm].settings | given)
+    chosen = PRESETS[algorithm].settings | given
+    is_plain = all(isinstance(value, str | int | float) for value in chosen.values())
+    return (_remembered if is_plain else Settings)(**chosen)
 
 
 # One gesture asks for the same few many times. Users' functions and lists are not held on to.

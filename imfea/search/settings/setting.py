@@ -131,7 +131,7 @@ def _number(name: str, value: Any, least: float, most: float) -> float:
         kind = "whole number" if whole else "number"
         wanted = "finite number" if least < 0 else f"{kind} from {least:g} to the limit of {most:,}"
         raise InputError(f"{name} must be a {wanted}, not {quoted(value)}")
-    return int(number) if whole else float(number)
+    return int(number) if whole else float(number) + 0.0  # which makes -0.0 plain 0.0
 
 
 def from_text(text: str) -> Any:
