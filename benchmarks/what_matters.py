@@ -79,6 +79,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, help="of the curves; default: as what_matters chooses")
+    parser.add_argument("--no-tpe", action="store_true", help="which takes up to 12 minutes")
     arguments = parser.parse_args()
     files, rows = instance_files(arguments.folder), []
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -95,7 +96,7 @@ def main() -> None:
         row["Start"] = f"{start.mean():.4g}"
         row["Best"] = against(start, fresh_results(instance, found.best))
         rows.append(row | {"Changes": found.check.values})
-        if source == sources[0]:
+        if source == sources[0] and not arguments.no_tpe:
             began, tuned = time.perf_counter(), tpe_best(found, 2 * sum(counts))
             seconds, result = time.perf_counter() - began, fresh_results(instance, tuned)
             print(f"TPE on {instance.name}, in {seconds:.0f} s: {against(start, result)}, {tuned}")

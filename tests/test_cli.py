@@ -189,3 +189,10 @@ def test_what_matters_prints_what_python_finds_and_saves_its_chart(cli, tmp_path
     assert json.loads(out)["ranking"] == found.ranking.to_dict("records")
     assert "Mutation rate" in (tmp_path / "curves.svg").read_text(encoding="utf-8")
     assert cli("what-matters", "bakery", "--save", tmp_path / "curves.doc")[0] == 2
+
+
+def test_resuming_a_finished_run_says_that_nothing_ran(cli, tmp_path):
+    saved = tmp_path / "run.imfea"
+    cli("solve", "print-shop", "--algorithm", "ga", "--generations", 2, "--save", saved)
+    assert "already ended" in cli("solve", "--resume", saved)[2]
+    assert not cli("solve", "--resume", saved, "--generations", 3)[2]

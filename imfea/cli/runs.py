@@ -1,11 +1,12 @@
 """The `solve` command."""
 
 import json
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
 import imfea
-from imfea.base.errors import InputError
+from imfea.base.errors import InputError, InputWarning
 from imfea.base.paths import (
     refuse_overwriting,
     remove_drafts,
@@ -42,7 +43,11 @@ def _run(arguments: Namespace) -> Run:
         earlier = saved_run.load_run(arguments.resume)
         if arguments.start_from or arguments.algorithm not in (None, earlier.algorithm):
             raise InputError("--resume keeps the run's algorithm and population")
-        return imfea.resume(earlier, instance=instance, **given)
+        run = imfea.resume(earlier, instance=instance, **given)
+        if run.evaluations == earlier.evaluations and not run.optimal:
+            advice = "to go on, give a larger budget, such as --generations"
+            warnings.warn(f"this run had already ended; {advice}", InputWarning, stacklevel=1)
+        return run
     if instance is None:
         raise InputError("give an instance, or --resume FILE (see imfea solve --help)")
     whole = any(path.suffix.lower() not in schedules.SUFFIXES for path in arguments.save)

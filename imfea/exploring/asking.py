@@ -16,7 +16,7 @@ from imfea.study.analysis.comparison import Sweep
 from imfea.study.design import Study
 from imfea.study.matters.best import Best, use_the_best
 from imfea.study.matters.findings import Findings
-from imfea.study.matters.survey import SLOW_SECONDS
+from imfea.study.matters.survey import SLOW_SECONDS, VARIED
 
 SURVEY, BEST, MAP = JOBS = ("matters", "matters_best", "matters_map")
 _CHECK_SHARE = 0.4  # of the survey's time, about what checking the best takes
@@ -28,7 +28,9 @@ class Asking:
 
     def __init__(self, desk: Desk, session: Session, shown: Ran) -> None:
         self.desk, self.session = desk, session
-        self.inquiry = Inquiry(shown.run.instance, session.portable, desk.most_runs, shown)
+        challenge = session.challenge_for(session.setup)
+        free = tuple(name for name in VARIED if challenge and name in challenge.free)
+        self.inquiry = Inquiry(shown.run.instance, session.portable, desk.most_runs, shown, free)
         self._drawn: dict[str, tuple[Job, Rows]] = {}
         self._used: Job | None = None
         self._scene = session.scenes_seen
@@ -66,8 +68,10 @@ class Asking:
 
     @property
     def remark(self) -> str:
-        if not self.desk.current(SURVEY):
+        if not (job := self.desk.current(SURVEY)):
             return self.inquiry.survey.estimate(self._seconds)
+        if job.result and job.result.rows and not job.result.complete:
+            return matters.STOPPED
         return "" if self.inquiry.is_current(self.session.portable) else matters.MOVED_ON
 
     @property

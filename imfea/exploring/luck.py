@@ -26,7 +26,7 @@ SEEDS = 20
 UNASKED_SECONDS = 2.5  # a quicker verdict needs no click
 _PATIENCE_FOR_A_SCORE = 4  # times as long
 NOW, _BEFORE, _PINNED = "this setup", "the previous", "the pinned"
-_UNCHANGED = "the same without the change"
+_UNCHANGED = "the run without the change"
 
 
 class Answer(NamedTuple):
@@ -110,6 +110,8 @@ class Question:
             return None
         comparison = Comparison(self.study, found.table())
         verdict = _verdict(comparison, self.now.run.fitness == self.before.run.fitness)
+        if _BEFORE in comparison.labels:  # after quick moves, it may be a step on the way
+            verdict += f" The previous was {self.before.setup.heading(self.now.setup)}."
         mean = float(comparison.ranking.means.get(NOW, math.nan))
         return Answer(verdict if self.compares else self.obstacle, comparison, mean)
 

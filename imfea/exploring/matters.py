@@ -23,6 +23,7 @@ USE_HELP = "Race the promising values, check the winner on fresh seeds, and appl
 HOW_TO_APPLY = "Click a point to run the setup that it measured."
 HOW_TO_APPLY_TWO = "Click a cell to apply both values."
 MOVED_ON = "These curves are for the setup as it was when you asked."
+STOPPED = "It was stopped, so these curves are unfinished. Ask again for all of them."
 _MAP_SEEDS = 20
 
 
@@ -32,6 +33,7 @@ class Inquiry:
     setup: Setup
     most_runs: int = MOST_RUNS
     shown: Ran | None = None
+    only: tuple[str, ...] = ()  # as for a `Survey`
 
     @cached_property
     def survey(self) -> Survey:
@@ -39,7 +41,7 @@ class Inquiry:
         given = beyond_preset(setup.algorithm, setup.settings())
         known = shown.run if shown and shown.setup == setup else None
         survey = Survey(self.instance, setup.algorithm, given, most_runs=self.most_runs)
-        return replace(survey, known_run=known)
+        return replace(survey, known_run=known, only=self.only)
 
     def is_about(self, setup: Setup) -> bool:
         """Its curves say nothing of another instance or algorithm."""

@@ -102,7 +102,7 @@ def ways_on(session: Session) -> list[Button]:
     if session.challenge_for(session.setup):
         other = BY_EVALUATIONS if session.setup.settings().parallel_time else ""
     elif session.challenge:
-        found.append(Button("Back to the challenge", session.return_to_challenge, icon="flag"))
+        found.append(Button("Back to the goals", session.return_to_challenge, icon="flag"))
     if other:
         label = "And with a deadline?" if other == BY_TIME else "And with no deadline?"
         found.insert(0, Button(label, partial(session.show_scene, other), f"{other}.", "balance"))

@@ -12,7 +12,7 @@ from urllib.parse import parse_qsl
 import pandas as pd
 
 from imfea.base.errors import InputError, quoted
-from imfea.base.words import joined
+from imfea.base.words import joined, number
 from imfea.exploring.challenge import Challenge
 from imfea.exploring.luck import SEEDS
 from imfea.exploring.session import CHALLENGE, PINNED, Session
@@ -92,8 +92,11 @@ def _mark(challenge: Challenge, results: pd.Series, errors: pd.Series, effort: f
         return Mark({}, [f"a run failed: {errors.iloc[0]}"])
     mean, low, high, _ = mean_interval(results.to_numpy(float))
     figures = {"mean": mean, "low": low, "high": high, "goals_met": challenge.goals_met(mean)}
-    unequal = f"it had {effort:.1f} times the evaluations of {_START}"
-    return Mark(figures, [unequal] * bool(effort > UNEQUAL))
+    near = [goal for goal in challenge.goals if low <= goal < mean]
+    notes = [f"it misses {number(goal)} by less than luck can explain" for goal in near[:1]]
+    if effort > UNEQUAL:
+        notes.append(f"it had {effort:.1f} times the evaluations of {_START}")
+    return Mark(figures, notes)
 
 
 def _marked(

@@ -50,7 +50,7 @@ _EXPLORE_STYLE = """<style>
 @media (min-width: 769px) {
   .imfea-player { --imfea-below: 44px; }
   [data-testid="stLayoutWrapper"]:has(> .st-key-toolbar) {
-    position: sticky; bottom: 0; z-index: 3; padding: 4px 0; background: light-dark(#fff, #0e1117);
+    position: sticky; bottom: 0; z-index: 3; padding: 4px 0; background: light-dark(#fff, #171614);
   }
 }
 .st-key-toolbar button { min-height: 2.1rem; }

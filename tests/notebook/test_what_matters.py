@@ -5,6 +5,7 @@ import pytest
 import imfea
 from imfea.exploring.asking import JOBS
 from imfea.exploring.matters import ASK, USE
+from imfea.teaching.challenge_files import OPENING_CHALLENGE
 from tests.notebook.test_explorer import press
 
 
@@ -39,3 +40,15 @@ def test_the_explorer_finds_and_applies_what_python_does(asked):
     assert "“Starting schedules” matters" in asked._matters._outcome.value
     asked.controls["algorithm"].value = "pso"
     assert asked._matters.asking is None and not asked._matters.curves.figure
+
+
+def test_with_goals_on_show_it_varies_only_what_they_leave_free(monkeypatch):
+    monkeypatch.setattr("imfea.study.matters.survey.MOST_SEEDS", 10)
+    explorer = imfea.explore()
+    assert explorer.run
+    finish(explorer, ASK)
+    findings = explorer._matters.asking.finished
+    assert set(findings.ranking["setting"]) == set(OPENING_CHALLENGE.free)
+    for change in findings.survey.changes:
+        measured = explorer._matters.asking.inquiry.measured({change.setting: change.value})
+        assert not OPENING_CHALLENGE.breaches(measured), change

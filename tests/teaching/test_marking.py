@@ -167,3 +167,11 @@ def test_a_list_that_could_lose_an_answer_is_refused(tmp_path, text, cause):
     (path := tmp_path / "list.csv").write_text(text)
     with pytest.raises(imfea.InputError, match=cause):
         read_handed_in(path)
+
+
+def test_a_goal_that_is_missed_narrowly_is_pointed_out(challenge):
+    answers = [HandedIn("line 2", "Zoë", address(challenge))]
+    [row] = marks(challenge, answers, workers=1).itertuples()
+    for goal, is_near in (((row.low + row.mean) / 2, True), (row.low - 1, False)):
+        [again] = marks(replace(challenge, goals=(goal,)), answers, workers=1).itertuples()
+        assert again.goals_met == 0 and ("less than luck" in again.note) == is_near

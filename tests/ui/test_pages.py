@@ -322,7 +322,8 @@ def test_the_luck_verdict_is_that_of_a_comparison():
     assert luck(app).startswith(f"Not luck. In makespan, averaged over 20 seeds, {figures}")
     assert "budgets" not in luck(app)
     assert "the same, so it was luck" in luck(app.number_input(key="seed").set_value(2).run())
-    assert "at equal evaluations" in luck(app.slider(key="islands").set_value(3).run())
+    verdict = luck(app.slider(key="islands").set_value(3).run())
+    assert "at equal evaluations" in verdict and verdict.endswith("Islands: 6.")
 
 
 def test_for_longer_runs_luck_is_a_button(monkeypatch):

@@ -39,3 +39,4 @@ def test_a_slider_works_while_it_runs_and_stop_keeps_the_curves(page, url):
     page.locator(".st-key-matters").get_by_role("button", name="Stop").click()
     expect(page.get_by_role("button", name="Use the best")).to_be_visible()
     expect(curves).to_have_attribute("aria-label", re.compile("^So far"))
+    expect(page.get_by_text("It was stopped")).to_be_visible()

@@ -230,6 +230,8 @@ class Findings(CellValue):
             f"{budget_in_words(survey.present)}.",
             "The tests allow for making so many comparisons.",
         ]
+        if survey.only:
+            sentences.append("Only the settings that the goals leave free are varied.")
         if unused := survey.unused_stop_rules:
             sentences.append(
                 f"These runs do not stop by {joined(list(map(quoted_title, unused)))}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -62,6 +62,7 @@ class Survey:
     first_seed: int = 1
     most_runs: int = MOST_RUNS  # a host may allow fewer
     known_run: Run | None = None  # of the given setup, which then need not be made again
+    only: Sequence[str] = ()  # the settings that may vary, where a goal fixes the others
 
     @cached_property
     def _as_given(self) -> Settings:
@@ -154,7 +155,7 @@ class Survey:
 
     def _candidates(self) -> Iterator[tuple[str, Any]]:
         present, words = self.present, self.instance.words
-        for name in VARIED:
+        for name in self.only or VARIED:
             is_foreign = name == "factors" and SETTINGS[name].only != words.kind  # all but lists
             if applies(name, present, words) and name not in present.per_island and not is_foreign:
                 yield from ((name, one) for one in _values(name) if one != getattr(present, name))
