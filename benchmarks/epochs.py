@@ -51,6 +51,13 @@ def against_the_model() -> None:
     print(markdown(pd.DataFrame(rows).round(2)))
 
 
+def by_population() -> None:
+    ring = partial(imfea.solve, imfea.read("large-300"), "im-ring", generations=400, trace=False)
+    for islands, population in ((6, 20), (8, 50), (16, 100)):
+        gain = speed_up(partial(ring, islands=islands, population=population))
+        print(f"im-ring with {islands} × {population}, two workers: {gain:.2f}×")
+
+
 def _pygmo_archipelago(variables: int, interval: int, generations: int) -> None:
     """Each of its islands has a thread, whatever the number of cores."""
     ring = pygmo.ring()
@@ -82,4 +89,5 @@ if __name__ == "__main__":
     parser.add_argument("checkout", type=Path, help="such as a git worktree of the last release")
     against_a_release(parser.parse_args().checkout)
     against_the_model()
+    by_population()
     against_pygmo()
