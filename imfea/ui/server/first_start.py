@@ -20,6 +20,7 @@ OPENING_ALGORITHM = "im-ring"
 _LOAD_REST_AFTER_SECONDS = 2.0
 _OPENING_SECONDS = 2.5  # the shipped opening run gets both cores, unless somebody needs the solver
 _OBJECTS_WHILE_LOADING = 200_000  # between two collections
+_USUAL_THRESHOLDS = gc.get_threshold()
 _hurry = threading.Event()
 
 
@@ -41,8 +42,7 @@ def solver_ready() -> threading.Event:
     can_open, folder = threading.Event(), kernel_folder()
     if folder is None or (folder / "complete").exists():
         can_open.set()
-    # Loading libraries makes little garbage, and looking for it took a quarter of the start.
-    usual = gc.get_threshold()
+    # Loading libraries makes little garbage, and looking for it would take a quarter of the start.
     gc.set_threshold(_OBJECTS_WHILE_LOADING)
 
     def load() -> None:
@@ -61,8 +61,9 @@ def solver_ready() -> threading.Event:
         try:
             load()
         finally:
+            gc.collect()  # as what is frozen is never freed
             gc.freeze()  # or every full collection would stop all visitors to scan these libraries
-            gc.set_threshold(*usual)
+            gc.set_threshold(*_USUAL_THRESHOLDS)
 
     threading.Thread(target=work, daemon=True).start()
     return can_open
